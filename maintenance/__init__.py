@@ -1,0 +1,1 @@
+"""The maintenance records and the rules that they follow."""

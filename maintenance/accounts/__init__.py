@@ -1,0 +1,1 @@
+"""Railways, districts, crews, people, roles and tokens."""

@@ -1,0 +1,151 @@
+from datetime import date, datetime
+from functools import cached_property
+from typing import ClassVar, Self
+from zoneinfo import ZoneInfo
+
+from django.conf import settings
+from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
+from django.contrib.auth.validators import UnicodeUsernameValidator
+from django.core.serializers.json import DjangoJSONEncoder
+from django.db import models
+from django.db.models import Q
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from maintenance.accounts.scope import ScopedQuerySet
+from maintenance.base.models import AppendOnly
+from maintenance.base.named import Named
+
+
+class RailwayQuerySet(models.QuerySet["Railway"]):
+    def visible_to(self, user: "User") -> Self:
+        if user.district:
+            return self.filter(pk=user.district.railway_id)
+        return self.filter(pk=user.railway_id) if user.railway_id else self.all()
+
+
+class Railway(Named):
+    name = models.CharField(_("Name"), max_length=100, unique=True)
+
+    objects = RailwayQuerySet.as_manager()
+
+
+class District(Named):
+    DISTRICT_PATH = "pk"
+
+    railway = models.ForeignKey(Railway, models.PROTECT, related_name="districts", verbose_name=_("Railway"))
+    code = models.CharField(_("Code"), max_length=32, unique=True)
+    name = models.CharField(_("Name"), max_length=100)
+    timezone = models.CharField(_("Time zone"), max_length=64, default="Europe/Moscow")
+
+    objects = ScopedQuerySet["District"].as_manager()
+
+    def local(self, moment: datetime) -> datetime:
+        return moment.astimezone(ZoneInfo(self.timezone))
+
+    def today(self) -> date:
+        return self.local(timezone.now()).date()
+
+
+class Crew(Named):
+    district = models.ForeignKey(District, models.PROTECT, related_name="crews", verbose_name=_("District"))
+    name = models.CharField(_("Name"), max_length=100)
+
+    objects = ScopedQuerySet["Crew"].as_manager()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["district", "name"], name="crew_name_in_district")]
+
+
+class Role(models.TextChoices):
+    """In rising order: each role may do all that the ones before it may."""
+
+    READER = "reader", _("Reader")
+    MECHANIC = "mechanic", _("Electromechanic")
+    SUPERVISOR = "supervisor", _("Supervisor")
+    ENGINEER = "engineer", _("Engineer")
+    ADMIN = "admin", _("Administrator")
+
+
+class UserManager(BaseUserManager["User"]):
+    def visible_to(self, user: "User") -> models.QuerySet["User"]:
+        """The people whose own scope lies inside the user's."""
+        if user.district_id:
+            return self.filter(district=user.district_id)
+        if user.railway_id:
+            return self.filter(Q(railway=user.railway_id) | Q(district__railway=user.railway_id))
+        return self.all()
+
+
+class User(Named, AbstractBaseUser):
+    """A person. The role holds in the district, or in the railway's districts, or with neither everywhere."""
+
+    USERNAME_FIELD = "login"
+
+    login = models.CharField(_("Login"), max_length=64, unique=True, validators=[UnicodeUsernameValidator()])
+    name = models.CharField(_("Surname and initials"), max_length=100)
+    position = models.CharField(_("Position"), max_length=100, blank=True)
+    email = models.EmailField(_("E-mail"), blank=True)
+    role = models.CharField(_("Role"), max_length=16, choices=Role)
+    railway = models.ForeignKey(Railway, models.PROTECT, null=True, blank=True, verbose_name=_("Railway"))
+    district = models.ForeignKey(District, models.PROTECT, null=True, blank=True, verbose_name=_("District"))
+    crew = models.ForeignKey(
+        Crew, models.PROTECT, null=True, blank=True, related_name="members", verbose_name=_("Crew")
+    )
+    language = models.CharField(_("Language"), max_length=8, choices=settings.LANGUAGES, default="ru")
+    is_active = models.BooleanField(_("May sign in"), default=True)
+
+    objects: ClassVar[UserManager] = UserManager()
+
+    class Meta:
+        constraints = [
+            models.CheckConstraint(condition=Q(railway=None) | Q(district=None), name="user_has_one_scope")
+        ]
+
+    @cached_property
+    def district_ids(self) -> list[int] | None:
+        """The districts where the role holds; None for everywhere."""
+        if self.district_id:
+            return [self.district_id]
+        if self.railway_id:
+            return list(District.objects.filter(railway=self.railway_id).values_list("pk", flat=True))
+        return None
+
+    def signature(self) -> dict[str, str]:
+        """The person as of today. A record keeps this, so a later change of name leaves it as signed."""
+        return {"login": self.login, "name": self.name, "position": self.position}
+
+
+class Token(models.Model):
+    """An API token. Only its hash is stored."""
+
+    owner = models.ForeignKey(User, models.PROTECT, related_name="tokens")
+    name = models.CharField(_("Purpose"), max_length=100)
+    digest = models.CharField(max_length=64, unique=True)
+    prefix = models.CharField(max_length=16)
+    created_at = models.DateTimeField(default=timezone.now)
+    used_on = models.DateField(null=True)
+    revoked_at = models.DateTimeField(null=True)
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.prefix}…)"
+
+
+class AuditLine(AppendOnly):
+    """Who changed the register, an account or a token, and when."""
+
+    at = models.DateTimeField(default=timezone.now)
+    # Empty for a command run on the server.
+    by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    district = models.ForeignKey(District, models.PROTECT, null=True, related_name="+")
+    subject_type = models.CharField(max_length=32)
+    subject_id = models.CharField(max_length=64)
+    subject_name = models.TextField()
+    action = models.CharField(max_length=32)
+    # {field: [before, after]}
+    changes = models.JSONField(default=dict, encoder=DjangoJSONEncoder)
+
+    objects = ScopedQuerySet["AuditLine"].as_manager()
+
+    class Meta:
+        indexes = [models.Index(fields=["subject_type", "subject_id"])]

@@ -1,0 +1,19 @@
+"""Who may do what. Every write starts with `require`."""
+
+from django.core.exceptions import PermissionDenied
+from django.utils.translation import gettext as _
+
+from maintenance.accounts.models import Role, User
+
+RANK = {role: rank for rank, role in enumerate(Role.values)}
+
+
+def may(user: User, role: Role, district_id: int | None = None) -> bool:
+    """Whether the user has this role or a higher one, and has it in the district if one is named."""
+    in_scope = district_id is None or user.district_ids is None or district_id in user.district_ids
+    return user.is_active and in_scope and RANK[user.role] >= RANK[role]
+
+
+def require(user: User, role: Role, district_id: int | None = None) -> None:
+    if not may(user, role, district_id):
+        raise PermissionDenied(_("This needs the role “%(role)s” or a higher one.") % {"role": role.label})

@@ -1,0 +1,1 @@
+"""The ledger of each point, and the due dates and defects that follow from it."""

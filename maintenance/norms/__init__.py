@@ -1,0 +1,1 @@
+"""The regulation as pure Python: sheets, limits, schedule and formulas. No Django."""

@@ -1,0 +1,1 @@
+"""Stations, points and their nominal data."""

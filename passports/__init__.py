@@ -1,0 +1,1 @@
+"""Documents. They read the records and never change them."""

@@ -1,0 +1,1 @@
+"""The site: settings, URLs, pages, REST and commands."""
