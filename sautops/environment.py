@@ -1,0 +1,84 @@
+"""What the settings take from the machine: the data directory, the secret key and the database."""
+
+import os
+import secrets
+import sys
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+import environ
+from django.core.exceptions import ImproperlyConfigured
+
+SQLITE_OPTIONS = {
+    # A deferred transaction that starts to write fails at once if another has written; this one waits.
+    "transaction_mode": "IMMEDIATE",
+    "timeout": 20,
+    "init_command": "PRAGMA journal_mode=WAL;",
+}
+DATABASE_URL_FORM = "DATABASE_URL must look like postgres://USER:PASSWORD@HOST:PORT/NAME"
+
+
+def user_data_dir() -> Path:
+    """Not the current directory: the database must be found again from wherever a command is run."""
+    if sys.platform == "win32":
+        return Path(os.environ.get("LOCALAPPDATA") or Path.home()) / "sautops"
+    return Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local/share") / "sautops"
+
+
+def prepared_data_dir(path: Path) -> Path:
+    path = path.expanduser().resolve()
+    try:
+        path.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except OSError as error:
+        raise ImproperlyConfigured(
+            f"Cannot create the data directory {path}: {error.strerror}. Set SAUTOPS_DATA_DIR to another."
+        ) from error
+    return path
+
+
+def stored_secret_key(data_dir: Path) -> str:
+    path = data_dir / "secret.key"
+    if not path.exists():
+        # Written whole (mode 0600), then linked. A link never overwrites, so of several processes
+        # that start at once one wins, and all read its key.
+        with tempfile.NamedTemporaryFile("w", dir=data_dir) as draft:
+            draft.write(secrets.token_urlsafe(50))
+            draft.flush()
+            os.fsync(draft.fileno())
+            with suppress(FileExistsError):
+                os.link(draft.name, path)
+    if key := path.read_text().strip():
+        return key
+    raise ImproperlyConfigured(f"{path} is empty. Delete it to get a new key; everyone is then signed out.")
+
+
+def database(url: str, data_dir: Path) -> dict[str, Any]:
+    if not url:
+        name = data_dir / "sautops.sqlite3"
+        return {"ENGINE": "django.db.backends.sqlite3", "NAME": name, "OPTIONS": dict(SQLITE_OPTIONS)}
+    try:
+        is_postgresql = urlsplit(url).scheme in ("postgres", "postgresql")
+        config = environ.Env.db_url_config(url) if is_postgresql else {}
+    except ValueError:
+        config = {}
+    if not config.get("NAME"):
+        # The address itself is not repeated: it holds a password.
+        raise ImproperlyConfigured(f"{DATABASE_URL_FORM}. Leave it unset for the embedded database.")
+    return {**config, "OPTIONS": {"connect_timeout": 10, **config.get("OPTIONS", {})}}
+
+
+def public_origin(url: str) -> str:
+    """SAUTOPS_URL as a browser sends it in `Origin`; blank if it is not set."""
+    if not url:
+        return ""
+    try:
+        parts = urlsplit(url.lower())
+        sound = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
+    except ValueError:
+        sound = False
+    if not sound or parts.path.strip("/"):
+        raise ImproperlyConfigured("SAUTOPS_URL must look like https://saut.example.org, with no path.")
+    return f"{parts.scheme}://{parts.netloc}".removesuffix(":443" if parts.scheme == "https" else ":80")

@@ -1,0 +1,1 @@
+"""Tools for developing, building and starting the project."""

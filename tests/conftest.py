@@ -1,0 +1,39 @@
+import pytest
+from django.utils import timezone, translation
+from django.utils.translation.reloader import translation_file_changed
+from hypothesis import settings as hypothesis_settings
+
+from maintenance.base.append_only import remove_guards
+from scripts.i18n.catalogue import COMPILED_DIR, compile_catalogue
+
+pytest_plugins = ["tests.support.browser", "tests.fixtures"]
+
+hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+hypothesis_settings.load_profile("seeded")
+
+
+def pytest_sessionstart(session):
+    compile_catalogue(session.config.rootpath)
+    # Django may already have loaded the catalogue of an earlier run.
+    translation_file_changed(sender=None, file_path=COMPILED_DIR / "django.mo")
+
+
+@pytest.fixture(autouse=True)
+def _default_language_and_time_zone():
+    """A request leaves its reader's language and time zone active in the thread."""
+    yield
+    translation.deactivate()
+    timezone.deactivate()
+
+
+@pytest.fixture(autouse=True)
+def _flushable_database(request):
+    """A test that commits ends with a flush, which the append-only triggers would refuse.
+
+    They stay on during the test, and the flush installs them again.
+    """
+    marker = request.node.get_closest_marker("django_db")
+    marked = marker and marker.kwargs.get("transaction")
+    if marked or {"transactional_db", "live_server"} & set(request.fixturenames):
+        request.getfixturevalue("transactional_db")
+        request.addfinalizer(remove_guards)

@@ -1,0 +1,1 @@
+"""Fixtures of the domain: districts, people, points."""

@@ -1,0 +1,1 @@
+"""What the tests stand on: the browser, the database, the installed command."""
