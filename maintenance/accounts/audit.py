@@ -10,7 +10,9 @@ from maintenance.accounts.models import AuditLine, User
 def snapshot(subject: models.Model, fields: Iterable[str]) -> dict[str, object]:
     """The fields as the trail keeps them: a related object by its name."""
     values = {field: getattr(subject, field, None) for field in fields}
-    return {field: str(value) if isinstance(value, models.Model) else value for field, value in values.items()}
+    return {
+        field: str(value) if isinstance(value, models.Model) else value for field, value in values.items()
+    }
 
 
 def differences(before: Mapping[str, object], after: Mapping[str, object]) -> dict[str, list[object]]:

@@ -7,8 +7,8 @@ from django.db import transaction
 from django.utils import timezone
 
 from maintenance.accounts.audit import audit_line
-from maintenance.accounts.models import Role, Token, User
-from maintenance.accounts.rights import require
+from maintenance.accounts.models import Token, User
+from maintenance.accounts.rights import require_admin_of
 
 PREFIX = "saut_"
 
@@ -21,6 +21,8 @@ def digest_of(secret: str) -> str:
 @transaction.atomic
 def issue_token(*, by: User | None, owner: User, name: str) -> str:
     """Returns the secret, which cannot be read again. `by` is None for a command run on the server."""
+    if by and by.pk != owner.pk:
+        require_admin_of(by, owner.railway, owner.district)
     secret = PREFIX + secrets.token_urlsafe(32)
     token = Token.objects.create(owner=owner, name=name, digest=digest_of(secret), prefix=secret[:10])
     audit_line(by, "issued", token, owner.district_id, {"owner": [None, owner.login]}).save()
@@ -30,7 +32,7 @@ def issue_token(*, by: User | None, owner: User, name: str) -> str:
 @transaction.atomic
 def revoke_token(*, by: User, token: Token) -> None:
     if token.owner_id != by.pk:
-        require(by, Role.ADMIN, token.owner.district_id)
+        require_admin_of(by, token.owner.railway, token.owner.district)
     if Token.objects.filter(pk=token.pk, revoked_at=None).update(revoked_at=timezone.now()):
         audit_line(by, "revoked", token, token.owner.district_id).save()
 

@@ -1,0 +1,96 @@
+"""Creating and changing people. Nobody is deleted: records stay signed by those who have left."""
+
+from dataclasses import dataclass
+
+from django.contrib.auth.password_validation import validate_password
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from maintenance.accounts.audit import audit_line
+from maintenance.accounts.models import Crew, District, Railway, Role, User
+from maintenance.accounts.rights import covers, require, require_admin_of
+from maintenance.accounts.saving import field_problems, save_audited
+from maintenance.base.errors import Conflict
+from maintenance.norms.problems import Invalid
+
+
+@dataclass(frozen=True, kw_only=True)
+class Account:
+    """What an administrator says of a person."""
+
+    login: str
+    name: str
+    role: str
+    railway: Railway | None = None
+    district: District | None = None
+    crew: Crew | None = None
+    position: str = ""
+    email: str = ""
+    is_active: bool = True
+
+
+@transaction.atomic
+def create_person(*, by: User, account: Account, password: str | None) -> User:
+    """With no password, the account serves for tokens only."""
+    require_admin_of(by, account.railway, account.district)
+    person = User(login=account.login, name=account.name, email=account.email)
+    if password:
+        _check_password(person, password)
+    person.set_password(password or None)
+    return _save(by, person, account)
+
+
+@transaction.atomic
+def change_person(*, by: User, person: User, account: Account) -> User:
+    require_admin_of(by, account.railway, account.district)
+    # Locked together, or two administrators could each step down while counting on the other.
+    admins = list(User.objects.filter(role=Role.ADMIN, is_active=True).order_by("pk").select_for_update())
+    person = User.objects.select_for_update().get(pk=person.pk)
+    railway, district, was_admin = person.railway, person.district, person in admins
+    require_admin_of(by, railway, district)
+    _save(by, person, account)
+    remaining = [admin for admin in admins if admin != person and admin.has_usable_password()]
+    if person.is_active and person.role == Role.ADMIN:
+        remaining.append(person)
+    if was_admin and not any(covers(admin, railway, district) for admin in remaining):
+        raise Conflict({"role": _("This is the last administrator. Appoint another one first.")})
+    return person
+
+
+def _save(by: User, person: User, account: Account) -> User:
+    problems = field_problems(User, vars(account))
+    if account.railway and account.district:
+        problems["district"] = _("A role holds in a district or in a railway, not in both.")
+    if account.crew and (account.district is None or account.crew.district_id != account.district.pk):
+        problems["crew"] = _("The crew must be of the person's own district.")
+    problems.raise_if_any()
+    # Signing in normalises the login in the same way.
+    values = vars(account) | {"login": User.normalize_username(account.login)}
+    save_audited(by, person, values, {"login": _("This login is taken.")})
+    return person
+
+
+@transaction.atomic
+def set_password(*, by: User, person: User, password: str) -> None:
+    """Ends the person's sessions. To change one's own, the caller has checked the old password."""
+    if by.pk != person.pk:
+        require_admin_of(by, person.railway, person.district)
+    _check_password(person, password)
+    person.set_password(password)
+    person.save(update_fields=["password"])
+    audit_line(by, "password_set", person, person.district_id).save()
+
+
+def _check_password(person: User, password: str) -> None:
+    try:
+        validate_password(password, person)
+    except ValidationError as error:
+        raise Invalid({"password": " ".join(error.messages)}) from None
+
+
+def choose_language(*, by: User, language: str) -> None:
+    require(by, Role.READER)
+    field_problems(User, {"language": language}).raise_if_any()
+    by.language = language
+    by.save(update_fields=["language"])

@@ -1,0 +1,52 @@
+"""Checking a row against its model, and saving it with its line in the trail."""
+
+from collections.abc import Mapping
+
+from django.core.exceptions import ValidationError
+from django.db import IntegrityError, models, transaction
+from django.utils.translation import gettext as _
+
+from maintenance.accounts.audit import audit_line, differences, snapshot
+from maintenance.accounts.models import District, User
+from maintenance.norms.problems import Invalid, Problems
+
+
+def field_problems(model: type[models.Model], values: Mapping[str, object]) -> Problems:
+    """What the model's own fields refuse, and text that a database could not hold."""
+    problems = Problems()
+    for field in model._meta.concrete_fields:
+        if field.name not in values or field.is_relation:
+            continue
+        value = values[field.name]
+        if isinstance(field, models.CharField) and not (isinstance(value, str) and _is_one_line(value)):
+            problems[field.name] = _("Type one line of ordinary text.")
+            continue
+        try:
+            field.clean(value.strip() if isinstance(value, str) else value, None)
+        except ValidationError as error:
+            problems[field.name] = " ".join(error.messages)
+    return problems
+
+
+def _is_one_line(text: str) -> bool:
+    return "".join(text.split(" ")).replace("\N{NO-BREAK SPACE}", "").isprintable()
+
+
+def save_audited(
+    by: User | None, subject: models.Model, values: Mapping[str, object], if_taken: Mapping[str, object]
+) -> None:
+    """Sets the values and saves. `if_taken` is the problem to raise when a unique name is in use."""
+    is_new = subject.pk is None
+    before = {} if is_new else snapshot(subject, values)
+    for field, value in values.items():
+        setattr(subject, field, value.strip() if isinstance(value, str) else value)
+    changes = differences(before, snapshot(subject, values))
+    try:
+        # The constraint decides, not a look beforehand: two people may save the same name at once.
+        with transaction.atomic():
+            subject.save()
+    except IntegrityError:
+        raise Invalid(if_taken) from None
+    if changes:
+        district_id = subject.pk if isinstance(subject, District) else getattr(subject, "district_id", None)
+        audit_line(by, "created" if is_new else "changed", subject, district_id, changes).save()

@@ -1,0 +1,52 @@
+"""What every template may need: `{% load ui %}`."""
+
+from datetime import datetime
+
+from django import template
+from django.templatetags.static import static
+from django.utils import timezone
+from django.utils.html import format_html
+
+from maintenance.norms import words
+from sautops.links import Link
+from sautops.web.navigation import menu_for
+
+register = template.Library()
+
+# Due statuses, verdicts and message levels, by the tone that draws them.
+TONES = {
+    "due_soon": "soon",
+    "switched_off": "off",
+    "pass": "ok",
+    "fail": "failed",
+    "success": "ok",
+    "warning": "overdue",
+    "error": "failed",
+}
+
+
+@register.filter
+def show(value: object) -> str:
+    """A value as the reader writes it. A moment is given in the reader's time zone; None is blank."""
+    if isinstance(value, datetime):
+        moment = timezone.localtime(value) if timezone.is_aware(value) else value
+        return f"{words.show(moment.date())} {moment:%H:%M}"
+    return "" if value is None else words.show(value)
+
+
+@register.simple_tag
+def icon(name: str) -> str:
+    """A symbol of static/icons.svg."""
+    sprite, symbol = static("icons.svg"), TONES.get(name, name)
+    return format_html('<svg class="icon" aria-hidden="true"><use href="{}#{}"/></svg>', sprite, symbol)
+
+
+@register.simple_tag
+def badge(tone: str, text: object) -> str:
+    """A word with its icon and colour. Tones: ok, soon, overdue, failed, off, unknown, info."""
+    return format_html('<span class="badge {}">{}{}</span>', TONES.get(tone, tone), icon(tone), text)
+
+
+@register.simple_tag(takes_context=True)
+def menu(context: template.Context) -> list[list[Link]]:
+    return menu_for(context["user"], context["request"].path)

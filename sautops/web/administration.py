@@ -1,0 +1,40 @@
+"""What the administration pages share: their tabs and their gate."""
+
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect
+from django.urls import URLPattern, path
+from django.utils.translation import gettext as _
+
+from maintenance.accounts.models import Role, User
+from maintenance.accounts.rights import require
+from sautops.links import link_to
+from sautops.listing import Listing, list_page
+from sautops.web.navigation import user_of
+
+
+def admin_of(request: HttpRequest) -> User:
+    user = user_of(request)
+    require(user, Role.ADMIN)
+    return user
+
+
+def section(listing: Listing) -> URLPattern:
+    """The route of a list that stands under the administration's tabs. It is named as the list is."""
+
+    def view(request: HttpRequest) -> HttpResponseBase:
+        tabs = [link_to(_("People"), "people"), link_to(_("Crews"), "crews")]
+        tabs.append(link_to(_("Districts"), "districts"))
+        if not admin_of(request).district_id:
+            tabs.append(link_to(_("Railways"), "railways"))
+        tabs.append(link_to(_("Change log"), "audit"))
+        return list_page(request, listing, title=_("Administration"), tabs=tabs)
+
+    return path(f"administration/{listing.name}/", view, name=listing.name)
+
+
+def administration(request: HttpRequest) -> HttpResponse:
+    admin_of(request)
+    return redirect("people")
+
+
+urlpatterns = [path("administration/", administration, name="administration")]

@@ -1,0 +1,67 @@
+"""The menu, and the page that each role opens on."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import cast
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import NoReverseMatch, path, reverse
+from django.utils.translation import gettext_lazy as _
+
+from maintenance.accounts.models import Role, User
+from maintenance.accounts.rights import may
+from sautops.links import Link
+
+
+@dataclass(frozen=True)
+class Item:
+    label: object
+    url_name: str
+    icon: str
+    least_role: Role = Role.READER
+
+
+MENU = [
+    [
+        Item(_("My work"), "my-work", "work", Role.MECHANIC),
+        Item(_("Board"), "board", "board"),
+    ],
+    [
+        Item(_("Points"), "points", "point"),
+        Item(_("Stations"), "stations", "station"),
+        Item(_("Due dates"), "due", "calendar"),
+        Item(_("Records"), "records", "document"),
+        Item(_("Defects"), "defects", "defect"),
+    ],
+    [
+        Item(_("Administration"), "administration", "settings", Role.ADMIN),
+        Item(_("REST reference"), "api:reference", "code"),
+        Item(_("Profile"), "profile", "person"),
+    ],
+]
+
+
+def user_of(request: HttpRequest) -> User:
+    """The signed-in person. LoginRequiredMiddleware has turned everyone else away."""
+    return cast(User, request.user)
+
+
+def menu_for(user: User, current_path: str) -> list[list[Link]]:
+    groups = []
+    for items in MENU:
+        links = []
+        for item in items:
+            if may(user, item.least_role):
+                with suppress(NoReverseMatch):
+                    url = reverse(item.url_name)
+                    links.append(Link(item.label, url, item.icon, current=current_path.startswith(url)))
+        groups.append(links)
+    return [links for links in groups if links]
+
+
+def home(request: HttpRequest) -> HttpResponse:
+    return redirect("my-work" if user_of(request).role == Role.MECHANIC else "board")
+
+
+urlpatterns = [path("", home, name="home")]

@@ -1,0 +1,225 @@
+"""The administration of railways, districts and crews."""
+
+from collections.abc import Callable
+from datetime import datetime
+from functools import partial
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from django import forms
+from django.contrib import messages
+from django.db.models import Count, Q
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import path, reverse
+from django.utils.translation import gettext_lazy as _
+
+from maintenance.accounts import structure
+from maintenance.accounts.models import Crew, District, Railway, Role, User
+from maintenance.accounts.rights import covers, require_admin_of
+from sautops.forms import PageForm, form_page, posted, problems_into
+from sautops.links import Link, link_to
+from sautops.listing import Column, DistrictFilter, Filters, Listing, SearchFilter, has_districts
+from sautops.web.administration import admin_of, section
+
+RUSSIAN_ZONES = {
+    "Europe/Kaliningrad": _("Kaliningrad"),
+    "Europe/Moscow": _("Moscow"),
+    "Europe/Samara": _("Samara"),
+    "Asia/Yekaterinburg": _("Yekaterinburg"),
+    "Asia/Omsk": _("Omsk"),
+    "Asia/Krasnoyarsk": _("Krasnoyarsk"),
+    "Asia/Irkutsk": _("Irkutsk"),
+    "Asia/Yakutsk": _("Yakutsk"),
+    "Asia/Vladivostok": _("Vladivostok"),
+    "Asia/Sakhalin": _("Sakhalin"),
+}
+
+
+def zone_label(zone: str) -> str:
+    return f"{RUSSIAN_ZONES.get(zone, zone)}, UTC{datetime.now(ZoneInfo(zone)).isoformat()[-6:]}"
+
+
+def zone_choices() -> list[tuple[object, list[tuple[str, str]]]]:
+    others = sorted(zone for zone in structure.time_zones() - RUSSIAN_ZONES.keys())
+    return [
+        (_("Russia"), [(zone, zone_label(zone)) for zone in RUSSIAN_ZONES]),
+        (_("Other zones"), [(zone, zone) for zone in others]),
+    ]
+
+
+def name_column(url_name: str) -> Column:
+    return Column("name", _("Name"), link=lambda row: reverse(url_name, args=[row.pk]), sort=["sort_key"])
+
+
+def adding(label: object, url_name: str, allowed: bool = True) -> list[Link]:
+    return [link_to(label, url_name, icon="plus", primary=True)] if allowed else []
+
+
+class NameFilters(Filters):
+    search = SearchFilter("search_key")
+
+
+class CrewFilters(NameFilters):
+    district = DistrictFilter()
+
+
+RAILWAYS = Listing(
+    name="railways",
+    title=_("Railways"),
+    rows=lambda user: Railway.objects.visible_to(user).annotate(
+        size=Count("districts", filter=Q(districts__in=District.objects.visible_to(user)))
+    ),
+    filters=NameFilters,
+    columns=[name_column("railway"), Column("size", _("Districts"), numeric=True)],
+    sort="name",
+    empty=_("No railways yet. Add a district, and name its railway there."),
+    actions=lambda user: adding(_("Add a railway"), "railway-new", covers(user, None, None)),
+    least_role=Role.ADMIN,
+)
+
+DISTRICTS = Listing(
+    name="districts",
+    title=_("Districts"),
+    rows=lambda user: District.objects.visible_to(user).select_related("railway"),
+    filters=NameFilters,
+    columns=[
+        name_column("district"),
+        Column("code", _("Code"), sort=["code"]),
+        Column("railway", _("Railway"), sort=["railway__sort_key", "sort_key"]),
+        Column("timezone", _("Time zone"), lambda district: zone_label(district.timezone)),
+    ],
+    sort="name",
+    empty=_("No districts yet. Add the first one: stations, crews and people belong to a district."),
+    actions=lambda user: adding(_("Add a district"), "district-new", has_districts(user)),
+    least_role=Role.ADMIN,
+)
+
+CREWS = Listing(
+    name="crews",
+    title=_("Crews"),
+    rows=lambda user: (
+        Crew.objects.visible_to(user)
+        .select_related("district")
+        .annotate(size=Count("members", filter=Q(members__is_active=True)))
+    ),
+    filters=CrewFilters,
+    columns=[
+        name_column("crew"),
+        Column("district", _("District"), sort=["district__sort_key", "sort_key"], shown=has_districts),
+        Column("size", _("People"), numeric=True),
+    ],
+    sort="name",
+    empty=_("No crews yet. A crew has its own stations, and its members see them in “My work”."),
+    actions=lambda user: adding(_("Add a crew"), "crew-new"),
+    least_role=Role.ADMIN,
+)
+
+
+class NameForm(PageForm):
+    name = forms.CharField(label=_("Name"), max_length=100)
+
+
+class DistrictForm(NameForm):
+    code = forms.CharField(
+        label=_("Code"), max_length=32, help_text=_("Such as ШЧ-5. Other programs know the district by it.")
+    )
+    timezone = forms.ChoiceField(label=_("Time zone"), choices=zone_choices, initial="Europe/Moscow")
+
+
+class NewDistrictForm(DistrictForm):
+    railway = forms.CharField(label=_("Railway"), max_length=100, widget=forms.TextInput({"list": "known"}))
+
+
+class DistrictField(forms.ModelChoiceField):
+    """The user's districts. With only one there is nothing to choose, and it is filled in."""
+
+    def __init__(self) -> None:
+        super().__init__(None, label=_("District"), empty_label="—")
+
+    def offer_to(self, user: User) -> None:
+        self.queryset = District.objects.visible_to(user).order_by("sort_key")
+        districts = list(self.queryset[:2])
+        if len(districts) == 1:
+            self.initial, self.widget = districts[0].pk, forms.HiddenInput()
+        if not districts:
+            self.help_text = _("There are no districts yet. An administrator adds them in “Administration”.")
+
+
+class NewCrewForm(NameForm):
+    district = DistrictField()
+
+    def __init__(self, *args: Any, admin: User) -> None:
+        super().__init__(*args)
+        fields: dict[str, Any] = self.fields
+        fields["district"].offer_to(admin)
+
+
+def saving_page(
+    request: HttpRequest, form: forms.Form, write: Callable[..., object], listing: Listing, **context: Any
+) -> HttpResponse:
+    """Calls `write` with the form's values and returns to the list, or shows the form."""
+    if form.is_valid():
+        with problems_into(form):
+            write(by=request.user, **form.cleaned_data)
+            messages.success(request, _("Saved."))
+            return redirect(listing.name)
+    return form_page(request, form, breadcrumbs=[link_to(listing.title, listing.name)], **context)
+
+
+def new_railway(request: HttpRequest) -> HttpResponse:
+    require_admin_of(admin_of(request))
+    form = NameForm(posted(request))
+    return saving_page(request, form, structure.create_railway, RAILWAYS, title=_("New railway"))
+
+
+def edit_railway(request: HttpRequest, pk: int) -> HttpResponse:
+    admin = admin_of(request)
+    railway = get_object_or_404(Railway.objects.visible_to(admin), pk=pk)
+    require_admin_of(admin, railway)
+    form = NameForm(posted(request), initial=vars(railway))
+    return saving_page(
+        request, form, partial(structure.rename_railway, railway=railway), RAILWAYS, title=railway
+    )
+
+
+def new_district(request: HttpRequest) -> HttpResponse:
+    admin = admin_of(request)
+    require_admin_of(admin, admin.railway)
+    known = list(Railway.objects.visible_to(admin).order_by("sort_key"))
+    form = NewDistrictForm(posted(request), initial={"railway": known[0].name} if len(known) == 1 else {})
+    return saving_page(
+        request, form, structure.create_district, DISTRICTS, title=_("New district"), known=known
+    )
+
+
+def edit_district(request: HttpRequest, pk: int) -> HttpResponse:
+    district = get_object_or_404(District.objects.visible_to(admin_of(request)), pk=pk)
+    form = DistrictForm(posted(request), initial=vars(district))
+    write = partial(structure.change_district, district=district)
+    return saving_page(request, form, write, DISTRICTS, title=district, subtitle=district.railway)
+
+
+def new_crew(request: HttpRequest) -> HttpResponse:
+    form = NewCrewForm(posted(request), admin=admin_of(request))
+    return saving_page(request, form, structure.create_crew, CREWS, title=_("New crew"))
+
+
+def edit_crew(request: HttpRequest, pk: int) -> HttpResponse:
+    crew = get_object_or_404(Crew.objects.visible_to(admin_of(request)), pk=pk)
+    form = NameForm(posted(request), initial=vars(crew))
+    write = partial(structure.rename_crew, crew=crew)
+    return saving_page(request, form, write, CREWS, title=crew, subtitle=crew.district)
+
+
+urlpatterns = [
+    section(RAILWAYS),
+    path("administration/railways/new/", new_railway, name="railway-new"),
+    path("administration/railways/<int:pk>/", edit_railway, name="railway"),
+    section(DISTRICTS),
+    path("administration/districts/new/", new_district, name="district-new"),
+    path("administration/districts/<int:pk>/", edit_district, name="district"),
+    section(CREWS),
+    path("administration/crews/new/", new_crew, name="crew-new"),
+    path("administration/crews/<int:pk>/", edit_crew, name="crew"),
+]
