@@ -1,0 +1,26 @@
+from typing import Any
+
+from django.core.management import BaseCommand, CommandError, CommandParser
+
+from maintenance.accounts.models import User
+from maintenance.accounts.tokens import issue_token
+from sautops.management.arguments import short_text
+from sautops.management.database import ensure_database
+
+
+class Command(BaseCommand):
+    help = "Prints a new API token as its last line."
+    requires_system_checks = []
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("login", type=short_text)
+        parser.add_argument("--name", type=short_text, default="sautops token", help="what the token is for")
+
+    def handle(self, *args: Any, login: str, name: str, **options: Any) -> None:
+        ensure_database()
+        owner = User.objects.filter(login=User.normalize_username(login)).first()
+        if owner is None:
+            raise CommandError(f"There is no account “{login}”. `sautops adduser` creates one.")
+        if not owner.is_active:
+            raise CommandError(f"The account “{login}” is switched off, so its tokens would not work.")
+        self.stdout.write(issue_token(by=None, owner=owner, name=name))
