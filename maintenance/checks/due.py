@@ -1,0 +1,87 @@
+"""The due table: rewriting it, and asking it for statuses, which are comparisons with the district's today."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from datetime import date, timedelta
+from functools import reduce
+from operator import or_
+
+from django.db.models import Q
+
+from maintenance.accounts.models import District, User
+from maintenance.checks.history import PointHistory
+from maintenance.checks.models import Due
+from maintenance.norms import schedule
+from maintenance.norms.words import phrase
+
+STATUSES = {
+    "overdue": phrase("Overdue"),
+    "due_soon": phrase("Due soon"),
+    "ok": phrase("On time"),
+    "unknown": phrase("No date"),
+    "switched_off": phrase("Switched off"),
+}
+# A failed card 3 or 6 keeps a row so that the board shows the failure, though nothing makes it due.
+SCHEDULED = ~Q(reason="failed")
+CACHED = ("due_on", "soon_from", "reason", "since", "months", "failed", "last_passed_on", "switched_off")
+
+
+def due_rows(history: PointHistory) -> Iterator[Due]:
+    point = history.point
+    for card, row in schedule.due_dates(history.for_schedule()).items():
+        yield Due(
+            point=point,
+            district_id=point.district_id,
+            card=card,
+            soon_from=row.due_on - timedelta(schedule.SOON_DAYS[card] - 1) if row.due_on else None,
+            switched_off=point.switched_off_at is not None,
+            **vars(row),
+        )
+
+
+def rewrite_due_dates(histories: Sequence[PointHistory]) -> None:
+    stored = Due.objects.filter(point__in=[history.point for history in histories])
+    stale = {(due.point_id, due.card): due for due in stored}
+    changed = []
+    for due in (due for history in histories for due in due_rows(history)):
+        old = stale.pop((due.point_id, due.card), None)
+        if old is None or any(getattr(old, field) != getattr(due, field) for field in CACHED):
+            changed.append(due)
+    # Updated in place: a row keeps its id, so a client that pages through the list misses none.
+    Due.objects.bulk_create(
+        changed, update_conflicts=True, unique_fields=["point", "card"], update_fields=CACHED
+    )
+    if stale:
+        Due.objects.filter(pk__in=[due.pk for due in stale.values()]).delete()
+
+
+class Calendar:
+    """Which day it is in each district that a user sees, or the day `as_of` in all of them."""
+
+    def __init__(self, user: User, as_of: date | None = None) -> None:
+        self.days = {district.pk: as_of or district.today() for district in District.objects.visible_to(user)}
+
+    def status(self, due: Due) -> str:
+        return due.status_on(self.days[due.district_id])
+
+    def having(self, status: str) -> Q:
+        """The due rows with this status."""
+        if status == "switched_off":
+            return Q(switched_off=True)
+        districts = defaultdict(list)
+        for district_id, day in self.days.items():
+            districts[day].append(district_id)
+        by_day = [
+            _on_day(status, day) & (Q(district__in=ids) if len(districts) > 1 else Q())
+            for day, ids in districts.items()
+        ]
+        return Q(switched_off=False) & reduce(or_, by_day, Q(pk__in=[]))
+
+
+def _on_day(status: str, day: date) -> Q:
+    return {
+        "overdue": Q(due_on__lt=day),
+        "due_soon": Q(soon_from__lte=day, due_on__gte=day),
+        "ok": Q(soon_from__gt=day),
+        "unknown": Q(reason="unknown"),
+    }[status]

@@ -1,0 +1,137 @@
+"""Appending to points' ledgers. Every write of `checks` goes through `open_ledgers`."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from datetime import date, datetime, time
+from typing import Any
+from uuid import UUID, uuid4
+
+from django.db import IntegrityError, transaction
+from django.db.models import OuterRef, Subquery
+from django.utils import timezone
+
+from maintenance.accounts.models import User
+from maintenance.base.errors import Conflict
+from maintenance.base.feed import note_changes
+from maintenance.checks.models import Entry, EntryType
+from maintenance.checks.settle import settle
+from maintenance.norms.words import phrase
+from maintenance.registry.models import Point
+
+FORMAT = 1
+ID_TAKEN = phrase("Another entry already has this id.")
+# What the change feed calls the object that an entry creates or changes. Any other entry changes the point.
+OWN_FEED_TYPES = (EntryType.RECORD, EntryType.EVENT)
+
+
+def canonical(data: Mapping[str, object]) -> str:
+    return json.dumps(data, ensure_ascii=False, separators=(",", ":"), default=_as_text)
+
+
+def _as_text(value: object) -> str:
+    return value.isoformat() if isinstance(value, date | time) else str(value)
+
+
+def chained(previous_hash: str, text: str) -> str:
+    return hashlib.sha256((previous_hash + text).encode()).hexdigest()
+
+
+class Ledgers:
+    """The locked ledgers of some points. `points` holds them as they are under the lock."""
+
+    def __init__(self, by: User, point_ids: Iterable[int]) -> None:
+        self.by = by
+        wanted = Point.objects.filter(pk__in=set(point_ids)).order_by("pk")
+        # In id order, so that two batches cannot deadlock. SQLite holds its one write lock already.
+        locked = wanted.select_for_update(no_key=True, of=["self"]).select_related("district", "station")
+        self.points = {point.pk: point for point in locked}
+        # A statement of its own: one that waited for the lock would not see what was appended meanwhile.
+        last = Entry.objects.filter(point=OuterRef("pk")).order_by("-number")[:1]
+        heads = wanted.values_list("pk", Subquery(last.values("number")), Subquery(last.values("hash")))
+        self._heads = {pk: (number or 0, hash_ or "") for pk, number, hash_ in heads}
+        self.now = timezone.now()
+        self.appended: list[Entry] = []
+
+    def append(
+        self,
+        point_id: int,
+        type_: EntryType,
+        body: Mapping[str, object],
+        *,
+        uuid: UUID | None = None,
+        day: date | None = None,
+        at: time | None = None,
+        replaces: Entry | None = None,
+        model: type[Entry] = Entry,
+        **columns: Any,
+    ) -> Any:
+        """Adds an entry, dated now unless `day` is given. It is saved when the block ends."""
+        point = self.points[point_id]
+        last_number, last_hash = self._heads[point_id]
+        entry = model(uuid=uuid or uuid4(), point=point, district=point.district, type=type_, **columns)
+        entry.number = entry.place = last_number + 1
+        entry.replaces, entry.entered_by, entry.entered_at, entry.is_new = replaces, self.by, self.now, True
+        entered = point.district.local(self.now)
+        entry.day = day or entered.date()
+        entry.moment = at if at is not None else _unstated_time(entry.day, entered)
+        if replaces and type_ == EntryType.RECORD:
+            entry.place = replaces.place
+            if at is None and entry.day == replaces.day:
+                entry.moment = replaces.moment
+        head = {
+            "format": FORMAT,
+            "type": type_.value,
+            "id": entry.uuid,
+            "point": point_id,
+            "number": entry.number,
+        }
+        foot = {"entered_by": self.by.signature(), "entered_at": self.now, "order": entry.at}
+        entry.text = canonical({**head, **body, **foot})
+        entry.hash = chained(last_hash, entry.text)
+        self._heads[point_id] = (entry.number, entry.hash)
+        self.appended.append(entry)
+        return entry
+
+    def _save(self) -> None:
+        try:
+            Entry.objects.bulk_create(self.appended, batch_size=500)
+        except IntegrityError:
+            # The lock covers one point; the same id sent for two points at once meets the constraint.
+            raise Conflict({"id": ID_TAKEN}) from None
+        touched = {entry.point_id for entry in self.appended}
+        note_changes(change for entry in self.appended for change in _feed_changes(entry))
+        settle([point for point in self.points.values() if point.pk in touched])
+
+
+@contextmanager
+def open_ledgers(by: User, point_ids: Iterable[int]) -> Iterator[Ledgers]:
+    """One short transaction: lock the points, append, then update due dates, defects and the feed."""
+    with transaction.atomic():
+        ledgers = Ledgers(by, point_ids)
+        yield ledgers
+        if ledgers.appended:
+            ledgers._save()
+
+
+def _unstated_time(day: date, entered: datetime) -> time:
+    return entered.time() if day == entered.date() else time.max
+
+
+def _feed_changes(entry: Entry) -> Iterator[tuple[str, object, int]]:
+    for changed in filter(None, [entry.replaces, entry]):
+        if changed.type in OWN_FEED_TYPES:
+            yield str(changed.type), changed.uuid, changed.district_id
+        elif changed.type != EntryType.VOID:
+            yield "point", changed.point_id, changed.district_id
+
+
+def says_the_same(stored: Entry, type_: EntryType, point_id: int, body: Mapping[str, object]) -> bool:
+    """Whether a request with this content is a resend of the stored entry."""
+    sent = json.loads(canonical({"type": type_.value, "point": point_id, **body}))
+    return all(stored.body.get(key) == value for key, value in sent.items())
+
+
+def latest_entry(point: Point) -> Entry:
+    return Entry.objects.filter(point=point).latest("number")

@@ -1,0 +1,246 @@
+import json
+from collections.abc import Mapping
+from datetime import date
+from functools import cached_property
+from typing import Any, ClassVar, Self, TypeVar
+
+from django.db import models
+from django.db.models import Q
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from maintenance.accounts.models import District, Railway, User
+from maintenance.accounts.scope import ScopedQuerySet
+from maintenance.base.models import AppendOnly
+from maintenance.norms import schedule
+from maintenance.norms.cards import CARDS, Card, sheet_for
+from maintenance.norms.judge import Finding
+from maintenance.norms.sheet import Sheet
+from maintenance.norms.spec import Spec
+from maintenance.registry.models import Point, SpecSnapshot
+
+AnyEntry = TypeVar("AnyEntry", bound="Entry")
+
+
+class EntryType(models.TextChoices):
+    RECORD = "record", _("Check")
+    EVENT = "event", _("Event")
+    VOID = "void", _("Entry voided")
+    REVISION = "revision", _("Nominal data")
+    DETAILS = "details", _("Register data")
+    PLANNED_TRIP = "planned_trip", _("Laboratory car planned")
+    SWITCH_OFF = "switch_off", _("Point switched off")
+    SWITCH_ON = "switch_on", _("Point switched on")
+    RETIREMENT = "retirement", _("Point retired")
+
+
+class Outcome(models.TextChoices):
+    PASS = "pass", _("In norm")
+    FAIL = "fail", _("Out of norm")
+    # A ride whose only fault is late processing: it does not count, and the point has not failed.
+    LATE = "late", _("Processed late")
+
+
+class EntryQuerySet(ScopedQuerySet[AnyEntry]):
+    def standing(self) -> Self:
+        """Neither amended nor voided."""
+        return self.filter(replaced_by=None)
+
+    def in_history_order(self) -> Self:
+        return self.order_by("day", "moment", "place", "number")
+
+
+class Entry(AppendOnly):
+    """One numbered entry of a point's ledger.
+
+    `text` is the evidence: canonical JSON, with `hash` chained to the entry before. The other columns
+    repeat parts of it for queries.
+    """
+
+    uuid = models.UUIDField(unique=True)
+    point = models.ForeignKey(Point, models.PROTECT, related_name="entries", db_index=False)
+    district = models.ForeignKey(District, models.PROTECT, related_name="+", db_index=False)
+    number = models.PositiveIntegerField()
+    type = models.CharField(max_length=16, choices=EntryType)
+
+    # The history's order. `moment` is the time given, or else what the rules take for it; `place` is the
+    # entry's number, or for an amendment the original's.
+    day = models.DateField()
+    moment = models.TimeField()
+    place = models.PositiveIntegerField()
+
+    card = models.PositiveSmallIntegerField(null=True)
+    outcome = models.CharField(max_length=8, choices=Outcome, blank=True)
+    copied = models.BooleanField(default=False)
+    event_kind = models.CharField(max_length=16, blank=True)
+    snapshot = models.ForeignKey(SpecSnapshot, models.PROTECT, null=True, related_name="+", db_index=False)
+    # One to one: an entry is amended or voided once.
+    replaces = models.OneToOneField("self", models.PROTECT, null=True, related_name="replaced_by")
+
+    entered_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    entered_at = models.DateTimeField()
+    text = models.TextField()
+    hash = models.CharField(max_length=64)
+
+    objects = EntryQuerySet["Entry"].as_manager()
+
+    # False on what a write function returns for a request that it had already saved.
+    is_new = False
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["point", "number"], name="entry_number_in_ledger"),
+            models.CheckConstraint(
+                condition=~Q(type="record") | Q(card__range=(1, 6), snapshot__isnull=False) & ~Q(outcome=""),
+                name="record_is_judged",
+            ),
+        ]
+        indexes = [
+            models.Index(fields=["district", "type", "day", "id"]),
+            models.Index(fields=["district", "type", "id"]),
+        ]
+
+    @cached_property
+    def body(self) -> dict[str, Any]:
+        body: dict[str, Any] = json.loads(self.text)
+        return body
+
+    @property
+    def at(self) -> schedule.Moment:
+        return schedule.Moment(self.day, self.moment, self.place)
+
+    @property
+    def successor(self) -> "Entry | None":
+        """The entry that amends or voids this one. Select `replaced_by` with a list of entries."""
+        return getattr(self, "replaced_by", None)
+
+    @property
+    def state(self) -> str:
+        if self.successor is None:
+            return "standing"
+        return "voided" if self.successor.type == EntryType.VOID else "amended"
+
+    # The rest holds for records only.
+
+    @property
+    def spec(self) -> Spec:
+        """The nominal data that judged the record. Select `snapshot` with a list of records."""
+        assert self.snapshot
+        return self.snapshot.spec
+
+    @property
+    def card_info(self) -> Card:
+        assert self.card
+        return CARDS[self.card]
+
+    @property
+    def sheet(self) -> Sheet:
+        return sheet_for(self.spec, self.card_info.number)
+
+    @property
+    def readings(self) -> Mapping[str, Any]:
+        """Numbers, codes and dates are text; answers are booleans."""
+        readings: Mapping[str, Any] = self.body["readings"]
+        return readings
+
+    @property
+    def findings(self) -> list[Finding]:
+        return [Finding(**finding) for finding in self.body["findings"]]
+
+    @property
+    def finding_messages(self) -> list[str]:
+        return [finding.message(self.sheet) for finding in self.findings]
+
+    @property
+    def performers(self) -> list[str]:
+        return [person["name"] for person in self.body["performed_by"]]
+
+
+class RecordManager(models.Manager["Record"]):
+    def get_queryset(self) -> EntryQuerySet["Record"]:
+        return EntryQuerySet(self.model, using=self._db).filter(type=EntryType.RECORD)
+
+    def visible_to(self, user: User) -> EntryQuerySet["Record"]:
+        return self.get_queryset().visible_to(user)
+
+
+class Record(Entry):
+    """An entry that is a check by one of the cards."""
+
+    objects: ClassVar[RecordManager] = RecordManager()  # type: ignore[assignment]
+
+    class Meta:
+        proxy = True
+
+
+class CardPeriod(AppendOnly):
+    """A railway's order that changes a card's period from a date."""
+
+    railway = models.ForeignKey(Railway, models.PROTECT, related_name="card_periods")
+    card = models.PositiveSmallIntegerField()
+    months = models.PositiveSmallIntegerField()
+    effective_on = models.DateField()
+    basis = models.CharField(max_length=200)
+    set_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    set_at = models.DateTimeField(default=timezone.now)
+
+
+class Due(models.Model):
+    """A cache of `norms.schedule.due_dates`, rewritten with whatever changes it. It holds no status."""
+
+    point = models.ForeignKey(Point, models.CASCADE, related_name="dues", db_index=False)
+    district = models.ForeignKey(District, models.CASCADE, related_name="+", db_index=False)
+    card = models.PositiveSmallIntegerField()
+    due_on = models.DateField(null=True)
+    soon_from = models.DateField(null=True)
+    reason = models.CharField(max_length=16)
+    since = models.DateField(null=True)
+    months = models.PositiveSmallIntegerField(null=True)
+    failed = models.BooleanField()
+    last_passed_on = models.DateField(null=True)
+    switched_off = models.BooleanField()
+
+    objects = ScopedQuerySet["Due"].as_manager()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["point", "card"], name="one_due_date_for_a_card")]
+        indexes = [models.Index(fields=["district", "due_on"])]
+
+    @property
+    def card_info(self) -> Card:
+        return CARDS[self.card]
+
+    @property
+    def why(self) -> str:
+        return str(schedule.explain(self.reason, self.since, self.months))
+
+    def status_on(self, day: date) -> str:
+        return "switched_off" if self.switched_off else schedule.status_on(day, self.card, self.due_on)
+
+
+class DefectState(models.TextChoices):
+    OPEN = "open", _("Open")
+    CLOSED = "closed", _("Mended")
+    # Its record was voided, or amended into a pass.
+    WITHDRAWN = "withdrawn", _("Withdrawn")
+
+
+class Defect(models.Model):
+    """A замечание. One that a failed check opened follows the ledger: see `defects.py`."""
+
+    point = models.ForeignKey(Point, models.PROTECT, related_name="defects")
+    district = models.ForeignKey(District, models.PROTECT, related_name="+", db_index=False)
+    record = models.OneToOneField(Record, models.PROTECT, null=True, related_name="defect")
+    state = models.CharField(max_length=16, choices=DefectState, default=DefectState.OPEN)
+    opened_on = models.DateField()
+    closed_on = models.DateField(null=True)
+    closing_record = models.ForeignKey(Record, models.PROTECT, null=True, related_name="+")
+
+    objects = ScopedQuerySet["Defect"].as_manager()
+
+    class Meta:
+        indexes = [models.Index(fields=["district", "state", "opened_on"])]
+
+    @property
+    def summary(self) -> str:
+        return "; ".join(self.record.finding_messages) if self.record else ""

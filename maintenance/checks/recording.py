@@ -1,0 +1,247 @@
+"""The one way in for checks: pages, REST, import and phones all call `record_checks`."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, time
+from typing import Any
+from uuid import UUID
+
+from django.db.models import Q, prefetch_related_objects
+
+from maintenance.accounts.models import Role, User
+from maintenance.accounts.rights import require
+from maintenance.base.errors import Conflict
+from maintenance.checks.batch import batch_of_one, each
+from maintenance.checks.evaluate import evaluate
+from maintenance.checks.ledger import ID_TAKEN, Ledgers, open_ledgers, says_the_same
+from maintenance.checks.models import Entry, EntryType, Outcome, Record
+from maintenance.checks.voiding import require_may_replace
+from maintenance.norms import typed
+from maintenance.norms.judge import EDITION, Judgement, judge
+from maintenance.norms.problems import Invalid, Problems
+from maintenance.norms.spec import Spec
+from maintenance.norms.words import phrase
+from maintenance.registry.models import Point, SpecSnapshot
+from maintenance.registry.nominal import Stage, stage_on, stages_of
+
+MOST_PERFORMERS = 6
+MOST_INSTRUMENTS = 10
+POINT_CHANGED = phrase(
+    "The point's nominal data have changed since this sheet was opened. Check the entry again."
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class CheckEntry:
+    # Made by the client, so that a resent request saves once.
+    id: UUID
+    point: Point
+    card: int
+    performed_on: date
+    readings: Mapping[str, object]
+    performed_time: time | None = None
+    # Logins of colleagues, or names of people who have no account. Nobody means the caller.
+    performed_by: Sequence[str] = ()
+    instruments: Sequence[str] = ()
+    journal_entry: str = ""
+    note: str = ""
+    amends: UUID | None = None
+    reason: str = ""
+    # A row copied from a paper passport.
+    copied: bool = False
+    # The digest of the nominal data that the filled sheet was drawn from, if the client knows it.
+    spec: str = ""
+
+
+@dataclass(frozen=True)
+class Judged:
+    entry: CheckEntry
+    spec: Spec
+    judgement: Judgement
+    statement: dict[str, Any]
+
+
+def record_check(*, by: User, entry: CheckEntry) -> Record:
+    with batch_of_one():
+        return record_checks(by=by, entries=[entry])[0]
+
+
+def record_checks(*, by: User, entries: Sequence[CheckEntry]) -> list[Record]:
+    """Saves all the checks or none. One that was saved before comes back with `is_new` false."""
+    points = {entry.point.pk: entry.point for entry in entries}
+    for point in points.values():
+        require(by, Role.MECHANIC, point.district_id)
+    # Judging is the slow part, and comes before the lock.
+    drafts = Examiner(by, entries, points).examine_all()
+    with open_ledgers(by, points) as ledgers:
+        # Under the lock: the same request, or a revision, may have landed meanwhile.
+        new_ids = [draft.entry.id for draft in drafts if isinstance(draft, Judged)]
+        if _any_changed(points, ledgers.points) or _stored_entries(new_ids):
+            drafts = Examiner(by, entries, ledgers.points).examine_all()
+        originals = _originals(by, drafts)
+        specs = {draft.spec.digest: draft.spec.text for draft in drafts if isinstance(draft, Judged)}
+        snapshots = {digest: SpecSnapshot(digest, specs[digest]) for digest in sorted(specs)}
+        SpecSnapshot.objects.bulk_create(snapshots.values(), ignore_conflicts=True)
+        return [
+            _append(ledgers, draft, original, snapshots[draft.spec.digest])
+            if isinstance(draft, Judged)
+            else draft
+            for draft, original in zip(drafts, originals, strict=True)
+        ]
+
+
+class Examiner:
+    """Reads and judges a batch, and recognises what was sent before."""
+
+    def __init__(self, by: User, entries: Sequence[CheckEntry], points: Mapping[int, Point]) -> None:
+        self.by, self.entries, self.points = by, entries, points
+        prefetch_related_objects(list(points.values()), "district")
+        fresh = Point.objects.filter(pk__in=points).only("pk").prefetch_related("revisions")
+        self.stages: dict[int, list[Stage]] = {point.pk: stages_of(point) for point in fresh}
+        self.stored = _stored_entries([entry.id for entry in entries])
+        self.seen: set[UUID] = set()
+        self.colleagues: dict[tuple[str, int], User | None] = {}
+
+    def examine_all(self) -> list[Judged | Record]:
+        return each(self.entries, self._examine)
+
+    def _examine(self, entry: CheckEntry) -> Judged | Record:
+        if entry.id in self.seen:
+            raise Invalid({"id": phrase("This is given twice.")})
+        self.seen.add(entry.id)
+        if entry.id in self.stored:
+            return self._resent(entry, self.stored[entry.id])
+        point = self.points[entry.point.pk]
+        spec = stage_on(self.stages[point.pk], entry.performed_on).spec
+        if entry.spec and entry.spec != spec.digest:
+            raise Invalid({"spec": POINT_CHANGED})
+        problems = Problems()
+        with problems.under():
+            judgement = evaluate(
+                point, spec, entry.card, entry.performed_on, entry.readings, copied=entry.copied
+            )
+        with problems.under():
+            statement = self._statement(entry)
+        problems.raise_if_any()
+        return Judged(entry, spec, judgement, statement)
+
+    def _resent(self, entry: CheckEntry, stored: Record) -> Record:
+        if stored.type != EntryType.RECORD or stored.point_id != entry.point.pk:
+            raise Conflict({"id": ID_TAKEN})
+        try:
+            # Read by the sheet that judged it then: the point may have changed since.
+            readings = judge(
+                stored.sheet, entry.readings, stored.day, date.max, copied=stored.copied
+            ).readings
+            statement = self._statement(entry)
+        except Invalid:
+            raise Conflict({"id": ID_TAKEN}) from None
+        performers = statement.pop("performed_by")
+        same_people = _identities(performers) == _identities(stored.body["performed_by"])
+        if same_people and says_the_same(
+            stored, EntryType.RECORD, entry.point.pk, statement | {"readings": readings}
+        ):
+            return stored
+        raise Conflict({"id": ID_TAKEN})
+
+    def _statement(self, entry: CheckEntry) -> dict[str, Any]:
+        """All that the sender states, apart from the readings."""
+        problems = Problems()
+        statement: dict[str, Any] = {
+            "card": entry.card,
+            "performed_on": entry.performed_on,
+            "performed_time": entry.performed_time,
+            "amends": entry.amends,
+            "copied": entry.copied,
+        }
+        with problems.at("performed_by"):
+            names = _texts(entry.performed_by, MOST_PERFORMERS)
+            statement["performed_by"] = [self._performer(name, entry) for name in names]
+            if not names and not entry.copied:
+                statement["performed_by"] = [self.by.signature()]
+        with problems.at("instruments"):
+            statement["instruments"] = _texts(entry.instruments, MOST_INSTRUMENTS)
+        with problems.at("journal_entry"):
+            statement["journal_entry"] = typed.read_text(entry.journal_entry, 100, required=False)
+        with problems.at("note"):
+            statement["note"] = typed.read_text(entry.note, 2000, required=False, lines=True)
+        with problems.at("reason"):
+            statement["reason"] = typed.read_text(entry.reason, 500, required=bool(entry.amends))
+        problems.raise_if_any()
+        return statement
+
+    def _performer(self, name: str, entry: CheckEntry) -> Mapping[str, str | None]:
+        if name == self.by.login and not entry.copied:
+            return self.by.signature()
+        district = self.points[entry.point.pk].district
+        if (name, district.pk) not in self.colleagues:
+            works_here = Q(district=district) | Q(railway=district.railway_id)
+            self.colleagues[name, district.pk] = User.objects.filter(works_here, login=name).first()
+        person = None if entry.copied else self.colleagues[name, district.pk]
+        return person.signature() if person else {"login": None, "name": name, "position": ""}
+
+
+def _texts(given: object, most: int) -> list[str]:
+    texts = (typed.read_text(item, 100, required=False) for item in typed.read_list(given, most))
+    return list(dict.fromkeys(filter(None, texts)))
+
+
+def _identities(people: Sequence[Mapping[str, str | None]]) -> list[str | None]:
+    return [person["login"] or person["name"] for person in people]
+
+
+def _stored_entries(ids: Sequence[UUID]) -> dict[UUID, Record]:
+    # Entries of every type: an id is unique across the ledger.
+    entries = Record._base_manager.select_related("snapshot", "replaced_by")
+    return entries.in_bulk(ids, field_name="uuid")
+
+
+def _any_changed(before: Mapping[int, Point], locked: Mapping[int, Point]) -> bool:
+    return any(
+        (point.revision_count, point.retired_on) != (locked[pk].revision_count, locked[pk].retired_on)
+        for pk, point in before.items()
+    )
+
+
+def _originals(by: User, drafts: Sequence[Judged | Record]) -> list[Entry | None]:
+    """The record that each draft amends. Call it under the lock: a record is amended once."""
+    amended: set[UUID] = set()
+
+    def original_of(draft: Judged | Record) -> Entry | None:
+        if not isinstance(draft, Judged) or draft.entry.amends is None:
+            return None
+        entry = draft.entry
+        original = Record.objects.filter(uuid=draft.entry.amends, point=entry.point, card=entry.card).first()
+        if original is None:
+            raise Invalid({"amends": phrase("This point and card have no such record.")})
+        require_may_replace(by, original, key="amends", already=original.uuid in amended)
+        amended.add(original.uuid)
+        return original
+
+    return each(drafts, original_of)
+
+
+def _append(ledgers: Ledgers, draft: Judged, original: Entry | None, snapshot: SpecSnapshot) -> Record:
+    entry, judgement = draft.entry, draft.judgement
+    body = draft.statement | {
+        "readings": judgement.readings,
+        "verdict": judgement.verdict,
+        "findings": [finding.as_json() for finding in judgement.findings],
+        "spec": draft.spec.digest,
+        "norms": EDITION,
+    }
+    record: Record = ledgers.append(
+        entry.point.pk,
+        EntryType.RECORD,
+        body,
+        uuid=entry.id,
+        day=entry.performed_on,
+        at=entry.performed_time,
+        replaces=original,
+        model=Record,
+        card=entry.card,
+        outcome=Outcome.LATE if judgement.only_late else judgement.verdict,
+        copied=entry.copied,
+        snapshot=snapshot,
+    )
+    return record

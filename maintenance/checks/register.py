@@ -1,0 +1,186 @@
+"""Changes to the register of points. They live here because each can move a due date."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from datetime import date
+from typing import Any
+
+from django.db import IntegrityError, transaction
+
+from maintenance.accounts.audit import audit_line, differences, snapshot
+from maintenance.accounts.models import AuditLine, Role, User
+from maintenance.accounts.rights import require
+from maintenance.checks.batch import batch_of_one, each
+from maintenance.checks.ledger import Ledgers, open_ledgers
+from maintenance.checks.models import Entry, EntryType
+from maintenance.norms import revisions, typed
+from maintenance.norms.problems import Invalid, Problems
+from maintenance.norms.spec import Spec
+from maintenance.norms.spec_input import SPEC_FIELDS, read_spec
+from maintenance.norms.words import phrase
+from maintenance.registry.details import DETAIL_FIELDS, details_of, read_details
+from maintenance.registry.models import Point, Revision, Station
+from maintenance.registry.nominal import Stage, stage_on, stages_from
+
+AUDITED = ("station", *DETAIL_FIELDS)
+NAME_TAKEN = phrase("The station already has a point of this name.")
+
+
+def create_point(*, by: User, station: Station, data: Mapping[str, object]) -> Point:
+    """`data` holds the point's fields as REST has them, without `station`."""
+    with batch_of_one():
+        return create_points(by=by, points=[(station, data)])[0]
+
+
+def create_points(*, by: User, points: Sequence[tuple[Station, Mapping[str, object]]]) -> list[Point]:
+    for station, _ in points:
+        require(by, Role.ENGINEER, station.district_id)
+    stations = {station.pk for station, _ in points}
+    taken = set(Point.objects.filter(station__in=stations).values_list("station", "search_key"))
+    drafts = each(points, lambda item: _read_point(*item, taken))
+    with _unique_name():
+        created = Point.objects.bulk_create([point for point, _ in drafts], batch_size=500)
+        with open_ledgers(by, [point.pk for point in created]) as ledgers:
+            first = [_revision(ledgers, point, None, "", spec.as_json()) for point, spec in drafts]
+            Revision.objects.bulk_create(first, batch_size=500)
+            for point in created:
+                ledgers.append(point.pk, EntryType.DETAILS, details_of(point))
+            AuditLine.objects.bulk_create(
+                audit_line(by, "created", point, point.district_id, differences({}, snapshot(point, AUDITED)))
+                for point in created
+            )
+    return [ledgers.points[point.pk] for point in created]
+
+
+def _read_point(
+    station: Station, data: Mapping[str, object], taken: set[tuple[int, str]]
+) -> tuple[Point, Spec]:
+    problems = _unknown_keys(data, DETAIL_FIELDS + SPEC_FIELDS)
+    with problems.under():
+        details = read_details({"name": None, **data}, station.district.today())
+        point = Point(station=station, district=station.district, revision_count=1, **details)
+        point.set_keys()
+        if (station.pk, point.search_key) in taken:
+            problems["name"] = NAME_TAKEN
+        taken.add((station.pk, point.search_key))
+    with problems.under():
+        spec = read_spec({field: data.get(field) for field in SPEC_FIELDS})
+    problems.raise_if_any()
+    point.system, point.kind = spec.system, spec.kind
+    return point, spec
+
+
+def update_point(
+    *, by: User, point: Point, data: Mapping[str, object], station: Station | None = None
+) -> Point:
+    """Changes those `DETAIL_FIELDS` that `data` holds, and may move the point within its district."""
+    require(by, Role.ENGINEER, point.district_id)
+    problems = _unknown_keys(data, DETAIL_FIELDS)
+    with problems.under():
+        details = read_details(data, point.district.today())
+    if station and station.district_id != point.district_id:
+        problems["station"] = phrase("The station belongs to another district.")
+    problems.raise_if_any()
+
+    with _unique_name(), open_ledgers(by, [point.pk]) as ledgers:
+        point = ledgers.points[point.pk]
+        before = snapshot(point, AUDITED)
+        for field, value in {**details, "station": station or point.station}.items():
+            setattr(point, field, value)
+        if changes := differences(before, snapshot(point, AUDITED)):
+            point.save()
+            ledgers.append(point.pk, EntryType.DETAILS, details_of(point))
+            audit_line(by, "changed", point, point.district_id, changes).save()
+    return point
+
+
+def revise_point(
+    *, by: User, point: Point, effective_on: date | None, basis: str, changes: Mapping[str, object]
+) -> Revision:
+    """Changes nominal data from a day; with no day, corrects the point's first nominal data.
+
+    `changes` holds fields of a `Spec`. A length that is None or blank is removed, and one not named stays.
+    Give only what the order changes (`norms.revisions.changes_between`): whatever is given holds from
+    that day, also over a revision that is later entered with an earlier date.
+    """
+    require(by, Role.ENGINEER, point.district_id)
+    problems = _unknown_keys(changes, SPEC_FIELDS)
+    with problems.at("basis"):
+        basis = typed.read_text(basis, 200)
+    with problems.at("effective_on"):
+        effective_on = effective_on and typed.read_date(effective_on)
+    if not changes:
+        problems["lengths"] = phrase("The revision changes nothing.")
+    problems.raise_if_any()
+
+    with open_ledgers(by, [point.pk]) as ledgers:
+        stored = list(Revision.objects.filter(point=point))
+        before = stage_on(stages_from(stored), effective_on or date.min).spec
+        revision = _revision(ledgers, point, effective_on, basis, revisions.read_changes(before, changes))
+        _check_later_stages(stages_from([*stored, revision]), effective_on, point.district.today())
+        revision.save()
+        summary = {"effective_on": [None, effective_on], "basis": [None, basis]}
+        audit_line(by, "revised", point, point.district_id, summary).save()
+    return revision
+
+
+def _check_later_stages(stages: list[Stage], effective_on: date | None, today: date) -> None:
+    now = stage_on(stages, today).spec
+    for stage in stages:
+        if stage.since is None or stage.since < (effective_on or date.min):
+            continue
+        try:
+            read_spec(stage.spec.as_json())
+        except Invalid as error:
+            cause = phrase("This contradicts the later revision of %(day)s: %(cause)s")
+            raise Invalid({"effective_on": cause.given(day=stage.since, cause=error)}) from None
+        # Due rows and list filters hold no dates for these, so they cannot wait for a future day.
+        if stage.since > today and _outline(stage.spec) != _outline(now):
+            cause = phrase("A change of the system, the purpose or the set of cards cannot be dated ahead.")
+            raise Invalid({"effective_on": cause})
+
+
+def _outline(spec: Spec) -> tuple[object, ...]:
+    return spec.system, spec.kind, spec.cards
+
+
+def retire_point(*, by: User, point: Point, retired_on: date, reason: str) -> Entry:
+    """Takes the point out of service for good. Voiding the entry undoes it."""
+    require(by, Role.ENGINEER, point.district_id)
+    problems = Problems()
+    with problems.at("retired_on"):
+        typed.read_past_date(retired_on, point.district.today())
+    with problems.at("reason"):
+        reason = typed.read_text(reason, 500)
+    problems.raise_if_any()
+
+    with open_ledgers(by, [point.pk]) as ledgers:
+        if day := ledgers.points[point.pk].retired_on:
+            raise Invalid({"retired_on": phrase("The point was retired on %(day)s.", day=day)})
+        body = {"retired_on": retired_on, "reason": reason}
+        audit_line(by, "retired", point, point.district_id, differences({}, body)).save()
+        entry: Entry = ledgers.append(point.pk, EntryType.RETIREMENT, body, day=retired_on)
+        return entry
+
+
+def _revision(
+    ledgers: Ledgers, point: Point, day: date | None, basis: str, changes: dict[str, Any]
+) -> Revision:
+    """An unsaved revision, with its entry appended to the ledger."""
+    body = {"effective_on": day, "basis": basis, "changes": changes}
+    entry = ledgers.append(point.pk, EntryType.REVISION, body, day=day)
+    signer = {"signed_by": ledgers.by, "signature": ledgers.by.signature(), "signed_at": ledgers.now}
+    return Revision(uuid=entry.uuid, point_id=point.pk, **body, **signer)
+
+
+def _unknown_keys(data: Mapping[str, object], known: Sequence[str]) -> Problems:
+    return Problems({typed.printable(key): phrase("Unknown key.") for key in data if key not in known})
+
+
+@contextmanager
+def _unique_name() -> Iterator[None]:
+    try:
+        with transaction.atomic():
+            yield
+    except IntegrityError:
+        raise Invalid({"name": NAME_TAKEN}) from None

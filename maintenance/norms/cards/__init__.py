@@ -1,0 +1,45 @@
+"""The six technological cards. Each has a module that yields its steps for a given point."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+
+from maintenance.norms.cards import connections, lengths, rides, tuning, voltages
+from maintenance.norms.sheet import Sheet, Step
+from maintenance.norms.spec import Spec, stored_spec
+from maintenance.norms.words import Phrase, phrase
+
+
+@dataclass(frozen=True)
+class Card:
+    number: int
+    title: Phrase
+    # The paragraph of Инструкция ЦШ-720.
+    paragraph: str
+    steps: Callable[[Spec], Iterator[Step]]
+
+    def __str__(self) -> str:
+        return str(phrase("Card %(number)s. %(title)s", number=self.number, title=self.title))
+
+
+CARDS = {
+    card.number: card
+    for card in (
+        Card(1, phrase("Connections and code messages"), "1.6", connections.steps),
+        Card(2, phrase("Ride on a locomotive"), "2.2", rides.locomotive_steps),
+        Card(3, phrase("Laboratory car"), "4.10", rides.laboratory_steps),
+        Card(4, phrase("Loop lengths and frequencies"), "4.11", lengths.steps),
+        Card(5, phrase("Voltages and loop currents"), "4.12", voltages.steps),
+        Card(6, phrase("Tuning to resonance"), "4.13", tuning.steps),
+    )
+}
+
+
+def sheet_for(spec: Spec, card: int) -> Sheet:
+    """The caller makes sure that the card is among `spec.cards`."""
+    return _sheet(spec.text, card)
+
+
+@lru_cache(maxsize=1024)
+def _sheet(spec_text: str, card: int) -> Sheet:
+    return Sheet(card, tuple(step for step in CARDS[card].steps(stored_spec(spec_text)) if step.fields))

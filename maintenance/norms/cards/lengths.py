@@ -1,0 +1,118 @@
+"""Card 4: the loop's layout, lengths and frequencies."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+
+from maintenance.norms.cards import shared
+from maintenance.norms.jumpers import are_neighbours
+from maintenance.norms.rules import Neighbours, Range
+from maintenance.norms.sheet import Confirmation, Field, Measurement, Step, step
+from maintenance.norms.spec import Family, Generator, Group, Spec
+from maintenance.norms.units import CENTIMETRE, DIVISION, METRE, MILLIMETRE
+from maintenance.norms.words import Phrase, phrase
+
+CLEAR_OF_RAIL = Range("1.3", None)
+JUMPER_OFFSET = Range(None, "5")
+JOINT = Range("0.5", None)
+JOINT_ON_SHORT_SECTION = Range("0.5", "1.5")
+SHORT_SECTION_M = 110
+ACTIVE_OFFSET = Range("220", "270")
+INDICATOR = Range("30", "40")
+NEIGHBOURS_DIFFER_BY = Decimal(3)
+
+
+def steps(spec: Spec) -> Iterator[Step]:
+    yield step(phrase("Layout of the loop"), shared.clause(4, 1), layout_fields(spec))
+    yield step(phrase("Loop lengths"), shared.clause(4, 1), shared.length_fields(spec))
+    if spec.is_coded:
+        yield from coded_steps(spec)
+    elif spec.family is Family.UNCODED:
+        yield from uncoded_steps(spec)
+
+
+def layout_fields(spec: Spec) -> Iterator[Field]:
+    yield Confirmation(
+        "layout_ok",
+        phrase("The layout meets the norms"),
+        hint=phrase("Jumpers are square to the rail for 1.0 m; nothing is earthed inside the loop."),
+    )
+    short = spec.section_length_m is not None and spec.section_length_m < SHORT_SECTION_M
+    joint = JOINT_ON_SHORT_SECTION if short or spec.jointless else JOINT
+    measured = [
+        ("joint_m", phrase("From the joint to the first jumper"), METRE, joint),
+        ("box_m", phrase("From the rail to boxes and stands"), METRE, CLEAR_OF_RAIL),
+        ("coil_m", phrase("From the rail to coils of spare jumper"), METRE, CLEAR_OF_RAIL),
+        ("jumper_offset_cm", phrase("Offset of the jumpers"), CENTIMETRE, JUMPER_OFFSET),
+    ]
+    if spec.loop_type == "III":
+        label = phrase("From the rail's axis to the active part")
+        measured.append(("active_offset_mm", label, MILLIMETRE, ACTIVE_OFFSET))
+    for key, label, unit, limits in measured:
+        yield Measurement(f"layout.{key}", label, unit, limits, required=False)
+
+
+def coded_steps(spec: Spec) -> Iterator[Step]:
+    clause = shared.clause(4, 3)
+    if not spec.continuous:
+        yield step(shared.STANDBY, clause, standby_fields(spec), shared.ALL_IN_STANDBY)
+    for generator in spec.generators:
+        hint = shared.at_work_hint(spec, generator)
+        yield step(shared.at_work_title(generator), clause, at_work_fields(spec, generator), hint)
+
+
+def standby_fields(spec: Spec) -> Iterator[Field]:
+    yield shared.CONTROL_PRESENT
+    yield from indicator_field(spec, "standby.control_div", phrase("Indicator at “Контр.”"))
+    yield Confirmation("standby.working_absent", phrase("19.6 kHz is absent from the loop"))
+
+
+def at_work_fields(spec: Spec, generator: Generator) -> Iterator[Field]:
+    yield shared.code_field(generator)
+    yield Confirmation(f"{generator.key}.working_present", phrase("19.6 kHz is present in the loop"))
+    yield from indicator_field(spec, f"{generator.key}.working_div", phrase("Indicator at “Раб.”"))
+    yield Confirmation(f"{generator.key}.control_absent", phrase("13.06 kHz is absent from the loop"))
+
+
+def indicator_field(spec: Spec, key: str, label: Phrase) -> Iterator[Field]:
+    # A type III loop drives the needle to its stop.
+    if spec.loop_type != "III":
+        yield Measurement(key, label, DIVISION, INDICATOR, required=False)
+
+
+def uncoded_steps(spec: Spec) -> Iterator[Step]:
+    for group in spec.groups or [Group(1, (), {})]:
+        hint = shared.any_variant_hint(spec, group.no)
+        yield step(shared.group_title(group.no), shared.clause(4, 2), alternation_fields(group), hint)
+
+
+def alternation_fields(group: Group) -> Iterator[Field]:
+    expected = tuple(
+        phrase(
+            "%(khz)s kHz on %(stretches)s", khz=Decimal(khz), stretches=", ".join(stretches_with(group, khz))
+        )
+        for khz in group.present
+    )
+    yield Confirmation(
+        f"{group.key}.alternation_ok",
+        phrase("The frequencies agree with table 1.2"),
+        hint=phrase("Expected: %(frequencies)s.", frequencies=expected) if expected else None,
+    )
+    for stretch, frequencies in group.frequencies.items():
+        for khz in frequencies:
+            neighbours = tuple(
+                f"{group.key}.{other}.{khz}_div"
+                for other in stretches_with(group, khz)
+                if other != stretch and are_neighbours(stretch, other)
+            )
+            yield Measurement(
+                f"{group.key}.{stretch}.{khz}_div",
+                phrase("Indicator on %(stretch)s, %(khz)s kHz", stretch=stretch, khz=Decimal(khz)),
+                DIVISION,
+                INDICATOR,
+                Neighbours(neighbours, NEIGHBOURS_DIFFER_BY),
+                required=False,
+            )
+
+
+def stretches_with(group: Group, khz: str) -> list[str]:
+    return [stretch for stretch, frequencies in group.frequencies.items() if khz in frequencies]

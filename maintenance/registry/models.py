@@ -1,0 +1,116 @@
+import uuid
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+from typing import Any
+
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from maintenance.accounts.models import Crew, District, User
+from maintenance.accounts.scope import ScopedQuerySet
+from maintenance.base.models import AppendOnly
+from maintenance.base.named import Named
+from maintenance.norms.spec import KINDS, SYSTEMS, Spec, stored_spec
+
+
+class Station(Named):
+    district = models.ForeignKey(
+        District, models.PROTECT, related_name="stations", verbose_name=_("District")
+    )
+    name = models.CharField(_("Name"), max_length=100)
+    line = models.CharField(_("Line"), max_length=100, blank=True)
+    order = models.IntegerField(_("Order along the line"), null=True, blank=True)
+    crew = models.ForeignKey(
+        Crew, models.PROTECT, null=True, blank=True, related_name="stations", verbose_name=_("Crew")
+    )
+
+    objects = ScopedQuerySet["Station"].as_manager()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["district", "search_key"], name="station_name_in_district")
+        ]
+
+
+class Point(Named):
+    """A trackside point. Whatever shapes its sheets is in its revisions: see `nominal.spec_on`."""
+
+    # Goes on the cabinet's label, and outlives a change of name or server.
+    uuid = models.UUIDField(default=uuid.uuid4, unique=True, editable=False)
+    station = models.ForeignKey(Station, models.PROTECT, related_name="points", verbose_name=_("Station"))
+    # Always the station's; kept here so that scoping needs no join.
+    district = models.ForeignKey(District, models.PROTECT, related_name="points")
+    name = models.CharField(_("Name"), max_length=100)
+    commissioned_on = models.DateField(_("Commissioned on"), null=True, blank=True)
+    direction = models.CharField(_("Direction"), max_length=20, blank=True)
+    track = models.CharField(_("Track"), max_length=20, blank=True)
+    # A decimal as text: SQLite would keep a float.
+    km = models.CharField(_("Kilometre"), max_length=32, blank=True)
+    span = models.CharField(_("Span"), max_length=100, blank=True)
+    # {card: ISO date} from the paper passport.
+    last_checked = models.JSONField(default=dict, blank=True)
+
+    # These follow from the ledger, and only `checks` writes them.
+    system = models.CharField(_("System"), max_length=8, editable=False)
+    kind = models.CharField(_("Purpose of the point"), max_length=16, editable=False)
+    revision_count = models.PositiveIntegerField(default=0, editable=False)
+    # {slot: {"serial": text, "on": ISO date}} of the latest replacement in each slot.
+    replaced_generators = models.JSONField(default=dict, editable=False)
+    switched_off_at = models.DateTimeField(null=True, editable=False)
+    retired_on = models.DateField(null=True, editable=False)
+
+    objects = ScopedQuerySet["Point"].as_manager()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["station", "search_key"], name="point_name_in_station")
+        ]
+
+    @property
+    def full_name(self) -> str:
+        return f"{self.station.name}, {self.name}"
+
+    @property
+    def system_label(self) -> str:
+        return str(SYSTEMS[self.system])
+
+    @property
+    def kind_label(self) -> str:
+        return str(KINDS[self.kind])
+
+    @property
+    def kilometre(self) -> Decimal | None:
+        return Decimal(self.km) if self.km else None
+
+    @property
+    def last_checked_on(self) -> dict[int, date]:
+        return {int(card): date.fromisoformat(day) for card, day in self.last_checked.items()}
+
+
+class Revision(AppendOnly):
+    """A dated, signed change of nominal data. The point's ledger has an entry with the same `uuid`."""
+
+    uuid = models.UUIDField(default=uuid.uuid4, unique=True)
+    point = models.ForeignKey(Point, models.PROTECT, related_name="revisions")
+    # Empty for the first nominal data and their corrections, which hold for all earlier dates.
+    effective_on = models.DateField(null=True)
+    basis = models.CharField(max_length=200, blank=True)
+    # Only what changes: see `norms.revisions`.
+    changes: Any = models.JSONField()
+    signed_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    # The signer's name and position on the day.
+    signature = models.JSONField()
+    signed_at = models.DateTimeField(default=timezone.now)
+
+
+class SpecSnapshot(AppendOnly):
+    """Nominal data exactly as they judged a record. A back-dated revision leaves them as they are."""
+
+    digest = models.CharField(primary_key=True, max_length=32)
+    text = models.TextField()
+
+    @cached_property
+    def spec(self) -> Spec:
+        return stored_spec(self.text)

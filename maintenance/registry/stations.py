@@ -1,0 +1,59 @@
+"""Creating and changing stations."""
+
+from django.db import IntegrityError, transaction
+
+from maintenance.accounts.audit import audit_line, differences, snapshot
+from maintenance.accounts.models import Crew, District, Role, User
+from maintenance.accounts.rights import require
+from maintenance.base.feed import note_changes
+from maintenance.norms import typed
+from maintenance.norms.problems import Invalid, Problems
+from maintenance.norms.words import phrase
+from maintenance.registry.details import read_name
+from maintenance.registry.models import Station
+
+AUDITED = ("name", "line", "order", "crew")
+
+
+def create_station(
+    *,
+    by: User,
+    district: District,
+    name: str,
+    line: str = "",
+    order: int | None = None,
+    crew: Crew | None = None,
+) -> Station:
+    return update_station(
+        by=by, station=Station(district=district), name=name, line=line, order=order, crew=crew
+    )
+
+
+def update_station(
+    *, by: User, station: Station, name: str, line: str, order: int | None, crew: Crew | None
+) -> Station:
+    require(by, Role.ENGINEER, station.district_id)
+    stored = Station.objects.filter(pk=station.pk).first() if station.pk else None
+    problems = Problems()
+    with problems.at("name"):
+        station.name = read_name(name)
+    with problems.at("line"):
+        station.line = typed.read_text(line, 100, required=False)
+    with problems.at("order"):
+        station.order = None if order is None else typed.read_whole(order, -1_000_000, 1_000_000)
+    if crew and crew.district_id != station.district_id:
+        problems["crew"] = phrase("The crew belongs to another district.")
+    problems.raise_if_any()
+    station.crew = crew
+
+    changes = differences(snapshot(stored, AUDITED) if stored else {}, snapshot(station, AUDITED))
+    if not changes:
+        return station
+    try:
+        with transaction.atomic():
+            station.save()
+            audit_line(by, "changed" if stored else "created", station, station.district_id, changes).save()
+            note_changes([("station", station.pk, station.district_id)])
+    except IntegrityError:
+        raise Invalid({"name": phrase("The district already has a station of this name.")}) from None
+    return station
