@@ -69,7 +69,7 @@ has_chromium() {
 # Prints the directory of the server's programs, which Debian keeps off PATH.
 postgres_bin() {
     for initdb in "$(command -v initdb)" $(ls -dr /usr/lib/postgresql/*/bin/initdb /usr/pgsql-*/bin/initdb 2>/dev/null); do
-        [ -x "$initdb" ] && dirname "$initdb" && return
+        [ -x "$initdb" ] && dirname "$(readlink -f "$initdb")" && return
     done
     return 1
 }

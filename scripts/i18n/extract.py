@@ -62,7 +62,7 @@ def javascript_calls(path: Path) -> Iterator[Call]:
         for _line, name, found, _comments in extract_javascript(
             file, keywords, (), {"jsx": False, "parse_template_string": True}
         ):
-            yield name, found if isinstance(found, tuple) else (found,)
+            yield str(name), found if isinstance(found, tuple) else (found,)
 
 
 def calls_in(path: Path) -> Iterable[Call]:
