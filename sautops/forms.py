@@ -21,10 +21,10 @@ from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import render
 from django.utils.translation import gettext_lazy as _
 
-from maintenance.norms.problems import Invalid
+from maintenance.norms import typed
+from maintenance.norms.problems import Invalid, Unreadable
+from maintenance.norms.typed import EARLIEST_DAY, LATEST_DAY
 from maintenance.norms.words import show
-
-EARLIEST_DAY, LATEST_DAY = date(1900, 1, 1), date(2200, 1, 1)
 
 
 class PageForm(forms.Form):
@@ -34,16 +34,15 @@ class PageForm(forms.Form):
 
 
 class NumberField(forms.DecimalField):
-    """Reads 1,05 as 1.05, and a typographic minus. A text input: a number input drops what it cannot read."""
+    """Reads a number as sheets do. A text input, because a number input drops what it cannot read."""
 
     widget = forms.TextInput(attrs={"inputmode": "decimal", "autocomplete": "off"})
-    default_error_messages = {"invalid": _("Type a number, such as 1.05.")}
 
     def to_python(self, value: Any) -> Decimal | None:
-        text = re.sub("[−–—]", "-", str(value if value is not None else "").strip()).replace(",", ".")
-        if text and not re.fullmatch(r"[-+]?([0-9]{1,12}(\.[0-9]{0,12})?|\.[0-9]{1,12})", text):
-            raise forms.ValidationError(self.error_messages["invalid"], code="invalid")
-        return Decimal(text) if text else None
+        try:
+            return None if typed.is_blank(value) else typed.read_number(value)
+        except Unreadable as error:
+            raise forms.ValidationError(str(error.cause), code="invalid") from None
 
     def prepare_value(self, value: Any) -> Any:
         return show(value) if isinstance(value, Decimal) else value

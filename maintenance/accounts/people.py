@@ -64,10 +64,14 @@ def _save(by: User, person: User, account: Account) -> User:
         problems["district"] = _("A role holds in a district or in a railway, not in both.")
     if account.crew and (account.district is None or account.crew.district_id != account.district.pk):
         problems["crew"] = _("The crew must be of the person's own district.")
+    taken = {"login": _("This login is taken.")}
+    # Ivanov and ivanov would pass for one person.
+    if "login" not in problems and User.objects.filter(login__iexact=account.login).exclude(pk=person.pk):
+        problems.update(taken)
     problems.raise_if_any()
     # Signing in normalises the login in the same way.
     values = vars(account) | {"login": User.normalize_username(account.login)}
-    save_audited(by, person, values, {"login": _("This login is taken.")})
+    save_audited(by, person, values, taken)
     return person
 
 

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 from django.core.exceptions import ValidationError
 from django.db import IntegrityError, models, transaction
-from django.utils.translation import gettext as _
 
 from maintenance.accounts.audit import audit_line, differences, snapshot
 from maintenance.accounts.models import District, User
+from maintenance.norms import typed
 from maintenance.norms.problems import Invalid, Problems
 
 
@@ -17,19 +17,20 @@ def field_problems(model: type[models.Model], values: Mapping[str, object]) -> P
     for field in model._meta.concrete_fields:
         if field.name not in values or field.is_relation:
             continue
-        value = values[field.name]
-        if isinstance(field, models.CharField) and not (isinstance(value, str) and _is_one_line(value)):
-            problems[field.name] = _("Type one line of ordinary text.")
-            continue
-        try:
-            field.clean(value.strip() if isinstance(value, str) else value, None)
-        except ValidationError as error:
-            problems[field.name] = " ".join(error.messages)
+        with problems.at(field.name):
+            value = values[field.name]
+            if isinstance(field, models.CharField) and field.max_length:
+                value = typed.read_text(value, field.max_length, required=not field.blank)
+            try:
+                field.clean(value, None)
+            except ValidationError as error:
+                problems[field.name] = " ".join(error.messages)
     return problems
 
 
-def _is_one_line(text: str) -> bool:
-    return "".join(text.split(" ")).replace("\N{NO-BREAK SPACE}", "").isprintable()
+def tidied(value: object) -> object:
+    """Text that `field_problems` has passed, as it is stored."""
+    return typed.read_text(value, len(value), required=False) if isinstance(value, str) else value
 
 
 def save_audited(
@@ -39,7 +40,7 @@ def save_audited(
     is_new = subject.pk is None
     before = {} if is_new else snapshot(subject, values)
     for field, value in values.items():
-        setattr(subject, field, value.strip() if isinstance(value, str) else value)
+        setattr(subject, field, tidied(value))
     changes = differences(before, snapshot(subject, values))
     try:
         # The constraint decides, not a look beforehand: two people may save the same name at once.

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from maintenance.accounts.models import Crew, District, Railway, Role, User
 from maintenance.accounts.rights import covers, require, require_admin_of
-from maintenance.accounts.saving import field_problems, save_audited
+from maintenance.accounts.saving import field_problems, save_audited, tidied
 from maintenance.norms.problems import Invalid, Problems
 
 time_zones = cache(available_timezones)
@@ -41,7 +41,7 @@ def create_district(*, by: User, code: str, name: str, railway: str, timezone: s
     if refused := field_problems(Railway, {"name": railway}):
         problems["railway"] = refused["name"]
     problems.raise_if_any()
-    district = _save_district(by, District(), {**values, "railway": _railway_named(by, railway.strip())})
+    district = _save_district(by, District(), {**values, "railway": _railway_named(by, str(tidied(railway)))})
     # The new district is in a railway administrator's scope from now on.
     vars(by).pop("district_ids", None)
     return district
@@ -57,7 +57,7 @@ def change_district(*, by: User, district: District, code: str, name: str, timez
 
 def _district_problems(values: dict[str, str]) -> Problems:
     problems = field_problems(District, values)
-    if "timezone" not in problems and values["timezone"].strip() not in time_zones():
+    if "timezone" not in problems and tidied(values["timezone"]) not in time_zones():
         problems["timezone"] = _("Give a time zone by its name, such as Asia/Yekaterinburg.")
     return problems
 

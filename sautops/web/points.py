@@ -1,0 +1,126 @@
+"""The list of points."""
+
+from typing import Any
+
+import django_filters
+from django.db.models import FloatField, Q, QuerySet, Value
+from django.db.models.functions import Cast, NullIf
+from django.urls import path, reverse
+from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
+
+from maintenance.accounts.models import Crew, Role, User
+from maintenance.accounts.rights import may
+from maintenance.checks.due import STATUSES
+from maintenance.checks.models import Outcome
+from maintenance.norms.spec import KINDS, SYSTEMS
+from maintenance.registry.details import DIRECTIONS, parity_of
+from maintenance.registry.models import Point, Station
+from maintenance.registry.nominal import installed_on
+from sautops.links import Link, link_to
+from sautops.listing import (
+    Column,
+    DistrictFilter,
+    Filters,
+    Listing,
+    RelatedFilter,
+    SearchFilter,
+    has_districts,
+    list_view,
+)
+
+RETIRED = pgettext_lazy("point", "Retired")
+SERVICE = {
+    "working": (pgettext_lazy("point", "In service"), Q(retired_on=None, switched_off_at=None)),
+    "switched_off": (STATUSES["switched_off"], Q(retired_on=None, switched_off_at__isnull=False)),
+    "retired": (RETIRED, Q(retired_on__isnull=False)),
+}
+WORST_FIRST = ("overdue", "due_soon", "unknown", "ok")
+
+
+def crews_of(user: User) -> QuerySet[Crew]:
+    return Crew.objects.visible_to(user).order_by("sort_key")
+
+
+class PointFilters(Filters):
+    search = SearchFilter("search_key", "station__search_key")
+    district = DistrictFilter()
+    station = RelatedFilter(
+        "station", lambda user: Station.objects.visible_to(user).order_by("sort_key"), label=_("Station")
+    )
+    crew = RelatedFilter("station__crew", crews_of, label=_("Crew"))
+    system = django_filters.ChoiceFilter(label=_("System"), choices=list(SYSTEMS.items()))
+    kind = django_filters.ChoiceFilter(label=_("Purpose of the point"), choices=list(KINDS.items()))
+    service = django_filters.ChoiceFilter(
+        label=_("Service"),
+        choices=[(key, label) for key, (label, _q) in SERVICE.items()],
+        method="in_service",
+    )
+
+    def in_service(self, points: QuerySet[Point], name: str, value: str) -> QuerySet[Point]:
+        return points.filter(SERVICE[value][1])
+
+
+def points_of(user: User) -> QuerySet[Any]:
+    return (
+        Point.objects.visible_to(user)
+        .select_related("station", "district")
+        .prefetch_related("dues", "revisions")
+        .annotate(km_order=Cast(NullIf("km", Value("")), FloatField()))
+    )
+
+
+def state_of(point: Point) -> tuple[str, object]:
+    """The tone and the word for the worst of the point's cards."""
+    if point.retired_on:
+        return "unknown", RETIRED
+    if point.switched_off_at:
+        return "switched_off", STATUSES["switched_off"]
+    dues, today = point.dues.all(), point.district.today()
+    if any(due.failed for due in dues):
+        return "failed", Outcome.FAIL.label
+    statuses = {due.status_on(today) for due in dues}
+    worst = next((status for status in WORST_FIRST if status in statuses), "unknown")
+    return worst, STATUSES[worst]
+
+
+def generator_models(point: Point) -> list[str]:
+    return [generator.model for generator in installed_on(point, point.district.today()).generators]
+
+
+def direction_of(point: Point) -> object:
+    return DIRECTIONS.get(parity_of(point.direction) or "", point.direction)
+
+
+def actions_for(user: User) -> list[Link]:
+    adding = link_to(_("Add a point"), "point-new", icon="plus", primary=True)
+    return [adding] if may(user, Role.ENGINEER) else []
+
+
+BY_STATION = ["station__sort_key", "station_id", "sort_key"]
+
+POINTS = Listing(
+    name="points",
+    title=_("Points"),
+    rows=points_of,
+    filters=PointFilters,
+    columns=[
+        Column("name", _("Point"), link=lambda point: reverse("point", args=[point.pk]), sort=["sort_key"]),
+        Column("station", _("Station"), sort=BY_STATION),
+        Column("district", _("District"), sort=["district__sort_key", *BY_STATION], shown=has_districts),
+        Column("state", _("State"), lambda point: state_of(point)[1], badge=lambda point: state_of(point)[0]),
+        Column("system", _("System"), "system_label", sort=["system", *BY_STATION]),
+        Column("kind", _("Purpose of the point"), "kind_label", sort=["kind", *BY_STATION]),
+        Column("generators", _("Generators"), generator_models),
+        Column("direction", _("Direction"), direction_of, export_only=True),
+        Column("track", _("Track"), export_only=True),
+        Column("span", _("Span"), export_only=True),
+        Column("km", _("Kilometre"), "kilometre", sort=["km_order", *BY_STATION], numeric=True),
+        Column("commissioned_on", _("Commissioned on"), sort=["commissioned_on"], export_only=True),
+    ],
+    sort="station",
+    empty=_("No points yet. An engineer adds a station, and then its points."),
+    actions=actions_for,
+)
+
+urlpatterns = [path("points/", list_view(POINTS), name="points")]

@@ -1,0 +1,57 @@
+import csv
+import io
+from datetime import UTC, date, datetime
+from decimal import Decimal
+
+import openpyxl
+import pytest
+from django.utils import timezone
+
+from sautops.listing.exports import csv_chunks, write_xlsx
+
+MOMENT = datetime(2026, 3, 15, 20, 30, tzinfo=UTC)
+
+
+def as_csv(rows, language="ru"):
+    return "".join(csv_chunks(["a", "b"], rows, language, "Asia/Yekaterinburg"))
+
+
+def as_workbook(rows, **options):
+    file = io.BytesIO()
+    write_xlsx(file, ["head"], rows, **options)
+    return openpyxl.load_workbook(file)
+
+
+def test_csv_is_written_as_russian_excel_reads_it():
+    rows = [[Decimal("-1.050"), date(2026, 3, 15)], [MOMENT, None]]
+    assert as_csv(rows) == "\ufeffa;b\r\n-1,050;15.03.2026\r\n16.03.2026 01:30;\r\n"
+    assert as_csv(rows[:1], "en") == "\ufeffa,b\r\n-1.050,2026-03-15\r\n"
+
+
+def test_csv_holds_every_row_of_a_long_list():
+    assert as_csv([number] for number in range(2500)).split()[1:] == [str(number) for number in range(2500)]
+
+
+@pytest.mark.parametrize("text", ["=1+1", "+1/3, -15", "-1/3", "@SUM(A1)", " =A1"])
+def test_typed_text_is_never_a_formula(text):
+    assert list(csv.reader(io.StringIO(as_csv([[text]])), delimiter=";"))[1] == [f"'{text}"]
+    cell = as_workbook([[text]]).active["A2"]
+    assert (cell.data_type, cell.value) == ("s", text)
+
+
+def test_text_that_looks_like_the_workbooks_markup_stays_text():
+    assert as_workbook([["<r>a & <b</r>"]]).active["A2"].value.strip() == "<r>a & <b</r>"
+
+
+def test_xlsx_keeps_numbers_and_dates_as_such():
+    with timezone.override("Asia/Yekaterinburg"):
+        sheet = as_workbook([[Decimal("1.05"), 7, date(2026, 3, 15), MOMENT, "0412"]]).active
+    number, whole, day, moment, code = (cell.value for cell in sheet[2])
+    assert (number, whole, code) == (1.05, 7, "0412")
+    assert (day.isoformat(), moment.isoformat()) == ("2026-03-15T00:00:00", "2026-03-16T01:30:00")
+
+
+def test_xlsx_goes_on_to_a_next_sheet_past_the_row_limit():
+    book = as_workbook([[number] for number in range(5)], sheet_rows=3)
+    columns = [[cell.value for cell in sheet["A"]] for sheet in book]
+    assert columns == [["head", 0, 1], ["head", 2, 3], ["head", 4]]

@@ -1,0 +1,35 @@
+from datetime import date
+from decimal import Decimal
+
+import pytest
+
+from maintenance.base.errors import Conflict
+from sautops.forms import DayField, NumberField, PageForm, problems_into
+
+
+class Sample(PageForm):
+    length = NumberField(required=False)
+    day = DayField(required=False)
+
+
+@pytest.mark.parametrize("day", ["2026-03-15", "15.03.2026", "15.3.26"])
+def test_fields_read_what_russian_users_type(day):
+    form = Sample({"length": " −1,050 ", "day": day})
+    assert form.is_valid()
+    assert form.cleaned_data == {"length": Decimal("-1.050"), "day": date(2026, 3, 15)}
+
+
+@pytest.mark.parametrize(
+    ("name", "text"), [("length", "1,0,5"), ("length", "NaN"), ("day", "31.02.2026"), ("day", "15.03.0202")]
+)
+def test_unreadable_value_is_refused_and_stays_in_its_field(name, text):
+    form = Sample({name: text})
+    assert list(form.errors) == [name]
+    assert f'type="text" name="{name}" value="{text}"' in str(form[name])
+
+
+def test_problems_of_a_write_go_to_their_fields_and_the_rest_to_the_form():
+    form = Sample({"length": "1"})
+    with problems_into(form, {"performed_on": "day"}):
+        raise Conflict({"length": "long", "performed_on": "late", "id": "taken"})
+    assert form.errors == {"length": ["long"], "day": ["late"], "__all__": ["taken"]}
