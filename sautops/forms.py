@@ -33,7 +33,7 @@ class PageForm(forms.Form):
     marks_optional = True
 
 
-class NumberField(forms.DecimalField):
+class NumberField(forms.Field):
     """Reads a number as sheets do. A text input, because a number input drops what it cannot read."""
 
     widget = forms.TextInput(attrs={"inputmode": "decimal", "autocomplete": "off"})

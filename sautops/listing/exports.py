@@ -48,7 +48,7 @@ def table_file(name: str, heads: Sequence[str], rows: Rows, kind: str) -> Stream
     raise Invalid({"export": _("Export as csv or xlsx.")})
 
 
-def csv_chunks(heads: Sequence[str], rows: Rows, language: str, zone: str) -> Iterator[str]:
+def csv_chunks(heads: Sequence[str], rows: Rows, language: str | None, zone: str) -> Iterator[str]:
     """Russian Excel needs the byte-order mark and semicolons."""
 
     def written(lines: Rows) -> str:

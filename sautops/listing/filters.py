@@ -24,7 +24,7 @@ class Filters(django_filters.FilterSet):
         self.user = user
         for filter_ in self.filters.values():
             if isinstance(filter_, django_filters.ChoiceFilter):
-                filter_.extra.setdefault("empty_label", _("All"))
+                filter_.extra["empty_label"] = _("All")
             if isinstance(filter_, RelatedFilter):
                 filter_.queryset = filter_.choices_for(user)
             if isinstance(filter_, DistrictFilter) and user.district_id:

@@ -44,7 +44,7 @@ class ReaderMiddleware:
             if isinstance(request.user, User):
                 speak_to(request.user)
             response = self.get_response(request)
-            response.headers.setdefault("Content-Language", translation.get_language())
+            response.headers.setdefault("Content-Language", translation.get_language() or language)
             return response
 
     def process_exception(self, request: HttpRequest, exception: Exception) -> HttpResponse | None:

@@ -97,8 +97,8 @@ GENERATORS = Table(
         "model": (_("Generator model"), {"list": "generator-models"}),
         "serial": (_("Serial number"), {}),
         "code": (_("Code"), WHOLE),
-        "type_no": (_("Type"), WHOLE),
-        "number": (_("Number"), WHOLE),
+        "type_no": (_("Type no."), WHOLE),
+        "number": (_("Generator number"), WHOLE),
     },
 )
 ROUTES = Table(
@@ -195,7 +195,7 @@ class NominalForm(forms.Form):
             yield f"groups.{index}.frequencies", forms.Field(required=False, widget=forms.MultipleHiddenInput)
 
     @property
-    def family(self) -> Family:
+    def chosen_family(self) -> Family:
         if self.values.get("system") == "cm":
             return Family.CODED
         return next((family for family in Family if family == self.values.get("family")), Family.UNCODED)
@@ -208,20 +208,21 @@ class NominalForm(forms.Form):
                 if (field := self.field_at(path)) not in self.errors:
                     self.add_error(field, str(cause))
         for index, row in enumerate(self.rows["generators"]):
-            if family_of(row.get("model", "")) not in (None, self.family):
+            if family_of(row.get("model", "")) not in (None, self.chosen_family):
                 cause = _("This model is not of the kind chosen above (%(family)s).")
-                self.add_error(f"generators.{index}.model", cause % {"family": FAMILIES[self.family]})
+                self.add_error(f"generators.{index}.model", cause % {"family": FAMILIES[self.chosen_family]})
 
     def nominal_data(self) -> dict[str, Any]:
         """As `read_spec` takes it. What the chosen generators do not need is left out."""
-        values, coded = self.values, self.family is Family.CODED
+        values, coded = self.values, self.chosen_family is Family.CODED
         names = [jumpers.CODED_LENGTH] if coded else jumpers.LENGTHS
         flags = {flag: bool(values.get(flag)) for flag in FLAG_DEFAULTS}
-        hidden_columns = {Family.UNCODED: ("code", "type_no", "number")}.get(self.family, ())
+        hidden_columns = {Family.UNCODED: ("code", "type_no", "number")}.get(self.chosen_family, ())
         return {
             **{name: values.get(name) for name in ("system", "kind", "control", "loop_type")},
             **{
-                flag: on and FLAG_FAMILIES.get(flag, self.family) is self.family for flag, on in flags.items()
+                flag: on and FLAG_FAMILIES.get(flag, self.chosen_family) is self.chosen_family
+                for flag, on in flags.items()
             },
             "section_length_m": values.get("section_length_m"),
             "delay_relays": re.findall(r"[^,;\s][^,;]*", values.get("delay_relays", "")),
@@ -231,12 +232,12 @@ class NominalForm(forms.Form):
                 for row in self.rows["generators"]
             ],
             "routes": self.rows["routes"] if coded else [],
-            "groups": list(map(_group, self.rows["groups"])) if self.family is Family.UNCODED else [],
+            "groups": list(map(_group, self.rows["groups"])) if self.chosen_family is Family.UNCODED else [],
         }
 
     def field_at(self, path: str) -> str | None:
         """The field that shows a fault: its own, or that of the nearest part around it."""
-        if path == "lengths" and self.family is Family.CODED:
+        if path == "lengths" and self.chosen_family is Family.CODED:
             return f"lengths.{jumpers.CODED_LENGTH}"
         while path and path not in self.fields:
             path = path.rpartition(".")[0]

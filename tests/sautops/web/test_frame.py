@@ -47,10 +47,10 @@ def test_refusals_are_pages_in_the_readers_language(client, reader):
     assert "Ошибка на сервере" in render_to_string("500.html")
 
 
-def test_scripts_get_our_catalogue_and_not_djangos(client, db):
+def test_scripts_get_the_catalogue_without_signing_in(client, db):
     catalogue = client.get(reverse("js-catalog"))
     assert catalogue.status_code == 200
-    assert "Choose all" not in catalogue.text
+    assert "django.gettext = " in catalogue.text
 
 
 @pytest.mark.django_db(transaction=True)

@@ -94,6 +94,7 @@ def test_station_is_added_and_edited_and_its_name_stays_unique(as_engineer, dist
 def test_copy_has_the_same_nominal_data(as_engineer, make_point, example):
     original = make_point(example)
     url = reverse("point-copy", args=[original.pk])
+    assert f'data-family="{spec_of(original).family}"' in as_engineer.get(url).text
     assert as_engineer.post(url, form_of(as_engineer, url) | {"name": "Копия"}).status_code == 302
     assert spec_of(Point.objects.get(name="Копия")) == spec_of(original)
 
