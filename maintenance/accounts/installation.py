@@ -5,11 +5,9 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import connection, transaction
 from django.utils.translation import gettext as _
 
-from maintenance.accounts.audit import audit_line, differences, snapshot
 from maintenance.accounts.models import Role, User
-from maintenance.norms.problems import Invalid
-
-AUDITED_FIELDS = ("login", "name", "position", "role", "railway", "district")
+from maintenance.accounts.people import Account
+from maintenance.accounts.saving import field_problems, save_audited
 
 
 def needs_first_admin() -> bool:
@@ -17,27 +15,21 @@ def needs_first_admin() -> bool:
 
 
 @transaction.atomic
-def add_account(*, user: User, password: str | None) -> User:
+def add_account(*, account: Account, password: str | None) -> User:
     """With no password, the account works by token alone."""
-    problems = {}
-    try:
-        user.full_clean(exclude=["password"])
-    except ValidationError as error:
-        problems = {field: " ".join(causes) for field, causes in error.message_dict.items()}
-    if User.objects.filter(login__iexact=user.login).exists():
-        problems["login"] = _("An account with this login already exists.")
+    values = vars(account) | {"login": User.normalize_username(account.login)}
+    user, taken = User(**values), {"login": _("This login is taken.")}
+    problems = field_problems(User, values)
+    if "login" not in problems and User.objects.filter(login__iexact=user.login).exists():
+        problems.update(taken)
     try:
         if password is not None:
             validate_password(password, user)
     except ValidationError as error:
         problems["password"] = " ".join(error.messages)
-    if problems:
-        raise Invalid(problems)
+    problems.raise_if_any()
     user.set_password(password)
-    user.save()
-    audit_line(
-        None, "created", user, user.district_id, differences({}, snapshot(user, AUDITED_FIELDS))
-    ).save()
+    save_audited(None, user, values, taken)
     return user
 
 
@@ -49,4 +41,4 @@ def add_first_admin(*, login: str, name: str, password: str) -> User:
             cursor.execute(f"LOCK TABLE {User._meta.db_table} IN SHARE ROW EXCLUSIVE MODE")
     if not needs_first_admin():
         raise PermissionDenied
-    return add_account(user=User(login=login, name=name, role=Role.ADMIN), password=password)
+    return add_account(account=Account(login=login, name=name, role=Role.ADMIN), password=password)

@@ -5,7 +5,8 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError, CommandParser
 
 from maintenance.accounts.installation import add_account
-from maintenance.accounts.models import District, Railway, Role, User
+from maintenance.accounts.models import District, Railway, Role
+from maintenance.accounts.people import Account
 from maintenance.norms.problems import Invalid
 from sautops.management.arguments import short_text
 from sautops.management.database import ensure_database
@@ -54,7 +55,7 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, login: str, **options: Any) -> None:
         ensure_database()
-        user = User(
+        account = Account(
             login=login,
             name=options["name"] or login,
             position=options["position"] or "",
@@ -63,7 +64,7 @@ class Command(BaseCommand):
             railway=find(Railway, "name", options["railway"]),
         )
         try:
-            add_account(user=user, password=read_password(options["password_stdin"]))
+            user = add_account(account=account, password=read_password(options["password_stdin"]))
         except Invalid as error:
             raise CommandError(error) from error
         self.stdout.write(
