@@ -18,6 +18,8 @@ from maintenance.norms.words import show
 
 WIDTH = 640
 FONT_SIZE = 15
+# WeasyPrint gives an SVG no font from the stylesheet. The first exists only where print.css is linked.
+FONTS = "Form Serif, system-ui, sans-serif"
 JOINT_X, FIRST_X, LAST_X = 104, 128, 608
 # Jumpers that lie closer than their letters are wide are drawn apart; the rest of the rail is to scale.
 LEAST_GAP = 30
@@ -142,10 +144,11 @@ def loop_diagram(spec: Spec, name: str) -> SafeString:
     description = _("Loop of %(name)s, in metres: %(lengths)s") % {"name": name, "lengths": show(lengths)}
     return format_html(
         '<svg class="loop-diagram" xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {} {}" font-size="{}" '
-        'role="img" aria-label="{}">{}</svg>',
+        'font-family="{}" role="img" aria-label="{}">{}</svg>',
         WIDTH,
         height,
         FONT_SIZE,
+        FONTS,
         description,
         format_html_join("", "{}", ([shape] for shape in shapes)),
     )

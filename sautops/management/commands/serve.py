@@ -1,6 +1,7 @@
 import os
 import socket
 import sys
+from importlib import import_module
 from typing import Any
 
 from django.conf import settings
@@ -51,12 +52,20 @@ class Command(BaseCommand):
         # The port comes first: if an older version still holds it, its database must not be migrated.
         listener = listen(host, port)
         migrate()
+        self.load_printer()
         self.announce(settings.PUBLIC_URL or address_of(listener))
         # Workers inherit neither a connection nor the command's language.
         connections.close_all()
         translation.deactivate()
         run = servers.run_waitress if sys.platform == "win32" else servers.run_gunicorn
         run(listener, workers)
+
+    def load_printer(self) -> None:
+        """Once for all workers, and now, so that a missing Pango is not found by the first to print."""
+        try:
+            import_module("weasyprint")
+        except OSError as error:
+            self.stderr.write(f"PDFs cannot be printed until Pango is installed: {error}")
 
     def announce(self, address: str) -> None:
         lines = [f"Data directory: {settings.DATA_DIR}"]

@@ -1,0 +1,48 @@
+"""The ruled tables of official forms, as data that `passports/table.html` draws."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+DASH = "–"
+
+
+@dataclass(frozen=True)
+class Cell:
+    # Line breaks are kept.
+    text: str = ""
+    rows: int = 1
+    columns: int = 1
+    # A class of print.css.
+    kind: str = ""
+    # Small print under the text.
+    remark: str = ""
+
+
+Row = Sequence[Cell]
+# Rows that are never split between pages.
+Block = Sequence[Row]
+
+
+@dataclass(frozen=True)
+class Table:
+    # The kind of each column, which gives its width in the stylesheet. Blank ones share what is left.
+    columns: Sequence[str]
+    head: Block
+    blocks: Sequence[Block]
+    # Empty blocks after the filled ones, to be written in by pen.
+    blanks: Sequence[Block] = ()
+    landscape: bool = False
+
+
+def cells(*texts: object, rows: int = 1) -> list[Cell]:
+    return [Cell(str(text), rows) for text in texts]
+
+
+def empty(count: int) -> list[Cell]:
+    return [Cell()] * count
+
+
+def spanned(before: Row, rows: Block, after: Row = ()) -> Block:
+    """The rows, between cells that run down all of them."""
+    left, right = ([replace(cell, rows=len(rows)) for cell in side] for side in (before, after))
+    return [[*left, *rows[0], *right], *rows[1:]]
