@@ -7,6 +7,7 @@ import environ
 from csp.constants import NONE, SELF
 
 from sautops import environment
+from sautops.api.config import REST_FRAMEWORK, SPECTACULAR_SETTINGS  # noqa: F401 - these are settings
 
 env = environ.Env()
 
@@ -90,6 +91,8 @@ TEMPLATES = [
     }
 ]
 FORM_RENDERER = "django.forms.renderers.TemplatesSetting"
+# The editor of a point with 200 routes sends more than the default 1,000.
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 3000
 
 DATABASES = {"default": environment.database(os.environ.get("DATABASE_URL", ""), DATA_DIR)}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"

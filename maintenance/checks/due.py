@@ -68,6 +68,10 @@ class Calendar:
         """The due rows with this status."""
         if status == "switched_off":
             return Q(switched_off=True)
+        return Q(switched_off=False) & self.dated(status)
+
+    def dated(self, status: str) -> Q:
+        """The due rows whose date gives this status, whether or not their point is switched off."""
         districts = defaultdict(list)
         for district_id, day in self.days.items():
             districts[day].append(district_id)
@@ -75,7 +79,7 @@ class Calendar:
             _on_day(status, day) & (Q(district__in=ids) if len(districts) > 1 else Q())
             for day, ids in districts.items()
         ]
-        return Q(switched_off=False) & reduce(or_, by_day, Q(pk__in=[]))
+        return reduce(or_, by_day, Q(pk__in=[]))
 
 
 def _on_day(status: str, day: date) -> Q:

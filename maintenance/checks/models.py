@@ -167,7 +167,7 @@ class RecordManager(models.Manager["Record"]):
 class Record(Entry):
     """An entry that is a check by one of the cards."""
 
-    objects: ClassVar[RecordManager] = RecordManager()  # type: ignore[assignment]
+    objects: ClassVar[RecordManager] = RecordManager()
 
     class Meta:
         proxy = True

@@ -1,6 +1,6 @@
 """A sheet: one card, for one point, as data. It drives the form, REST, import and the verdict."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 
 from maintenance.norms import jumpers, typed
 from maintenance.norms.problems import Unreadable
-from maintenance.norms.rules import Equals, Rule, WithinDays, Yes
+from maintenance.norms.rules import Band, Equals, Rule, WithinDays, Yes
 from maintenance.norms.units import Unit
 from maintenance.norms.words import Phrase, phrase, show
 
@@ -35,6 +35,16 @@ class Field:
     def read(self, value: object, day: date, today: date) -> Any:
         raise NotImplementedError
 
+    def norm_given(self, readings: Mapping[str, Any]) -> str:
+        """The norm in words. Where it depends on another field, `readings` choose the limits."""
+        rules = [
+            rule.range_for({rule.by: Decimal(readings[rule.by])})
+            if isinstance(rule, Band) and rule.by in readings
+            else rule
+            for rule in self.rules
+        ]
+        return show([norm for rule in rules if (norm := rule.norm())])
+
     def describe(self) -> dict[str, Any]:
         rules = [rule.describe() for rule in self.rules]
         limits = next((rule for rule in rules if rule["kind"] in ("range", "band")), {})
@@ -46,7 +56,7 @@ class Field:
             "unit": self.symbol or None,
             "min": limits.get("min"),
             "max": limits.get("max"),
-            "norm": show([norm for rule in self.rules if (norm := rule.norm())]),
+            "norm": self.norm_given({}),
             "terminals": self.terminals,
             "hint": str(self.hint or ""),
             "rules": rules,

@@ -1,0 +1,55 @@
+"""Who is calling: a program with a token, or a page with its session."""
+
+from typing import Any
+
+from django.utils.translation import gettext as _
+from drf_spectacular.extensions import OpenApiAuthenticationExtension
+from rest_framework import authentication
+from rest_framework.exceptions import AuthenticationFailed
+from rest_framework.request import Request
+
+from maintenance.accounts.models import User
+from maintenance.accounts.tokens import owner_of
+from sautops.web.middleware import speak_to
+
+
+class BearerAuthentication(authentication.BaseAuthentication):
+    def authenticate(self, request: Request) -> tuple[User, None] | None:
+        scheme, _space, secret = request.headers.get("Authorization", "").partition(" ")
+        if scheme.lower() != "bearer":
+            return None
+        user = owner_of(secret.strip())
+        if user is None:
+            raise AuthenticationFailed(_("The token is unknown or revoked."))
+        speak_to(user)
+        return user, None
+
+    def authenticate_header(self, request: Request) -> str:
+        return "Bearer"
+
+
+class PageAuthentication(authentication.SessionAuthentication):
+    """A page names the person it was opened for, so that the next one to sign in never signs their entry."""
+
+    def authenticate(self, request: Request) -> Any:
+        found = super().authenticate(request)
+        expected = request.headers.get("X-Sautops-User")
+        if found and expected and expected != str(found[0].pk):
+            raise AuthenticationFailed(_("Another person has signed in on this device."))
+        return found
+
+
+class BearerScheme(OpenApiAuthenticationExtension):
+    target_class = BearerAuthentication
+    name = "token"
+
+    def get_security_definition(self, auto_schema: Any) -> dict[str, str]:
+        return {"type": "http", "scheme": "bearer"}
+
+
+class PageScheme(OpenApiAuthenticationExtension):
+    target_class = PageAuthentication
+    name = "session"
+
+    def get_security_definition(self, auto_schema: Any) -> dict[str, str]:
+        return {"type": "apiKey", "in": "cookie", "name": "sessionid"}

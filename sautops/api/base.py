@@ -1,0 +1,191 @@
+"""What every REST route is made of: the view, the body's fields and its description in the schema."""
+
+from collections.abc import Callable, Mapping
+from functools import cache
+from typing import Any, TypeVar, cast
+
+import django_filters
+from django.db.models import Model
+from django.utils.translation import gettext_lazy as _
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import (
+    OpenApiParameter,
+    OpenApiResponse,
+    extend_schema,
+    extend_schema_field,
+    inline_serializer,
+)
+from rest_framework import serializers
+from rest_framework.permissions import SAFE_METHODS
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from maintenance.accounts.models import Role, User
+from maintenance.accounts.rights import require
+from maintenance.norms import typed
+from maintenance.norms.problems import Invalid
+from sautops.listing import Listing, rest_page
+from sautops.listing.filters import LARGEST_ID, DayFilter
+
+Row = TypeVar("Row", bound=Model)
+Json = dict[str, Any]
+
+CAUSES = {"type": "object", "additionalProperties": {"type": "array", "items": {"type": "string"}}}
+DETAIL = {"type": "object", "properties": {"detail": {"type": "string"}}, "required": ["detail"]}
+REFUSALS = {
+    400: OpenApiResponse(CAUSES, "Invalid input, by field or sheet key."),
+    401: OpenApiResponse(DETAIL, "No token, or an unknown one."),
+    403: OpenApiResponse(DETAIL, "The role may not do this."),
+    404: OpenApiResponse(DETAIL, "No such object in the caller's districts."),
+}
+WRITE_REFUSALS = {
+    409: OpenApiResponse(CAUSES, "Contradicts what is stored."),
+    413: OpenApiResponse(DETAIL, "The body is too large."),
+    415: OpenApiResponse(DETAIL, "The body is of another type."),
+}
+
+
+class Endpoint(APIView):
+    # Checked before the body is read, so that a role that may not write gets 403 whatever it sends.
+    role_to_write = Role.MECHANIC
+
+    @property
+    def user(self) -> User:
+        return cast(User, self.request.user)
+
+    def check_permissions(self, request: Request) -> None:
+        super().check_permissions(request)
+        if request.method not in SAFE_METHODS:
+            require(self.user, self.role_to_write)
+
+    def read(self, body: type["Body"]) -> Json:
+        serializer = body(data=self.request.data, context={"user": self.user})
+        serializer.is_valid(raise_exception=True)
+        return dict(serializer.validated_data)
+
+    def page_of(self, listing: Listing, as_json: Callable[[Any], Json]) -> Response:
+        rows, following = rest_page(listing, self.request)
+        return Response({"results": [as_json(row) for row in rows], "next": following})
+
+
+class Shape(serializers.Serializer[Any]):
+    """Describes an answer in the schema."""
+
+
+class Body(Shape):
+    """A request's body. A key that it does not know is refused, and null stands for "not given"."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, Mapping):
+            if unknown := [typed.printable(key) for key in data if key not in self.fields]:
+                raise serializers.ValidationError({key: [_("Unknown key.")] for key in unknown})
+            keep = {name for name, field in self.fields.items() if field.required or field.allow_null}
+            data = {key: value for key, value in data.items() if value is not None or key in keep}
+        return super().to_internal_value(data)
+
+
+class Text(serializers.CharField):
+    """Optional text. The write function checks its length."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**{"required": False, "allow_blank": True, **options})
+
+
+class Id(serializers.UUIDField):
+    def to_internal_value(self, data: Any) -> Any:
+        return super().to_internal_value(data if isinstance(data, str) else "")
+
+
+@extend_schema_field({"type": "string", "example": "14:30"})
+class LocalTime(serializers.TimeField):
+    """A time of day in the district's own time zone."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, str) and not set(data) <= set("0123456789:."):
+            self.fail("invalid", format="hh:mm[:ss]")
+        return super().to_internal_value(data)
+
+
+@extend_schema_field({"type": "array", "items": {"type": "string"}})
+class Texts(serializers.ListField):
+    """A list of texts; one text alone is a list of one."""
+
+    child = serializers.CharField(allow_blank=True)
+
+    def to_internal_value(self, data: Any) -> Any:
+        return super().to_internal_value([data] if isinstance(data, str) else data)
+
+
+@extend_schema_field({"oneOf": [{"type": "string"}, {"type": "number"}]})
+class Number(serializers.Field[Any, Any, Any, Any]):
+    """A decimal as a string or a number. The norms read it."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        return data
+
+
+def visible(model: type[Row], user: User, key: str, value: object, by: str = "pk") -> Row:
+    """The row that a body names. A stranger's row is refused in the same words as one that does not exist."""
+    text = str(value) if isinstance(value, str | int) and not isinstance(value, bool) else ""
+    is_id = text.isascii() and text.isdigit() and len(text) < 20 and int(text) <= LARGEST_ID
+    usable = is_id if by == "pk" else not typed.UNPRINTABLE.search(text)
+    rows = cast(Any, model).objects.visible_to(user)
+    row = rows.filter(**{by: text}).first() if usable else None
+    if row is None:
+        raise Invalid({key: _("Nothing of yours has this id or code.")})
+    return cast(Row, row)
+
+
+@extend_schema_field(OpenApiTypes.INT)
+class Reference(serializers.Field[Any, Any, Any, Any]):
+    """The id of a row that the caller may see."""
+
+    lookup = "pk"
+
+    def __init__(self, model: type[Model], **options: Any) -> None:
+        super().__init__(**options)
+        self.model = model
+
+    def to_internal_value(self, data: Any) -> Model:
+        try:
+            return visible(self.model, self.context["user"], "id", data, self.lookup)
+        except Invalid as error:
+            raise serializers.ValidationError(str(error.problems["id"])) from None
+
+
+@extend_schema_field(OpenApiTypes.STR)
+class CodeReference(Reference):
+    lookup = "code"
+
+
+def describe(
+    summary: str, answers: Mapping[Any, Any], body: Any = None, *, name: str, **options: Any
+) -> Callable[..., Any]:
+    """A route in the schema, with the refusals that any route may give. `name` is its operation id."""
+    responses = {**REFUSALS, **(WRITE_REFUSALS if body else {}), **answers}
+    return extend_schema(summary=summary, operation_id=name, request=body, responses=responses, **options)
+
+
+def describe_list(summary: str, listing: Listing, row: type[Shape], *, name: str) -> Callable[..., Any]:
+    paging = [
+        OpenApiParameter("cursor", str, description="As in `next`."),
+        OpenApiParameter("limit", int, description="Rows in a page: 100 unless given, 1000 at most."),
+    ]
+    return describe(summary, {200: _page_shape(row)}, name=name, parameters=filters_of(listing) + paging)
+
+
+def filters_of(listing: Listing) -> list[OpenApiParameter]:
+    parameters = [OpenApiParameter("sort", str, enum=list(listing.sorts()))]
+    for name, filter_ in listing.filters.base_filters.items():
+        is_fixed = isinstance(filter_, django_filters.ChoiceFilter) and "choices" in filter_.extra
+        choices = [str(value) for value, _label in filter_.extra["choices"]] if is_fixed else None
+        kind = OpenApiTypes.DATE if isinstance(filter_, DayFilter) else OpenApiTypes.STR
+        parameters.append(OpenApiParameter(name, kind, enum=choices))
+    return parameters
+
+
+@cache
+def _page_shape(row: type[Shape]) -> Any:
+    fields = {"results": row(many=True), "next": serializers.CharField(allow_null=True)}
+    return inline_serializer(f"{row.__name__}Page", fields)

@@ -1,0 +1,96 @@
+from datetime import date
+
+from django.http import Http404
+from django.urls import path
+from drf_spectacular.utils import OpenApiParameter
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from maintenance.accounts.models import Role
+from maintenance.checks.blank import blank_sheet, last_passed
+from maintenance.checks.evaluate import evaluate
+from maintenance.norms import typed
+from maintenance.norms.cards import sheet_for
+from maintenance.norms.problems import Problems
+from maintenance.norms.spec import Spec
+from maintenance.registry.models import Point
+from maintenance.registry.nominal import spec_on
+from sautops.api.base import Body, Endpoint, Shape, describe
+from sautops.api.records import FindingData, Readings
+from sautops.lookup import point_or_404
+
+
+class FieldData(Shape):
+    key = serializers.CharField()
+    label = serializers.CharField()  # type: ignore[assignment]
+    type = serializers.ChoiceField(["number", "boolean", "code", "choice", "date"])
+    required = serializers.BooleanField()  # type: ignore[assignment]
+    unit = serializers.CharField(allow_null=True)
+    min = serializers.CharField(allow_null=True)
+    max = serializers.CharField(allow_null=True)
+    norm = serializers.CharField()
+    clause = serializers.CharField()
+    terminals = serializers.CharField()
+    hint = serializers.CharField()
+    step = serializers.IntegerField(help_text="An index into `steps`.")
+    rules = serializers.ListField(child=serializers.DictField())
+
+
+class SheetData(Shape):
+    card = serializers.IntegerField()
+    title = serializers.CharField()
+    spec = serializers.CharField(help_text="The digest of the nominal data that shaped the sheet.")
+    steps = serializers.ListField(child=serializers.DictField(child=serializers.CharField()))
+    fields = FieldData(many=True)  # type: ignore[assignment]
+    last = serializers.DictField(allow_null=True, help_text="The day and readings of the last pass.")
+
+
+class FilledSheet(Body):
+    performed_on = serializers.DateField()
+    readings = Readings()
+
+
+class Verdict(Shape):
+    verdict = serializers.ChoiceField(["pass", "fail"])
+    findings = FindingData(many=True)
+
+
+def spec_with_card(point: Point, card: int, day: date) -> Spec:
+    spec = spec_on(point, day)
+    if card not in spec.cards:
+        raise Http404
+    return spec
+
+
+class CardSheet(Endpoint):
+    @describe(
+        "A card's sheet for a point",
+        {200: SheetData},
+        name="read_sheet",
+        parameters=[OpenApiParameter("on", date, description="The day of the check: today unless given.")],
+    )
+    def get(self, request: Request, pk: int, card: int) -> Response:
+        point, problems = point_or_404(self.user, pk), Problems()
+        with problems.at("on"):
+            day = typed.read_date(request.GET.get("on") or point.district.today())
+        problems.raise_if_any()
+        return Response(blank_sheet(spec_with_card(point, card, day), card, last_passed(point, card, day)))
+
+
+class Evaluation(Endpoint):
+    role_to_write = Role.READER
+
+    @describe("Judge readings without storing them", {200: Verdict}, FilledSheet, name="evaluate")
+    def post(self, request: Request, pk: int, card: int) -> Response:
+        point, data = point_or_404(self.user, pk), self.read(FilledSheet)
+        spec = spec_with_card(point, card, data["performed_on"])
+        judgement = evaluate(point, spec, card, data["performed_on"], data["readings"])
+        findings = [finding.describe(sheet_for(spec, card)) for finding in judgement.findings]
+        return Response({"verdict": judgement.verdict, "findings": findings})
+
+
+urlpatterns = [
+    path("points/<int:pk>/cards/<int:card>/", CardSheet.as_view(), name="sheet"),
+    path("points/<int:pk>/cards/<int:card>/evaluate/", Evaluation.as_view(), name="evaluate"),
+]

@@ -1,0 +1,68 @@
+"""The whole history as a stream."""
+
+import json
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+from django.db.models import Case, F, QuerySet, When
+from django.http import HttpResponseBase, StreamingHttpResponse
+from django.urls import path
+from django.utils import translation
+from drf_spectacular.types import OpenApiTypes
+from rest_framework.request import Request
+
+from maintenance.checks.ledger import canonical
+from maintenance.checks.models import EntryType, Outcome
+from maintenance.norms.cards import sheet_for
+from maintenance.norms.judge import Finding
+from maintenance.norms.spec import stored_spec
+from sautops.api.base import Endpoint, describe, filters_of
+from sautops.web.records import RECORDS
+
+NDJSON = "application/x-ndjson"
+CHUNK_ROWS = 2000
+
+
+def record_lines(records: QuerySet[Any], language: str) -> Iterator[str]:
+    """Each record as `records/` gives it. A pass is its stored text with three keys added, never parsed."""
+    failed_spec = Case(When(outcome=Outcome.PASS, then=None), default=F("snapshot__text"))
+    columns = ("text", "hash", "replaced_by__uuid", "replaced_by__type", failed_spec)
+    rows = records.values_list(*columns).iterator(CHUNK_ROWS)
+    while chunk := list(islice(rows, CHUNK_ROWS)):
+        # The stream is read after the request has given back its language.
+        with translation.override(language):
+            lines = "".join(_line(*row) for row in chunk)
+        yield lines
+
+
+def _line(
+    text: str, hash_: str, successor: object, successor_type: str | None, failed_spec: str | None
+) -> str:
+    if failed_spec:
+        body = json.loads(text)
+        sheet = sheet_for(stored_spec(failed_spec), body["card"])
+        text = canonical(
+            body | {"findings": [Finding(**found).describe(sheet) for found in body["findings"]]}
+        )
+    if successor is None:
+        return f'{text[:-1]},"hash":"{hash_}","state":"standing","replaced_by":null}}\n'
+    state = "voided" if successor_type == EntryType.VOID else "amended"
+    return f'{text[:-1]},"hash":"{hash_}","state":"{state}","replaced_by":"{successor}"}}\n'
+
+
+class RecordLines(Endpoint):
+    @describe(
+        "Every record that the caller may see, one JSON object on each line",
+        {(200, NDJSON): OpenApiTypes.STR},
+        name="export_records_ndjson",
+        parameters=filters_of(RECORDS),
+    )
+    def get(self, request: Request) -> HttpResponseBase:
+        query = request.GET.copy()
+        query.setdefault("sort", "entered")
+        lines = record_lines(RECORDS.select(self.user, query), translation.get_language())
+        return StreamingHttpResponse(lines, content_type=NDJSON)
+
+
+urlpatterns = [path("export/records.ndjson", RecordLines.as_view(), name="export-ndjson")]

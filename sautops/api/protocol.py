@@ -1,0 +1,85 @@
+"""How REST reads a body and words a refusal."""
+
+import json
+from collections.abc import Mapping
+from decimal import Decimal, DecimalException
+from typing import IO, Any, NoReturn
+
+from django.conf import settings
+from django.utils.translation import gettext as _
+from rest_framework import exceptions
+from rest_framework.negotiation import DefaultContentNegotiation
+from rest_framework.parsers import JSONParser
+from rest_framework.response import Response
+
+from maintenance.base.errors import Conflict
+from maintenance.norms.problems import Invalid
+
+DEEPEST_NESTING = 12
+
+
+class TooLarge(exceptions.APIException):
+    status_code = 413
+
+
+class ExactJSONParser(JSONParser):
+    """Reads 10.15 as a decimal. As a float it would fail its bound."""
+
+    def parse(
+        self, stream: IO[Any], media_type: str | None = None, parser_context: Mapping[str, Any] | None = None
+    ) -> Any:
+        most = settings.DATA_UPLOAD_MAX_MEMORY_SIZE
+        content = stream.read(most + 1)
+        if len(content) > most:
+            raise TooLarge(_("The body is larger than %(bytes)s bytes.") % {"bytes": most})
+        too_deep = Invalid(
+            {"body": _("The body is nested deeper than %(most)s.") % {"most": DEEPEST_NESTING}}
+        )
+        try:
+            data = json.loads(content, parse_float=Decimal, parse_constant=_refuse_constant)
+        except RecursionError:
+            raise too_deep from None
+        except (ValueError, DecimalException) as error:
+            raise Invalid({"body": _("This is not valid JSON: %(cause)s") % {"cause": error}}) from None
+        if _is_deeper(data, DEEPEST_NESTING):
+            raise too_deep
+        return data
+
+
+def _refuse_constant(name: str) -> NoReturn:
+    raise ValueError(name)
+
+
+def _is_deeper(data: object, levels: int) -> bool:
+    if not isinstance(data, dict | list):
+        return False
+    items = data.values() if isinstance(data, dict) else data
+    return levels == 0 or any(_is_deeper(item, levels - 1) for item in items)
+
+
+class OneFormatNegotiation(DefaultContentNegotiation):
+    """A route's address gives its format, so a file is served whatever the Accept header says."""
+
+    def select_renderer(self, request: Any, renderers: Any, format_suffix: str | None = None) -> Any:
+        return renderers[0], renderers[0].media_type
+
+
+def answer_refusal(error: Exception, context: dict[str, Any]) -> Response | None:
+    # Imported here: `rest_framework.views` loads the classes above while it is itself being imported.
+    from rest_framework.views import exception_handler
+
+    if isinstance(error, Invalid):
+        return Response(error.worded(), status=409 if isinstance(error, Conflict) else 400)
+    if isinstance(error, exceptions.ValidationError):
+        return Response(_flattened(error.detail), status=400)
+    return exception_handler(error, context)
+
+
+def _flattened(detail: Any, path: str = "") -> dict[str, list[str]]:
+    """Nested errors by dotted path, as the write functions name theirs."""
+    if isinstance(detail, list) and all(isinstance(item, str) for item in detail):
+        return {path or "body": detail} if detail else {}
+    flat: dict[str, list[str]] = {}
+    for key, item in detail.items() if isinstance(detail, dict) else enumerate(detail):
+        flat |= _flattened(item, f"{path}.{key}" if path else str(key))
+    return flat

@@ -1,0 +1,176 @@
+"""The list of records, a record's page, and voiding an entry."""
+
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+from typing import Any
+from uuid import UUID, uuid4
+
+import django_filters
+from django import forms
+from django.contrib import messages
+from django.db.models import Q, QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import path, reverse
+from django.utils.translation import gettext_lazy as _
+
+from maintenance.accounts.rights import require
+from maintenance.checks.models import Entry, EntryType, Outcome, Record
+from maintenance.checks.voiding import VOIDABLE, may_replace, role_to_replace, void_entry
+from maintenance.norms.sheet import Field
+from maintenance.norms.words import show
+from sautops.forms import PageForm, form_page, posted, problems_into
+from sautops.links import Link, link_to
+from sautops.listing import Column, DayFilter, Listing, list_view
+from sautops.lookup import record_or_404
+from sautops.web.navigation import user_of
+from sautops.web.point_lists import PointRowFilters, card_filter, point_columns
+from sautops.web.work import open_work_at
+
+STATES = {"standing": _("In force"), "amended": _("Amended"), "voided": _("Voided")}
+IN_STATE = {
+    "standing": Q(replaced_by=None),
+    "amended": Q(replaced_by__type=EntryType.RECORD),
+    "voided": Q(replaced_by__type=EntryType.VOID),
+}
+OUTCOME_TONES = {Outcome.PASS: "ok", Outcome.FAIL: "failed", Outcome.LATE: "soon"}
+
+
+def verdict_badge(record: Entry) -> tuple[str, object]:
+    if record.state != "standing":
+        return "unknown", STATES[record.state]
+    return OUTCOME_TONES[Outcome(record.outcome)], record.get_outcome_display()
+
+
+class RecordFilters(PointRowFilters):
+    card = card_filter()
+    verdict = django_filters.ChoiceFilter(
+        label=_("Result"), choices=[("pass", _("In norm")), ("fail", _("Out of norm"))], method="by_verdict"
+    )
+    state = django_filters.ChoiceFilter(label=_("State"), choices=list(STATES.items()), method="by_state")
+    since = DayFilter("day", "gte", label=_("From"))
+    until = DayFilter("day", "lte", label=_("To"))
+
+    def by_verdict(self, rows: QuerySet[Record], name: str, verdict: str) -> QuerySet[Record]:
+        return rows.filter(outcome=Outcome.PASS) if verdict == "pass" else rows.exclude(outcome=Outcome.PASS)
+
+    def by_state(self, rows: QuerySet[Record], name: str, state: str) -> QuerySet[Record]:
+        return rows.filter(IN_STATE[state])
+
+
+def record_url(record: Entry) -> str:
+    return reverse("record", args=[record.uuid])
+
+
+RECORDS = Listing(
+    name="records",
+    title=_("Records"),
+    rows=lambda user: Record.objects.visible_to(user).select_related(
+        "point__station", "district", "snapshot", "replaced_by"
+    ),
+    filters=RecordFilters,
+    columns=[
+        Column("performed_on", _("Date"), "day", link=record_url, sort=["day"]),
+        *point_columns(),
+        Column("card", _("Card"), sort=["card", "day"]),
+        Column(
+            "verdict", _("Result"), lambda row: verdict_badge(row)[1], badge=lambda row: verdict_badge(row)[0]
+        ),
+        Column("findings", _("What is wrong"), "finding_messages"),
+        Column("performers", _("Performed by")),
+        Column("entered", _("Entered"), "entered_at", sort=["pk"], export_only=True),
+        Column("entered_by", _("Typed by"), lambda row: row.body["entered_by"]["name"], export_only=True),
+        Column("note", _("Note"), lambda row: row.body["note"], export_only=True),
+        Column("id", _("Record id"), "uuid", export_only=True),
+    ],
+    sort="-performed_on",
+    empty=_("No checks yet. Open a point and fill in one of its cards."),
+)
+
+
+def shown_reading(field: Field, value: Any) -> str:
+    if isinstance(value, bool):
+        return str(_("Yes") if value else _("No"))
+    if field.TYPE == "date":
+        return show(date.fromisoformat(value))
+    return value if field.TYPE == "code" else f"{show(Decimal(value))}\u00a0{field.symbol}"
+
+
+def reading_steps(record: Record) -> Iterator[tuple[object, list[dict[str, object]]]]:
+    sheet = record.sheet
+    causes = {finding.key: finding.cause(sheet) for finding in record.findings}
+    for step in sheet.steps:
+        rows = [
+            {
+                "label": field.label,
+                "value": shown_reading(field, record.readings[field.key]),
+                "norm": field.norm_given(record.readings),
+                "cause": causes.get(field.key),
+            }
+            for field in step.fields
+            if field.key in record.readings
+        ]
+        if rows:
+            yield step.title, rows
+
+
+def point_crumbs(entry: Entry) -> list[Link]:
+    point = entry.point
+    return [link_to(point.station.name, "station", point.station_id), link_to(point.name, "point", point.pk)]
+
+
+def record_page(request: HttpRequest, uuid: UUID) -> HttpResponse:
+    user = user_of(request)
+    record, actions = record_or_404(user, uuid), []
+    if may_replace(user, record):
+        actions = [
+            link_to(_("Correct"), "record-amend", uuid, icon="edit"),
+            link_to(_("Void"), "entry-void", uuid, icon="close"),
+        ]
+    context = {
+        "title": record.card_info,
+        "subtitle": f"{record.point.full_name} · {show(record.day)}",
+        "breadcrumbs": point_crumbs(record),
+        "actions": actions,
+        "record": record,
+        "verdict": verdict_badge(record),
+        "steps": list(reading_steps(record)),
+        "defect": getattr(record, "defect", None),
+        "further": open_work_at(user, record.point.station) if "saved" in request.GET else None,
+    }
+    return render(request, "checks/record.html", context)
+
+
+class VoidForm(PageForm):
+    id = forms.UUIDField(widget=forms.HiddenInput, initial=uuid4)
+    reason = forms.CharField(label=_("Reason"), max_length=500, widget=forms.Textarea({"rows": 3}))
+
+
+def void(request: HttpRequest, uuid: UUID) -> HttpResponse:
+    user = user_of(request)
+    entry = get_object_or_404(Entry.objects.visible_to(user), uuid=uuid, type__in=VOIDABLE)
+    require(user, role_to_replace(user, entry), entry.district_id)
+    form = VoidForm(posted(request))
+    if form.is_valid():
+        with problems_into(form):
+            void_entry(by=user, entry=entry, **form.cleaned_data)
+            messages.success(request, _("The entry is voided. It stays in the history, marked."))
+            return redirect("point", entry.point_id)
+    return form_page(
+        request,
+        form,
+        title=_("Void the entry"),
+        subtitle=f"{entry.card_info if entry.card else entry.get_type_display()} · {show(entry.day)}",
+        breadcrumbs=point_crumbs(entry),
+        intro=_("Void an entry that was made in error, such as on the wrong point. It will no longer count."),
+        submit=_("Void"),
+        danger=True,
+    )
+
+
+urlpatterns = [
+    path("records/", list_view(RECORDS), name="records"),
+    path("records/<uuid:uuid>/", record_page, name="record"),
+    path("entries/<uuid:uuid>/void/", void, name="entry-void"),
+]

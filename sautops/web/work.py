@@ -1,0 +1,90 @@
+"""My work: what is due, by station."""
+
+from dataclasses import dataclass
+from itertools import groupby
+
+from django.db.models import Q, QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.urls import path
+from django.utils.translation import gettext_lazy as _
+
+from maintenance.accounts.models import Role, User
+from maintenance.accounts.rights import require
+from maintenance.checks.due import STATUSES, Calendar
+from maintenance.checks.models import Due
+from maintenance.registry.models import Point, Station
+from sautops.web.navigation import user_of
+
+# Cards 2 and 3 are done from a train, not at the point.
+TRACK_CARDS = (1, 4, 5, 6)
+MOST_ROWS = 600
+
+
+@dataclass(frozen=True)
+class Task:
+    due: Due
+    status: str
+
+    @property
+    def status_label(self) -> object:
+        return STATUSES[self.status]
+
+    @property
+    def is_urgent(self) -> bool:
+        return self.due.failed or self.status == "overdue"
+
+
+@dataclass(frozen=True)
+class Visit:
+    station: Station
+    points: list[tuple[Point, list[Task]]]
+
+    @property
+    def urgent_count(self) -> int:
+        return sum(task.is_urgent for _point, tasks in self.points for task in tasks)
+
+
+def open_work(user: User, calendar: Calendar) -> QuerySet[Due]:
+    pressing = (
+        Q(failed=True) | calendar.dated("overdue") | calendar.dated("due_soon") | calendar.dated("unknown")
+    )
+    rows = (
+        Due.objects.visible_to(user).filter(pressing, card__in=TRACK_CARDS).select_related("point__station")
+    )
+    return rows.order_by("point__station__sort_key", "point__station", "point__sort_key", "point", "card")
+
+
+def visits(rows: list[Due], calendar: Calendar) -> list[Visit]:
+    found = []
+    for station, at_station in groupby(rows, key=lambda due: due.point.station):
+        by_point = groupby(at_station, key=lambda due: due.point)
+        points = [(point, [Task(due, calendar.status(due)) for due in dues]) for point, dues in by_point]
+        found.append(Visit(station, points))
+    return sorted(found, key=lambda visit: not visit.urgent_count)
+
+
+def open_work_at(user: User, station: Station) -> list[Visit]:
+    calendar = Calendar(user)
+    return visits(list(open_work(user, calendar).filter(point__station=station)), calendar)
+
+
+def my_work(request: HttpRequest) -> HttpResponse:
+    user = user_of(request)
+    require(user, Role.MECHANIC)
+    calendar = Calendar(user)
+    rows = open_work(user, calendar)
+    if user.crew_id:
+        # A station that has no crew is everyone's, or its work would be nobody's.
+        rows = rows.filter(Q(point__station__crew=user.crew_id) | Q(point__station__crew=None))
+    found = list(rows[: MOST_ROWS + 1])
+    context = {
+        "title": _("My work"),
+        "subtitle": user.crew or user.district,
+        "visits": visits(found[:MOST_ROWS], calendar),
+        "cut_short": len(found) > MOST_ROWS,
+    }
+    return render(request, "checks/my_work.html", context)
+
+
+urlpatterns = [path("work/", my_work, name="my-work")]
