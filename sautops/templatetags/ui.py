@@ -34,6 +34,12 @@ def show(value: object) -> str:
     return "" if value is None else words.show(value)
 
 
+@register.filter
+def tone(name: str) -> str:
+    """The class that colours a due status or a verdict."""
+    return TONES.get(name, name)
+
+
 @register.simple_tag
 def icon(name: str) -> str:
     """A symbol of static/icons.svg."""

@@ -1,0 +1,131 @@
+"""The supervisor's board: what is overdue, failed, switched off or due soon. Every number is a link."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from django.db.models import Count, Q, QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.urls import path, reverse
+from django.utils.translation import gettext_lazy as _
+
+from maintenance.accounts.models import District
+from maintenance.checks.due import STATUSES, Calendar
+from maintenance.checks.models import Defect, DefectState, Due
+from maintenance.norms.cards import CARDS
+from maintenance.norms.typed import printable
+from maintenance.registry.models import Point, Station
+from sautops.links import link_to
+from sautops.web.navigation import user_of
+
+# The figures that the board counts, each with its label and its filter in the list of due dates.
+FIGURES: dict[str, tuple[object, dict[str, str]]] = {
+    "overdue": (STATUSES["overdue"], {"status": "overdue"}),
+    "failed": (_("Out of norm"), {"failed": "true"}),
+    "due_soon": (STATUSES["due_soon"], {"status": "due_soon"}),
+    "unknown": (STATUSES["unknown"], {"status": "unknown"}),
+}
+SHOWN_ROWS = 8
+
+
+@dataclass(frozen=True)
+class Figure:
+    tone: str
+    label: object
+    count: int
+    url: str
+
+
+@dataclass(frozen=True)
+class Line:
+    label: object
+    url: str
+    figures: list[Figure]
+
+
+def due_figures(counts: Mapping[str, int], query: Mapping[str, Any]) -> list[Figure]:
+    return [
+        Figure(name, label, counts.get(name, 0), reverse("due", query={**query, **own}))
+        for name, (label, own) in FIGURES.items()
+    ]
+
+
+def tally(dues: QuerySet[Due], calendar: Calendar, place: str) -> dict[object, dict[int, Counter[str]]]:
+    """The figures by "card", and by the field `place`."""
+    conditions = {name: Q(failed=True) if name == "failed" else calendar.having(name) for name in FIGURES}
+    counts = {f"n_{name}": Count("pk", filter=condition) for name, condition in conditions.items()}
+    found: dict[object, dict[int, Counter[str]]] = {"card": defaultdict(Counter), place: defaultdict(Counter)}
+    for row in dues.values("card", place).annotate(**counts).order_by():
+        for key, totals in found.items():
+            totals[row[str(key)]].update({name: row[f"n_{name}"] for name in FIGURES})
+    return found
+
+
+def station_lines(district: District, counts: Mapping[int, Counter[str]]) -> list[Line]:
+    return [
+        Line(
+            station.name,
+            reverse("station", args=[station.pk]),
+            due_figures(counts[station.pk], {"station": station.pk}),
+        )
+        for station in Station.objects.filter(district=district).order_by("sort_key")
+    ]
+
+
+def district_lines(districts: list[District], counts: Mapping[int, Counter[str]]) -> list[Line]:
+    queries = [(district, {"district": district.code}) for district in districts]
+    return [
+        Line(district.name, reverse("board", query=query), due_figures(counts[district.pk], query))
+        for district, query in queries
+    ]
+
+
+def board(request: HttpRequest) -> HttpResponse:
+    user = user_of(request)
+    visible = District.objects.visible_to(user).order_by("sort_key")
+    code = printable(request.GET.get("district", ""))
+    districts = [get_object_or_404(visible, code=code)] if code else list(visible)
+    only = districts[0] if len(districts) == 1 else None
+    scope, query = (Q(district=only), {"district": code}) if code else (Q(), {})
+
+    calendar, place = Calendar(user), "point__station" if only else "district"
+    dues = Due.objects.visible_to(user).filter(scope)
+    counts = tally(dues, calendar, place)
+    points = Point.objects.visible_to(user).filter(scope, retired_on=None)
+    switched_off = points.exclude(switched_off_at=None).select_related("station")
+    defects = Defect.objects.visible_to(user).filter(scope, state=DefectState.OPEN)
+
+    overdue, failed, soon, _unknown = due_figures(sum(counts["card"].values(), Counter()), query)
+    off = Figure(
+        "off",
+        _("Points switched off"),
+        switched_off.count(),
+        reverse("points", query={**query, "service": "switched_off"}),
+    )
+    open_defects = Figure(
+        "info", _("Open defects"), defects.count(), reverse("defects", query={**query, "state": "open"})
+    )
+    listed = dues.select_related("point__station").order_by("due_on", "pk")
+    context = {
+        "title": _("Board"),
+        "subtitle": only or user.railway,
+        "breadcrumbs": [link_to(_("All districts"), "board")] if code and not user.district_id else [],
+        "is_empty": not counts["card"],
+        "tiles": [overdue, failed, off, soon, open_defects],
+        "overdue": (overdue, listed.filter(calendar.having("overdue"))[:SHOWN_ROWS]),
+        "failed": (failed, listed.filter(failed=True)[:SHOWN_ROWS]),
+        "switched_off": switched_off.order_by("switched_off_at")[:SHOWN_ROWS],
+        "heads": [label for label, _query in FIGURES.values()],
+        "by_card": [
+            Line(CARDS[card], "", due_figures(totals, {**query, "card": card}))
+            for card, totals in sorted(counts["card"].items())
+        ],
+        "place_label": _("Station") if only else _("District"),
+        "by_place": station_lines(only, counts[place]) if only else district_lines(districts, counts[place]),
+    }
+    return render(request, "checks/board.html", context)
+
+
+urlpatterns = [path("board/", board, name="board")]

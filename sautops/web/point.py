@@ -1,0 +1,156 @@
+"""A point's page: the status of each card and why, the loop, the generators and the history."""
+
+from dataclasses import dataclass
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.urls import path
+from django.utils.translation import gettext_lazy as _
+
+from maintenance.accounts.models import Role, User
+from maintenance.accounts.rights import may
+from maintenance.checks.models import DefectState, Entry, EntryType
+from maintenance.checks.voiding import may_replace
+from maintenance.norms.cards import CARDS, Card
+from maintenance.norms.schedule import EVENTS
+from maintenance.norms.spec import CONTROLS, Spec
+from maintenance.norms.words import show
+from maintenance.registry.models import Point
+from maintenance.registry.nominal import installed_on
+from passports.diagram import loop_diagram
+from sautops.links import Link, link_to
+from sautops.lookup import point_or_404
+from sautops.web.navigation import user_of
+from sautops.web.points import direction_of
+from sautops.web.records import STATES, record_url, verdict_badge
+from sautops.web.work import Task
+
+HISTORY_ROWS = 12
+
+
+@dataclass(frozen=True)
+class HistoryLine:
+    entry: Entry
+    what: object
+    detail: str
+    url: str | None
+    badge: tuple[str, object] | None
+    may_void: bool
+
+
+def history_line(user: User, entry: Entry) -> HistoryLine:
+    if entry.type == EntryType.RECORD:
+        return HistoryLine(
+            entry, entry.card_info, "", record_url(entry), verdict_badge(entry), may_void=False
+        )
+    body = entry.body
+    serials = f"№ {body['removed_serial'] or '?'} → № {body['serial']}" if body.get("serial") else ""
+    detail = show([text for text in (serials, *map(body.get, ("basis", "reason", "note"))) if text])
+    what = EVENTS[entry.event_kind] if entry.event_kind else entry.get_type_display()
+    badge = None if entry.state == "standing" else ("unknown", STATES[entry.state])
+    return HistoryLine(entry, what, detail, None, badge, may_replace(user, entry))
+
+
+def history_of(user: User, point: Point, rows: int | None) -> list[HistoryLine]:
+    entries = point.entries.exclude(type__in=(EntryType.VOID, EntryType.DETAILS)).select_related(
+        "replaced_by"
+    )
+    return [history_line(user, entry) for entry in entries.in_history_order().reverse()[:rows]]
+
+
+def card_lines(point: Point, spec: Spec) -> list[tuple[Card, Task | None]]:
+    today = point.district.today()
+    tasks = {due.card: Task(due, due.status_on(today)) for due in point.dues.all()}
+    return [(CARDS[card], tasks.get(card)) for card in spec.cards]
+
+
+def facts_of(point: Point, spec: Spec) -> list[tuple[object, object]]:
+    flags = {
+        _("side track"): not spec.main_track,
+        _("jointless track"): spec.jointless,
+        _("single-relay control circuit"): spec.single_relay,
+        _("transmits continuously"): spec.continuous,
+        _("wrong-direction running"): spec.wrong_direction,
+    }
+    facts = [
+        (_("Direction"), direction_of(point)),
+        (_("Track"), point.track),
+        (_("Kilometre"), point.kilometre),
+        (_("Span"), point.span),
+        (_("Crew"), point.station.crew),
+        (_("Commissioned on"), point.commissioned_on),
+        (_("Control"), CONTROLS[spec.control]),
+        (_("Loop type"), spec.loop_type),
+        (_("Delay relays"), spec.delay_relays),
+        (_("Features"), [label for label, holds in flags.items() if holds]),
+    ]
+    return [(label, value) for label, value in facts if value]
+
+
+def point_tabs(point: Point) -> list[Link]:
+    return [
+        link_to(_("Overview"), "point", point.pk),
+        link_to(_("History"), "point-history", point.pk),
+        link_to(_("Changes"), "point-changes", point.pk),
+        link_to(_("Passport"), "passport", point.pk),
+    ]
+
+
+def point_head(point: Point) -> dict[str, object]:
+    """What the page head shows on each of a point's tabs."""
+    return {
+        "title": point.name,
+        "subtitle": f"{point.station.name} · {point.system_label} · {point.kind_label}",
+        "breadcrumbs": [
+            link_to(_("Points"), "points"),
+            link_to(point.station.name, "station", point.station_id),
+        ],
+        "tabs": point_tabs(point),
+        "point": point,
+    }
+
+
+def register_actions(user: User, point: Point) -> list[Link]:
+    if not may(user, Role.ENGINEER):
+        return []
+    actions = [
+        link_to(_("Change nominal data"), "point-revise", point.pk, icon="edit"),
+        link_to(_("Name and place"), "point-edit", point.pk),
+        link_to(_("Copy"), "point-copy", point.pk, icon="copy"),
+    ]
+    return actions if point.retired_on else [*actions, link_to(_("Retire"), "point-retire", point.pk)]
+
+
+def point_page(request: HttpRequest, pk: int) -> HttpResponse:
+    user = user_of(request)
+    point = point_or_404(user, pk)
+    spec = installed_on(point, point.district.today())
+    context = {
+        **point_head(point),
+        "actions": [link_to(_("Passport, PDF"), "passport-pdf", pk, icon="print")],
+        "register_actions": register_actions(user, point),
+        "may_enter": may(user, Role.MECHANIC) and not point.retired_on,
+        "spec": spec,
+        "cards": card_lines(point, spec),
+        "defects": point.defects.filter(state=DefectState.OPEN)
+        .select_related("record__snapshot")
+        .order_by("pk"),
+        "diagram": loop_diagram(spec, point.name),
+        "facts": facts_of(point, spec),
+        "history": history_of(user, point, HISTORY_ROWS),
+    }
+    return render(request, "checks/point.html", context)
+
+
+def history_page(request: HttpRequest, pk: int) -> HttpResponse:
+    user = user_of(request)
+    point = point_or_404(user, pk)
+    return render(
+        request, "checks/point_history.html", {**point_head(point), "history": history_of(user, point, None)}
+    )
+
+
+urlpatterns = [
+    path("points/<int:pk>/", point_page, name="point"),
+    path("points/<int:pk>/history/", history_page, name="point-history"),
+]
