@@ -1,0 +1,107 @@
+"""Builds the invented districts through the same functions that people's work goes through."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from random import Random
+
+from dateutil.relativedelta import relativedelta
+
+from maintenance.accounts.models import Crew, District, Railway, Role, User
+from maintenance.checks.events import record_events
+from maintenance.checks.recording import record_checks
+from maintenance.checks.register import create_points
+from maintenance.registry.nominal import spec_on
+from maintenance.registry.stations import create_station
+from sautops.demo.history import PointStory, station_visits
+from sautops.demo.register import LAYOUT, points_of_station, station_name
+
+POINTS_IN_DISTRICT = 400
+DISTRICTS_IN_RAILWAY = 10
+STATIONS_IN_CREW = 4
+TIME_ZONES = ("Asia/Yekaterinburg", "Europe/Moscow", "Asia/Irkutsk")
+# The surnames say that the people are invented.
+STAFF = {
+    Role.MECHANIC: ("Примеров П. П.", "ШН"),
+    Role.SUPERVISOR: ("Образцов О. О.", "ШНС"),
+    Role.ENGINEER: ("Условнова У. У.", "инженер"),
+    Role.READER: ("Макетов М. М.", "ревизор"),
+}
+
+
+@dataclass
+class Demo:
+    points: int
+    years: int
+    seed: int
+    password_hash: str
+    # Accounts that were made before the demo. They stay as they are.
+    taken_logins: set[str]
+
+    def build(self) -> Iterator[int]:
+        """Yields the number of points finished so far."""
+        self.person("admin", Role.ADMIN, "Администратор", "", None)
+        for index, done in enumerate(range(0, self.points, POINTS_IN_DISTRICT)):
+            for built in self.district(index, min(POINTS_IN_DISTRICT, self.points - done)):
+                yield done + built
+
+    def district(self, index: int, points: int) -> Iterator[int]:
+        railway_no = index // DISTRICTS_IN_RAILWAY
+        railway, _created = Railway.objects.get_or_create(
+            name=f"Условная-{railway_no + 1}" if railway_no else "Условная"
+        )
+        district = District.objects.create(
+            railway=railway,
+            code=f"ШЧ-{index + 1}",
+            name=f"Вымышленная-{index + 1}" if index else "Вымышленная",
+            timezone=TIME_ZONES[railway_no % len(TIME_ZONES)],
+        )
+        suffix = f"-{index + 1}" if index else ""
+        staff = {role: self.person(f"{role}{suffix}", role, *STAFF[role], district) for role in STAFF}
+        random = Random(f"{self.seed}/{index}")
+        for number, done in enumerate(range(0, points, len(LAYOUT))):
+            if number % STATIONS_IN_CREW == 0:
+                mechanic = self.crew(district, number // STATIONS_IN_CREW + 1, staff[Role.MECHANIC])
+            count = min(len(LAYOUT), points - done)
+            self.station(district, number, count, staff | {Role.MECHANIC: mechanic}, random)
+            yield done + count
+
+    def person(self, login: str, role: Role, name: str, position: str, district: District | None) -> User:
+        fields = {"name": name, "position": position, "district": district, "password": self.password_hash}
+        return User.objects.create(
+            login=f"demo-{login}" if login in self.taken_logins else login, role=role, **fields
+        )
+
+    def crew(self, district: District, number: int, first_mechanic: User) -> User:
+        """Makes a crew, and gives its mechanic."""
+        mechanic = first_mechanic
+        if number > 1:
+            login = f"{first_mechanic.login}.{number}"
+            mechanic = self.person(login, Role.MECHANIC, f"Примеров-{number} П. П.", "ШН", district)
+        mechanic.crew = Crew.objects.create(district=district, name=f"Бригада {number}")
+        mechanic.save()
+        return mechanic
+
+    def station(
+        self, district: District, number: int, count: int, staff: dict[Role, User], random: Random
+    ) -> None:
+        engineer, mechanic, today = staff[Role.ENGINEER], staff[Role.MECHANIC], district.today()
+        first_day: date = today - relativedelta(years=self.years)
+        station = create_station(
+            by=engineer,
+            district=district,
+            name=station_name(number),
+            line="Главный ход",
+            order=number + 1,
+            crew=mechanic.crew,
+        )
+        data = points_of_station(number, first_day, random)[:count]
+        points = create_points(by=engineer, points=[(station, fields) for fields in data])
+        visits = station_visits(first_day, today, random)
+        performers, rider = (mechanic.login, "Шаблонов Ш. Ш."), staff[Role.SUPERVISOR].login
+        stories = [
+            PointStory(point, spec_on(point, today), performers, rider, today, random).tell(visits)
+            for point in points
+        ]
+        record_events(by=mechanic, entries=[event for story in stories for event in story.events])
+        record_checks(by=mechanic, entries=[check for story in stories for check in story.checks])

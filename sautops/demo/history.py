@@ -1,0 +1,122 @@
+"""Invented checks: mostly on time and in norm, with a few failures, events and arrears."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from datetime import date, time, timedelta
+from decimal import Decimal
+from random import Random
+from uuid import UUID
+
+from dateutil.relativedelta import relativedelta
+
+from maintenance.checks.events import EventEntry
+from maintenance.checks.recording import CheckEntry
+from maintenance.norms.cards import sheet_for
+from maintenance.norms.rules import Band, Range
+from maintenance.norms.schedule import CARDS_DUE_AFTER, PERIOD_MONTHS
+from maintenance.norms.sheet import Choice, Code, Field, FollowUpDate, Measurement
+from maintenance.norms.spec import Spec
+from maintenance.registry.models import Point
+
+FAILURE_RATE = 0.012
+STILL_FAILED_RATE = 0.04
+SKIPPED_LAST_VISIT_RATE = 0.06
+EVENT_RATE_PER_VISIT = 0.02
+# The order of the work on one visit: tuning comes before the voltages.
+TIMES = {1: time(9), 4: time(10), 6: time(11), 5: time(12), 2: time(15)}
+INSTRUMENTS = {1: ("ИТШ-САУТ-ЦМ № 17",), 4: ("Рулетка № 3", "ИТШ-САУТ-ЦМ № 17"), 5: ("В7-63 № 2104",)}
+
+
+def visit_days(card: int, first: date, today: date, random: Random) -> list[date]:
+    """A station's visits for a card, each a little ahead of its due day."""
+    days = [first + timedelta(days=random.randrange(28 * PERIOD_MONTHS[card]))]
+    while days[-1] <= today:
+        days.append(
+            days[-1] + relativedelta(months=PERIOD_MONTHS[card]) - timedelta(days=random.randrange(4))
+        )
+    return days[:-1]
+
+
+def station_visits(first: date, today: date, random: Random) -> dict[int, list[date]]:
+    quarterly = visit_days(5, first, today, random)
+    # The yearly and three-yearly cards are done on a quarterly visit.
+    return {5: quarterly, 4: quarterly[::4], 1: quarterly[::12], 2: visit_days(2, first, today, random)}
+
+
+@dataclass
+class PointStory:
+    point: Point
+    spec: Spec
+    performers: Sequence[str]
+    rider: str
+    today: date
+    random: Random
+    checks: list[CheckEntry] = field(default_factory=list)
+    events: list[EventEntry] = field(default_factory=list)
+
+    def tell(self, visits: dict[int, list[date]]) -> "PointStory":
+        planned = {(day, card) for card, days in visits.items() for day in days}
+        for day in visits[5][:-1]:
+            if self.random.random() < EVENT_RATE_PER_VISIT:
+                kind = self.random.choice(["rail", "generator", "cable"])
+                self.events.append(
+                    EventEntry(
+                        id=self.new_id(), point=self.point, kind=kind, occurred_on=day, occurred_time=time(8)
+                    )
+                )
+                planned |= {(day, card) for card in CARDS_DUE_AFTER[kind]}
+        last_visit = max(visits[5], default=None)
+        if self.random.random() < SKIPPED_LAST_VISIT_RATE:
+            planned = {(day, card) for day, card in planned if day != last_visit}
+        for day, card in sorted(planned, key=lambda visit: (visit[0], TIMES[visit[1]])):
+            if card in self.spec.cards:
+                self.checks += self.attempts(card, day, is_last=day == last_visit)
+        return self
+
+    def attempts(self, card: int, day: date, *, is_last: bool) -> Iterator[CheckEntry]:
+        fails = card == 5 and self.random.random() < (STILL_FAILED_RATE if is_last else FAILURE_RATE)
+        if fails:
+            yield self.check(card, day, time(11, 30), fails=True)
+        if not (fails and is_last):
+            yield self.check(card, day, TIMES[card])
+
+    def check(self, card: int, day: date, at: time, *, fails: bool = False) -> CheckEntry:
+        readings: dict[str, object] = {}
+        fields = [field for field in sheet_for(self.spec, card).fields.values() if field.required]
+        for field_ in fields:
+            readings[field_.key] = self.reading(field_, readings, day)
+        if fails:
+            sockets = [field for field in fields if isinstance(field, Measurement) and field.shunt_ohms]
+            readings[self.random.choice(sockets).key] = Decimal(self.random.randrange(62, 79)) / 100
+        performers = [self.rider] if card == 2 else self.performers[: 1 if card > 4 else 2]
+        return CheckEntry(
+            id=self.new_id(),
+            point=self.point,
+            card=card,
+            performed_on=day,
+            performed_time=at,
+            readings=readings,
+            performed_by=performers,
+            instruments=INSTRUMENTS.get(card, ()),
+        )
+
+    def reading(self, field: Field, so_far: dict[str, object], day: date) -> object:
+        if isinstance(field, Measurement):
+            limits = field.limits.range_for(so_far) if isinstance(field.limits, Band) else field.limits
+            assert isinstance(limits, Range) and limits.most is not None
+            least = limits.least or Decimal(0)
+            span = limits.most - least
+            # Each value has a level of its own on each point, and wanders a little around it.
+            level = 0.35 + 0.3 * (sum(field.key.encode()) * self.point.pk % 17) / 17
+            share = min(max(self.random.gauss(level, 0.04), 0.1), 0.9)
+            return round(least + span * Decimal(f"{share:.3f}"), 2 if span < 1 else 1 if span < 10 else 0)
+        if isinstance(field, Code):
+            return field.documented
+        if isinstance(field, Choice):
+            return field.options[len(field.options) // 2][0]
+        if isinstance(field, FollowUpDate):
+            return min(day + timedelta(days=self.random.randrange(4)), self.today)
+        return True
+
+    def new_id(self) -> UUID:
+        return UUID(int=self.random.getrandbits(128), version=4)

@@ -1,0 +1,52 @@
+import secrets
+from argparse import ArgumentParser
+from typing import Any
+
+from django.conf import settings
+from django.contrib.auth.hashers import make_password
+from django.core.management import BaseCommand, CommandError
+from django.db import transaction
+
+from maintenance.accounts.models import District, Role, User
+from sautops.demo.districts import Demo
+from sautops.management.database import ensure_database
+
+MOST_POINTS = 1_000_000
+MOST_YEARS = 30
+PROGRESS_EVERY = 200
+
+
+class Command(BaseCommand):
+    help = "Fills an empty database with invented districts and their history."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--points", type=int, default=64, help="400 to a district (default: 64)")
+        parser.add_argument("--years", type=int, default=4, help="years of history (default: 4)")
+        parser.add_argument("--seed", type=int, default=1, help="the same seed gives the same data")
+
+    def handle(self, *args: Any, points: int, years: int, seed: int, **options: Any) -> None:
+        if not 1 <= points <= MOST_POINTS:
+            raise CommandError(f"--points must be from 1 to {MOST_POINTS}.")
+        if not 0 <= years <= MOST_YEARS:
+            raise CommandError(f"--years must be from 0 to {MOST_YEARS}.")
+        ensure_database()
+        if District.objects.exists():
+            raise CommandError(
+                "The database is not empty. Point SAUTOPS_DATA_DIR at a new directory for the demo."
+            )
+
+        password = secrets.token_urlsafe(9)
+        with transaction.atomic():
+            taken = set(User.objects.values_list("login", flat=True))
+            for done in Demo(points, years, seed, make_password(password), taken).build():
+                if done % PROGRESS_EVERY == 0 or done == points:
+                    self.stdout.write(f"{done} of {points} points")
+
+        logins = ", ".join(f"demo-{role}" if role in taken else role for role in Role.values)
+        accounts = (
+            f"All names and readings in this demo are invented.\nLogins: {logins}\nPassword: {password}\n"
+        )
+        file = settings.DATA_DIR / "demo-accounts.txt"
+        file.touch(mode=0o600)
+        file.write_text(accounts, "utf-8")
+        self.stdout.write(accounts)
