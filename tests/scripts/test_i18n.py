@@ -30,7 +30,7 @@ def test_messages_are_found_in_python_templates_and_javascript(project):
             "sautops/a.py": 'phrase("One", n=1); pgettext_lazy("card", "Two")',
             "sautops/b.py": 'ngettext("Day", "Days", n); _(variable)',
             "templates/a.html": '{% translate "It\'s" %}',
-            "templates/b.html": '{% blocktranslate %}Hi {{ name }}{% endblocktranslate %}',
+            "templates/b.html": "{% blocktranslate %}Hi {{ name }}{% endblocktranslate %}",
             "static/js/a.js": 'const a = `${gettext("Three")}`; pgettext("key", "Four");',
         }
     )
