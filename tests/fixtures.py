@@ -81,7 +81,7 @@ def station(engineer, district):
 
 @pytest.fixture
 def make_point(root, station):
-    """`make_point("uncoded", name="Ч2")`: an example of `tests/cases/points.json` with some fields changed."""
+    """`make_point("uncoded", name="Ч2")`: one of `tests/cases/points.json`, with some fields changed."""
 
     def make(example="coded", station=station, **changes):
         point = create_point(by=root, station=station, data=EXAMPLES[example]["point"] | changes)

@@ -97,11 +97,11 @@ class Demo:
         )
         data = points_of_station(number, first_day, random)[:count]
         points = create_points(by=engineer, points=[(station, fields) for fields in data])
-        visits = station_visits(first_day, today, random)
+        visits = station_visits(number, first_day, today, random)
         performers, rider = (mechanic.login, "Шаблонов Ш. Ш."), staff[Role.SUPERVISOR].login
         stories = [
-            PointStory(point, spec_on(point, today), performers, rider, today, random).tell(visits)
-            for point in points
+            PointStory(ordinal, point, spec_on(point, today), performers, rider, today, random).tell(visits)
+            for ordinal, point in enumerate(points, start=number * len(LAYOUT))
         ]
         record_events(by=mechanic, entries=[event for story in stories for event in story.events])
         record_checks(by=mechanic, entries=[check for story in stories for check in story.checks])

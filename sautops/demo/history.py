@@ -19,32 +19,35 @@ from maintenance.norms.spec import Spec
 from maintenance.registry.models import Point
 
 FAILURE_RATE = 0.012
-STILL_FAILED_RATE = 0.04
-SKIPPED_LAST_VISIT_RATE = 0.06
+# Counted off, not drawn, so that even a small demo has something on its board.
+STILL_FAILED_EVERY = 23
+SKIPPED_LAST_VISIT_EVERY = 19
 EVENT_RATE_PER_VISIT = 0.02
 # The order of the work on one visit: tuning comes before the voltages.
 TIMES = {1: time(9), 4: time(10), 6: time(11), 5: time(12), 2: time(15)}
 INSTRUMENTS = {1: ("ИТШ-САУТ-ЦМ № 17",), 4: ("Рулетка № 3", "ИТШ-САУТ-ЦМ № 17"), 5: ("В7-63 № 2104",)}
 
 
-def visit_days(card: int, first: date, today: date, random: Random) -> list[date]:
+def visit_days(card: int, first: date, last: date, random: Random) -> list[date]:
     """A station's visits for a card, each a little ahead of its due day."""
-    days = [first + timedelta(days=random.randrange(28 * PERIOD_MONTHS[card]))]
-    while days[-1] <= today:
-        days.append(
-            days[-1] + relativedelta(months=PERIOD_MONTHS[card]) - timedelta(days=random.randrange(4))
-        )
-    return days[:-1]
+    days = []
+    while last >= first:
+        days.append(last)
+        last = last - relativedelta(months=PERIOD_MONTHS[card]) + timedelta(days=random.randrange(4))
+    return days[::-1]
 
 
-def station_visits(first: date, today: date, random: Random) -> dict[int, list[date]]:
-    quarterly = visit_days(5, first, today, random)
+def station_visits(number: int, first: date, today: date, random: Random) -> dict[int, list[date]]:
+    # Stations take turns through the quarter and the month. The first one's visit is always near.
+    quarterly = visit_days(5, first, today - timedelta(days=(82 + 37 * number) % 88 + 1), random)
+    rides = visit_days(2, first, today - timedelta(days=(16 + number // 4 * 9) % 27 + 1), random)
     # The yearly and three-yearly cards are done on a quarterly visit.
-    return {5: quarterly, 4: quarterly[::4], 1: quarterly[::12], 2: visit_days(2, first, today, random)}
+    return {5: quarterly, 4: quarterly[::4], 1: quarterly[::12], 2: rides}
 
 
 @dataclass
 class PointStory:
+    ordinal: int
     point: Point
     spec: Spec
     performers: Sequence[str]
@@ -66,7 +69,7 @@ class PointStory:
                 )
                 planned |= {(day, card) for card in CARDS_DUE_AFTER[kind]}
         last_visit = max(visits[5], default=None)
-        if self.random.random() < SKIPPED_LAST_VISIT_RATE:
+        if self.ordinal % SKIPPED_LAST_VISIT_EVERY == 4:
             planned = {(day, card) for day, card in planned if day != last_visit}
         for day, card in sorted(planned, key=lambda visit: (visit[0], TIMES[visit[1]])):
             if card in self.spec.cards:
@@ -74,7 +77,10 @@ class PointStory:
         return self
 
     def attempts(self, card: int, day: date, *, is_last: bool) -> Iterator[CheckEntry]:
-        fails = card == 5 and self.random.random() < (STILL_FAILED_RATE if is_last else FAILURE_RATE)
+        is_unlucky = (
+            self.ordinal % STILL_FAILED_EVERY == 9 if is_last else self.random.random() < FAILURE_RATE
+        )
+        fails = card == 5 and is_unlucky
         if fails:
             yield self.check(card, day, time(11, 30), fails=True)
         if not (fails and is_last):
@@ -107,7 +113,7 @@ class PointStory:
             least = limits.least or Decimal(0)
             span = limits.most - least
             # Each value has a level of its own on each point, and wanders a little around it.
-            level = 0.35 + 0.3 * (sum(field.key.encode()) * self.point.pk % 17) / 17
+            level = 0.35 + 0.3 * (sum(field.key.encode()) * (self.ordinal + 1) % 17) / 17
             share = min(max(self.random.gauss(level, 0.04), 0.1), 0.9)
             return round(least + span * Decimal(f"{share:.3f}"), 2 if span < 1 else 1 if span < 10 else 0)
         if isinstance(field, Code):

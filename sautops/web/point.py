@@ -52,8 +52,11 @@ def history_line(user: User, entry: Entry) -> HistoryLine:
 
 
 def history_of(user: User, point: Point, rows: int | None) -> list[HistoryLine]:
-    entries = point.entries.exclude(type__in=(EntryType.VOID, EntryType.DETAILS)).select_related(
-        "replaced_by"
+    # The first entry is the point's own creation, which the tab of changes shows.
+    entries = (
+        point.entries.filter(number__gt=1)
+        .exclude(type__in=(EntryType.VOID, EntryType.DETAILS))
+        .select_related("replaced_by")
     )
     return [history_line(user, entry) for entry in entries.in_history_order().reverse()[:rows]]
 

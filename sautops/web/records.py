@@ -101,7 +101,7 @@ def reading_steps(record: Record) -> Iterator[tuple[object, list[dict[str, objec
     sheet = record.sheet
     causes = {finding.key: finding.cause(sheet) for finding in record.findings}
     for step in sheet.steps:
-        rows = [
+        rows: list[dict[str, object]] = [
             {
                 "label": field.label,
                 "value": shown_reading(field, record.readings[field.key]),

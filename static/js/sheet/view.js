@@ -93,8 +93,8 @@ class Reading {
 
   show(values, findings, error) {
     const judged = this.field.key in values && this.field.rules.length > 0;
-    const tone = error ? "soon" : findings.length ? "failed" : judged ? "ok" : "";
-    const word = { soon: gettext("Check this"), failed: gettext("Out of norm"), ok: gettext("In norm") }[tone];
+    const tone = error ? "overdue" : findings.length ? "failed" : judged ? "ok" : "";
+    const word = { overdue: gettext("Check this"), failed: gettext("Out of norm"), ok: gettext("In norm") }[tone];
     this.element.className = `reading ${tone}`;
     this.norm.textContent = this.normText(values);
     this.state.replaceChildren(...(tone ? [badge(tone, word)] : []));
