@@ -47,6 +47,7 @@ INSTALLED_APPS = [
     "maintenance.accounts",
     "maintenance.registry",
     "maintenance.checks",
+    "maintenance.planning",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.sessions",

@@ -1,0 +1,1 @@
+"""Plans, trips, reminders and the supervisor's figures."""

@@ -1,0 +1,1 @@
+"""The models of planning, a module for each subject."""
