@@ -12,9 +12,9 @@ from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from maintenance.accounts.scope import ScopedQuerySet
 from maintenance.base.models import AppendOnly
 from maintenance.base.named import Named
+from maintenance.base.scope import ScopedQuerySet
 
 
 class RailwayQuerySet(models.QuerySet["Railway"]):

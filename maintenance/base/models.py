@@ -1,4 +1,10 @@
+from uuid import uuid4
+
+from django.conf import settings
 from django.db import models
+from django.utils import timezone
+
+from maintenance.base.scope import ScopedQuerySet
 
 
 class AppendOnly(models.Model):
@@ -17,3 +23,30 @@ class Change(models.Model):
     district_id = models.BigIntegerField()
     # Given after the row has committed. Paging by id would skip the rows that commit late.
     number = models.BigIntegerField(null=True, unique=True)
+
+
+class Attachment(AppendOnly):
+    """A photo or a PDF that belongs to a record, a defect or the like. `attachments.py` keeps the bytes."""
+
+    uuid = models.UUIDField(default=uuid4, unique=True)
+    district_id = models.BigIntegerField()
+    subject_type = models.CharField(max_length=32)
+    subject_id = models.CharField(max_length=64)
+    name = models.CharField(max_length=200)
+    media_type = models.CharField(max_length=32)
+    size = models.PositiveIntegerField()
+    sha256 = models.CharField(max_length=64)
+    added_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    added_at = models.DateTimeField(default=timezone.now)
+
+    objects = ScopedQuerySet["Attachment"].as_manager()
+
+    DISTRICT_PATH = "district_id"
+    is_new = False
+
+    class Meta:
+        indexes = [models.Index(fields=["subject_type", "subject_id"])]
+
+    @property
+    def is_image(self) -> bool:
+        return self.media_type.startswith("image/")

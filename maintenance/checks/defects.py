@@ -39,7 +39,7 @@ def follow_ledger(histories: Sequence[PointHistory]) -> None:
 
     Defect.objects.bulk_update([defect for defect in changed if defect.pk], FOLLOWING)
     Defect.objects.bulk_create([defect for defect in changed if not defect.pk])
-    note_changes(("defect", defect.pk, defect.district_id) for defect in changed)
+    note_changes(("defect", defect.uuid, defect.district_id) for defect in changed)
 
 
 def _set(defect: Defect, *values: object) -> bool:

@@ -29,9 +29,11 @@ class EventEntry:
     occurred_on: date
     occurred_time: time | None = None
     note: str = ""
-    # For a replaced generator: its slot, and the serial number put in.
+    # For a replaced generator: its slot, the serial number put in, and the one taken out if the register
+    # does not know it.
     slot: int | None = None
     serial: str = ""
+    removed_serial: str = ""
 
 
 def record_event(*, by: User, entry: EventEntry) -> Entry:
@@ -57,14 +59,17 @@ def _record(ledgers: Ledgers, entry: EventEntry, stored: Entry | None) -> Entry:
         body["note"] = typed.read_text(entry.note, 2000, required=False, lines=True)
     with problems.at("serial"):
         body["serial"] = typed.read_text(entry.serial, 40, required=False) or None
+    stated: dict[str, object] = {} if entry.slot is None else {"slot": entry.slot}
+    with problems.at("removed_serial"):
+        if entry.removed_serial:
+            stated["removed_serial"] = typed.read_text(entry.removed_serial, 40)
     if stored:
-        named_slot = {} if entry.slot is None else {"slot": entry.slot}
-        if not problems and says_the_same(stored, EntryType.EVENT, point.pk, body | named_slot):
+        if not problems and says_the_same(stored, EntryType.EVENT, point.pk, body | stated):
             return stored
         raise Conflict({"id": ID_TAKEN})
     check_day(point, entry.occurred_on, "occurred_on", problems)
     with problems.under():
-        body |= _replacement(point, entry)
+        body |= _replacement(point, entry) | stated
     problems.raise_if_any()
     event: Entry = ledgers.append(
         point.pk,
@@ -81,13 +86,13 @@ def _record(ledgers: Ledgers, entry: EventEntry, stored: Entry | None) -> Entry:
 def _replacement(point: Point, entry: EventEntry) -> dict[str, object]:
     """The slot of a replaced generator, and the serial number taken out of it."""
     if entry.kind != "generator":
-        if entry.slot is not None or entry.serial:
-            key = "serial" if entry.serial else "slot"
+        if entry.slot is not None or entry.serial or entry.removed_serial:
+            key = "serial" if entry.serial else "removed_serial" if entry.removed_serial else "slot"
             raise Invalid({key: phrase("Only a replaced generator has a slot and a serial number.")})
         return {"slot": None, "removed_serial": None}
     slots = [generator.slot for generator in spec_on(point, entry.occurred_on).generators]
     slot = slots[0] if entry.slot is None and len(slots) == 1 else entry.slot
-    if slot is None and not entry.serial:
+    if slot is None and not entry.serial and not entry.removed_serial:
         return {"slot": None, "removed_serial": None}
     if slot is None or slot not in slots:
         raise Invalid({"slot": phrase("Choose one of: %(choices)s.", choices=tuple(slots))})

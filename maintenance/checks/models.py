@@ -3,6 +3,7 @@ from collections.abc import Mapping
 from datetime import date
 from functools import cached_property
 from typing import Any, ClassVar, Self, TypeVar
+from uuid import uuid4
 
 from django.db import models
 from django.db.models import Q
@@ -10,8 +11,8 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from maintenance.accounts.models import District, Railway, User
-from maintenance.accounts.scope import ScopedQuerySet
 from maintenance.base.models import AppendOnly
+from maintenance.base.scope import ScopedQuerySet
 from maintenance.norms import schedule
 from maintenance.norms.cards import CARDS, Card, sheet_for
 from maintenance.norms.judge import Finding
@@ -225,9 +226,23 @@ class DefectState(models.TextChoices):
     WITHDRAWN = "withdrawn", _("Withdrawn")
 
 
+class DefectCause(models.TextChoices):
+    GENERATOR = "generator", _("Generator")
+    LOOP = "loop", _("Loop and jumpers")
+    CABLE = "cable", _("Cable")
+    SUPPLY = "supply", _("Supply")
+    CIRCUIT = "circuit", _("Relays and control circuit")
+    ADJUSTMENT = "adjustment", _("Adjustment or tuning")
+    TRACK_WORK = "track_work", _("Track work")
+    OUTSIDE = "outside", _("Weather or interference")
+    DOCUMENTATION = "documentation", _("Design or documentation")
+    OTHER = "other", _("Another cause")
+
+
 class Defect(models.Model):
     """A замечание. One that a failed check opened follows the ledger: see `defects.py`."""
 
+    uuid = models.UUIDField(default=uuid4, unique=True)
     point = models.ForeignKey(Point, models.PROTECT, related_name="defects")
     district = models.ForeignKey(District, models.PROTECT, related_name="+", db_index=False)
     record = models.OneToOneField(Record, models.PROTECT, null=True, related_name="defect")
@@ -236,6 +251,18 @@ class Defect(models.Model):
     closed_on = models.DateField(null=True)
     closing_record = models.ForeignKey(Record, models.PROTECT, null=True, related_name="+")
 
+    # For one opened by hand.
+    description = models.TextField(_("What is wrong"), blank=True)
+    opened_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+
+    responsible = models.ForeignKey(
+        User, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("Responsible")
+    )
+    deadline = models.DateField(_("Deadline"), null=True, blank=True)
+    cause = models.CharField(_("Cause"), max_length=16, choices=DefectCause, blank=True)
+    remedy = models.TextField(_("What was done"), blank=True)
+    incident_no = models.CharField(_("Incident number"), max_length=60, blank=True)
+
     objects = ScopedQuerySet["Defect"].as_manager()
 
     class Meta:
@@ -243,4 +270,13 @@ class Defect(models.Model):
 
     @property
     def summary(self) -> str:
-        return "; ".join(self.record.finding_messages) if self.record else ""
+        return "; ".join(self.record.finding_messages) if self.record else self.description
+
+    @property
+    def is_late(self) -> bool:
+        return self.state == DefectState.OPEN and bool(
+            self.deadline and self.deadline < self.district.today()
+        )
+
+    def __str__(self) -> str:
+        return f"{self.point.full_name}, {self.opened_on}"

@@ -9,9 +9,9 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from maintenance.accounts.models import Crew, District, User
-from maintenance.accounts.scope import ScopedQuerySet
 from maintenance.base.models import AppendOnly
 from maintenance.base.named import Named
+from maintenance.base.scope import ScopedQuerySet
 from maintenance.norms.spec import KINDS, SYSTEMS, Spec, stored_spec
 
 

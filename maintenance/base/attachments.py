@@ -1,0 +1,75 @@
+"""The bytes of attachments: checked by content, and kept under their own hash in the data directory."""
+
+import hashlib
+import os
+import tempfile
+from dataclasses import dataclass
+from io import BytesIO
+from pathlib import Path
+from typing import IO
+
+from django.conf import settings
+from PIL import Image
+
+from maintenance.norms.problems import Unreadable
+from maintenance.norms.words import phrase
+
+MOST_MEGABYTES = 20
+MOST_PIXELS = 80_000_000
+# Phones save a photo with extra frames as MPO, which is a JPEG to every viewer.
+IMAGE_TYPES = {"JPEG": "image/jpeg", "MPO": "image/jpeg", "PNG": "image/png", "WEBP": "image/webp"}
+PDF = "application/pdf"
+EXTENSIONS = {"image/jpeg": "jpg", "image/png": "png", "image/webp": "webp", PDF: "pdf"}
+
+
+@dataclass(frozen=True)
+class Content:
+    data: bytes
+    media_type: str
+    sha256: str
+
+
+def read_content(file: IO[bytes]) -> Content:
+    """Raises `Unreadable` for anything but an image or a PDF of an allowed size, whatever its name."""
+    most = MOST_MEGABYTES * 2**20
+    data = file.read(most + 1)
+    if len(data) > most:
+        raise Unreadable(phrase("The file is larger than %(most)s MB.", most=MOST_MEGABYTES))
+    is_pdf = data.startswith(b"%PDF-") and b"%%EOF" in data[-2048:]
+    return Content(data, PDF if is_pdf else _image_type(data), hashlib.sha256(data).hexdigest())
+
+
+def _image_type(data: bytes) -> str:
+    try:
+        with Image.open(BytesIO(data), formats=["JPEG", "PNG", "WEBP"]) as image:
+            media_type = IMAGE_TYPES[str(image.format)]
+            if image.width * image.height > MOST_PIXELS:
+                raise Image.DecompressionBombError
+            # Decoding finds a file that was cut short; a JPEG can be decoded small.
+            image.draft("L", (256, 256))
+            image.load()
+    except Image.DecompressionBombError:
+        most = MOST_PIXELS // 1_000_000
+        raise Unreadable(phrase("The image has more than %(most)s megapixels.", most=most)) from None
+    except (OSError, ValueError, SyntaxError):
+        raise Unreadable(phrase("Only whole JPEG, PNG and WebP images and PDF files are accepted.")) from None
+    return media_type
+
+
+def path_of(sha256: str) -> Path:
+    return Path(settings.DATA_DIR, "attachments", sha256[:2], sha256)
+
+
+def keep(content: Content) -> None:
+    """On disk before its row commits, and never visible half written."""
+    path = path_of(content.sha256)
+    if path.exists():
+        return
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=path.parent, prefix=".") as scratch:
+        unfinished = Path(scratch, "unfinished")
+        with unfinished.open("wb") as file:
+            file.write(content.data)
+            file.flush()
+            os.fsync(file.fileno())
+        unfinished.replace(path)

@@ -1,0 +1,68 @@
+"""Attaching photos and PDFs to whatever belongs to a district."""
+
+from collections.abc import Iterable
+from pathlib import PureWindowsPath
+from typing import IO, Any
+from uuid import UUID
+
+from django.db import transaction
+from django.db.models import QuerySet
+
+from maintenance.accounts.models import Role, User
+from maintenance.accounts.rights import require
+from maintenance.base.attachments import EXTENSIONS, keep, read_content
+from maintenance.base.errors import Conflict
+from maintenance.base.feed import note_changes
+from maintenance.base.models import Attachment
+from maintenance.checks.ledger import ID_TAKEN
+from maintenance.checks.models import Entry
+from maintenance.norms.problems import Problems
+from maintenance.norms.typed import printable
+from maintenance.registry.models import Point
+
+
+def subject_key(subject: Any) -> dict[str, str]:
+    """The subject's type and id as REST has them."""
+    subject_type = subject.type if isinstance(subject, Entry) else subject._meta.model_name
+    public_id = subject.pk if isinstance(subject, Point) else getattr(subject, "uuid", subject.pk)
+    return {"subject_type": str(subject_type), "subject_id": str(public_id)}
+
+
+def attachments_of(*subjects: Any) -> QuerySet[Attachment]:
+    """Of one or several subjects of one type, which the caller has found through `visible_to`."""
+    keys = [subject_key(subject) for subject in subjects]
+    ids = [key["subject_id"] for key in keys]
+    return Attachment.objects.filter(subject_type=keys[0]["subject_type"], subject_id__in=ids).order_by("pk")
+
+
+def attach(*, by: User, subject: Any, files: Iterable[tuple[UUID, str, IO[bytes]]]) -> list[Attachment]:
+    """Attaches all of the (id, name, file) or none. One sent before comes back with `is_new` false."""
+    require(by, Role.MECHANIC, subject.district_id)
+    problems, contents = Problems(), []
+    for id_, name, file in files:
+        with problems.at("file"):
+            contents.append((id_, name, read_content(file)))
+    problems.raise_if_any()
+    for _id, _name, content in contents:
+        keep(content)
+
+    attached = []
+    with transaction.atomic():
+        for id_, name, content in contents:
+            identity = {**subject_key(subject), "sha256": content.sha256}
+            # The extension follows the content, so that a saved copy opens as what it is.
+            stem = PureWindowsPath(" ".join(printable(name).split())).stem or "file"
+            described = {
+                "name": f"{stem}.{EXTENSIONS[content.media_type]}",
+                "media_type": content.media_type,
+                "size": len(content.data),
+                "district_id": subject.district_id,
+                "added_by": by,
+            }
+            attachment, is_new = Attachment.objects.get_or_create(uuid=id_, defaults=identity | described)
+            if any(getattr(attachment, field) != value for field, value in identity.items()):
+                raise Conflict({"id": ID_TAKEN})
+            attachment.is_new = is_new
+            attached.append(attachment)
+        note_changes(("attachment", new.uuid, new.district_id) for new in attached if new.is_new)
+    return attached

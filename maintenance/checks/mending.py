@@ -1,0 +1,150 @@
+"""What people do with a defect: open one by hand, assign it, note the cause, and close it."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from datetime import date
+from typing import Any
+from uuid import UUID
+
+from django.db import transaction
+from django.db.models import Q, QuerySet
+
+from maintenance.accounts.audit import audit_line, differences, snapshot
+from maintenance.accounts.models import District, Role, User
+from maintenance.accounts.rights import require
+from maintenance.base.errors import Conflict
+from maintenance.base.feed import note_changes
+from maintenance.checks.evaluate import check_day
+from maintenance.checks.ledger import ID_TAKEN
+from maintenance.checks.models import Defect, DefectCause, DefectState
+from maintenance.norms import typed
+from maintenance.norms.problems import Invalid, Problems, Unreadable
+from maintenance.norms.words import phrase
+from maintenance.registry.models import Point
+
+# A supervisor decides these; anyone who enters checks may note the rest.
+ASSIGNMENT = ("responsible", "deadline")
+NOTES = ("cause", "remedy", "incident_no")
+AUDITED = (*ASSIGNMENT, *NOTES, "state", "closed_on")
+
+
+def possible_responsibles(district: District) -> QuerySet[User]:
+    works_here = Q(district=district) | Q(railway=district.railway_id)
+    return User.objects.filter(works_here, is_active=True).exclude(role=Role.READER).order_by("sort_key")
+
+
+def open_defect(
+    *, by: User, id: UUID, point: Point, opened_on: date, description: str, **details: Any
+) -> tuple[Defect, bool]:
+    """`details` are as for `update_defect`. Also tells whether the defect is new, or was sent before."""
+    require(by, Role.MECHANIC, point.district_id)
+    defect = Defect(uuid=id, point=point, district=point.district, opened_on=opened_on, opened_by=by)
+    problems = Problems()
+    check_day(point, opened_on, "opened_on", problems)
+    with problems.at("description"):
+        defect.description = typed.read_text(description, 2000, lines=True)
+    with problems.under():
+        _apply(by, defect, details)
+    problems.raise_if_any()
+
+    stated = {field: getattr(defect, field) for field in ("point", "opened_on", "description")}
+    rest = {field: getattr(defect, field) for field in ("district", "opened_by", *ASSIGNMENT, *NOTES)}
+    with transaction.atomic():
+        stored, is_new = Defect.objects.get_or_create(uuid=id, defaults=stated | rest)
+        if any(getattr(stored, field) != value for field, value in stated.items()):
+            raise Conflict({"id": ID_TAKEN})
+        if is_new:
+            _note(by, "created", stored, differences({}, snapshot(stored, (*ASSIGNMENT, *NOTES))))
+    return stored, is_new
+
+
+def update_defect(*, by: User, defect: Defect, **details: Any) -> Defect:
+    """`details` holds any of `ASSIGNMENT` and `NOTES`."""
+    with _changing(by, defect) as current:
+        _apply(by, current, details)
+    return current
+
+
+def close_defect(*, by: User, defect: Defect, closed_on: date, **details: Any) -> Defect:
+    with _changing(by, defect) as current:
+        _require_open_by_hand(current)
+        problems = Problems()
+        with problems.under():
+            _apply(by, current, details)
+        with problems.at("closed_on"):
+            if typed.read_past_date(closed_on, current.district.today()) < current.opened_on:
+                raise Unreadable(phrase("This is before the defect was found."))
+        with problems.at("remedy"):
+            typed.read_text(current.remedy, 2000, lines=True)
+        problems.raise_if_any()
+        current.state, current.closed_on = DefectState.CLOSED, closed_on
+    return current
+
+
+def withdraw_defect(*, by: User, defect: Defect, reason: str) -> Defect:
+    """For one opened by hand in error. The reason takes the place of what was done."""
+    with _changing(by, defect) as current:
+        if current.opened_by_id != by.pk:
+            require(by, Role.SUPERVISOR, current.district_id)
+        _require_open_by_hand(current)
+        problems = Problems()
+        with problems.at("reason"):
+            current.remedy = typed.read_text(reason, 500)
+        problems.raise_if_any()
+        current.state = DefectState.WITHDRAWN
+    return current
+
+
+def _require_open_by_hand(defect: Defect) -> None:
+    if defect.record_id:
+        raise Invalid({"state": phrase("A failed check's defect closes when its card passes again.")})
+    if defect.state != DefectState.OPEN:
+        raise Conflict({"state": phrase("The defect is no longer open.")})
+
+
+@contextmanager
+def _changing(by: User, defect: Defect) -> Iterator[Defect]:
+    """Yields the row as it is under its lock, then saves and records what the block changed."""
+    require(by, Role.MECHANIC, defect.district_id)
+    with transaction.atomic():
+        current = Defect.objects.select_for_update().get(pk=defect.pk)
+        before = snapshot(current, AUDITED)
+        responsible_before = current.responsible_id
+        yield current
+        changes = differences(before, snapshot(current, AUDITED))
+        # Two people may share a name, which is all that the trail compares.
+        if changes or current.responsible_id != responsible_before:
+            current.save()
+            _note(by, "changed", current, changes)
+
+
+def _note(by: User, action: str, defect: Defect, changes: Mapping[str, object]) -> None:
+    audit_line(by, action, defect, defect.district_id, changes).save()
+    note_changes([("defect", defect.uuid, defect.district_id)])
+
+
+def _apply(by: User, defect: Defect, details: Mapping[str, Any]) -> None:
+    changed = {field: value for field, value in details.items() if value != getattr(defect, field)}
+    if changed.keys() & set(ASSIGNMENT):
+        require(by, Role.SUPERVISOR, defect.district_id)
+    problems = Problems()
+    for field, value in changed.items():
+        with problems.at(field):
+            setattr(defect, field, _read(defect, field, value))
+    problems.raise_if_any()
+
+
+def _read(defect: Defect, field: str, value: Any) -> object:
+    if field == "responsible":
+        if value and not possible_responsibles(defect.district).filter(pk=value.pk).exists():
+            raise Unreadable(phrase("This person does not work in the district."))
+        return value
+    if field == "deadline":
+        if value and typed.read_date(value) < defect.opened_on:
+            raise Unreadable(phrase("This is before the defect was found."))
+        return value
+    if field == "cause":
+        return typed.read_choice(value, DefectCause.values) if value else ""
+    return typed.read_text(
+        value, {"remedy": 2000, "incident_no": 60}[field], required=False, lines=field == "remedy"
+    )

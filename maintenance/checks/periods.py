@@ -1,0 +1,62 @@
+"""A railway's orders that change how often a card is done."""
+
+from datetime import date
+
+from django.core.exceptions import PermissionDenied
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from maintenance.accounts.audit import audit_line, differences, snapshot
+from maintenance.accounts.models import Railway, Role, User
+from maintenance.accounts.rights import may
+from maintenance.checks.due import rewrite_due_dates
+from maintenance.checks.history import histories_of, period_changes
+from maintenance.checks.models import CardPeriod
+from maintenance.checks.settle import BATCH
+from maintenance.norms import typed
+from maintenance.norms.problems import Problems
+from maintenance.norms.schedule import PERIOD_MONTHS
+from maintenance.registry.models import Point
+
+LONGEST_MONTHS = 120
+
+
+def may_set_periods(user: User) -> bool:
+    """An order binds a whole railway, so a district's own engineer cannot enter it."""
+    return may(user, Role.ENGINEER) and user.district_id is None
+
+
+def months_in_force(railway: Railway, day: date) -> dict[int, int]:
+    months = dict(PERIOD_MONTHS)
+    for card, changes in period_changes({railway.pk})[railway.pk].items():
+        for change in sorted(changes, key=lambda change: change.since):
+            if change.since <= day:
+                months[card] = change.months
+    return months
+
+
+def set_card_period(
+    *, by: User, railway: Railway, card: int, months: int, effective_on: date, basis: str
+) -> CardPeriod:
+    if not may_set_periods(by) or by.railway_id not in (None, railway.pk):
+        raise PermissionDenied(_("Only an engineer of the whole railway changes a card's period."))
+    period, problems = CardPeriod(railway=railway, card=card, set_by=by), Problems()
+    with problems.at("card"):
+        typed.read_choice(str(card), [str(periodic) for periodic in PERIOD_MONTHS])
+    with problems.at("months"):
+        period.months = typed.read_whole(months, 1, LONGEST_MONTHS)
+    with problems.at("effective_on"):
+        period.effective_on = typed.read_date(effective_on)
+    with problems.at("basis"):
+        period.basis = typed.read_text(basis, 200)
+    problems.raise_if_any()
+
+    with transaction.atomic():
+        locked = Point.objects.filter(district__railway=railway).select_for_update(no_key=True, of=["self"])
+        points = list(locked.select_related("district").order_by("pk"))
+        period.save()
+        changes = differences({}, snapshot(period, ("card", "months", "effective_on", "basis")))
+        audit_line(by, "changed", railway, None, changes).save()
+        for start in range(0, len(points), BATCH):
+            rewrite_due_dates(histories_of(points[start : start + BATCH]))
+    return period
