@@ -1,4 +1,4 @@
-"""The due table: rewriting it, and asking it for statuses, which are comparisons with the district's today."""
+"""The due table: rewriting it, and asking it for statuses, which compare it with the district's today."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence

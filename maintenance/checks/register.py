@@ -109,7 +109,7 @@ def revise_point(
         basis = typed.read_text(basis, 200)
     with problems.at("effective_on"):
         effective_on = effective_on and typed.read_date(effective_on)
-    if not changes:
+    if all(field == "lengths" and value in (None, "", {}) for field, value in changes.items()):
         problems["lengths"] = phrase("The revision changes nothing.")
     problems.raise_if_any()
 

@@ -31,7 +31,7 @@ def revised(spec: Spec, changes: Changes) -> Spec:
     """The spec with changes as a user gave them. Raises `Invalid`."""
     problems, lengths = Problems(), {}
     with problems.at("lengths"), problems.under("lengths."):
-        given = typed.read_mapping(changes.get("lengths") or {})
+        given = typed.read_optional_mapping(changes.get("lengths"))
         lengths = {name: f"{length:f}" for name, length in read_lengths(given).items()}
         lengths = dict.fromkeys(map(jumpers.fold, given), "") | lengths
     problems.raise_if_any()
@@ -42,10 +42,10 @@ def read_changes(spec: Spec, changes: Changes) -> dict[str, Any]:
     """The changes as a user gave them, in the form that is stored. Raises `Invalid`."""
     new = revised(spec, changes).as_json()
     clean = {field: new[field] for field in SPEC_FIELDS if field in changes}
-    if "lengths" in clean:
-        clean["lengths"] = {
-            name: new["lengths"].get(name) for name in map(jumpers.fold, changes["lengths"] or {})
-        }
+    if named := typed.read_optional_mapping(changes.get("lengths")):
+        clean["lengths"] = {name: new["lengths"].get(name) for name in map(jumpers.fold, named)}
+    else:
+        clean.pop("lengths", None)
     return clean
 
 

@@ -130,6 +130,11 @@ def read_mapping(value: object) -> dict[str, object]:
     return {printable(str(key)): item for key, item in value.items()}
 
 
+def read_optional_mapping(value: object) -> dict[str, object]:
+    """Only null and blank mean "not given": 0, false and [] are faults."""
+    return {} if is_blank(value) else read_mapping(value)
+
+
 def printable(key: str) -> str:
     """A key from outside, made safe to quote in a refusal."""
     return UNPRINTABLE.sub("\ufffd", key[:100])

@@ -39,7 +39,7 @@ def read_details(data: Mapping[str, object], today: date) -> dict[str, Any]:
         "track": lambda text: typed.read_text(text, 20, required=False),
         "km": lambda km: "" if typed.is_blank(km) else f"{typed.read_between(km, 0, 99_999, ('км', 'km')):f}",
         "span": lambda text: typed.read_text(text, 100, required=False),
-        "last_checked": lambda days: _last_checked(days or {}, today),
+        "last_checked": lambda days: _last_checked(days, today),
     }
     problems, details = Problems(), {}
     for field in DETAIL_FIELDS:
@@ -52,7 +52,7 @@ def read_details(data: Mapping[str, object], today: date) -> dict[str, Any]:
 
 def _last_checked(value: object, today: date) -> dict[str, str]:
     problems, days = Problems(), {}
-    for card, day in sorted(typed.read_mapping(value).items()):
+    for card, day in sorted(typed.read_optional_mapping(value).items()):
         with problems.at(card):
             typed.read_choice(card, [str(number) for number in CARDS])
             if not typed.is_blank(day):
