@@ -27,6 +27,7 @@ class EntryData(Shape):
     number = serializers.IntegerField(help_text="The entry's number in the point's ledger.")
     entered_by = Signature()
     entered_at = serializers.DateTimeField()
+    order = serializers.ListField(help_text="The day, time and number that order the point's history.")
     hash = serializers.CharField()
     state = serializers.ChoiceField(["standing", "amended", "voided"])
     replaced_by = serializers.UUIDField(allow_null=True, help_text="The entry that amends or voids this one.")

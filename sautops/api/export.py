@@ -22,9 +22,11 @@ from sautops.web.records import RECORDS
 
 NDJSON = "application/x-ndjson"
 CHUNK_ROWS = 2000
+# JSON allows these bare inside a note, but a reader that splits text into lines would cut the record there.
+UNICODE_LINE_BREAKS = "\x85\u2028\u2029"
 
 
-def record_lines(records: QuerySet[Any], language: str) -> Iterator[str]:
+def record_lines(records: QuerySet[Any], language: str | None) -> Iterator[str]:
     """Each record as `records/` gives it. A pass is its stored text with three keys added, never parsed."""
     failed_spec = Case(When(outcome=Outcome.PASS, then=None), default=F("snapshot__text"))
     columns = ("text", "hash", "replaced_by__uuid", "replaced_by__type", failed_spec)
@@ -33,6 +35,8 @@ def record_lines(records: QuerySet[Any], language: str) -> Iterator[str]:
         # The stream is read after the request has given back its language.
         with translation.override(language):
             lines = "".join(_line(*row) for row in chunk)
+        for line_break in UNICODE_LINE_BREAKS:
+            lines = lines.replace(line_break, f"\\u{ord(line_break):04x}")
         yield lines
 
 

@@ -6,6 +6,8 @@ from decimal import Decimal, DecimalException
 from typing import IO, Any, NoReturn
 
 from django.conf import settings
+from django.core.exceptions import RequestDataTooBig
+from django.http import Http404
 from django.utils.translation import gettext as _
 from rest_framework import exceptions
 from rest_framework.negotiation import DefaultContentNegotiation
@@ -18,25 +20,17 @@ from maintenance.norms.problems import Invalid
 DEEPEST_NESTING = 12
 
 
-class TooLarge(exceptions.APIException):
-    status_code = 413
-
-
 class ExactJSONParser(JSONParser):
     """Reads 10.15 as a decimal. As a float it would fail its bound."""
 
     def parse(
         self, stream: IO[Any], media_type: str | None = None, parser_context: Mapping[str, Any] | None = None
     ) -> Any:
-        most = settings.DATA_UPLOAD_MAX_MEMORY_SIZE
-        content = stream.read(most + 1)
-        if len(content) > most:
-            raise TooLarge(_("The body is larger than %(bytes)s bytes.") % {"bytes": most})
         too_deep = Invalid(
             {"body": _("The body is nested deeper than %(most)s.") % {"most": DEEPEST_NESTING}}
         )
         try:
-            data = json.loads(content, parse_float=Decimal, parse_constant=_refuse_constant)
+            data = json.loads(stream.read(), parse_float=Decimal, parse_constant=_refuse_constant)
         except RecursionError:
             raise too_deep from None
         except (ValueError, DecimalException) as error:
@@ -70,9 +64,13 @@ def answer_refusal(error: Exception, context: dict[str, Any]) -> Response | None
 
     if isinstance(error, Invalid):
         return Response(error.worded(), status=409 if isinstance(error, Conflict) else 400)
+    if isinstance(error, RequestDataTooBig):
+        most = settings.DATA_UPLOAD_MAX_MEMORY_SIZE
+        return Response({"detail": _("The body is larger than %(bytes)s bytes.") % {"bytes": most}}, 413)
     if isinstance(error, exceptions.ValidationError):
         return Response(_flattened(error.detail), status=400)
-    return exception_handler(error, context)
+    # Django's own 404 is in English, and names the model.
+    return exception_handler(exceptions.NotFound() if isinstance(error, Http404) else error, context)
 
 
 def _flattened(detail: Any, path: str = "") -> dict[str, list[str]]:
