@@ -1,0 +1,126 @@
+import pytest
+from django.db import transaction
+from rest_framework.test import APIClient
+
+from maintenance.accounts.models import Railway
+from maintenance.accounts.tokens import revoke_token
+from maintenance.checks.models import Entry
+from tests.support.rest import API, all_rows, exported
+
+ROLES = ["reader", "mechanic", "supervisor", "engineer", "admin"]
+# Operation: the least role, its status, and the status for an administrator of another district.
+RIGHTS = {
+    "list_districts": ("reader", 200, 200),
+    "create_district": ("root", 201, 403),
+    "list_stations": ("reader", 200, 200),
+    "create_station": ("engineer", 201, 400),
+    "read_station": ("reader", 200, 404),
+    "list_points": ("reader", 200, 200),
+    "create_point": ("engineer", 201, 400),
+    "read_point": ("reader", 200, 404),
+    "change_point": ("engineer", 200, 404),
+    "list_revisions": ("reader", 200, 404),
+    "revise_point": ("engineer", 201, 404),
+    "read_sheet": ("reader", 200, 404),
+    "evaluate": ("reader", 200, 404),
+    "passport": ("reader", 200, 404),
+    "list_records": ("reader", 200, 200),
+    "save_record": ("mechanic", 201, 400),
+    "read_record": ("reader", 200, 404),
+    "void_record": ("mechanic", 201, 404),
+    "list_due_dates": ("reader", 200, 200),
+    "export_records_ndjson": ("reader", 200, 200),
+}
+
+
+def status_of(call, client):
+    """What the call writes is undone, so that each caller meets the same data."""
+    with transaction.atomic():
+        response = call.send(client)
+        response.getvalue()
+        transaction.set_rollback(True)
+    return response.status_code
+
+
+def test_every_route_has_its_rights_tested(operations, calls):
+    assert set(operations) == set(RIGHTS) == set(calls)
+
+
+@pytest.mark.parametrize("name", RIGHTS)
+def test_a_route_answers_each_caller_by_role_and_district(
+    name, calls, api, make_user, district, mechanic, stranger, root
+):
+    least, success, for_stranger = RIGHTS[name]
+    people = {role: make_user(role, district) for role in ROLES} | {"mechanic": mechanic, "root": root}
+    clients = {role: api(user) for role, user in people.items()}
+    clients |= {"nobody": APIClient(), "stranger": api(stranger)}
+
+    wanted = {
+        role: 403 if place < list(people).index(least) else success for place, role in enumerate(people)
+    }
+    found = {who: status_of(calls[name], client) for who, client in clients.items()}
+    assert found == wanted | {"nobody": 401, "stranger": for_stranger}
+
+
+@pytest.mark.parametrize("name", ["save_record", "void_record"])
+def test_a_mechanic_may_not_replace_a_colleagues_record(name, calls, api, make_user, district):
+    assert calls[name].send(api(make_user("mechanic", district))).status_code == 403
+    assert not Entry.objects.exclude(replaces=None).exists()
+
+
+def test_lists_and_the_export_hold_nothing_of_another_district(calls, api, stranger, reader):
+    for path in ["stations/", "points/", "records/", "due/"]:
+        assert all_rows(api(reader), path)
+        assert all_rows(api(stranger), path) == []
+    assert [row["code"] for row in all_rows(api(stranger), "districts/")] == ["ШЧ-2"]
+    assert (len(exported(api(reader))), exported(api(stranger))) == (2, [])
+
+
+def test_a_railways_role_holds_in_its_own_districts_only(calls, api, make_user, railway):
+    ours = make_user("reader", railway=railway)
+    theirs = make_user("reader", railway=Railway.objects.create(name="Другая"))
+    assert [calls["read_point"].send(api(user)).status_code for user in (ours, theirs)] == [200, 404]
+    assert all_rows(api(theirs), "due/") == []
+
+
+def test_a_strangers_object_is_refused_in_the_words_of_a_missing_one(calls, api, stranger, point):
+    client, body = api(stranger), calls["save_record"].body
+    for ask in (
+        lambda pk: client.get(f"{API}points/{pk}/"),
+        lambda pk: client.post(f"{API}records/", body | {"point": pk}),
+    ):
+        assert ask(point.pk).json() == ask(point.pk + 1000).json()
+    assert client.get(f"{API}points/{point.pk}/").json() == {"detail": "Страница не найдена."}
+
+
+def test_a_revoked_token_and_a_closed_account_get_401(api, reader, mechanic):
+    clients = [api(reader), api(mechanic)]
+    revoke_token(by=reader, token=reader.tokens.get())
+    mechanic.is_active = False
+    mechanic.save()
+    assert [client.get(API + "points/").status_code for client in clients] == [401, 401]
+
+
+@pytest.mark.parametrize("header", ["Bearer", "Bearer \xff\xfe", "Bearer a b", "Token abc", "Basic !!"])
+def test_a_malformed_token_gets_401(db, header):
+    response = APIClient().get(API + "points/", HTTP_AUTHORIZATION=header)
+    assert (response.status_code, response["WWW-Authenticate"]) == (401, "Bearer")
+
+
+def test_a_session_writes_only_with_its_csrf_token(calls, mechanic):
+    client = APIClient(enforce_csrf_checks=True)
+    client.force_login(mechanic)
+    assert [calls[name].send(client).status_code for name in ("list_records", "save_record")] == [200, 403]
+
+
+def test_a_page_opened_for_one_person_does_not_save_as_the_next(calls, mechanic, supervisor):
+    client = APIClient(headers={"X-Sautops-User": str(mechanic.pk)})
+    client.force_login(supervisor)
+    assert calls["save_record"].send(client).status_code == 401
+    client.force_login(mechanic)
+    assert calls["save_record"].send(client).status_code == 201
+
+
+@pytest.mark.parametrize("method", ["PUT", "PATCH", "DELETE"])
+def test_no_route_edits_or_deletes_a_record(calls, api, root, method):
+    assert api(root).generic(method, API + calls["read_record"].path).status_code == 405

@@ -1,0 +1,82 @@
+"""Reading REST's lists, and a sound request for every route."""
+
+import json
+from dataclasses import dataclass
+from uuid import uuid4
+
+from tests.support.examples import EXAMPLES, good_readings
+
+API = "/api/v1/"
+
+
+def all_rows(client, path, **query):
+    rows, response = [], client.get(API + path, query)
+    while True:
+        assert response.status_code == 200, response.content.decode()
+        rows += response.json()["results"]
+        if not response.json()["next"]:
+            return rows
+        response = client.get(response.json()["next"])
+
+
+def exported(client, **query):
+    response = client.get(API + "export/records.ndjson", query)
+    assert response.status_code == 200, response.getvalue().decode()
+    return [json.loads(line) for line in response.getvalue().decode().splitlines()]
+
+
+def record_body(point, card=5, changes=None, **fields):
+    readings = good_readings(point.example, card, changes)
+    body = {"id": str(uuid4()), "point": point.pk, "card": card, "performed_on": "2025-06-02"}
+    return body | {"readings": readings} | fields
+
+
+@dataclass(frozen=True)
+class Call:
+    method: str
+    path: str
+    body: dict | None = None
+
+    def send(self, client):
+        # As text of our own: the test client's encoder would refuse a lone surrogate.
+        content = "" if self.body is None else json.dumps(self.body)
+        return client.generic(self.method, API + self.path, content, "application/json")
+
+
+def sound_calls(point, record):
+    """A request that succeeds for each operation of the schema, with every optional field given."""
+    at, code = f"points/{point.pk}/", point.district.code
+    details = {"direction": "odd", "track": "II", "km": "12.5", "span": "А – Б"}
+    details |= {"name": "Ч7", "station": point.station_id, "last_checked": {"4": "2024-01-10"}}
+    new_record = record_body(
+        point, performed_time="14:30", performed_by=["Иной И. И."], instruments=["В7-63"]
+    )
+    new_record |= {"journal_entry": "12", "note": "сухо", "amends": str(record.uuid), "reason": "описка"}
+    nominals = {key: EXAMPLES["coded"]["point"][key] for key in ("generators", "routes", "delay_relays")}
+    nominals |= {"effective_on": "2025-07-01", "basis": "Пр. 1", "lengths": {"loop": "9"}, "jointless": True}
+    sheet = {"performed_on": "2025-06-02", "readings": good_readings("coded", 5, {"supply_v": "190"})}
+    district = {"code": "ШЧ-7", "name": "Новая", "railway": "Условная", "timezone": "Asia/Omsk"}
+    station = {"district": code, "name": "Лесная", "line": "Главный ход", "order": 2, "crew": None}
+    new_point = EXAMPLES["uncoded"]["point"] | details | {"section_length_m": "100", "loop_type": "II"}
+    return {
+        "list_districts": Call("GET", "districts/"),
+        "create_district": Call("POST", "districts/", district),
+        "list_stations": Call("GET", "stations/"),
+        "create_station": Call("POST", "stations/", station),
+        "read_station": Call("GET", f"stations/{point.station_id}/"),
+        "list_points": Call("GET", "points/"),
+        "create_point": Call("POST", "points/", new_point),
+        "read_point": Call("GET", at),
+        "change_point": Call("PATCH", at, details),
+        "list_revisions": Call("GET", at + "nominals/"),
+        "revise_point": Call("POST", at + "nominals/", nominals),
+        "read_sheet": Call("GET", at + "cards/5/"),
+        "evaluate": Call("POST", at + "cards/5/evaluate/", sheet),
+        "passport": Call("GET", at + "passport.pdf"),
+        "list_records": Call("GET", "records/"),
+        "save_record": Call("POST", "records/", new_record | {"spec": record.spec.digest}),
+        "read_record": Call("GET", f"records/{record.uuid}/"),
+        "void_record": Call("POST", f"records/{record.uuid}/void/", {"id": str(uuid4()), "reason": "не та"}),
+        "list_due_dates": Call("GET", "due/"),
+        "export_records_ndjson": Call("GET", "export/records.ndjson"),
+    }
