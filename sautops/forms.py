@@ -79,6 +79,10 @@ class DayField(forms.DateField):
         return day
 
 
+class TimeOfDayField(forms.TimeField):
+    widget = forms.TimeInput({"type": "time"}, format="%H:%M")
+
+
 def posted(request: HttpRequest) -> QueryDict | None:
     """The data to bind a form to. An empty POST is bound too, and so gets its errors."""
     return request.POST if request.method == "POST" else None

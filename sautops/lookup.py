@@ -1,11 +1,17 @@
 """The object that an address names, if the person may see it. Pages and REST share these."""
 
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
 from uuid import UUID
 
+from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 
 from maintenance.accounts.models import User
-from maintenance.checks.models import Record
+from maintenance.base.models import Attachment
+from maintenance.checks.models import Defect, Entry, EntryType, Record
 from maintenance.registry.models import Point
 
 
@@ -17,3 +23,29 @@ def point_or_404(user: User, pk: int) -> Point:
 def record_or_404(user: User, uuid: UUID) -> Record:
     related = ("point__station", "point__district", "snapshot", "replaced_by", "replaces")
     return get_object_or_404(Record.objects.visible_to(user).select_related(*related), uuid=uuid)
+
+
+def defect_or_404(user: User, uuid: UUID) -> Defect:
+    related = ("point__station", "district", "record__snapshot", "closing_record", "responsible", "opened_by")
+    return get_object_or_404(Defect.objects.visible_to(user).select_related(*related), uuid=uuid)
+
+
+def attachment_or_404(user: User, uuid: UUID) -> Attachment:
+    return get_object_or_404(Attachment.objects.visible_to(user), uuid=uuid)
+
+
+# What a file may be attached to: the rows of each type that a person sees, and the field of their public id.
+ATTACHMENT_SUBJECTS: dict[str, tuple[Callable[[User], QuerySet[Any]], str]] = {
+    "record": (Record.objects.visible_to, "uuid"),
+    "event": (lambda user: Entry.objects.visible_to(user).filter(type=EntryType.EVENT), "uuid"),
+    "defect": (Defect.objects.visible_to, "uuid"),
+    "point": (Point.objects.visible_to, "pk"),
+}
+
+
+def attachment_subject(user: User, subject_type: str, subject_id: str) -> Any:
+    """None if the person sees no such thing."""
+    with suppress(KeyError, ValueError, ValidationError):
+        rows, id_field = ATTACHMENT_SUBJECTS[subject_type]
+        return rows(user).filter(**{id_field: subject_id}).first()
+    return None

@@ -70,6 +70,7 @@ MIDDLEWARE = [
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "sautops.web.middleware.ReaderMiddleware",
+    "sautops.limits.BodyLimitMiddleware",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
@@ -97,6 +98,25 @@ DATA_UPLOAD_MAX_NUMBER_FIELDS = 3000
 
 DATABASES = {"default": environment.database(os.environ.get("DATABASE_URL", ""), DATA_DIR)}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+REDIS_URL = environment.redis_url(os.environ.get("REDIS_URL", ""))
+JOB_SENDER = "sautops.celery.send_job"
+# Called by a worker twice a minute, and perhaps by two at once. Each must be quick: long work is a job.
+ON_EACH_TICK = [
+    "maintenance.base.jobs.resend_unfinished",
+    "maintenance.base.jobs.prune_finished",
+    "maintenance.planning.digests.queue_digests",
+    "maintenance.planning.recount.queue_recount",
+]
+
+DIGEST_HOUR = environment.digest_hour(os.environ.get("SAUTOPS_DIGEST_HOUR") or "7")
+_mail = environment.mail_server(os.environ.get("SAUTOPS_SMTP_URL", ""))
+EMAIL_HOST, EMAIL_PORT, EMAIL_TIMEOUT = _mail.host, _mail.port, 20
+EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = _mail.user, _mail.password
+EMAIL_USE_TLS, EMAIL_USE_SSL = _mail.scheme == "smtp+tls", _mail.scheme == "smtp+ssl"
+DEFAULT_FROM_EMAIL = os.environ.get("SAUTOPS_MAIL_FROM") or f"sautops@{EMAIL_HOST or 'localhost'}"
+# Where the links in e-mail lead. `serve` tells its own worker the address that it listens on.
+LINKS_URL = PUBLIC_URL or os.environ.get("SAUTOPS_SERVED_AT", "")
 
 AUTH_USER_MODEL = "accounts.User"
 LOGIN_URL = "sign-in"

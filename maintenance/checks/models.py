@@ -273,6 +273,10 @@ class Defect(models.Model):
         return "; ".join(self.record.finding_messages) if self.record else self.description
 
     @property
+    def closes_by_hand(self) -> bool:
+        return self.record_id is None and self.state == DefectState.OPEN
+
+    @property
     def is_late(self) -> bool:
         return self.state == DefectState.OPEN and bool(
             self.deadline and self.deadline < self.district.today()

@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
 from maintenance.accounts.models import AuditLine, Crew, District, Railway, Role, Token, User
+from maintenance.checks.models import Defect, DefectCause, DefectState
 from maintenance.norms.typed import read_number
 from maintenance.registry.details import DIRECTIONS
 from maintenance.registry.models import Point, Station
@@ -32,6 +33,7 @@ ACTIONS = {
 SUBJECTS: dict[str, tuple[type[models.Model], object]] = {
     "point": (Point, _("Point")),
     "station": (Station, _("Station")),
+    "defect": (Defect, _("Defect")),
     "user": (User, _("Person")),
     "token": (Token, _("Token")),
     "crew": (Crew, _("Crew")),
@@ -46,9 +48,18 @@ LABELS = {
     "retired_on": _("Retired on"),
     "reason": _("Reason"),
     "owner": _("Person"),
+    "state": _("State"),
+    "closed_on": _("Mended on"),
+    "card": _("Card"),
+    "months": _("Period, months"),
 }
-DAYS = ("commissioned_on", "effective_on", "retired_on")
-CHOICES: dict[str, Mapping[str, object]] = {"role": dict(Role.choices), "direction": DIRECTIONS}
+DAYS = ("commissioned_on", "effective_on", "retired_on", "deadline", "closed_on")
+CHOICES: dict[str, Mapping[str, object]] = {
+    "role": dict(Role.choices),
+    "direction": DIRECTIONS,
+    "cause": dict(DefectCause.choices),
+    "state": dict(DefectState.choices),
+}
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,30 @@
-"""The list of defects."""
+"""Defects: the list, opening one by hand, and a defect's page."""
+
+from collections.abc import Mapping
+from typing import Any
+from uuid import UUID, uuid4
 
 import django_filters
+from django import forms
+from django.contrib import messages
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
 from django.urls import path, reverse
 from django.utils.translation import gettext_lazy as _
 
-from maintenance.checks.models import Defect, DefectState
-from sautops.listing import Column, Listing, list_view
-from sautops.web.point_lists import PointRowFilters, card_filter, point_columns
+from maintenance.accounts.models import AuditLine, District, Role, User
+from maintenance.accounts.rights import may, require
+from maintenance.checks import mending
+from maintenance.checks.models import Defect, DefectCause, DefectState
+from sautops.forms import DayField, PageForm, form_page, posted, problems_into
+from sautops.links import Link, link_to
+from sautops.listing import Column, DayFilter, Listing, RelatedFilter, list_view
+from sautops.lookup import defect_or_404, point_or_404
+from sautops.web.attachments import FilesField, attach_uploads
+from sautops.web.audit import differences_in
+from sautops.web.navigation import user_of
+from sautops.web.point_lists import PointRowFilters, card_filter, point_columns, point_crumbs
 
 TONES = {DefectState.OPEN: "failed", DefectState.CLOSED: "ok", DefectState.WITHDRAWN: "unknown"}
 
@@ -14,26 +32,167 @@ TONES = {DefectState.OPEN: "failed", DefectState.CLOSED: "ok", DefectState.WITHD
 class DefectFilters(PointRowFilters):
     card = card_filter("record__card")
     state = django_filters.ChoiceFilter(label=_("State"), choices=DefectState.choices)
+    cause = django_filters.ChoiceFilter(label=_("Cause"), choices=DefectCause.choices)
+    responsible = RelatedFilter(
+        "responsible", lambda user: User.objects.visible_to(user).order_by("sort_key"), label=_("Responsible")
+    )
+    since = DayFilter("opened_on", "gte", label=_("From"))
+    until = DayFilter("opened_on", "lte", label=_("To"))
 
 
 DEFECTS = Listing(
     name="defects",
     title=_("Defects"),
     rows=lambda user: Defect.objects.visible_to(user).select_related(
-        "point__station", "district", "record__snapshot"
+        "point__station", "district", "record__snapshot", "closing_record", "responsible"
     ),
     filters=DefectFilters,
     columns=[
         *point_columns(),
         Column("opened_on", _("Found on"), sort=["opened_on"]),
-        Column(
-            "summary", _("What is wrong"), link=lambda defect: reverse("record", args=[defect.record.uuid])
-        ),
+        Column("summary", _("What is wrong"), link=lambda defect: reverse("defect", args=[defect.uuid])),
         Column("state", _("State"), Defect.get_state_display, badge=lambda defect: TONES[defect.state]),
-        Column("closed_on", _("Mended on"), sort=["closed_on"]),
+        Column("responsible", _("Responsible")),
+        Column(
+            "deadline", _("Deadline"), sort=["deadline"], badge=lambda row: "overdue" if row.is_late else None
+        ),
+        Column("closed_on", _("Mended on"), sort=["closed_on"], export_only=True),
+        Column("cause", _("Cause"), Defect.get_cause_display, export_only=True),
+        Column("remedy", _("What was done"), export_only=True),
+        Column("incident_no", _("Incident number"), export_only=True),
     ],
     sort="-opened_on",
-    empty=_("No defects. A check that is out of norm opens one."),
+    empty=_("No defects. A check that is out of norm opens one; you can also open one on a point's page."),
 )
 
-urlpatterns = [path("defects/", list_view(DEFECTS), name="defects")]
+
+class AssignmentForm(PageForm):
+    responsible = forms.ModelChoiceField(None, label=_("Responsible"), required=False)
+    deadline = DayField(label=_("Deadline"), required=False)
+    incident_no = forms.CharField(
+        label=_("Incident number"), required=False, max_length=60, help_text=_("In the railway's own system.")
+    )
+
+    def __init__(self, *args: Any, user: User, district: District, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["responsible"].queryset = mending.possible_responsibles(district)  # type: ignore[attr-defined]
+        if not may(user, Role.SUPERVISOR):
+            del self.fields["responsible"], self.fields["deadline"]
+
+
+class NewDefectForm(AssignmentForm):
+    id = forms.UUIDField(widget=forms.HiddenInput, initial=uuid4)
+    description = forms.CharField(
+        label=_("What is wrong"), max_length=2000, widget=forms.Textarea({"rows": 3})
+    )
+    opened_on = DayField(label=_("Found on"))
+    file = FilesField(label=_("Photos and files"), required=False)
+    field_order = ["description", "opened_on", "file"]
+
+
+class DefectForm(AssignmentForm):
+    cause = forms.ChoiceField(label=_("Cause"), choices=[("", "—"), *DefectCause.choices], required=False)
+    remedy = forms.CharField(
+        label=_("What was done"), required=False, max_length=2000, widget=forms.Textarea({"rows": 3})
+    )
+    closed_on = DayField(label=_("Mended on"), required=False, help_text=_("A date here closes the defect."))
+    field_order = ["responsible", "deadline", "cause", "remedy", "incident_no"]
+
+    def __init__(self, *args: Any, user: User, defect: Defect) -> None:
+        initial = {field: getattr(defect, field) for field in (*mending.ASSIGNMENT, *mending.NOTES)}
+        super().__init__(*args, user=user, district=defect.district, initial=initial)
+        if not defect.closes_by_hand:
+            del self.fields["closed_on"]
+        # The form carries what it first showed, so that it undoes nothing that a colleague saved meanwhile.
+        for field in self.fields.values():
+            field.show_hidden_initial = True
+
+    def changes(self) -> Mapping[str, Any]:
+        return {field: self.cleaned_data[field] for field in self.changed_data}
+
+
+class WithdrawalForm(PageForm):
+    reason = forms.CharField(label=_("Reason"), max_length=500)
+
+
+def new_defect(request: HttpRequest, pk: int) -> HttpResponse:
+    user = user_of(request)
+    point = point_or_404(user, pk)
+    require(user, Role.MECHANIC, point.district_id)
+    initial = {"opened_on": point.district.today()}
+    form = NewDefectForm(
+        posted(request), request.FILES or None, user=user, district=point.district, initial=initial
+    )
+    if form.is_valid():
+        data = dict(form.cleaned_data)
+        files = data.pop("file") or []
+        with problems_into(form), transaction.atomic():
+            defect, _is_new = mending.open_defect(by=user, point=point, **data)
+            attach_uploads(user, defect, defect.uuid, files)
+            return redirect("defect", defect.uuid)
+    return form_page(
+        request, form, title=_("Open a defect"), subtitle=point.full_name, breadcrumbs=point_crumbs(point)
+    )
+
+
+def defect_actions(user: User, defect: Defect) -> list[Link]:
+    actions = []
+    if defect.state == DefectState.OPEN and defect.record and may(user, Role.MECHANIC):
+        actions.append(link_to(_("Check again"), "sheet", defect.point_id, defect.record.card, primary=True))
+    if defect.closes_by_hand and may(user, Role.MECHANIC if defect.opened_by == user else Role.SUPERVISOR):
+        actions.append(link_to(_("Withdraw"), "defect-withdraw", defect.uuid, icon="close"))
+    return actions
+
+
+def defect_page(request: HttpRequest, uuid: UUID) -> HttpResponse:
+    user = user_of(request)
+    defect = defect_or_404(user, uuid)
+    form = DefectForm(posted(request), user=user, defect=defect)
+    if form.is_valid():
+        with problems_into(form):
+            write = mending.close_defect if form.cleaned_data.get("closed_on") else mending.update_defect
+            write(
+                by=user,
+                defect=defect,
+                **{key: value for key, value in form.changes().items() if value or key != "closed_on"},
+            )
+            messages.success(request, _("Saved."))
+            return redirect("defect", uuid)
+    trail = AuditLine.objects.filter(subject_type="defect", subject_id=defect.pk).select_related("by")
+    return form_page(
+        request,
+        form,
+        "checks/defect.html",
+        title=_("Defect"),
+        subtitle=defect.point.full_name,
+        breadcrumbs=point_crumbs(defect.point),
+        actions=defect_actions(user, defect),
+        defect=defect,
+        tone=TONES[DefectState(defect.state)],
+        may_edit=may(user, Role.MECHANIC),
+        trail=[(line, changed) for line in trail.order_by("-pk") if (changed := differences_in(line))],
+    )
+
+
+def withdraw(request: HttpRequest, uuid: UUID) -> HttpResponse:
+    user = user_of(request)
+    defect = defect_or_404(user, uuid)
+    require(user, Role.MECHANIC, defect.district_id)
+    form = WithdrawalForm(posted(request))
+    if form.is_valid():
+        with problems_into(form):
+            mending.withdraw_defect(by=user, defect=defect, **form.cleaned_data)
+            return redirect("defect", uuid)
+    crumbs = [*point_crumbs(defect.point), link_to(_("Defect"), "defect", uuid)]
+    title, intro = _("Withdraw the defect"), _("Withdraw a defect that was opened in error.")
+    return form_page(
+        request, form, title=title, breadcrumbs=crumbs, intro=intro, submit=_("Withdraw"), danger=True
+    )
+
+
+urlpatterns = [
+    path("defects/", list_view(DEFECTS), name="defects"),
+    path("defects/<uuid:uuid>/", defect_page, name="defect"),
+    path("defects/<uuid:uuid>/withdraw/", withdraw, name="defect-withdraw"),
+    path("points/<int:pk>/defect/", new_defect, name="defect-new"),
+]

@@ -1,5 +1,6 @@
 """The menu, and the page that each role opens on."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import cast
@@ -11,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from maintenance.accounts.models import Role, User
 from maintenance.accounts.rights import may
+from maintenance.planning.models import Message
 from sautops.links import Link
 
 
@@ -20,12 +22,20 @@ class Item:
     url_name: str
     icon: str
     least_role: Role = Role.READER
+    count: Callable[[User], int] = lambda user: 0
+
+
+def unread_count(user: User) -> int:
+    return Message.objects.visible_to(user).unread().count()
 
 
 MENU = [
     [
         Item(_("My work"), "my-work", "work", Role.MECHANIC),
         Item(_("Board"), "board", "board"),
+        Item(_("Inbox"), "inbox", "inbox", Role.MECHANIC, unread_count),
+        Item(_("Review"), "review", "ok", Role.SUPERVISOR),
+        Item(_("Figures"), "figures", "chart"),
     ],
     [
         Item(_("Points"), "points", "point"),
@@ -33,8 +43,10 @@ MENU = [
         Item(_("Due dates"), "due", "calendar"),
         Item(_("Records"), "records", "document"),
         Item(_("Defects"), "defects", "defect"),
+        Item(_("Events"), "events", "history"),
     ],
     [
+        Item(_("Technological cards"), "guides", "info"),
         Item(_("Administration"), "administration", "settings", Role.ADMIN),
         Item(_("REST reference"), "api:reference", "code"),
         Item(_("Profile"), "profile", "person"),
@@ -55,7 +67,8 @@ def menu_for(user: User, current_path: str) -> list[list[Link]]:
             if may(user, item.least_role):
                 with suppress(NoReverseMatch):
                     url = reverse(item.url_name)
-                    links.append(Link(item.label, url, item.icon, current=current_path.startswith(url)))
+                    current = current_path.startswith(url)
+                    links.append(Link(item.label, url, item.icon, current=current, count=item.count(user)))
         groups.append(links)
     return [links for links in groups if links]
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.urls import path
+from django.urls import path, reverse
 from django.utils.translation import gettext_lazy as _
 
 from maintenance.accounts.models import Role, User
@@ -45,7 +45,10 @@ def history_line(user: User, entry: Entry) -> HistoryLine:
         )
     body = entry.body
     serials = f"№ {body['removed_serial'] or '?'} → № {body['serial']}" if body.get("serial") else ""
-    detail = show([text for text in (serials, *map(body.get, ("basis", "reason", "note"))) if text])
+    logged = (
+        _("inspection log: %(entry)s") % {"entry": body["journal_entry"]} if "journal_entry" in body else ""
+    )
+    detail = show([text for text in (serials, logged, *map(body.get, ("basis", "reason", "note"))) if text])
     what = EVENTS[entry.event_kind] if entry.event_kind else entry.get_type_display()
     badge = None if entry.state == "standing" else ("unknown", STATES[entry.state])
     return HistoryLine(entry, what, detail, None, badge, may_replace(user, entry))
@@ -124,13 +127,29 @@ def register_actions(user: User, point: Point) -> list[Link]:
     return actions if point.retired_on else [*actions, link_to(_("Retire"), "point-retire", point.pk)]
 
 
+def field_actions(user: User, point: Point) -> list[Link]:
+    actions = [link_to(_("Passport, PDF"), "passport-pdf", point.pk, icon="print")]
+    if may(user, Role.MECHANIC) and not point.retired_on:
+        event_url = reverse("event-new", args=[point.station_id], query={"point": point.pk})
+        actions += [
+            Link(_("Event"), event_url, "plus"),
+            link_to(_("Defect"), "defect-new", point.pk, icon="plus"),
+        ]
+    if may(user, Role.SUPERVISOR) and not point.retired_on:
+        label, url_name = (
+            (_("Switch on"), "switch-on") if point.switched_off_at else (_("Switch off"), "switch-off")
+        )
+        actions.append(link_to(label, url_name, point.pk, icon="off"))
+    return actions
+
+
 def point_page(request: HttpRequest, pk: int) -> HttpResponse:
     user = user_of(request)
     point = point_or_404(user, pk)
     spec = installed_on(point, point.district.today())
     context = {
         **point_head(point),
-        "actions": [link_to(_("Passport, PDF"), "passport-pdf", pk, icon="print")],
+        "actions": field_actions(user, point),
         "register_actions": register_actions(user, point),
         "may_enter": may(user, Role.MECHANIC) and not point.retired_on,
         "spec": spec,

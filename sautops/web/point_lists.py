@@ -10,7 +10,8 @@ from django.utils.translation import gettext_lazy as _
 
 from maintenance.accounts.models import User
 from maintenance.norms.cards import CARDS
-from maintenance.registry.models import Station
+from maintenance.registry.models import Point, Station
+from sautops.links import Link, link_to
 from sautops.listing import (
     Column,
     DistrictFilter,
@@ -52,3 +53,7 @@ def point_columns() -> Sequence[Column]:
 
 def point_url(row: Any) -> str:
     return reverse("point", args=[row.point_id])
+
+
+def point_crumbs(point: Point) -> list[Link]:
+    return [link_to(point.station.name, "station", point.station_id), link_to(point.name, "point", point.pk)]

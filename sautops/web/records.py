@@ -21,11 +21,11 @@ from maintenance.checks.voiding import VOIDABLE, may_replace, role_to_replace, v
 from maintenance.norms.sheet import Field
 from maintenance.norms.words import show
 from sautops.forms import PageForm, form_page, posted, problems_into
-from sautops.links import Link, link_to
+from sautops.links import link_to
 from sautops.listing import Column, DayFilter, Listing, list_view
 from sautops.lookup import record_or_404
 from sautops.web.navigation import user_of
-from sautops.web.point_lists import PointRowFilters, card_filter, point_columns
+from sautops.web.point_lists import PointRowFilters, card_filter, point_columns, point_crumbs
 from sautops.web.work import open_work_at
 
 STATES = {"standing": _("In force"), "amended": _("Amended"), "voided": _("Voided")}
@@ -115,11 +115,6 @@ def reading_steps(record: Record) -> Iterator[tuple[object, list[dict[str, objec
             yield step.title, rows
 
 
-def point_crumbs(entry: Entry) -> list[Link]:
-    point = entry.point
-    return [link_to(point.station.name, "station", point.station_id), link_to(point.name, "point", point.pk)]
-
-
 def record_page(request: HttpRequest, uuid: UUID) -> HttpResponse:
     user = user_of(request)
     record, actions = record_or_404(user, uuid), []
@@ -131,7 +126,7 @@ def record_page(request: HttpRequest, uuid: UUID) -> HttpResponse:
     context = {
         "title": record.card_info,
         "subtitle": f"{record.point.full_name} · {show(record.day)}",
-        "breadcrumbs": point_crumbs(record),
+        "breadcrumbs": point_crumbs(record.point),
         "actions": actions,
         "record": record,
         "verdict": verdict_badge(record),
@@ -162,7 +157,7 @@ def void(request: HttpRequest, uuid: UUID) -> HttpResponse:
         form,
         title=_("Void the entry"),
         subtitle=f"{entry.card_info if entry.card else entry.get_type_display()} · {show(entry.day)}",
-        breadcrumbs=point_crumbs(entry),
+        breadcrumbs=point_crumbs(entry.point),
         intro=_("Void an entry that was made in error, such as on the wrong point. It will no longer count."),
         submit=_("Void"),
         danger=True,

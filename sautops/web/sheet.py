@@ -5,6 +5,7 @@ from uuid import UUID
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import path, reverse
+from django.utils.translation import gettext_lazy as _
 from django.views.decorators.csrf import ensure_csrf_cookie
 
 from maintenance.accounts.models import Role, User
@@ -18,6 +19,7 @@ from maintenance.registry.nominal import spec_on
 from sautops.links import link_to
 from sautops.lookup import point_or_404, record_or_404
 from sautops.web.navigation import user_of
+from sautops.web.point_lists import point_crumbs
 
 
 def colleagues_of(user: User, point: Point) -> list[dict[str, str]]:
@@ -50,10 +52,8 @@ def sheet_page(request: HttpRequest, point: Point, card: int, original: Record |
     context = {
         "title": CARDS[card],
         "subtitle": point.full_name,
-        "breadcrumbs": [
-            link_to(point.station.name, "station", point.station_id),
-            link_to(point.name, "point", point.pk),
-        ],
+        "breadcrumbs": point_crumbs(point),
+        "actions": [link_to(_("How it is done"), "guide", card, icon="info")],
         "setup": setup,
         "original": original,
     }

@@ -121,10 +121,12 @@ def station_page(request: HttpRequest, pk: int) -> HttpResponseBase:
         sort="name",
         empty=_("This station has no points yet."),
     )
-    actions = []
+    actions = (
+        [link_to(_("Enter an event"), "event-new", pk, icon="history")] if may(user, Role.MECHANIC) else []
+    )
     if may(user, Role.ENGINEER):
         adding = Link(_("Add a point"), f"{reverse('point-new')}?station={pk}", "plus", primary=True)
-        actions = [link_to(_("Edit"), "station-edit", pk, icon="edit"), adding]
+        actions += [link_to(_("Edit"), "station-edit", pk, icon="edit"), adding]
     return list_page(
         request,
         points,

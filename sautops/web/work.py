@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from maintenance.accounts.models import Role, User
 from maintenance.accounts.rights import require
 from maintenance.checks.due import STATUSES, Calendar
-from maintenance.checks.models import Due
+from maintenance.checks.models import Defect, DefectState, Due
 from maintenance.registry.models import Point, Station
 from sautops.web.navigation import user_of
 
@@ -69,6 +69,11 @@ def open_work_at(user: User, station: Station) -> list[Visit]:
     return visits(list(open_work(user, calendar).filter(point__station=station)), calendar)
 
 
+def my_defects(user: User) -> QuerySet[Defect]:
+    mine = Defect.objects.visible_to(user).filter(responsible=user, state=DefectState.OPEN)
+    return mine.select_related("point__station", "district", "record__snapshot").order_by("opened_on")
+
+
 def my_work(request: HttpRequest) -> HttpResponse:
     user = user_of(request)
     require(user, Role.MECHANIC)
@@ -82,6 +87,7 @@ def my_work(request: HttpRequest) -> HttpResponse:
         "title": _("My work"),
         "subtitle": user.crew or user.district,
         "visits": visits(found[:MOST_ROWS], calendar),
+        "defects": my_defects(user),
         "cut_short": len(found) > MOST_ROWS,
     }
     return render(request, "checks/my_work.html", context)

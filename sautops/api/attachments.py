@@ -1,0 +1,108 @@
+from uuid import UUID, uuid4
+
+from django.http import HttpResponseBase
+from django.urls import path, reverse
+from django.utils.translation import gettext as _
+from django_filters import CharFilter, ChoiceFilter
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+from rest_framework.parsers import MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from maintenance.base.attachments import EXTENSIONS
+from maintenance.base.models import Attachment
+from maintenance.checks.attaching import attach
+from maintenance.norms.problems import Invalid
+from sautops.api.base import Body, Endpoint, Id, Json, Shape, describe, describe_list
+from sautops.listing import Column, Filters, Listing
+from sautops.lookup import ATTACHMENT_SUBJECTS, attachment_or_404, attachment_subject
+from sautops.web.attachments import file_response
+
+
+class AttachmentFilters(Filters):
+    subject_type = ChoiceFilter(choices=[(name, name) for name in ATTACHMENT_SUBJECTS])
+    subject_id = CharFilter(max_length=64)
+
+
+ATTACHMENTS = Listing(
+    name="attachments",
+    title="",
+    rows=Attachment.objects.visible_to,
+    filters=AttachmentFilters,
+    columns=[Column("added", "", "added_at", sort=["pk"])],
+    sort="added",
+    empty="",
+)
+
+
+@extend_schema_field(OpenApiTypes.BINARY)
+class File(serializers.FileField):
+    pass
+
+
+class NewAttachment(Body):
+    id = Id(required=False, help_text="Made by the client: the same request sent again saves once.")
+    subject_type = serializers.ChoiceField(list(ATTACHMENT_SUBJECTS))
+    subject_id = serializers.CharField()
+    file = File(help_text="JPEG, PNG, WebP or PDF, up to 20 MB.")
+
+
+class AttachmentData(Shape):
+    id = serializers.UUIDField()
+    subject_type = serializers.CharField()
+    subject_id = serializers.CharField()
+    name = serializers.CharField()
+    media_type = serializers.CharField()
+    size = serializers.IntegerField()
+    sha256 = serializers.CharField()
+    added_at = serializers.DateTimeField()
+    content = serializers.CharField(help_text="The path of the file itself.")
+
+
+def attachment_json(attachment: Attachment) -> Json:
+    fields = ("subject_type", "subject_id", "name", "media_type", "size", "sha256", "added_at")
+    return {
+        "id": attachment.uuid,
+        **{field: getattr(attachment, field) for field in fields},
+        "content": reverse("api:attachment-content", args=[attachment.uuid]),
+    }
+
+
+class Attachments(Endpoint):
+    parser_classes = [MultiPartParser]
+
+    @describe_list("List attachments", ATTACHMENTS, AttachmentData, name="list_attachments")
+    def get(self, request: Request) -> Response:
+        return self.page_of(ATTACHMENTS, attachment_json)
+
+    @describe(
+        "Attach a photo or a PDF", {201: AttachmentData, 200: AttachmentData}, NewAttachment, name="attach"
+    )
+    def post(self, request: Request) -> Response:
+        data = self.read(NewAttachment)
+        subject = attachment_subject(self.user, data["subject_type"], data["subject_id"])
+        if subject is None:
+            raise Invalid({"subject_id": _("Nothing of yours has this id or code.")})
+        file = data["file"]
+        [attachment] = attach(
+            by=self.user, subject=subject, files=[(data.get("id") or uuid4(), file.name, file)]
+        )
+        return Response(attachment_json(attachment), 201 if attachment.is_new else 200)
+
+
+class AttachmentContent(Endpoint):
+    @describe(
+        "Download an attachment",
+        {(200, media_type): OpenApiTypes.BINARY for media_type in EXTENSIONS},
+        name="download_attachment",
+    )
+    def get(self, request: Request, uuid: UUID) -> HttpResponseBase:
+        return file_response(attachment_or_404(self.user, uuid))
+
+
+urlpatterns = [
+    path("attachments/", Attachments.as_view(), name="attachments"),
+    path("attachments/<uuid:uuid>/content/", AttachmentContent.as_view(), name="attachment-content"),
+]

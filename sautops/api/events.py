@@ -1,0 +1,103 @@
+from uuid import UUID, uuid4, uuid5
+
+from django.shortcuts import get_object_or_404
+from django.urls import path
+from django.utils.translation import gettext as _
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from maintenance.checks.events import EventEntry, record_event, record_events
+from maintenance.checks.models import EntryType
+from maintenance.norms.problems import Invalid
+from maintenance.norms.schedule import EVENTS
+from maintenance.registry.models import Point, Station
+from sautops.api.base import Body, Endpoint, Id, LocalTime, Reference, Shape, Text, describe, describe_list
+from sautops.api.entries import EntryData, entry_json, saved, voiding
+from sautops.web.events import EVENT_LIST
+
+MOST_POINTS = 500
+
+
+class EventBody(Body):
+    id = Id(required=False, help_text="Made by the client: the same request sent again saves once.")
+    kind = serializers.ChoiceField(list(EVENTS))
+    occurred_on = serializers.DateField()
+    occurred_time = LocalTime(required=False)
+    note = Text()
+
+
+class NewEvent(EventBody):
+    point = Reference(Point)
+    slot = serializers.IntegerField(required=False, help_text="Of a replaced generator.")
+    serial = Text(help_text="Of the generator put in.")
+    removed_serial = Text(help_text="Of the generator taken out. The register's, unless given.")
+
+
+class NewEvents(EventBody):
+    points = serializers.ListField(child=Reference(Point), required=False, max_length=MOST_POINTS)
+    station = Reference(Station, required=False, help_text="All its points that are in service.")
+
+
+class EventData(EntryData):
+    kind = serializers.ChoiceField(list(EVENTS))
+    occurred_on = serializers.DateField()
+    occurred_time = LocalTime(allow_null=True)
+    note = serializers.CharField()
+    slot = serializers.IntegerField(allow_null=True)
+    serial = serializers.CharField(allow_null=True)
+    removed_serial = serializers.CharField(allow_null=True)
+
+
+class SavedEvents(Shape):
+    results = EventData(many=True)
+
+
+class Events(Endpoint):
+    @describe_list("List events", EVENT_LIST, EventData, name="list_events")
+    def get(self, request: Request) -> Response:
+        return self.page_of(EVENT_LIST, entry_json)
+
+    @describe("Save an event", {201: EventData, 200: EventData}, NewEvent, name="save_event")
+    def post(self, request: Request) -> Response:
+        event = record_event(by=self.user, entry=EventEntry(**self.read(NewEvent)))
+        return saved(event, entry_json(event))
+
+
+class EventBatch(Endpoint):
+    @describe(
+        "Save one event for several points or a whole station",
+        {201: SavedEvents, 200: SavedEvents},
+        NewEvents,
+        name="save_events",
+    )
+    def post(self, request: Request) -> Response:
+        data = self.read(NewEvents)
+        batch_id, points = data.pop("id", uuid4()), data.pop("points", [])
+        if station := data.pop("station", None):
+            points += station.points.filter(retired_on=None).order_by("pk")
+        if not points:
+            raise Invalid({"points": _("Choose at least one point.")})
+        entries = [
+            EventEntry(id=uuid5(batch_id, str(point.pk)), point=point, **data)
+            for point in dict.fromkeys(points)
+        ]
+        events = record_events(by=self.user, entries=entries)
+        return Response(
+            {"results": [entry_json(event) for event in events]},
+            201 if any(e.is_new for e in events) else 200,
+        )
+
+
+class OneEvent(Endpoint):
+    @describe("Read an event", {200: EventData}, name="read_event")
+    def get(self, request: Request, uuid: UUID) -> Response:
+        return Response(entry_json(get_object_or_404(EVENT_LIST.rows(self.user), uuid=uuid)))
+
+
+urlpatterns = [
+    path("events/", Events.as_view(), name="events"),
+    path("events/batch/", EventBatch.as_view(), name="event-batch"),
+    path("events/<uuid:uuid>/", OneEvent.as_view(), name="event"),
+    path("events/<uuid:uuid>/void/", voiding(EntryType.EVENT), name="event-void"),
+]

@@ -1,0 +1,42 @@
+from django.urls import path
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from maintenance.accounts.models import Railway, Role
+from maintenance.checks.models import CardPeriod
+from maintenance.checks.periods import set_card_period
+from sautops.api.base import Body, CodeReference, Endpoint, Json, describe, describe_list
+from sautops.web.periods import PERIODS
+
+
+class NameReference(CodeReference):
+    lookup = "name"
+
+
+class Period(Body):
+    railway = NameReference(Railway, help_text="The railway's name.")
+    card = serializers.IntegerField()
+    months = serializers.IntegerField()
+    effective_on = serializers.DateField()
+    basis = serializers.CharField(help_text="The order.")
+
+
+def period_json(period: CardPeriod) -> Json:
+    fields = ("card", "months", "effective_on", "basis")
+    return {"railway": period.railway.name, **{field: getattr(period, field) for field in fields}}
+
+
+class Periods(Endpoint):
+    role_to_write = Role.ENGINEER
+
+    @describe_list("List the orders that changed a card's period", PERIODS, Period, name="list_periods")
+    def get(self, request: Request) -> Response:
+        return self.page_of(PERIODS, period_json)
+
+    @describe("Change a card's period from a date", {201: Period}, Period, name="set_period")
+    def post(self, request: Request) -> Response:
+        return Response(period_json(set_card_period(by=self.user, **self.read(Period))), 201)
+
+
+urlpatterns = [path("periods/", Periods.as_view(), name="periods")]

@@ -1,0 +1,72 @@
+from datetime import datetime
+from typing import Any
+from uuid import uuid4
+
+from django.urls import path
+from django.utils import timezone
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from maintenance.accounts.models import Role
+from maintenance.checks.models import Entry
+from maintenance.checks.switching import moment_of, switch_point
+from sautops.api.base import Body, Endpoint, Id, Text, describe
+from sautops.api.entries import EntryData, entry_json, saved
+from sautops.lookup import point_or_404
+
+
+@extend_schema_field({"type": "string", "format": "date-time"})
+class Moment(serializers.DateTimeField):
+    """Left without a time zone if it came without one."""
+
+    def enforce_timezone(self, value: datetime) -> datetime:
+        return value
+
+
+class NewSwitch(Body):
+    id = Id(required=False, help_text="Made by the client: the same request sent again saves once.")
+    at = Moment(required=False, help_text="Now unless given. With no offset, in the district's time zone.")
+    reason = Text(help_text="Required for switching off.")
+    journal_entry = serializers.CharField(help_text="The number of the entry in the Журнал осмотра.")
+
+
+class SwitchData(EntryData):
+    at = serializers.DateTimeField()
+    reason = serializers.CharField()
+    journal_entry = serializers.CharField()
+    owed_cards = serializers.ListField(
+        child=serializers.IntegerField(),
+        required=False,
+        help_text="On switching on: failed, or due by today.",
+    )
+
+
+def switching(*, off: bool) -> Any:
+    word = "off" if off else "on"
+
+    class Switch(Endpoint):
+        role_to_write = Role.SUPERVISOR
+
+        @describe(
+            f"Switch a point {word}", {201: SwitchData, 200: SwitchData}, NewSwitch, name=f"switch_{word}"
+        )
+        def post(self, request: Request, pk: int) -> Response:
+            point = point_or_404(self.user, pk)
+            data = {"id": uuid4(), "reason": ""} | self.read(NewSwitch)
+            now = point.district.local(timezone.now())
+            # A resend that gives no time means the time of the first request.
+            first = Entry.objects.filter(point=point, uuid=data["id"], type=f"switch_{word}").first()
+            at = data.pop("at", None) or (moment_of(first) if first else now)
+            at = at if timezone.is_aware(at) else at.replace(tzinfo=now.tzinfo)
+            entry = switch_point(by=self.user, point=point, off=off, at=at, **data)
+            return saved(entry, entry_json(entry))
+
+    return Switch.as_view()
+
+
+urlpatterns = [
+    path("points/<int:pk>/switch-off/", switching(off=True), name="switch-off"),
+    path("points/<int:pk>/switch-on/", switching(off=False), name="switch-on"),
+]

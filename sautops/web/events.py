@@ -1,0 +1,217 @@
+"""Events: the list, and the page on which one is entered for any points of a station."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+from uuid import uuid4, uuid5
+
+import django_filters
+from django import forms
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import path, reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from maintenance.accounts.models import Role, User
+from maintenance.accounts.rights import may, require
+from maintenance.checks.events import EventEntry, record_events
+from maintenance.checks.models import Entry, EntryType
+from maintenance.norms.problems import Invalid
+from maintenance.norms.schedule import CARDS_DUE_AFTER, EVENTS
+from maintenance.norms.spec import Generator
+from maintenance.registry.models import Point, Station
+from maintenance.registry.nominal import installed_on
+from sautops.forms import DayField, PageForm, TimeOfDayField, form_page, posted
+from sautops.links import Link, link_to
+from sautops.listing import Column, DayFilter, Listing, list_view
+from sautops.web.navigation import user_of
+from sautops.web.point_lists import PointRowFilters, point_columns, stations_of
+from sautops.web.records import STATES
+
+
+class EventFilters(PointRowFilters):
+    kind = django_filters.ChoiceFilter("event_kind", label=_("Event"), choices=list(EVENTS.items()))
+    since = DayFilter("day", "gte", label=_("From"))
+    until = DayFilter("day", "lte", label=_("To"))
+
+
+def event_actions(user: User) -> list[Link]:
+    adding = link_to(_("Enter an event"), "event-station", icon="plus", primary=True)
+    return [adding] if may(user, Role.MECHANIC) else []
+
+
+EVENT_LIST = Listing(
+    name="events",
+    title=_("Events"),
+    rows=lambda user: (
+        Entry.objects.visible_to(user)
+        .filter(type=EntryType.EVENT)
+        .select_related("point__station", "district", "replaced_by")
+    ),
+    filters=EventFilters,
+    columns=[
+        *point_columns(),
+        Column("occurred_on", _("Date"), "day", sort=["day"]),
+        Column("kind", _("Event"), lambda event: EVENTS[event.event_kind]),
+        Column("removed_serial", _("Serial no. taken out"), lambda event: event.body["removed_serial"]),
+        Column("serial", _("Serial no. put in"), lambda event: event.body["serial"]),
+        Column("note", _("Note"), lambda event: event.body["note"]),
+        Column("state", _("State"), lambda event: STATES[event.state]),
+        Column("entered_by", _("Typed by"), lambda event: event.body["entered_by"]["name"], export_only=True),
+    ],
+    sort="-occurred_on",
+    empty=_(
+        "No events yet. A changed rail, generator, cable or wiring is entered here, and makes cards due."
+    ),
+    actions=event_actions,
+)
+
+
+@dataclass(frozen=True)
+class GeneratorRow:
+    generator: Generator
+    removed: forms.BoundField
+    serial: forms.BoundField
+
+
+class EventForm(PageForm):
+    id = forms.UUIDField(widget=forms.HiddenInput, initial=uuid4)
+    kind = forms.ChoiceField(label=_("What happened"), choices=list(EVENTS.items()), widget=forms.RadioSelect)
+    occurred_on = DayField(label=_("Date"))
+    occurred_time = TimeOfDayField(label=_("Time"))
+    whole_station = forms.BooleanField(label=_("All points of the station"), required=False)
+    note = forms.CharField(
+        label=_("Note"), required=False, max_length=2000, widget=forms.Textarea({"rows": 2})
+    )
+
+    def __init__(self, *args: Any, station: Station, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        in_service = (
+            station.points.filter(retired_on=None).select_related("district").prefetch_related("revisions")
+        )
+        today = station.district.today()
+        self.generators = {
+            point: installed_on(point, today).generators for point in in_service.order_by("sort_key")
+        }
+        for point, generators in self.generators.items():
+            self.fields[f"point{point.pk}"] = forms.BooleanField(label=point.name, required=False)
+            for generator in generators:
+                prefix, optional = f"point{point.pk}.{generator.key}", {"required": False, "max_length": 40}
+                self.fields[f"{prefix}.removed"] = forms.CharField(
+                    label=_("Serial no. taken out"), initial=generator.serial, **optional
+                )
+                self.fields[f"{prefix}.serial"] = forms.CharField(label=_("Serial no. put in"), **optional)
+
+    def generator_rows(self, point: Point) -> Iterator[GeneratorRow]:
+        for generator in self.generators[point]:
+            prefix = f"point{point.pk}.{generator.key}"
+            yield GeneratorRow(generator, self[f"{prefix}.removed"], self[f"{prefix}.serial"])
+
+    def point_rows(self) -> list[tuple[forms.BoundField, list[GeneratorRow]]]:
+        return [(self[f"point{point.pk}"], list(self.generator_rows(point))) for point in self.generators]
+
+    def chosen_points(self) -> list[Point]:
+        data = self.cleaned_data
+        return [
+            point for point in self.generators if data.get("whole_station") or data.get(f"point{point.pk}")
+        ]
+
+    def clean(self) -> None:
+        if not self.chosen_points():
+            self.add_error("whole_station", _("Choose at least one point."))
+
+    def entries(self) -> Iterator[EventEntry]:
+        """One for each point; for replaced generators, one for each new serial number."""
+        data = self.cleaned_data
+        common = {field: data[field] for field in ("kind", "occurred_on", "occurred_time", "note")}
+        for point in self.chosen_points():
+            replacements: list[dict[str, Any]] = [
+                {
+                    "slot": row.generator.slot,
+                    "serial": data[row.serial.name],
+                    "removed_serial": data[row.removed.name],
+                }
+                for row in self.generator_rows(point)
+                if data["kind"] == "generator" and data[row.serial.name]
+            ]
+            for own in replacements or [{}]:
+                yield EventEntry(
+                    id=uuid5(data["id"], f"{point.pk}/{own.get('slot')}"), point=point, **common, **own
+                )
+
+
+def new_event(request: HttpRequest, pk: int) -> HttpResponse:
+    user = user_of(request)
+    station = get_object_or_404(Station.objects.visible_to(user), pk=pk)
+    require(user, Role.MECHANIC, station.district_id)
+    now = station.district.local(timezone.now())
+    initial = {
+        "occurred_on": now.date(),
+        "occurred_time": now.time(),
+        f"point{request.GET.get('point')}": True,
+    }
+    form = EventForm(posted(request), station=station, initial=initial)
+    if form.is_valid():
+        entries = list(form.entries())
+        try:
+            record_events(by=user, entries=entries)
+        except Invalid as error:
+            show_problems(form, entries, error)
+        else:
+            return after_saving(request, station, entries)
+    crumbs = [link_to(_("Events"), "events"), link_to(station.name, "station", pk)]
+    return form_page(
+        request,
+        form,
+        "checks/event.html",
+        title=_("Enter an event"),
+        subtitle=station.name,
+        breadcrumbs=crumbs,
+    )
+
+
+def show_problems(form: EventForm, entries: list[EventEntry], error: Invalid) -> None:
+    shown = set()
+    for path_, cause in error.problems.items():
+        index, _dot, key = path_.partition(".")
+        if key not in form.fields or key == "id":
+            name = entries[int(index)].point.name if index.isdigit() else ""
+            form.add_error(None, f"{name}: {cause}")
+        elif (key, str(cause)) not in shown:
+            shown.add((key, str(cause)))
+            form.add_error(key, str(cause))
+
+
+def after_saving(request: HttpRequest, station: Station, entries: list[EventEntry]) -> HttpResponse:
+    points = {entry.point for entry in entries}
+    applying = {card for point in points for card in installed_on(point, entries[0].occurred_on).cards}
+    cards = ", ".join(str(card) for card in CARDS_DUE_AFTER[entries[0].kind] if card in applying)
+    messages.success(
+        request, _("The event is saved. It calls for these cards: %(cards)s.") % {"cards": cards}
+    )
+    if len(points) == 1:
+        return redirect("point", entries[0].point.pk)
+    return redirect(reverse("due", query={"station": station.pk}))
+
+
+class StationChoiceForm(PageForm):
+    station = forms.ModelChoiceField(None, label=_("Station"))
+
+
+def choose_station(request: HttpRequest) -> HttpResponse:
+    require(user_of(request), Role.MECHANIC)
+    form = StationChoiceForm(posted(request))
+    form.fields["station"].queryset = stations_of(user_of(request))  # type: ignore[attr-defined]
+    if form.is_valid():
+        return redirect("event-new", form.cleaned_data["station"].pk)
+    crumbs = [link_to(_("Events"), "events")]
+    return form_page(request, form, title=_("Enter an event"), breadcrumbs=crumbs, submit=_("Continue"))
+
+
+urlpatterns = [
+    path("events/", list_view(EVENT_LIST), name="events"),
+    path("events/new/", choose_station, name="event-station"),
+    path("stations/<int:pk>/event/", new_event, name="event-new"),
+]

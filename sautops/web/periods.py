@@ -1,0 +1,87 @@
+"""The orders that change how often a card is done."""
+
+from django import forms
+from django.contrib import messages
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import path
+from django.utils.translation import gettext_lazy as _
+
+from maintenance.accounts.models import Railway, User
+from maintenance.checks.models import CardPeriod
+from maintenance.checks.periods import LONGEST_MONTHS, may_set_periods, set_card_period
+from maintenance.norms.cards import CARDS
+from maintenance.norms.schedule import PERIOD_MONTHS
+from sautops.forms import DayField, PageForm, form_page, posted, problems_into
+from sautops.links import Link, link_to
+from sautops.listing import Column, Filters, Listing, list_view
+from sautops.web.navigation import user_of
+from sautops.web.point_lists import card_filter
+
+
+class PeriodFilters(Filters):
+    card = card_filter()
+
+
+def period_actions(user: User) -> list[Link]:
+    return (
+        [link_to(_("Change a period"), "period-new", icon="plus", primary=True)]
+        if may_set_periods(user)
+        else []
+    )
+
+
+PERIODS = Listing(
+    name="periods",
+    title=_("Orders on periods"),
+    rows=lambda user: CardPeriod.objects.filter(railway__in=Railway.objects.visible_to(user)).select_related(
+        "railway", "set_by"
+    ),
+    filters=PeriodFilters,
+    columns=[
+        Column("card", _("Card"), lambda period: CARDS[period.card], sort=["card", "effective_on"]),
+        Column("railway", _("Railway"), sort=["railway__sort_key", "effective_on"]),
+        Column("months", _("Period, months"), numeric=True),
+        Column("effective_on", _("Takes effect on"), sort=["effective_on"]),
+        Column("basis", _("Basis")),
+        Column("set_by", _("Typed by")),
+    ],
+    sort="-effective_on",
+    empty=_("No order has changed a period, so those of the 2003 Technology hold."),
+    actions=period_actions,
+)
+
+
+class PeriodForm(PageForm):
+    railway = forms.ModelChoiceField(None, label=_("Railway"), empty_label=None)
+    card = forms.TypedChoiceField(label=_("Card"), coerce=int, choices=[(n, CARDS[n]) for n in PERIOD_MONTHS])
+    months = forms.IntegerField(label=_("Period, months"), min_value=1, max_value=LONGEST_MONTHS)
+    effective_on = DayField(label=_("Takes effect on"))
+    basis = forms.CharField(label=_("Basis"), max_length=200, help_text=_("The order's number and date."))
+
+
+def new_period(request: HttpRequest) -> HttpResponse:
+    user = user_of(request)
+    if not may_set_periods(user):
+        raise PermissionDenied(_("Only an engineer of the whole railway changes a card's period."))
+    form = PeriodForm(posted(request))
+    form.fields["railway"].queryset = Railway.objects.visible_to(user).order_by("sort_key")  # type: ignore[attr-defined]
+    if form.is_valid():
+        with problems_into(form):
+            set_card_period(by=user, **form.cleaned_data)
+            messages.success(request, _("The period is changed, and the due dates with it."))
+            return redirect("periods")
+    return form_page(
+        request,
+        form,
+        title=_("Change a period"),
+        breadcrumbs=[link_to(PERIODS.title, "periods")],
+        intro=_("A check that fell due before the order took effect stays due from its old date."),
+    )
+
+
+urlpatterns = [
+    path("cards/periods/", list_view(PERIODS), name="periods"),
+    path("cards/periods/new/", new_period, name="period-new"),
+]
