@@ -4,10 +4,11 @@ import os
 import secrets
 import sys
 import tempfile
+from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
-from urllib.parse import urlsplit
+from typing import Any, NamedTuple
+from urllib.parse import unquote, urlsplit
 
 import environ
 from django.core.exceptions import ImproperlyConfigured
@@ -19,6 +20,15 @@ SQLITE_OPTIONS = {
     "init_command": "PRAGMA journal_mode=WAL;",
 }
 DATABASE_URL_FORM = "DATABASE_URL must look like postgres://USER:PASSWORD@HOST:PORT/NAME"
+SMTP_PORTS = {"smtp": 25, "smtp+tls": 587, "smtp+ssl": 465}
+
+
+class MailServer(NamedTuple):
+    scheme: str
+    host: str
+    port: int
+    user: str
+    password: str
 
 
 def user_data_dir() -> Path:
@@ -82,3 +92,37 @@ def public_origin(url: str) -> str:
     if not sound or parts.path.strip("/"):
         raise ImproperlyConfigured("SAUTOPS_URL must look like https://saut.example.org, with no path.")
     return f"{parts.scheme}://{parts.netloc}".removesuffix(":443" if parts.scheme == "https" else ":80")
+
+
+def redis_url(url: str) -> str:
+    if url and not _is_address(url, ("redis", "rediss")):
+        raise ImproperlyConfigured("REDIS_URL must look like redis://:PASSWORD@HOST:6379/0, or be unset.")
+    return url
+
+
+def mail_server(url: str) -> MailServer:
+    """SAUTOPS_SMTP_URL in parts. The host is blank if it is not set."""
+    if url and not _is_address(url, SMTP_PORTS):
+        raise ImproperlyConfigured(
+            "SAUTOPS_SMTP_URL must look like smtp://HOST:25, smtp+tls://USER:PASSWORD@HOST:587 "
+            "or smtp+ssl://USER:PASSWORD@HOST:465."
+        )
+    parts = urlsplit(url or "smtp:")
+    user, password = unquote(parts.username or ""), unquote(parts.password or "")
+    return MailServer(
+        parts.scheme, parts.hostname or "", parts.port or SMTP_PORTS[parts.scheme], user, password
+    )
+
+
+def digest_hour(text: str) -> int:
+    if text not in [f"{hour:0{width}}" for hour in range(24) for width in (1, 2)]:
+        raise ImproperlyConfigured("SAUTOPS_DIGEST_HOUR must be a whole hour from 0 to 23.")
+    return int(text)
+
+
+def _is_address(url: str, schemes: Collection[str]) -> bool:
+    try:
+        parts = urlsplit(url)
+        return parts.scheme in schemes and bool(parts.hostname) and parts.port != 0
+    except ValueError:
+        return False

@@ -12,6 +12,7 @@ class Link:
     icon: str = ""
     primary: bool = False
     current: bool = False
+    count: int = 0
 
 
 def link_to(label: object, url_name: str, *args: object, icon: str = "", primary: bool = False) -> Link:

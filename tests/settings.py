@@ -7,7 +7,7 @@ import tempfile
 
 data_dir = tempfile.mkdtemp(prefix="sautops-test-")
 atexit.register(shutil.rmtree, data_dir, ignore_errors=True)
-for name in [name for name in os.environ if name.startswith("SAUTOPS_")]:
+for name in [name for name in os.environ if name.startswith(("SAUTOPS_", "REDIS_URL"))]:
     del os.environ[name]
 os.environ["SAUTOPS_DATA_DIR"] = data_dir
 

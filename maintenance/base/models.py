@@ -50,3 +50,31 @@ class Attachment(AppendOnly):
     @property
     def is_image(self) -> bool:
         return self.media_type.startswith("image/")
+
+
+class JobState(models.TextChoices):
+    WAITING = "waiting"
+    RUNNING = "running"
+    DONE = "done"
+    FAILED = "failed"
+
+
+class Job(models.Model):
+    """Background work that must not be lost. See `jobs.py`."""
+
+    key = models.CharField(max_length=200, unique=True)
+    function = models.CharField(max_length=200)
+    arguments = models.JSONField(default=dict)
+    state = models.CharField(max_length=8, choices=JobState, default=JobState.WAITING)
+    attempts = models.PositiveIntegerField(default=0)
+    # Empty for a job that is tried until it succeeds.
+    most_attempts = models.PositiveIntegerField(null=True)
+    # No worker may take the job before this: the end of a back-off, or of a running job's lease.
+    free_at = models.DateTimeField()
+    resent_at = models.DateTimeField(null=True)
+    steps_done = models.PositiveIntegerField(default=0)
+    steps = models.PositiveIntegerField(null=True)
+    result = models.JSONField(null=True)
+    error = models.TextField(blank=True)
+    queued_at = models.DateTimeField()
+    finished_at = models.DateTimeField(null=True, db_index=True)

@@ -15,6 +15,7 @@ from django.utils import timezone
 from maintenance.accounts.models import User
 from maintenance.base.errors import Conflict
 from maintenance.base.feed import note_changes
+from maintenance.checks.alarms import raise_alarm
 from maintenance.checks.models import Entry, EntryType
 from maintenance.checks.settle import settle
 from maintenance.norms.words import phrase
@@ -103,6 +104,7 @@ class Ledgers:
         touched = {entry.point_id for entry in self.appended}
         note_changes(change for entry in self.appended for change in _feed_changes(entry))
         settle([point for point in self.points.values() if point.pk in touched])
+        raise_alarm(self.appended)
 
 
 @contextmanager

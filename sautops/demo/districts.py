@@ -11,14 +11,18 @@ from maintenance.accounts.models import Crew, District, Railway, Role, User
 from maintenance.checks.events import record_events
 from maintenance.checks.recording import record_checks
 from maintenance.checks.register import create_points
+from maintenance.planning.plans import make_plan
+from maintenance.planning.review import countersign
 from maintenance.registry.nominal import spec_on
 from maintenance.registry.stations import create_station
 from sautops.demo.history import PointStory, station_visits
 from sautops.demo.register import LAYOUT, points_of_station, station_name
+from sautops.demo.upkeep import invent_upkeep
 
 POINTS_IN_DISTRICT = 400
 DISTRICTS_IN_RAILWAY = 10
 STATIONS_IN_CREW = 4
+DAYS_AWAITING_REVIEW = 20
 TIME_ZONES = ("Asia/Yekaterinburg", "Europe/Moscow", "Asia/Irkutsk")
 # The surnames say that the people are invented.
 STAFF = {
@@ -65,6 +69,10 @@ class Demo:
             count = min(len(LAYOUT), points - done)
             self.station(district, number, count, staff | {Role.MECHANIC: mechanic}, random)
             yield done + count
+        invent_upkeep(district, staff, random)
+        # Late in the year little of it is left to plan, so the next is planned too.
+        year = (district.today() + relativedelta(months=2)).year
+        make_plan(by=staff[Role.SUPERVISOR], district=district, year=year)
 
     def person(self, login: str, role: Role, name: str, position: str, district: District | None) -> User:
         fields = {"name": name, "position": position, "district": district, "password": self.password_hash}
@@ -104,4 +112,6 @@ class Demo:
             for ordinal, point in enumerate(points, start=number * len(LAYOUT))
         ]
         record_events(by=mechanic, entries=[event for story in stories for event in story.events])
-        record_checks(by=mechanic, entries=[check for story in stories for check in story.checks])
+        records = record_checks(by=mechanic, entries=[check for story in stories for check in story.checks])
+        reviewed = [record for record in records if (today - record.day).days > DAYS_AWAITING_REVIEW]
+        countersign(by=staff[Role.SUPERVISOR], records=reviewed)

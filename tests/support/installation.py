@@ -20,7 +20,9 @@ class Installation:
 
     def start(self, *arguments, **options):
         inherited = {
-            k: v for k, v in os.environ.items() if not k.startswith(("DATABASE_", "DJANGO_", "SAUTOPS_"))
+            k: v
+            for k, v in os.environ.items()
+            if not k.startswith(("DATABASE_", "DJANGO_", "REDIS_", "SAUTOPS_"))
         }
         own = {"SAUTOPS_DATA_DIR": str(self.data_dir), "PYTHONPATH": str(self.code_dir)}
         return subprocess.Popen(

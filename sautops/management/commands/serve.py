@@ -1,6 +1,7 @@
 import os
 import socket
 import sys
+from contextlib import nullcontext
 from importlib import import_module
 from typing import Any
 
@@ -12,6 +13,7 @@ from django.utils import translation
 from maintenance.accounts.installation import needs_first_admin
 from sautops.management import servers
 from sautops.management.database import migrate
+from sautops.management.keeper import kept_worker
 from sautops.web.setup import setup_path
 
 
@@ -27,11 +29,19 @@ def listen(host: str, port: int) -> socket.socket:
         ) from error
 
 
-def address_of(listener: socket.socket) -> str:
+def address_of(listener: socket.socket, own_name: str = "localhost") -> str:
     host, port = listener.getsockname()[:2]
     if host in ("0.0.0.0", "::"):
-        host = "localhost"
+        host = own_name
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+
+
+def worker_environment(listener: socket.socket) -> dict[str, str]:
+    environment = {"SAUTOPS_SERVED_AT": address_of(listener, socket.gethostname())}
+    if not settings.INSTALLED:
+        paths = [str(settings.PACKAGE_DIR.parent), os.environ.get("PYTHONPATH", "")]
+        environment["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
+    return environment
 
 
 class Command(BaseCommand):
@@ -58,7 +68,8 @@ class Command(BaseCommand):
         connections.close_all()
         translation.deactivate()
         run = servers.run_waitress if sys.platform == "win32" else servers.run_gunicorn
-        run(listener, workers)
+        with nullcontext() if settings.REDIS_URL else kept_worker(worker_environment(listener)):
+            run(listener, workers)
 
     def load_printer(self) -> None:
         """Once for all workers, and now, so that a missing Pango is not found by the first to print."""
@@ -69,6 +80,8 @@ class Command(BaseCommand):
 
     def announce(self, address: str) -> None:
         lines = [f"Data directory: {settings.DATA_DIR}"]
+        if settings.REDIS_URL:
+            lines.append("REDIS_URL is set: run `sautops worker` and `sautops beat` for the background work.")
         if needs_first_admin():
             lines += [
                 "\nThere is no administrator yet. Open this link to choose a login and a password.",

@@ -1,0 +1,65 @@
+"""The job that tells supervisors of failed checks and switch-offs: one message for a batch."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from django.urls import reverse
+from django.utils import translation
+from django.utils.translation import gettext as _
+
+from maintenance.accounts.models import Role, User
+from maintenance.checks.alarms import alarming
+from maintenance.checks.models import Entry, EntryType
+from maintenance.norms.cards.rides import DESIGN_KEYS
+from maintenance.norms.words import show
+from maintenance.planning.inbox import Line, deliver, line, section
+from maintenance.planning.models import MessageKind
+from maintenance.planning.overseers import overseers_of
+
+
+def alert_overseers(entry_ids: list[int]) -> None:
+    stored = Entry.objects.filter(pk__in=entry_ids).select_related("point__station", "district", "snapshot")
+    # Asked again: the job may have waited, and a failure been mended or voided meanwhile.
+    entries = alarming(list(stored.order_by("pk")))
+    news: dict[User, list[Entry]] = defaultdict(list)
+    for district in {entry.district for entry in entries}:
+        for person in overseers_of(district):
+            news[person] += [entry for entry in entries if entry.district == district]
+    # What card 3 finds wrong with the design is for those who keep the nominal data.
+    for entry in filter(_concerns_the_design, entries):
+        for engineer in User.objects.filter(is_active=True, role=Role.ENGINEER, district=entry.district):
+            if entry not in news[engineer]:
+                news[engineer].append(entry)
+    for person, theirs in news.items():
+        with translation.override(person.language):
+            _alert(person, min(entry_ids), theirs)
+
+
+def _concerns_the_design(entry: Entry) -> bool:
+    return entry.card == 3 and any(finding.key in DESIGN_KEYS for finding in entry.findings)
+
+
+def _alert(person: User, batch: int, entries: Sequence[Entry]) -> None:
+    failed = [_failure_line(entry) for entry in entries if entry.type == EntryType.RECORD]
+    off = [_switch_off_line(entry) for entry in entries if entry.type == EntryType.SWITCH_OFF]
+    sections = [
+        section(_("Out of norm"), "failed", failed, more_path=reverse("due", query={"failed": "true"})),
+        section(_("Points switched off"), "off", off, more_path=reverse("board")),
+    ]
+    points = list(dict.fromkeys(entry.point.full_name for entry in entries))
+    where = points[0] + (f" (+{len(points) - 1})" if len(points) > 1 else "")
+    subject = _("SAUT out of norm: %(point)s") if failed else _("SAUT point switched off: %(point)s")
+    sections = [part for part in sections if part["lines"]]
+    deliver(person, MessageKind.ALERT, batch, subject % {"point": where}, sections)
+
+
+def _failure_line(record: Entry) -> Line:
+    details = [record.card_info, show(record.day), show(record.finding_messages), show(record.performers)]
+    return line(record.point.full_name, details, "record", record.uuid)
+
+
+def _switch_off_line(entry: Entry) -> Line:
+    when = f"{show(entry.day)} {entry.moment:%H:%M}"
+    journal = f"{_('Entry in the inspection log')}: {entry.body['journal_entry']}"
+    details = [when, entry.body["reason"], journal, entry.body["entered_by"]["name"]]
+    return line(entry.point.full_name, details, "point", entry.point_id)

@@ -1,0 +1,113 @@
+"""The daily digest: to an electromechanic what is due, to a supervisor what is overdue or failed."""
+
+from collections.abc import Iterator
+from datetime import date, timedelta
+from zoneinfo import ZoneInfo
+
+from django.conf import settings
+from django.db.models import Q
+from django.urls import reverse
+from django.utils import timezone, translation
+from django.utils.translation import gettext as _
+
+from maintenance.accounts.models import District, Role, User
+from maintenance.base.jobs import queue
+from maintenance.base.models import Job
+from maintenance.checks.due import STATUSES, Calendar
+from maintenance.checks.models import Defect, DefectState, Due
+from maintenance.norms.cards import CARDS
+from maintenance.norms.words import show
+from maintenance.planning.inbox import MOST_LINES, Line, Section, deliver, line, section
+from maintenance.planning.models import MessageKind
+from maintenance.planning.overseers import overseers
+
+# For those who have no district of their own.
+RAILWAY_TIME = District._meta.get_field("timezone").default
+# Done from a train, and so not by a station's electromechanic.
+RIDE_CARDS = (2, 3)
+KEYS_IN_A_QUERY = 500
+
+
+def digest_day(person: User) -> date:
+    """The latest day whose digest hour has come. So a day that was missed stays owed until the next is."""
+    now = timezone.now().astimezone(ZoneInfo(person.district.timezone if person.district else RAILWAY_TIME))
+    return now.date() - timedelta(days=now.hour < settings.DIGEST_HOUR)
+
+
+def queue_digests() -> None:
+    """A job for each person who has had none for the day. An empty digest's job counts too."""
+    mechanics = User.objects.filter(is_active=True, role=Role.MECHANIC)
+    people = (mechanics | overseers()).select_related("district")
+    days = {person.pk: digest_day(person) for person in people}
+    owed = {f"digest:{pk}:{day}": pk for pk, day in days.items()}
+    keys = list(owed)
+    for start in range(0, len(keys), KEYS_IN_A_QUERY):
+        for key in Job.objects.filter(key__in=keys[start : start + KEYS_IN_A_QUERY]).values_list(
+            "key", flat=True
+        ):
+            del owed[key]
+    for key, pk in owed.items():
+        queue("maintenance.planning.digests.write_digest", key=key, person_id=pk, day=days[pk].isoformat())
+
+
+def write_digest(person_id: int, day: str) -> bool:
+    person, its_day = User.objects.select_related("district").get(pk=person_id), date.fromisoformat(day)
+    # A later day's digest says all that this one would.
+    if not person.is_active or its_day < digest_day(person):
+        return False
+    with translation.override(person.language):
+        sections = [*due_sections(person), *defect_sections(person)]
+        counts = [f"{part['title'].lower()} — {len(part['lines']) + part['more']}" for part in sections]
+        subject = _("SAUT digest for %(day)s: %(counts)s") % {
+            "day": show(its_day),
+            "counts": ", ".join(counts),
+        }
+    return bool(sections) and deliver(person, MessageKind.DIGEST, day, subject, sections)
+
+
+def due_sections(person: User) -> Iterator[Section]:
+    calendar = Calendar(person)
+    dues = Due.objects.visible_to(person).select_related("point__station", "district")
+    dues = dues.order_by("due_on", "point__station__sort_key", "point__sort_key", "card")
+    if person.role == Role.MECHANIC:
+        # As in My work: a station with no crew is everyone's, and a point that is off still needs its checks.
+        own = Q(point__station__crew=person.crew_id) | Q(point__station__crew=None)
+        dues = dues.filter(own if person.crew_id else Q()).exclude(card__in=RIDE_CARDS)
+        dated = {status: calendar.dated(status) for status in ("overdue", "due_soon")}
+    else:
+        dated = {"overdue": calendar.having("overdue")}
+    parts = [("failed", _("Out of norm"), Q(failed=True), {"failed": "true"})]
+    parts += [
+        (tone, str(STATUSES[tone]), rows & Q(failed=False), {"status": tone}) for tone, rows in dated.items()
+    ]
+    for tone, title, condition, query in parts:
+        rows = dues.filter(condition)
+        if lines := [due_line(due, person) for due in rows[:MOST_LINES]]:
+            whole = reverse("my-work") if person.role == Role.MECHANIC else reverse("due", query=query)
+            yield section(title, tone, lines, rows.count(), whole)
+
+
+def defect_sections(person: User) -> Iterator[Section]:
+    """An electromechanic's own open defects, or for a supervisor all that are past their deadline."""
+    defects = Defect.objects.visible_to(person).filter(state=DefectState.OPEN).order_by("deadline", "pk")
+    defects = defects.select_related("point__station", "district", "responsible", "record__snapshot")
+    if person.role == Role.MECHANIC:
+        listed = list(defects.filter(responsible=person))
+    else:
+        listed = [defect for defect in defects.exclude(deadline=None) if defect.is_late]
+    if lines := [defect_line(defect) for defect in listed]:
+        yield section(
+            _("Defects to mend"), "info", lines, more_path=reverse("defects", query={"state": "open"})
+        )
+
+
+def defect_line(defect: Defect) -> Line:
+    deadline = defect.deadline and _("due %(day)s") % {"day": show(defect.deadline)}
+    return line(defect.point.full_name, [defect.summary, deadline, defect.responsible], "defect", defect.uuid)
+
+
+def due_line(due: Due, person: User) -> Line:
+    details = [CARDS[due.card], None if person.district_id else due.district.name]
+    if not due.failed:
+        details += [_("due %(day)s") % {"day": show(due.due_on)}, due.why]
+    return line(due.point.full_name, details, "sheet", due.point_id, due.card)

@@ -1,0 +1,48 @@
+"""What the figures are counted from: caches of the ledgers, kept by `recount.py`."""
+
+from django.db import models
+
+from maintenance.accounts.models import District
+from maintenance.base.scope import ScopedQuerySet
+from maintenance.registry.models import Point
+
+
+class Term(models.Model):
+    """One time that a card was due on a point. See `terms.py`."""
+
+    point = models.ForeignKey(Point, models.CASCADE, related_name="+")
+    district = models.ForeignKey(District, models.CASCADE, related_name="+", db_index=False)
+    card = models.PositiveSmallIntegerField()
+    due_on = models.DateField()
+    done_on = models.DateField(null=True)
+    # The earlier of the two: the day on which the term was met or missed.
+    decided_on = models.DateField()
+    on_time = models.BooleanField()
+
+    objects = ScopedQuerySet["Term"].as_manager()
+
+    class Meta:
+        indexes = [models.Index(fields=["district", "decided_on"])]
+
+
+class Downtime(models.Model):
+    """From a point's switch-off to its switch-on."""
+
+    point = models.ForeignKey(Point, models.CASCADE, related_name="+")
+    district = models.ForeignKey(District, models.CASCADE, related_name="+")
+    off_at = models.DateTimeField()
+    on_at = models.DateTimeField(null=True)
+    # The same in the district's days.
+    off_on = models.DateField()
+    back_on = models.DateField(null=True)
+    reason = models.TextField()
+
+    objects = ScopedQuerySet["Downtime"].as_manager()
+
+
+class Counted(models.Model):
+    """How much of a point's ledger, and of its railway's orders, its terms and downtimes take in."""
+
+    point = models.OneToOneField(Point, models.CASCADE, primary_key=True, related_name="counted")
+    last_entry = models.PositiveIntegerField(default=0)
+    orders = models.PositiveIntegerField(default=0)

@@ -1,0 +1,34 @@
+from django.db import models
+from django.utils import timezone
+
+from maintenance.accounts.models import District, User
+from maintenance.base.models import AppendOnly
+from maintenance.base.scope import ScopedQuerySet
+from maintenance.checks.models import Record
+
+
+class Signed(AppendOnly):
+    district = models.ForeignKey(District, models.PROTECT, related_name="+", db_index=False)
+    by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    # The person's name and position on the day.
+    signature = models.JSONField()
+    at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        abstract = True
+
+
+class Countersignature(Signed):
+    """A supervisor has read the record. It stands outside the ledger, so no due date can depend on it."""
+
+    record = models.OneToOneField(Record, models.PROTECT, related_name="countersignature")
+
+    objects = ScopedQuerySet["Countersignature"].as_manager()
+
+
+class Comment(Signed):
+    uuid = models.UUIDField(unique=True)
+    record = models.ForeignKey(Record, models.PROTECT, related_name="comments")
+    text = models.TextField()
+
+    objects = ScopedQuerySet["Comment"].as_manager()

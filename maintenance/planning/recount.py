@@ -1,0 +1,118 @@
+"""Keeps the terms and downtimes level with the ledgers.
+
+Nothing here runs when a check is saved. A job does it now and then, and the figures do the rest when asked.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Count, F, Model, OuterRef, Q, QuerySet, Subquery
+from django.db.models.functions import Coalesce
+from django.utils import timezone
+
+from maintenance.base.jobs import queue, report_progress
+from maintenance.checks.history import PointHistory, histories_of
+from maintenance.checks.models import CardPeriod, Entry
+from maintenance.checks.switching import Outage, outages
+from maintenance.planning.models import Counted, Downtime, Term
+from maintenance.planning.terms import terms_of
+from maintenance.registry.models import Point
+
+BATCH = 50
+MOST_WHILE_WAITING = 100
+EVERY_SECONDS = 15 * 60
+TERM_FIELDS = ("point_id", "card", "due_on", "done_on")
+DOWNTIME_FIELDS = ("point_id", "off_at", "on_at")
+
+
+def queue_recount() -> None:
+    slot = int(timezone.now().timestamp()) // EVERY_SECONDS
+    queue("maintenance.planning.recount.recount_all", key=f"recount:{slot}")
+
+
+def recount_all() -> int:
+    ids = list(_behind(Point.objects.all()).values_list("pk", flat=True))
+    for start in range(0, len(ids), BATCH):
+        _recount(list(_behind(Point.objects.filter(pk__in=ids[start : start + BATCH]))))
+        report_progress(min(start + BATCH, len(ids)), len(ids))
+    return len(ids)
+
+
+def catch_up(points: QuerySet[Point]) -> int:
+    """Recounts as many of these as a request can wait for, and tells how many are still behind."""
+    behind = _behind(points)
+    first = list(behind[:MOST_WHILE_WAITING])
+    _recount(first)
+    return behind.count() if len(first) == MOST_WHILE_WAITING else 0
+
+
+def _behind(points: QuerySet[Point]) -> QuerySet[Any]:
+    last_entry = Entry.objects.filter(point=OuterRef("pk")).order_by("-number").values("number")[:1]
+    orders = CardPeriod.objects.filter(railway=OuterRef("district__railway")).values("railway")
+    now = points.select_related("district").annotate(
+        last_entry=Coalesce(Subquery(last_entry), 0),
+        orders=Coalesce(Subquery(orders.annotate(count=Count("pk")).values("count")), 0),
+    )
+    is_behind = Q(counted__last_entry__lt=F("last_entry")) | Q(counted__orders__lt=F("orders"))
+    return now.filter(Q(counted=None) | is_behind).order_by("pk")
+
+
+def _recount(points: Sequence[Any]) -> None:
+    """The marks were read before the ledgers are, so what is appended meanwhile is counted next time."""
+    if not points:
+        return
+    off = defaultdict(list)
+    for outage in outages(points):
+        off[outage.off.point_id].append(outage)
+    terms = [term for history in histories_of(points) for term in _terms(history, off[history.point.pk])]
+    downtimes = [_downtime(outage) for of_point in off.values() for outage in of_point]
+    marks = [Counted(point=point, last_entry=point.last_entry, orders=point.orders) for point in points]
+    with transaction.atomic():
+        # First, because it locks the marks: two recounts of a point then write one after the other.
+        Counted.objects.bulk_create(
+            marks, update_conflicts=True, unique_fields=["point"], update_fields=["last_entry", "orders"]
+        )
+        _rewrite(Term.objects.filter(point__in=points), terms, TERM_FIELDS)
+        _rewrite(Downtime.objects.filter(point__in=points), downtimes, DOWNTIME_FIELDS)
+
+
+def _terms(history: PointHistory, off: Sequence[Outage]) -> Iterator[Term]:
+    point = history.point
+    for term in terms_of(history.for_schedule()):
+        # A point that is switched off is not overdue.
+        was_off = any(
+            outage.off.day <= term.due_on and (outage.on is None or term.due_on < outage.on.day)
+            for outage in off
+        )
+        if term.on_time or not was_off:
+            outcome = {"decided_on": term.decided_on, "on_time": term.on_time}
+            yield Term(point_id=point.pk, district_id=point.district_id, **term._asdict(), **outcome)
+
+
+def _downtime(outage: Outage) -> Downtime:
+    return Downtime(
+        point_id=outage.off.point_id,
+        district_id=outage.off.district_id,
+        off_at=outage.since,
+        on_at=outage.until,
+        off_on=outage.off.day,
+        back_on=outage.on.day if outage.on else None,
+        reason=outage.off.body["reason"],
+    )
+
+
+def _rewrite(stored: QuerySet[Any], wanted: Sequence[Model], fields: Sequence[str]) -> None:
+    """Touches only the rows that differ: a new check changes two terms of ten years' worth."""
+    stale = defaultdict(list)
+    for pk, *values in stored.values_list("pk", *fields):
+        stale[tuple(values)].append(pk)
+    new = []
+    for row in wanted:
+        if same := stale.get(tuple(getattr(row, field) for field in fields)):
+            same.pop()
+        else:
+            new.append(row)
+    stored.filter(pk__in=[pk for pks in stale.values() for pk in pks]).delete()
+    stored.bulk_create(new, batch_size=1000)

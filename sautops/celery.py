@@ -1,0 +1,106 @@
+"""Celery: on Redis if REDIS_URL is set, and otherwise on files in the data directory.
+
+It has two tasks. One runs a job of `maintenance.base.jobs`; the other is beat's tick.
+"""
+
+import logging
+import threading
+import time
+from datetime import UTC, datetime
+from typing import Any
+
+from celery import Celery
+from django.conf import settings
+from django.utils.module_loading import import_string
+
+from maintenance.base import jobs
+
+logger = logging.getLogger(__name__)
+
+TICK_SECONDS = 30
+SOCKET_TIMEOUT_SECONDS = 5
+LONGEST_SEND_SECONDS = 1
+PAUSE_AFTER_FAILURE_SECONDS = 10
+
+
+def broker_settings() -> dict[str, Any]:
+    if settings.REDIS_URL:
+        timeouts = dict.fromkeys(["socket_timeout", "socket_connect_timeout"], SOCKET_TIMEOUT_SECONDS)
+        return {"broker_url": settings.REDIS_URL, "broker_transport_options": timeouts}
+    folder = settings.DATA_DIR / "queue"
+    folder.mkdir(exist_ok=True)
+    folders = dict.fromkeys(["data_folder_in", "data_folder_out", "control_folder"], str(folder))
+    return {
+        "broker_url": "filesystem://localhost",
+        "broker_transport": "sautops.file_broker:Transport",
+        "broker_transport_options": {**folders, "polling_interval": 0.5},
+    }
+
+
+app = Celery("sautops")
+app.conf.update(
+    **broker_settings(),
+    broker_connection_retry_on_startup=True,
+    broker_connection_max_retries=None,
+    task_default_queue="sautops",
+    task_ignore_result=True,
+    task_publish_retry=False,
+    worker_enable_remote_control=False,
+    worker_hijack_root_logger=False,
+    worker_prefetch_multiplier=1,
+    # Beat keeps no state: what has been done is in the database. So it may tick as soon as it starts.
+    beat_scheduler="celery.beat:Scheduler",
+    beat_schedule={
+        "tick": {
+            "task": "sautops.tick",
+            "schedule": TICK_SECONDS,
+            "last_run_at": datetime.fromtimestamp(0, UTC),
+        }
+    },
+)
+
+
+@app.task(name="sautops.run_job")
+def run_job(job_id: int) -> None:
+    jobs.run(job_id)
+
+
+@app.task(name="sautops.tick")
+def tick() -> None:
+    for name in settings.ON_EACH_TICK:
+        try:
+            import_string(name)()
+        except Exception:
+            logger.exception("%s failed, and runs again at the next tick", name)
+
+
+class Sender:
+    """Tells the workers of a job. A broker that is away costs a request a second at most, and no error."""
+
+    def __init__(self) -> None:
+        self.paused_until = 0.0
+
+    def __call__(self, job_id: int) -> bool:
+        if time.monotonic() < self.paused_until:
+            return False
+        sent = threading.Event()
+        # In a thread, because socket timeouts cover neither a name lookup nor the client's own retries.
+        thread = threading.Thread(target=self._send, args=[job_id, sent], daemon=True)
+        thread.start()
+        thread.join(LONGEST_SEND_SECONDS)
+        if not sent.is_set():
+            self.paused_until = time.monotonic() + PAUSE_AFTER_FAILURE_SECONDS
+        return sent.is_set()
+
+    @staticmethod
+    def _send(job_id: int, sent: threading.Event) -> None:
+        try:
+            with app.connection_for_write() as connection:
+                connection.ensure_connection(max_retries=0)
+                run_job.apply_async([job_id], connection=connection)
+            sent.set()
+        except Exception as error:
+            logger.warning("The broker is away, so job %s waits for beat: %s", job_id, error)
+
+
+send_job = Sender()

@@ -1,0 +1,28 @@
+"""Kombu's file-system broker, made safe against a message that is only half written."""
+
+from contextlib import suppress
+from pathlib import Path
+from time import time_ns
+from typing import Any
+from uuid import uuid4
+
+from kombu.transport import filesystem
+from kombu.utils.json import dumps
+
+
+class Channel(filesystem.Channel):
+    def _put(self, queue: str, payload: Any, **kwargs: Any) -> None:
+        # Kombu writes in place, where a worker may take the file while it is still empty.
+        draft = Path(self.data_folder_out) / f"{time_ns()}_{uuid4()}.draft"
+        draft.write_text(dumps(payload), "utf-8")
+        draft.rename(draft.with_suffix(f".{queue}.msg"))
+
+    def _get(self, queue: str) -> Any:
+        while True:
+            # A power cut can leave an empty file. Reading removes it, and beat resends its job.
+            with suppress(ValueError):
+                return super()._get(queue)
+
+
+class Transport(filesystem.Transport):
+    Channel = Channel
