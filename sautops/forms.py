@@ -17,6 +17,7 @@ from decimal import Decimal
 from typing import Any
 
 from django import forms
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import render
 from django.utils.translation import gettext_lazy as _
@@ -81,6 +82,13 @@ class DayField(forms.DateField):
 
 class TimeOfDayField(forms.TimeField):
     widget = forms.TimeInput({"type": "time"}, format="%H:%M")
+
+
+def choices_from(form: forms.BaseForm, name: str, rows: QuerySet[Any]) -> None:
+    """Sets what a model choice field offers, once the form knows who is asking."""
+    field = form.fields[name]
+    assert isinstance(field, forms.ModelChoiceField)
+    field.queryset = rows
 
 
 def posted(request: HttpRequest) -> QueryDict | None:

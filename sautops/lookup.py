@@ -12,6 +12,7 @@ from django.shortcuts import get_object_or_404
 from maintenance.accounts.models import User
 from maintenance.base.models import Attachment
 from maintenance.checks.models import Defect, Entry, EntryType, Record
+from maintenance.planning.models import Trip
 from maintenance.registry.models import Point
 
 
@@ -39,6 +40,7 @@ ATTACHMENT_SUBJECTS: dict[str, tuple[Callable[[User], QuerySet[Any]], str]] = {
     "record": (Record.objects.visible_to, "uuid"),
     "event": (lambda user: Entry.objects.visible_to(user).filter(type=EntryType.EVENT), "uuid"),
     "defect": (Defect.objects.visible_to, "uuid"),
+    "trip": (Trip.objects.visible_to, "uuid"),
     "point": (Point.objects.visible_to, "pk"),
 }
 

@@ -16,6 +16,7 @@ from rest_framework.response import Response
 
 from maintenance.base.errors import Conflict
 from maintenance.norms.problems import Invalid
+from maintenance.norms.typed import UNPRINTABLE
 
 DEEPEST_NESTING = 12
 
@@ -76,7 +77,10 @@ def answer_refusal(error: Exception, context: dict[str, Any]) -> Response | None
 def _flattened(detail: Any, path: str = "") -> dict[str, list[str]]:
     """Nested errors by dotted path, as the write functions name theirs."""
     if isinstance(detail, list) and all(isinstance(item, str) for item in detail):
-        return {path or "body": detail} if detail else {}
+        # A cause may quote what was sent.
+        return (
+            {path or "body": [UNPRINTABLE.sub("\ufffd", cause[:500]) for cause in detail]} if detail else {}
+        )
     flat: dict[str, list[str]] = {}
     for key, item in detail.items() if isinstance(detail, dict) else enumerate(detail):
         flat |= _flattened(item, f"{path}.{key}" if path else str(key))

@@ -12,7 +12,7 @@ from rest_framework.response import Response
 from maintenance.accounts.models import Role
 from maintenance.checks.models import Entry
 from maintenance.checks.switching import moment_of, switch_point
-from sautops.api.base import Body, Endpoint, Id, Text, describe
+from sautops.api.base import Body, Endpoint, Id, Json, Text, describe
 from sautops.api.entries import EntryData, entry_json, saved
 from sautops.lookup import point_or_404
 
@@ -54,7 +54,7 @@ def switching(*, off: bool) -> Any:
         )
         def post(self, request: Request, pk: int) -> Response:
             point = point_or_404(self.user, pk)
-            data = {"id": uuid4(), "reason": ""} | self.read(NewSwitch)
+            data: Json = {"id": uuid4(), "reason": ""} | self.read(NewSwitch)
             now = point.district.local(timezone.now())
             # A resend that gives no time means the time of the first request.
             first = Entry.objects.filter(point=point, uuid=data["id"], type=f"switch_{word}").first()

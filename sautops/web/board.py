@@ -19,6 +19,7 @@ from maintenance.norms.typed import printable
 from maintenance.registry.models import Point, Station
 from sautops.links import link_to
 from sautops.web.navigation import user_of
+from sautops.web.trips import trip_badge, trips_of
 
 # The figures that the board counts, each with its label and its filter in the list of due dates.
 FIGURES: dict[str, tuple[object, dict[str, str]]] = {
@@ -107,6 +108,7 @@ def board(request: HttpRequest) -> HttpResponse:
     open_defects = Figure(
         "info", _("Open defects"), defects.count(), reverse("defects", query={**query, "state": "open"})
     )
+    waiting = trips_of(user).filter(scope, unprocessed=True)
     listed = dues.select_related("point__station").order_by("due_on", "pk")
     context = {
         "title": _("Board"),
@@ -117,6 +119,7 @@ def board(request: HttpRequest) -> HttpResponse:
         "overdue": (overdue, listed.filter(calendar.having("overdue"))[:SHOWN_ROWS]),
         "failed": (failed, listed.filter(failed=True)[:SHOWN_ROWS]),
         "switched_off": switched_off.order_by("switched_off_at")[:SHOWN_ROWS],
+        "waiting_trips": [(trip, trip_badge(trip)) for trip in waiting.order_by("day")[:SHOWN_ROWS]],
         "heads": [label for label, _query in FIGURES.values()],
         "by_card": [
             Line(CARDS[card], "", due_figures(totals, {**query, "card": card}))

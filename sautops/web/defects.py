@@ -17,7 +17,7 @@ from maintenance.accounts.models import AuditLine, District, Role, User
 from maintenance.accounts.rights import may, require
 from maintenance.checks import mending
 from maintenance.checks.models import Defect, DefectCause, DefectState
-from sautops.forms import DayField, PageForm, form_page, posted, problems_into
+from sautops.forms import DayField, PageForm, choices_from, form_page, posted, problems_into
 from sautops.links import Link, link_to
 from sautops.listing import Column, DayFilter, Listing, RelatedFilter, list_view
 from sautops.lookup import defect_or_404, point_or_404
@@ -67,7 +67,7 @@ DEFECTS = Listing(
 
 
 class AssignmentForm(PageForm):
-    responsible = forms.ModelChoiceField(None, label=_("Responsible"), required=False)
+    responsible: forms.Field = forms.ModelChoiceField(None, label=_("Responsible"), required=False)
     deadline = DayField(label=_("Deadline"), required=False)
     incident_no = forms.CharField(
         label=_("Incident number"), required=False, max_length=60, help_text=_("In the railway's own system.")
@@ -75,7 +75,7 @@ class AssignmentForm(PageForm):
 
     def __init__(self, *args: Any, user: User, district: District, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.fields["responsible"].queryset = mending.possible_responsibles(district)  # type: ignore[attr-defined]
+        choices_from(self, "responsible", mending.possible_responsibles(district))
         if not may(user, Role.SUPERVISOR):
             del self.fields["responsible"], self.fields["deadline"]
 

@@ -23,7 +23,7 @@ from maintenance.norms.schedule import CARDS_DUE_AFTER, EVENTS
 from maintenance.norms.spec import Generator
 from maintenance.registry.models import Point, Station
 from maintenance.registry.nominal import installed_on
-from sautops.forms import DayField, PageForm, TimeOfDayField, form_page, posted
+from sautops.forms import DayField, PageForm, TimeOfDayField, choices_from, form_page, posted
 from sautops.links import Link, link_to
 from sautops.listing import Column, DayFilter, Listing, list_view
 from sautops.web.navigation import user_of
@@ -197,13 +197,13 @@ def after_saving(request: HttpRequest, station: Station, entries: list[EventEntr
 
 
 class StationChoiceForm(PageForm):
-    station = forms.ModelChoiceField(None, label=_("Station"))
+    station: forms.Field = forms.ModelChoiceField(None, label=_("Station"))
 
 
 def choose_station(request: HttpRequest) -> HttpResponse:
     require(user_of(request), Role.MECHANIC)
     form = StationChoiceForm(posted(request))
-    form.fields["station"].queryset = stations_of(user_of(request))  # type: ignore[attr-defined]
+    choices_from(form, "station", stations_of(user_of(request)))
     if form.is_valid():
         return redirect("event-new", form.cleaned_data["station"].pk)
     crumbs = [link_to(_("Events"), "events")]

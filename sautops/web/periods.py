@@ -13,7 +13,7 @@ from maintenance.checks.models import CardPeriod
 from maintenance.checks.periods import LONGEST_MONTHS, may_set_periods, set_card_period
 from maintenance.norms.cards import CARDS
 from maintenance.norms.schedule import PERIOD_MONTHS
-from sautops.forms import DayField, PageForm, form_page, posted, problems_into
+from sautops.forms import DayField, PageForm, choices_from, form_page, posted, problems_into
 from sautops.links import Link, link_to
 from sautops.listing import Column, Filters, Listing, list_view
 from sautops.web.navigation import user_of
@@ -54,7 +54,7 @@ PERIODS = Listing(
 
 
 class PeriodForm(PageForm):
-    railway = forms.ModelChoiceField(None, label=_("Railway"), empty_label=None)
+    railway: forms.Field = forms.ModelChoiceField(None, label=_("Railway"), empty_label=None)
     card = forms.TypedChoiceField(label=_("Card"), coerce=int, choices=[(n, CARDS[n]) for n in PERIOD_MONTHS])
     months = forms.IntegerField(label=_("Period, months"), min_value=1, max_value=LONGEST_MONTHS)
     effective_on = DayField(label=_("Takes effect on"))
@@ -66,7 +66,7 @@ def new_period(request: HttpRequest) -> HttpResponse:
     if not may_set_periods(user):
         raise PermissionDenied(_("Only an engineer of the whole railway changes a card's period."))
     form = PeriodForm(posted(request))
-    form.fields["railway"].queryset = Railway.objects.visible_to(user).order_by("sort_key")  # type: ignore[attr-defined]
+    choices_from(form, "railway", Railway.objects.visible_to(user).order_by("sort_key"))
     if form.is_valid():
         with problems_into(form):
             set_card_period(by=user, **form.cleaned_data)

@@ -21,3 +21,12 @@ for (const form of document.querySelectorAll("form[data-send-once]")) {
     else sentAt = event.timeStamp;
   });
 }
+
+// Gives one answer to every question of the form that has none yet.
+for (const button of document.querySelectorAll("button[data-answers]")) {
+  button.addEventListener("click", () => {
+    for (const radio of button.form.querySelectorAll(`[type="radio"][value="${button.dataset.answers}"]`)) {
+      if (!button.form.elements[radio.name].value) radio.checked = true;
+    }
+  });
+}

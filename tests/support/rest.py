@@ -4,6 +4,8 @@ import json
 from dataclasses import dataclass
 from uuid import uuid4
 
+from django.core.files.uploadedfile import SimpleUploadedFile
+
 from tests.support.examples import EXAMPLES, good_readings
 
 API = "/api/v1/"
@@ -41,6 +43,16 @@ class Call:
         # As text of our own: the test client's encoder would refuse a lone surrogate.
         content = "" if self.body is None else json.dumps(self.body)
         return client.generic(self.method, API + self.path, content, "application/json")
+
+
+@dataclass(frozen=True)
+class Upload(Call):
+    content: bytes = b""
+    name: str = "файл"
+
+    def send(self, client):
+        file = SimpleUploadedFile(self.name, self.content)
+        return client.post(API + self.path, self.body | {"file": file}, format="multipart")
 
 
 def sound_calls(point, record):

@@ -33,17 +33,20 @@ GUIDES = {
     1: Guide(
         phrase("The senior electromechanic or the head of the section, with an electromechanic."),
         phrase(
-            "Current indicator (ИТ-САУТ, or ИТШ-САУТ-ЦМ on a coded point), stopwatch, radio, the point's circuits."
+            "Current indicator (ИТ-САУТ, or ИТШ-САУТ-ЦМ on a coded point), stopwatch, radio, the "
+            "point's circuits."
         ),
         (
             phrase("On a coded point, with no route set, find the control frequency in the loop."),
             phrase("Have the duty officer set every route in turn, with its signal open."),
             phrase(
-                "For each, read the code and message off the generator, or compare the frequencies with table 1.2."
+                "For each, read the code and message off the generator, or compare the frequencies "
+                "with table 1.2."
             ),
             phrase("Time each delay relay from the signal's closing to the change of current in the loop."),
             phrase(
-                "Do cards 4 and 5 on the same day. After any mismatch, mend the point at once or switch it off."
+                "Do cards 4 and 5 on the same day. After any mismatch, mend the point at once or "
+                "switch it off."
             ),
         ),
         ((phrase("Delay of each relay"), connections.DELAY, SECOND),),
@@ -54,7 +57,8 @@ GUIDES = {
         (
             phrase("Connect the recorder before the ride."),
             phrase(
-                "At each point, watch the distance jump up. A blinking scale with a whistle is a fault of reception."
+                "At each point, watch the distance jump up. A blinking scale with a whistle is a "
+                "fault of reception."
             ),
             phrase("Enter the ride on its day, marking each point."),
             phrase("Judge and attach the oscillograms within %(days)s days.", days=rides.PROCESSING_DAYS),
@@ -68,7 +72,8 @@ GUIDES = {
             phrase("Plan the trip for its date: the card then falls due on its points."),
             phrase("Judge reception and oscillograms as for card 2. These findings go into the first act."),
             phrase(
-                "Compare stopping points and speeds with the real routes. These findings go into the second act."
+                "Compare stopping points and speeds with the real routes. These findings go into "
+                "the second act."
             ),
         ),
         (
@@ -136,7 +141,8 @@ GUIDES = {
             phrase("Connect each loop by having its route set; a wire laid across would spoil the tuning."),
             phrase("Try the capacitances one by one, and note the one that gives the most at the sockets."),
             phrase(
-                "For a switched loop, enter the resonance of each position: the sheet proposes one setting for all."
+                "For a switched loop, enter the resonance of each position: the sheet proposes one "
+                "setting for all."
             ),
             phrase("Move the indicator along the loop past the inner loop's jumpers, then do card 5."),
         ),

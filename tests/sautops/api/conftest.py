@@ -3,13 +3,18 @@ from drf_spectacular.generators import SchemaGenerator
 
 from tests.support.examples import record
 from tests.support.rest import sound_calls
+from tests.support.rest_plans import plan_calls
+from tests.support.rest_upkeep import upkeep_calls
 
 
 @pytest.fixture
 def calls(point, mechanic):
     """By operation id. The point has a pass, and a later failure that `mechanic` entered."""
     record(mechanic, point, 5, "2025-01-10")
-    return sound_calls(point, record(mechanic, point, 5, "2025-03-03", {"supply_v": "190"}, at="09:00"))
+    found = sound_calls(point, record(mechanic, point, 5, "2025-03-03", {"supply_v": "190"}, at="09:00"))
+    found |= upkeep_calls(point, mechanic)
+    found |= plan_calls(point, mechanic)
+    return found
 
 
 @pytest.fixture(scope="session")

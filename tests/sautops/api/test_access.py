@@ -28,6 +28,45 @@ RIGHTS = {
     "save_record": ("mechanic", 201, 400),
     "read_record": ("reader", 200, 404),
     "void_record": ("mechanic", 201, 404),
+    "list_events": ("reader", 200, 200),
+    "save_event": ("mechanic", 201, 400),
+    "save_events": ("mechanic", 201, 400),
+    "read_event": ("reader", 200, 404),
+    "void_event": ("mechanic", 201, 404),
+    "list_defects": ("reader", 200, 200),
+    "open_defect": ("mechanic", 201, 400),
+    "read_defect": ("reader", 200, 404),
+    "change_defect": ("supervisor", 200, 404),
+    "close_defect": ("mechanic", 200, 404),
+    "withdraw_defect": ("mechanic", 200, 404),
+    "switch_off": ("supervisor", 201, 404),
+    "switch_on": ("supervisor", 201, 404),
+    "list_periods": ("reader", 200, 200),
+    "set_period": ("root", 201, 403),
+    "list_attachments": ("reader", 200, 200),
+    "attach": ("mechanic", 201, 400),
+    "download_attachment": ("reader", 200, 404),
+    "list_trips": ("reader", 200, 200),
+    "save_trip": ("mechanic", 201, 400),
+    "trip_route": ("reader", 200, 400),
+    "read_trip": ("reader", 200, 404),
+    "mark_trip": ("mechanic", 200, 404),
+    "process_trip": ("mechanic", 200, 404),
+    "move_trip": ("supervisor", 200, 404),
+    "cancel_trip": ("mechanic", 200, 404),
+    "trip_act": ("reader", 200, 404),
+    "list_plans": ("reader", 200, 200),
+    "make_plan": ("supervisor", 201, 400),
+    "read_plan": ("reader", 200, 404),
+    "plan_pdf": ("reader", 200, 404),
+    "plan_xlsx": ("reader", 200, 404),
+    "list_plan_items": ("reader", 200, 200),
+    "assign_work": ("supervisor", 200, 400),
+    "move_work": ("supervisor", 200, 400),
+    "list_days": ("reader", 200, 200),
+    "mark_day": ("supervisor", 200, 400),
+    "issue_calendar": ("reader", 201, 201),
+    "revoke_calendar": ("reader", 200, 200),
     "list_due_dates": ("reader", 200, 200),
     "export_records_ndjson": ("reader", 200, 200),
 }
@@ -69,7 +108,7 @@ def test_a_mechanic_may_not_replace_a_colleagues_record(name, calls, api, make_u
 
 
 def test_lists_and_the_export_hold_nothing_of_another_district(calls, api, stranger, reader):
-    for path in ["stations/", "points/", "records/", "due/"]:
+    for path in ["stations/", "points/", "records/", "due/", "events/", "defects/", "trips/", "attachments/"]:
         assert all_rows(api(reader), path)
         assert all_rows(api(stranger), path) == []
     assert [row["code"] for row in all_rows(api(stranger), "districts/")] == ["ШЧ-2"]

@@ -30,6 +30,10 @@ BAD_VALUES += [[], {}, [None], [[]], [{}], ["\ud800"], {"\x00": 1}, {"\ud800": "
 SAMPLE = 6
 WRITES = ["create_district", "create_station", "create_point", "change_point", "revise_point", "evaluate"]
 WRITES += ["save_record", "void_record"]
+WRITES += ["save_event", "save_events", "void_event", "switch_off", "switch_on", "set_period"]
+WRITES += ["open_defect", "change_defect", "close_defect", "withdraw_defect"]
+WRITES += ["save_trip", "trip_route", "mark_trip", "process_trip", "move_trip"]
+WRITES += ["make_plan", "assign_work", "move_work", "mark_day"]
 BAD_BODIES = [b"", b"null", b"[]", b"7", b'"a"', b"{", b"\xff\xfe\xfd", b'{"a": NaN}', b"[" * 100_000]
 BAD_BODIES += [
     b"[" * 50 + b"]" * 50,
@@ -64,7 +68,10 @@ def answer_to(call, client):
 
 
 def test_every_route_with_a_body_is_fuzzed(operations):
-    assert {name for name, operation in operations.items() if "requestBody" in operation} == set(WRITES)
+    bodies = {
+        name: operation.get("requestBody", {}).get("content", ()) for name, operation in operations.items()
+    }
+    assert {name for name, types in bodies.items() if "application/json" in types} == set(WRITES)
 
 
 @pytest.mark.parametrize("name", WRITES)
@@ -103,7 +110,7 @@ def test_a_body_that_is_no_json_object_gets_400(calls, api, root, name):
     for content in BAD_BODIES:
         response = client.generic(call.method, API + call.path, content, "application/json")
         # An empty PATCH asks for no change.
-        assert response.status_code == (200 if (name, content) == ("change_point", b"") else 400), content[
+        assert response.status_code == (200 if (call.method, content) == ("PATCH", b"") else 400), content[
             :40
         ]
 

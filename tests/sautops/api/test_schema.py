@@ -8,7 +8,7 @@ from jsonschema import Draft4Validator, FormatChecker
 from rest_framework.test import APIClient
 
 from tests.support.examples import EXAMPLES
-from tests.support.rest import API, Call, exported
+from tests.support.rest import API, Call, Upload, exported
 
 # These describe only the keys that they all share; the rest depend on the field's type.
 OPEN_SHAPES = {"FieldData"}
@@ -56,12 +56,12 @@ def test_real_answers_conform_to_the_schema(calls, operations, faults, api, root
                     assert faults(response.json(), shape["schema"]) == [], (name, content)
                 seen.add(response.status_code)
             transaction.set_rollback(True)
-    assert seen == {200, 201, 400, 401, 403, 404}
+    assert seen == {200, 201, 400, 401, 403, 404, 409, 415}
 
 
 def test_sound_requests_conform_to_the_schema(calls, operations, faults):
     for name, call in calls.items():
-        if call.body:
+        if call.body and not isinstance(call, Upload):
             shape = operations[name]["requestBody"]["content"]["application/json"]["schema"]
             given = {key: value for key, value in call.body.items() if value is not None}
             assert faults(given, shape) == [], name

@@ -1,0 +1,87 @@
+from datetime import date, timedelta
+from typing import Self
+
+from django.db import models
+from django.db.models import Exists, OuterRef
+from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
+
+from maintenance.accounts.models import District, User
+from maintenance.base.scope import ScopedQuerySet
+from maintenance.checks.models import Entry, Record
+from maintenance.norms.cards import CARDS, Card
+from maintenance.norms.cards.rides import PROCESSING_DAYS
+from maintenance.registry.models import Point
+
+
+class TripState(models.TextChoices):
+    PLANNED = "planned", _("Trip planned")
+    RIDDEN = "ridden", _("Trip made")
+    CANCELLED = "cancelled", _("Trip cancelled")
+
+
+class Mark(models.TextChoices):
+    RECEIVED = "received", pgettext_lazy("point", "Received")
+    FAULTY = "faulty", _("Faulty")
+    SKIPPED = "skipped", _("Not passed over")
+
+
+class TripQuerySet(ScopedQuerySet["Trip"]):
+    def with_progress(self) -> Self:
+        """Adds `unprocessed`: whether a received point still waits for its oscillogram to be judged."""
+        judged = Entry.objects.filter(point=OuterRef("point"), place=OuterRef("record__place")).standing()
+        waiting = TripRow.objects.filter(~Exists(judged), trip=OuterRef("pk"), mark=Mark.RECEIVED)
+        return self.annotate(unprocessed=Exists(waiting.filter(trip__state=TripState.RIDDEN)))
+
+
+class Trip(models.Model):
+    """One ride over many points, for card 2 or card 3. Its results are ordinary records."""
+
+    uuid = models.UUIDField(unique=True)
+    district = models.ForeignKey(District, models.PROTECT, related_name="+", db_index=False)
+    card = models.PositiveSmallIntegerField()
+    state = models.CharField(max_length=16, choices=TripState)
+    day = models.DateField()
+    time = models.TimeField(null=True)
+    direction = models.CharField(max_length=8)
+    vehicle = models.CharField(max_length=100, blank=True)
+    train = models.CharField(max_length=100, blank=True)
+    # The driver, or the head of the laboratory car.
+    companion = models.CharField(max_length=100, blank=True)
+    made_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+
+    objects = TripQuerySet.as_manager()
+
+    is_new = False
+    unprocessed: bool
+
+    class Meta:
+        indexes = [models.Index(fields=["district", "day"])]
+
+    @property
+    def card_info(self) -> Card:
+        return CARDS[self.card]
+
+    @property
+    def process_by(self) -> date | None:
+        """Only card 2 sets a time for processing."""
+        return self.day + timedelta(PROCESSING_DAYS) if self.card == 2 else None
+
+    @property
+    def is_late(self) -> bool:
+        return bool(self.unprocessed and self.process_by and self.process_by < self.district.today())
+
+
+class TripRow(models.Model):
+    trip = models.ForeignKey(Trip, models.CASCADE, related_name="rows", db_index=False)
+    point = models.ForeignKey(Point, models.PROTECT, related_name="+")
+    # Empty until the trip is made.
+    mark = models.CharField(max_length=16, choices=Mark, blank=True)
+    note = models.CharField(max_length=500, blank=True)
+    # As first saved. `trips.results_of` follows its amendments.
+    record = models.ForeignKey(Record, models.PROTECT, null=True, related_name="+")
+    # The ledger entry that makes card 3 due.
+    plan = models.ForeignKey(Entry, models.PROTECT, null=True, related_name="+")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["trip", "point"], name="point_once_in_a_trip")]

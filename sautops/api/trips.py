@@ -1,0 +1,229 @@
+from uuid import UUID, uuid4
+
+from django.http import HttpResponse
+from django.urls import path
+from drf_spectacular.types import OpenApiTypes
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from maintenance.accounts.models import Role
+from maintenance.planning import trips
+from maintenance.planning.line_order import points_in_line_order
+from maintenance.planning.models import Mark, Trip, TripState
+from maintenance.registry.details import DIRECTIONS
+from maintenance.registry.models import Point, Station
+from sautops.api.base import (
+    WRITE_REFUSALS,
+    Body,
+    Endpoint,
+    Id,
+    Json,
+    LocalTime,
+    Reference,
+    Shape,
+    Text,
+    describe,
+    describe_list,
+)
+from sautops.api.records import Readings
+from sautops.web.trips import TRIPS, act_response, trip_or_404
+
+
+class TripRoute(Body):
+    card = serializers.IntegerField(min_value=2, max_value=3)
+    direction = serializers.ChoiceField(list(DIRECTIONS))
+    stations = serializers.ListField(
+        child=Reference(Station), allow_empty=False, max_length=trips.MOST_POINTS
+    )
+
+
+class PointsAlong(Shape):
+    points = serializers.ListField(child=serializers.IntegerField())
+
+
+class TripPassing(Body):
+    point = Reference(Point)
+    mark = serializers.ChoiceField(Mark.values, required=False, help_text="Left out of a planned trip.")
+    note = Text()
+
+
+class TripMarks(Body):
+    day = serializers.DateField()
+    time = LocalTime(required=False)
+    vehicle = Text(help_text="The locomotive or the laboratory car.")
+    train = Text()
+    companion = Text(help_text="The driver, or the head of the laboratory car.")
+    points = serializers.ListField(child=TripPassing(), max_length=trips.MOST_POINTS)
+
+
+class NewTrip(TripMarks):
+    id = Id(required=False, help_text="Made by the client: the same request sent again saves once.")
+    card = serializers.IntegerField()
+    direction = serializers.ChoiceField(list(DIRECTIONS))
+    planned = serializers.BooleanField(required=False, help_text="Plans a laboratory car: card 3 falls due.")
+
+
+class JudgedPoint(Body):
+    point = Reference(Point)
+    readings = Readings(help_text="The card's keys, without `reception_ok` and `processed_on`.")
+
+
+class TripProcessing(Body):
+    processed_on = serializers.DateField()
+    points = serializers.ListField(child=JudgedPoint(), max_length=trips.MOST_POINTS)
+
+
+class TripMove(Body):
+    day = serializers.DateField()
+
+
+class TripData(Shape):
+    id = serializers.UUIDField()
+    district = serializers.CharField()
+    card = serializers.IntegerField()
+    state = serializers.ChoiceField(TripState.values)
+    day = serializers.DateField()
+    time = LocalTime(allow_null=True)
+    direction = serializers.CharField()
+    vehicle = serializers.CharField()
+    train = serializers.CharField()
+    companion = serializers.CharField()
+    made_by = serializers.CharField()
+    unprocessed = serializers.BooleanField()
+    process_by = serializers.DateField(allow_null=True)
+
+
+class TripPointData(Shape):
+    point = serializers.IntegerField()
+    mark = serializers.CharField()
+    note = serializers.CharField()
+    record = serializers.UUIDField(allow_null=True)
+
+
+class WholeTrip(TripData):
+    points = TripPointData(many=True)
+
+
+def trip_json(trip: Trip) -> Json:
+    fields = (
+        "card",
+        "state",
+        "day",
+        "time",
+        "direction",
+        "vehicle",
+        "train",
+        "companion",
+        "unprocessed",
+        "process_by",
+    )
+    named = {"id": trip.uuid, "district": trip.district.code, "made_by": trip.made_by.login}
+    return named | {field: getattr(trip, field) for field in fields}
+
+
+def whole_trip_json(trip: Trip) -> Json:
+    rows = trips.rows_of(trip)
+    records = {point_id: record.uuid for point_id, record in trips.results_of(rows).items()}
+    points = [
+        {"point": row.point_id, "mark": row.mark, "note": row.note, "record": records.get(row.point_id)}
+        for row in rows
+    ]
+    return trip_json(trip) | {"points": points}
+
+
+def ride_from(data: Json) -> trips.Ride:
+    return trips.Ride(**data | {"points": [trips.Passing(**passing) for passing in data["points"]]})
+
+
+class TripEndpoint(Endpoint):
+    def answer(self, trip: Trip) -> Response:
+        return Response(whole_trip_json(trip_or_404(self.user, trip.uuid)), 201 if trip.is_new else 200)
+
+
+class Trips(TripEndpoint):
+    @describe_list("List trips", TRIPS, TripData, name="list_trips")
+    def get(self, request: Request) -> Response:
+        return self.page_of(TRIPS, trip_json)
+
+    @describe("Save a trip, or plan one", {201: WholeTrip, 200: WholeTrip}, NewTrip, name="save_trip")
+    def post(self, request: Request) -> Response:
+        data: Json = {"id": uuid4(), "planned": False} | self.read(NewTrip)
+        own = {key: data.pop(key) for key in ("id", "card", "direction", "planned")}
+        return self.answer(trips.create_trip(by=self.user, ride=ride_from(data), **own))
+
+
+class Route(Endpoint):
+    role_to_write = Role.READER
+
+    @describe(
+        "The points along some stations, in line order", {200: PointsAlong}, TripRoute, name="trip_route"
+    )
+    def post(self, request: Request) -> Response:
+        data = self.read(TripRoute)
+        today = data["stations"][0].district.today()
+        return Response({"points": [point.pk for point in points_in_line_order(day=today, **data)]})
+
+
+class OneTrip(TripEndpoint):
+    @describe("Read a trip", {200: WholeTrip}, name="read_trip")
+    def get(self, request: Request, uuid: UUID) -> Response:
+        return Response(whole_trip_json(trip_or_404(self.user, uuid)))
+
+
+class Marks(TripEndpoint):
+    @describe(
+        "Mark a planned trip's points, or correct the marks", {200: WholeTrip}, TripMarks, name="mark_trip"
+    )
+    def post(self, request: Request, uuid: UUID) -> Response:
+        trip = trip_or_404(self.user, uuid)
+        return self.answer(trips.mark_trip(by=self.user, trip=trip, ride=ride_from(self.read(TripMarks))))
+
+
+class Processing(TripEndpoint):
+    @describe("Judge oscillograms, all or none", {200: WholeTrip}, TripProcessing, name="process_trip")
+    def post(self, request: Request, uuid: UUID) -> Response:
+        trip, data = trip_or_404(self.user, uuid), self.read(TripProcessing)
+        points = [(judged["point"], judged["readings"]) for judged in data["points"]]
+        return self.answer(
+            trips.process_trip(by=self.user, trip=trip, processed_on=data["processed_on"], points=points)
+        )
+
+
+class Move(TripEndpoint):
+    role_to_write = Role.SUPERVISOR
+
+    @describe("Move a planned trip to another day", {200: WholeTrip}, TripMove, name="move_trip")
+    def post(self, request: Request, uuid: UUID) -> Response:
+        trip = trip_or_404(self.user, uuid)
+        return self.answer(trips.move_trip(by=self.user, trip=trip, **self.read(TripMove)))
+
+
+class Cancel(TripEndpoint):
+    @describe(
+        "Cancel a trip that has no records", {200: WholeTrip, 409: WRITE_REFUSALS[409]}, name="cancel_trip"
+    )
+    def post(self, request: Request, uuid: UUID) -> Response:
+        return self.answer(trips.cancel_trip(by=self.user, trip=trip_or_404(self.user, uuid)))
+
+
+class Act(Endpoint):
+    @describe(
+        "The trip's act; for card 3, both acts",
+        {(200, "application/pdf"): OpenApiTypes.BINARY},
+        name="trip_act",
+    )
+    def get(self, request: Request, uuid: UUID) -> HttpResponse:
+        return act_response(trip_or_404(self.user, uuid))
+
+
+urlpatterns = [
+    path("trips/", Trips.as_view(), name="trips"),
+    path("trips/route/", Route.as_view(), name="trip-route"),
+    path("trips/<uuid:uuid>/", OneTrip.as_view(), name="trip"),
+    path("trips/<uuid:uuid>/marks/", Marks.as_view(), name="trip-marks"),
+    path("trips/<uuid:uuid>/process/", Processing.as_view(), name="trip-process"),
+    path("trips/<uuid:uuid>/move/", Move.as_view(), name="trip-move"),
+    path("trips/<uuid:uuid>/cancel/", Cancel.as_view(), name="trip-cancel"),
+    path("trips/<uuid:uuid>/act.pdf", Act.as_view(), name="trip-act"),
+]
