@@ -11,13 +11,13 @@ from kombu.utils.json import dumps
 
 
 class Channel(filesystem.Channel):
-    def _put(self, queue: str, payload: Any, **kwargs: Any) -> None:
+    def _put(self, queue: str, payload: Any, **kwargs: Any) -> None:  # type: ignore[override]
         # Kombu writes in place, where a worker may take the file while it is still empty.
         draft = Path(self.data_folder_out) / f"{time_ns()}_{uuid4()}.draft"
         draft.write_text(dumps(payload), "utf-8")
         draft.rename(draft.with_suffix(f".{queue}.msg"))
 
-    def _get(self, queue: str) -> Any:
+    def _get(self, queue: str, timeout: float | None = None) -> Any:
         while True:
             # A power cut can leave an empty file. Reading removes it, and beat resends its job.
             with suppress(ValueError):

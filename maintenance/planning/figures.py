@@ -1,7 +1,7 @@
 """The supervisor's figures, as docs/supervision.md defines them. Their lists use the same conditions."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, time, timedelta
 from decimal import ROUND_DOWN, ROUND_HALF_UP, Decimal
@@ -117,7 +117,7 @@ def figures_for(user: User, since: date, until: date, district: District | None 
 def _count_terms(figures: Figures, terms: QuerySet[Term]) -> None:
     counts = {"terms": Count("pk"), "met": Count("pk", filter=Q(on_time=True))}
 
-    def add(tally: Tally, row: dict[str, Any]) -> None:
+    def add(tally: Tally, row: Mapping[str, Any]) -> None:
         tally.terms += row["terms"]
         tally.on_time += row["met"]
 

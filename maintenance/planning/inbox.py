@@ -55,8 +55,8 @@ def deliver(to: User, kind: MessageKind, about: object, subject: str, sections: 
     return is_new
 
 
-def mark_read(*, by: User, message: Message | None = None) -> int:
-    """One message, or with none given all of them. Tells how many were unread."""
+def mark_read(*, by: User, ids: Sequence[int] | None = None) -> int:
+    """The person's own messages with these ids, or all of them. Tells how many were unread."""
     require(by, Role.READER)
     unread = Message.objects.visible_to(by).unread()
-    return (unread.filter(pk=message.pk) if message else unread).update(read_at=timezone.now())
+    return (unread if ids is None else unread.filter(pk__in=ids)).update(read_at=timezone.now())

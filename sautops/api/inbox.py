@@ -1,4 +1,3 @@
-from django.shortcuts import get_object_or_404
 from django.urls import path
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -6,8 +5,9 @@ from rest_framework.response import Response
 
 from maintenance.accounts.models import Role
 from maintenance.planning.inbox import mark_read
-from maintenance.planning.models import Message, MessageKind
-from sautops.api.base import Endpoint, Shape, describe, describe_list
+from maintenance.planning.models import MessageKind
+from sautops.api.base import Body, Endpoint, Shape, describe, describe_list
+from sautops.listing.filters import LARGEST_ID
 from sautops.web.inbox import MESSAGES
 
 
@@ -35,6 +35,15 @@ class MessageData(Shape):
     mailed_at = serializers.DateTimeField(allow_null=True)
 
 
+class MessagesRead(Body):
+    ids = serializers.ListField(
+        child=serializers.IntegerField(min_value=1, max_value=LARGEST_ID),
+        max_length=1000,
+        required=False,
+        help_text="All of them unless given.",
+    )
+
+
 class MarkedRead(Shape):
     marked = serializers.IntegerField(help_text="How many were unread.")
 
@@ -47,25 +56,15 @@ class Inbox(Endpoint):
         return self.page_of(MESSAGES, lambda message: MessageData(message).data)
 
 
-class ReadAll(Endpoint):
+class MarkRead(Endpoint):
     role_to_write = Role.READER
 
-    @describe("Mark all the caller's messages as read", {200: MarkedRead}, name="mark_all_read")
+    @describe("Mark the caller's messages as read", {200: MarkedRead}, MessagesRead, name="mark_read")
     def post(self, request: Request) -> Response:
-        return Response({"marked": mark_read(by=self.user)})
-
-
-class ReadOne(Endpoint):
-    role_to_write = Role.READER
-
-    @describe("Mark a message as read", {200: MarkedRead}, name="mark_read")
-    def post(self, request: Request, pk: int) -> Response:
-        message = get_object_or_404(Message.objects.visible_to(self.user), pk=pk)
-        return Response({"marked": mark_read(by=self.user, message=message)})
+        return Response({"marked": mark_read(by=self.user, **self.read(MessagesRead))})
 
 
 urlpatterns = [
     path("inbox/", Inbox.as_view(), name="inbox"),
-    path("inbox/read/", ReadAll.as_view(), name="inbox-read"),
-    path("inbox/<int:pk>/read/", ReadOne.as_view(), name="message-read"),
+    path("inbox/read/", MarkRead.as_view(), name="inbox-read"),
 ]

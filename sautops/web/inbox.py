@@ -57,7 +57,7 @@ def message_page(request: HttpRequest, pk: int) -> HttpResponse:
     user = user_of(request)
     message = get_object_or_404(Message.objects.visible_to(user), pk=pk)
     if not message.read_at:
-        mark_read(by=user, message=message)
+        mark_read(by=user, ids=[message.pk])
     context = {
         "title": message.subject,
         "subtitle": show(message.written_at),

@@ -253,3 +253,12 @@ def test_without_smtp_the_digest_lives_in_the_product_alone(smtp, settings):
     tick()
     assert Message.objects.filter(recipient__email="shn@example.org").count() == 1
     assert not Job.objects.filter(function__endswith="mail_message").exists()
+
+
+def test_card_3_tells_the_engineer_of_the_design_but_not_of_upkeep(point, mechanic, supervisor, engineer):
+    record(mechanic, point, 3, "2026-03-10", {"shape_ok": False})
+    design = record(mechanic, point, 3, "2026-03-11", {"stop_offset_m": "11"})
+    run_jobs()
+    assert [paths(alert) for alert in messages(engineer, "alert")] == [
+        {"failed": [f"/records/{design.uuid}/"]}
+    ]

@@ -101,13 +101,14 @@ def test_a_message_is_its_recipients_alone_and_stays_behind_on_a_move(
     def sees(user):
         client.force_login(user)
         listed = api(user).get("/api/v1/inbox/").json()["results"]
-        marked = api(user).post(f"/api/v1/inbox/{pk}/read/")
-        return len(listed), marked.status_code, client.get(f"/inbox/{pk}/").status_code
+        marked = api(user).post("/api/v1/inbox/read/", {"ids": [pk]}).json()["marked"]
+        return len(listed), marked, client.get(f"/inbox/{pk}/").status_code
 
-    assert [sees(user) for user in (mechanic, supervisor, stranger)] == [(1, 200, 200), *[(0, 404, 404)] * 2]
+    assert sees(supervisor) == sees(stranger) == (0, 0, 404)
+    assert sees(mechanic) == (1, 1, 200)
     mechanic.district = other_district
     mechanic.save()
-    assert sees(mechanic) == (0, 404, 404)
+    assert sees(mechanic) == (0, 0, 404)
 
 
 def test_marking_all_read_touches_only_ones_own(records, api, client, supervisor, mechanic):
@@ -115,7 +116,9 @@ def test_marking_all_read_touches_only_ones_own(records, api, client, supervisor
     say(api(mechanic), records[0])
     client.force_login(mechanic)
     client.post("/inbox/read/")
-    assert [api(user).post("/api/v1/inbox/read/").json()["marked"] for user in (mechanic, supervisor)] == [
+    assert [
+        api(user).post("/api/v1/inbox/read/", {}).json()["marked"] for user in (mechanic, supervisor)
+    ] == [
         0,
         1,
     ]
