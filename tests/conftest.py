@@ -6,7 +6,7 @@ from hypothesis import settings as hypothesis_settings
 from maintenance.base.append_only import remove_guards
 from scripts.i18n.catalogue import COMPILED_DIR, compile_catalogue
 
-pytest_plugins = ["tests.support.browser", "tests.fixtures"]
+pytest_plugins = ["tests.support.browser", "tests.fixtures", "tests.support.plans"]
 
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis_settings.load_profile("seeded")

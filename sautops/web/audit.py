@@ -15,6 +15,7 @@ from django.utils.translation import pgettext_lazy
 from maintenance.accounts.models import AuditLine, Crew, District, Railway, Role, Token, User
 from maintenance.checks.models import Defect, DefectCause, DefectState
 from maintenance.norms.typed import read_number
+from maintenance.planning.models import CalendarFeed
 from maintenance.registry.details import DIRECTIONS
 from maintenance.registry.models import Point, Station
 from sautops.listing import Column, DayFilter, DistrictFilter, Filters, Listing, has_districts
@@ -36,6 +37,7 @@ SUBJECTS: dict[str, tuple[type[models.Model], object]] = {
     "defect": (Defect, _("Defect")),
     "user": (User, _("Person")),
     "token": (Token, _("Token")),
+    "calendarfeed": (CalendarFeed, _("Calendar")),
     "crew": (Crew, _("Crew")),
     "district": (District, _("District")),
     "railway": (Railway, _("Railway")),

@@ -33,6 +33,7 @@ MENU = [
     [
         Item(_("My work"), "my-work", "work", Role.MECHANIC),
         Item(_("Board"), "board", "board"),
+        Item(_("Plan-graph"), "plans", "calendar"),
         Item(_("Inbox"), "inbox", "inbox", Role.MECHANIC, unread_count),
         Item(_("Review"), "review", "ok", Role.SUPERVISOR),
         Item(_("Figures"), "figures", "chart"),
@@ -43,6 +44,7 @@ MENU = [
         Item(_("Due dates"), "due", "calendar"),
         Item(_("Records"), "records", "document"),
         Item(_("Defects"), "defects", "defect"),
+        Item(_("Trips"), "trips", "train"),
         Item(_("Events"), "events", "history"),
     ],
     [

@@ -69,6 +69,7 @@ def tabs() -> list[Link]:
     return [
         link_to(_("Profile"), "profile"),
         link_to(_("Password"), "password-change"),
+        link_to(_("Calendar"), "calendar"),
         link_to(_("API tokens"), "tokens"),
     ]
 

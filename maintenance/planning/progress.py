@@ -1,0 +1,191 @@
+"""Plan against done. Nothing here is stored: an item is done while a standing pass counts for it."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import reduce
+from itertools import groupby
+from operator import or_
+from typing import NamedTuple
+from uuid import UUID
+
+from django.db.models import Q, QuerySet
+from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
+
+from maintenance.accounts.models import District, Role, User
+from maintenance.accounts.rights import may
+from maintenance.checks.due import SCHEDULED
+from maintenance.checks.models import Due, Outcome, Record
+from maintenance.planning.layout import LABORATORY_CAR, RIDE
+from maintenance.planning.models.plans import PlanItem
+from maintenance.registry.models import Station
+
+# By state: its words and its tone. The most troubling comes first.
+STATES = {
+    "overdue": (_("Overdue"), "overdue"),
+    "missed": (pgettext_lazy("plan", "Not done"), "failed"),
+    "past_due": (_("Planned past the due day"), "soon"),
+    "planned": (pgettext_lazy("plan", "Planned"), "info"),
+    "done_late": (_("Done past the due day"), "soon"),
+    "done": (pgettext_lazy("plan", "Done"), "ok"),
+}
+
+
+class Pass(NamedTuple):
+    day: date
+    place: int
+    record: UUID
+
+
+@dataclass(frozen=True)
+class Work:
+    item: PlanItem
+    today: date
+    done: Pass | None
+    # Its day went by, and a later item has taken over.
+    lapsed: bool
+
+    @property
+    def is_open(self) -> bool:
+        return not (self.done or self.lapsed)
+
+    @property
+    def state(self) -> str:
+        item, due_on = self.item, self.item.due_on or date.max
+        if self.done:
+            return "done_late" if self.done.day > due_on else "done"
+        if due_on < self.today and not self.lapsed and not item.point.switched_off_at:
+            return "overdue"
+        if item.planned_on < self.today:
+            return "missed"
+        return "past_due" if item.planned_on > due_on else "planned"
+
+    @property
+    def label(self) -> object:
+        return STATES[self.state][0]
+
+    @property
+    def tone(self) -> str:
+        return STATES[self.state][1]
+
+
+@dataclass(frozen=True)
+class Visit:
+    """A station's work on one day."""
+
+    station: Station
+    day: date
+    work: list[Work]
+
+    @property
+    def worst(self) -> Work:
+        return worst_of(self.work)
+
+    @property
+    def cards(self) -> list[int]:
+        return sorted({work.item.card for work in self.work})
+
+    @property
+    def assignees(self) -> list[str]:
+        return sorted({work.item.assignee.name for work in self.work if work.item.assignee})
+
+    @property
+    def done_count(self) -> int:
+        return sum(work.done is not None for work in self.work)
+
+
+def worst_of(work: Iterable[Work]) -> Work:
+    order = list(STATES)
+    return min(work, key=lambda one: order.index(one.state))
+
+
+def items_of(user: User) -> QuerySet[PlanItem]:
+    # Prefetched, not joined: a year has some twenty items for each point.
+    return PlanItem.objects.visible_to(user).prefetch_related(
+        "district", "point__station__crew", "assignee", "moved_by"
+    )
+
+
+def own_items(user: User) -> QuerySet[PlanItem]:
+    """What is assigned to the person, and their crew's track work that is assigned to nobody."""
+    track = Q(assignee=None) & ~Q(card__in=(RIDE, LABORATORY_CAR))
+    if user.crew_id:
+        track &= Q(point__station__crew=user.crew_id) | Q(point__station__crew=None)
+    elif user.role != Role.MECHANIC or not user.district_id:
+        track = Q(pk__in=[])
+    return items_of(user).filter(Q(assignee=user) | track, point__retired_on=None)
+
+
+def calendar_items(user: User) -> QuerySet[PlanItem]:
+    """Whoever plans a district follows all of its work."""
+    if user.district_id and may(user, Role.SUPERVISOR):
+        return items_of(user).filter(point__retired_on=None)
+    return own_items(user)
+
+
+def progress_of(items: Iterable[PlanItem]) -> list[Work]:
+    """A pass counts for the latest item of its point and card that had begun to count by then."""
+    items = list(items)
+    if not items:
+        return []
+    points = {item.point_id for item in items}
+    since: dict[int, date] = {}
+    for item in items:
+        since[item.card] = min(item.counts_from, since.get(item.card, date.max))
+
+    def from_then(field: str) -> Q:
+        return reduce(or_, (Q(card=card, **{f"{field}__gte": day}) for card, day in since.items()))
+
+    starts, passes = defaultdict(list), defaultdict(list)
+    chains = PlanItem.objects.filter(from_then("counts_from"), point__in=points)
+    for row in chains.values_list("point", "card", "counts_from", "counts_after", "planned_on"):
+        starts[row[:2]].append(row[2:])
+    records = Record.objects.get_queryset().standing().filter(from_then("day"), point__in=points)
+    passed = records.filter(outcome=Outcome.PASS).order_by("day", "place")
+    for record in passed.values_list("point", "card", "day", "place", "uuid"):
+        passes[record[:2]].append(Pass(*record[2:]))
+
+    todays = {district.pk: district.today() for district in {item.district for item in items}}
+    found = []
+    for item in items:
+        key, today = (item.point_id, item.card), todays[item.district_id]
+        start = (item.counts_from, item.counts_after, item.planned_on)
+        end = min((other for other in starts[key] if other > start), default=(date.max, 0))
+        done = next((one for one in passes[key] if start[:2] < one[:2] <= end[:2]), None)
+        found.append(Work(item, today, done, not done and item.planned_on < today and end[0] <= today))
+    return found
+
+
+def visits_of(work: Iterable[Work]) -> list[Visit]:
+    def order(one: Work) -> tuple[object, ...]:
+        point = one.item.point
+        return one.item.planned_on, point.station.sort_key, point.station_id, point.sort_key, one.item.card
+
+    by_visit = groupby(sorted(work, key=order), lambda one: (one.item.point.station, one.item.planned_on))
+    return [Visit(station, day, list(together)) for (station, day), together in by_visit]
+
+
+def last_planned_day(district: District) -> date | None:
+    plan = district.plans.order_by("year").last()
+    return date(plan.year, 12, 31) if plan else None
+
+
+def unplanned_dues(district: District) -> Sequence[Due]:
+    """What falls due within the plan, and has no visit ahead that is in time or knowingly late."""
+    last_day = last_planned_day(district)
+    if last_day is None:
+        return []
+    dues = Due.objects.filter(SCHEDULED, Q(due_on__lte=last_day) | Q(due_on=None), district=district)
+    ahead = PlanItem.objects.filter(district=district, planned_on__gte=district.today())
+    in_time_for: dict[tuple[int, int], date] = {}
+    for work in progress_of(ahead.prefetch_related("district")):
+        if not work.done:
+            item, key = work.item, (work.item.point_id, work.item.card)
+            in_time_for[key] = min(item.planned_on, item.due_on or date.max, in_time_for.get(key, date.max))
+    return [
+        due
+        for due in dues.select_related("point__station").order_by("due_on", "pk")
+        if in_time_for.get((due.point_id, due.card), date.max) > (due.due_on or last_day)
+    ]

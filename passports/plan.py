@@ -1,0 +1,98 @@
+"""The plan-graph as a document: a PDF to approve, and a workbook."""
+
+import io
+from typing import Any
+
+import xlsxwriter
+from django.utils import translation
+from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
+
+from maintenance.planning.graph import Graph, Line
+from passports.pdf import render_pdf
+
+FIRST_SPAN = 3
+
+
+def plan_pdf(graph: Graph) -> bytes:
+    plan = graph.district.plans.filter(year=graph.year).select_related("made_by").first()
+    noted = [work for work in graph.total.work if work.item.reason]
+    moves = sorted(
+        {(w.item.planned_on, w.item.point.station.name, w.item.card, w.item.reason) for w in noted}
+    )
+    context = {"graph": graph, "plan": plan, "moves": moves, "today": graph.district.today()}
+    return render_pdf("plans/paper.html", context)
+
+
+def plan_xlsx(graph: Graph) -> bytes:
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
+        _graph_sheet(book, graph)
+        _work_sheet(book, graph)
+    return file.getvalue()
+
+
+def _new_sheet(book: Any, name: str) -> Any:
+    def write_text(sheet: Any, row: int, column: int, text: str, *style: Any) -> Any:
+        # Never a formula or a link. Text that starts with <r> would be taken for XlsxWriter's own markup.
+        return sheet.write_string(row, column, f"{text} " if text.startswith("<r>") else text, *style)
+
+    sheet = book.add_worksheet(name)
+    sheet.add_write_handler(str, write_text)
+    sheet.set_landscape()
+    sheet.set_paper(9)
+    sheet.fit_to_pages(1, 0)
+    return sheet
+
+
+def _graph_sheet(book: Any, graph: Graph) -> None:
+    sheet = _new_sheet(book, _("Plan-graph"))
+    bold, cell = book.add_format({"bold": True}), book.add_format({"border": 1})
+    off = book.add_format({"border": 1, "bg_color": "#DDDDDD"})
+    head = book.add_format({"border": 1, "bold": True, "align": "center"})
+    sheet.write(0, 0, f"{_('Plan-graph')}: {graph.district.name}, {graph.period}", bold)
+    spans = [str(span.head) for span in graph.spans]
+    sheet.write_row(1, 0, [_("Station"), _("Card"), None, *spans, pgettext("plan", "Total")], head)
+    sheet.set_column(0, 1, 32)
+    sheet.set_column(2, 2, 12)
+    sheet.set_column(FIRST_SPAN, FIRST_SPAN + len(spans) - 1, 4 if graph.month else 7)
+    sheet.freeze_panes(2, FIRST_SPAN)
+    sheet.repeat_rows(1)
+
+    def write_pair(row: int, names: list[str | None], line: Line) -> None:
+        kinds = {"planned": pgettext("plan", "Planned"), "done": pgettext("plan", "Done")}
+        for offset, (kind, label) in enumerate(kinds.items()):
+            sheet.write_row(row + offset, 0, [*names, label], cell)
+            for column, tally in enumerate([*line.cells, line.total], FIRST_SPAN):
+                style = off if tally.span and tally.span.off else cell
+                sheet.write(row + offset, column, getattr(tally, kind) if tally.planned else None, style)
+
+    row = 2
+    for crew in graph.crews:
+        sheet.write(row, 0, crew.name, bold)
+        for number, line in enumerate(crew.rows):
+            write_pair(row + 1 + 2 * number, [line.station.name, str(line.card)], line)
+        row += 2 * len(crew.rows) + 3
+        write_pair(row - 2, [pgettext("plan", "Total"), None], crew)
+
+
+def _work_sheet(book: Any, graph: Graph) -> None:
+    sheet = _new_sheet(book, _("Planned work"))
+    as_day = book.add_format(
+        {"num_format": "dd.mm.yyyy" if translation.get_language() == "ru" else "yyyy-mm-dd"}
+    )
+    heads = [_("Crew"), _("Station"), _("Point"), _("Card"), _("Planned for"), _("Due"), _("Done on")]
+    heads += [_("Moved from"), _("Status"), _("Assigned to"), _("Reason")]
+    sheet.write_row(0, 0, heads, book.add_format({"bold": True, "bottom": 1}))
+    sheet.set_column(0, len(heads) - 1, 18)
+    sheet.freeze_panes(1, 0)
+    sheet.autofilter(0, 0, graph.total.planned, len(heads) - 1)
+    for row, work in enumerate(graph.total.work, 1):
+        item, station = work.item, work.item.point.station
+        sheet.write_row(
+            row, 0, [station.crew and station.crew.name, station.name, item.point.name, item.card]
+        )
+        sheet.write_row(
+            row, 4, [item.planned_on, item.due_on, work.done and work.done.day, item.moved_from], as_day
+        )
+        sheet.write_row(row, 8, [str(work.label), item.assignee and item.assignee.name, item.reason or None])

@@ -1,0 +1,59 @@
+"""A person's calendar feed, and the tab of the profile that issues and revokes its address."""
+
+from django.conf import settings
+from django.contrib import messages
+from django.contrib.auth.decorators import login_not_required
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import path, reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_safe
+
+from maintenance.planning.calendars import calendar_of, feed_owner, issue_feed, revoke_feed
+from maintenance.planning.models.plans import CalendarFeed
+from sautops.web.middleware import speak_to
+from sautops.web.navigation import user_of
+from sautops.web.plan_visits import visit_address
+from sautops.web.profile import tabs
+
+
+def _absolute(request: HttpRequest, address: str) -> str:
+    return settings.PUBLIC_URL + address if settings.PUBLIC_URL else request.build_absolute_uri(address)
+
+
+def feed_address(request: HttpRequest, secret: str) -> str:
+    return _absolute(request, reverse("calendar-feed", args=[secret]))
+
+
+@never_cache
+def calendar_tab(request: HttpRequest) -> HttpResponse:
+    user, address = user_of(request), None
+    if "revoke" in request.POST:
+        revoke_feed(by=user)
+        messages.success(request, _("The calendar's address is revoked."))
+        return redirect("calendar")
+    if request.method == "POST":
+        # Shown in this answer, with no redirect: a message or the session would have to store it.
+        address = feed_address(request, issue_feed(by=user))
+    feed = CalendarFeed.objects.filter(owner=user).first()
+    context = {"title": user.name, "tabs": tabs(), "address": address, "feed": feed}
+    return render(request, "plans/calendar.html", context)
+
+
+@login_not_required
+@never_cache
+@require_safe
+def calendar_feed(request: HttpRequest, secret: str) -> HttpResponse:
+    owner = feed_owner(secret)
+    if owner is None:
+        raise Http404
+    speak_to(owner)
+    content = calendar_of(owner, lambda visit: _absolute(request, visit_address(visit)))
+    return HttpResponse(content, content_type="text/calendar; charset=utf-8")
+
+
+urlpatterns = [
+    path("profile/calendar/", calendar_tab, name="calendar"),
+    path("calendar/<slug:secret>.ics", calendar_feed, name="calendar-feed"),
+]
