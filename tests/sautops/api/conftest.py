@@ -4,6 +4,7 @@ from drf_spectacular.generators import SchemaGenerator
 from tests.support.examples import record
 from tests.support.rest import sound_calls
 from tests.support.rest_plans import plan_calls
+from tests.support.rest_supervision import supervision_calls
 from tests.support.rest_upkeep import upkeep_calls
 
 
@@ -14,6 +15,7 @@ def calls(point, mechanic):
     found = sound_calls(point, record(mechanic, point, 5, "2025-03-03", {"supply_v": "190"}, at="09:00"))
     found |= upkeep_calls(point, mechanic)
     found |= plan_calls(point, mechanic)
+    found |= supervision_calls(point)
     return found
 
 

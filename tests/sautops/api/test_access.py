@@ -6,6 +6,7 @@ from maintenance.accounts.models import Railway
 from maintenance.accounts.tokens import revoke_token
 from maintenance.checks.models import Entry
 from tests.support.rest import API, all_rows, exported
+from tests.support.rest_supervision import SUPERVISION_RIGHTS
 
 ROLES = ["reader", "mechanic", "supervisor", "engineer", "admin"]
 # Operation: the least role, its status, and the status for an administrator of another district.
@@ -70,6 +71,7 @@ RIGHTS = {
     "list_due_dates": ("reader", 200, 200),
     "export_records_ndjson": ("reader", 200, 200),
 }
+RIGHTS |= SUPERVISION_RIGHTS
 
 
 def status_of(call, client):
