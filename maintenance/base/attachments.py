@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import IO
 
 from django.conf import settings
-from PIL import Image
+from PIL import Image, ImageFile
 
 from maintenance.norms.problems import Unreadable
 from maintenance.norms.words import phrase
@@ -46,6 +46,8 @@ def _image_type(data: bytes) -> str:
             if image.width * image.height > MOST_PIXELS:
                 raise Image.DecompressionBombError
             # Decoding finds a file that was cut short; a JPEG can be decoded small.
+            # WeasyPrint turns this on for the whole process when it is imported.
+            ImageFile.LOAD_TRUNCATED_IMAGES = False
             image.draft("L", (256, 256))
             image.load()
     except Image.DecompressionBombError:

@@ -1,5 +1,6 @@
 """A sheet ready to be filled: its fields for a point and a day, with the values of the last time."""
 
+from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
@@ -7,6 +8,7 @@ from maintenance.checks.models import Outcome, Record
 from maintenance.norms.cards import CARDS, sheet_for
 from maintenance.norms.spec import Spec
 from maintenance.registry.models import Point
+from maintenance.registry.nominal import stages_of
 
 
 def last_passed(point: Point, card: int, day: date) -> Record | None:
@@ -21,4 +23,23 @@ def blank_sheet(spec: Spec, card: int, last: Record | None) -> dict[str, Any]:
         "spec": spec.digest,
         **sheet_for(spec, card).describe(),
         "last": {"performed_on": last.day, "readings": last.readings} if last else None,
+    }
+
+
+def last_passes(points: Sequence[Point]) -> dict[tuple[int, int], Record]:
+    """`last_passed` for many points at once, by point and card."""
+    passed = Record.objects.get_queryset().filter(point__in=points, outcome=Outcome.PASS).standing()
+    latest = {
+        (point, card): pk for point, card, pk in passed.in_history_order().values_list("point", "card", "pk")
+    }
+    records = Record.objects.in_bulk(latest.values())
+    return {key: records[pk] for key, pk in latest.items()}
+
+
+def days_of_sheet(point: Point, day: date) -> dict[str, date | None]:
+    """The sheet of `day` holds from `since`, and up to but not on `until`."""
+    starts = [stage.since for stage in stages_of(point) if stage.since]
+    return {
+        "since": max((start for start in starts if start <= day), default=None),
+        "until": min((start for start in starts if start > day), default=None),
     }

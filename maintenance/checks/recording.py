@@ -20,15 +20,18 @@ from maintenance.norms import typed
 from maintenance.norms.judge import EDITION, Judgement, judge
 from maintenance.norms.problems import Invalid, Problems
 from maintenance.norms.spec import Spec
-from maintenance.norms.words import phrase
+from maintenance.norms.words import Phrase, phrase
 from maintenance.registry.models import Point, SpecSnapshot
 from maintenance.registry.nominal import Stage, stage_on, stages_of
 
 MOST_PERFORMERS = 6
 MOST_INSTRUMENTS = 10
-POINT_CHANGED = phrase(
-    "The point's nominal data have changed since this sheet was opened. Check the entry again."
-)
+PARTS = {
+    "lengths": phrase("lengths"),
+    "generators": phrase("generators"),
+    "routes": phrase("routes"),
+    "groups": phrase("signal groups"),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -114,7 +117,7 @@ class Examiner:
         point = self.points[entry.point.pk]
         spec = stage_on(self.stages[point.pk], entry.performed_on).spec
         if entry.spec and entry.spec != spec.digest:
-            raise Invalid({"spec": POINT_CHANGED})
+            raise Invalid({"spec": _what_changed(self.stages[point.pk], entry.performed_on)})
         problems = Problems()
         with problems.under():
             judgement = evaluate(
@@ -179,6 +182,19 @@ class Examiner:
             self.colleagues[name, district.pk] = User.objects.filter(works_here, login=name).first()
         person = None if entry.copied else self.colleagues[name, district.pk]
         return person.signature() if person else {"login": None, "name": name, "position": ""}
+
+
+def _what_changed(stages: Sequence[Stage], day: date) -> Phrase:
+    """Names the latest revision that bears on the day: most likely the one that the sheet did not know."""
+    bearing = [row for stage in stages if (stage.since or date.min) <= day for row in stage.revisions]
+    latest = max(bearing, key=lambda row: row.pk)
+    if not latest.basis:
+        return phrase("The point had other nominal data on that day. Check the entry again.")
+    parts = dict.fromkeys(PARTS.get(field, phrase("other data")) for field in latest.changes)
+    cause = phrase(
+        "The point has changed since this sheet was opened: %(parts)s (%(basis)s). Check the entry again."
+    )
+    return cause.given(parts=tuple(parts), basis=latest.basis)
 
 
 def _texts(given: object, most: int) -> list[str]:

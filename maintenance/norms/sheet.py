@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 
 from maintenance.norms import jumpers, typed
 from maintenance.norms.problems import Unreadable
-from maintenance.norms.rules import Band, Equals, Rule, WithinDays, Yes
+from maintenance.norms.rules import Band, Equals, Rule, WithinDays, Yes, digits
 from maintenance.norms.units import Unit
 from maintenance.norms.words import Phrase, phrase, show
 
@@ -99,7 +99,10 @@ class Measurement(Field):
     def describe(self) -> dict[str, Any]:
         possible = {"min": str(self.unit.least), "max": str(self.unit.most)}
         extra = {"possible": possible, "spellings": list(self.unit.spellings), "shunt_ohms": self.shunt_ohms}
-        return super().describe() | extra
+        described = super().describe() | extra
+        # A value that moved by half its norm since the last time is worth a second look.
+        least, most = described["min"], described["max"]
+        return described | {"far": digits((Decimal(most) - Decimal(least)) / 2) if least and most else None}
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from maintenance.accounts.models import Role
-from maintenance.checks.blank import blank_sheet, last_passed
+from maintenance.checks.blank import blank_sheet, days_of_sheet, last_passed
 from maintenance.checks.evaluate import evaluate
 from maintenance.norms import typed
 from maintenance.norms.cards import sheet_for
@@ -43,6 +43,8 @@ class SheetData(Shape):
     spec = serializers.CharField(help_text="The digest of the nominal data that shaped the sheet.")
     steps = serializers.ListField(child=serializers.DictField(child=serializers.CharField()))
     fields = FieldData(many=True)  # type: ignore[assignment]
+    since = serializers.DateField(allow_null=True, help_text="The first day on which the sheet is this one.")
+    until = serializers.DateField(allow_null=True, help_text="The first day on which it is another.")
     last = serializers.DictField(allow_null=True, help_text="The day and readings of the last pass.")
 
 
@@ -75,7 +77,8 @@ class CardSheet(Endpoint):
         with problems.at("on"):
             day = typed.read_date(request.GET.get("on") or point.district.today())
         problems.raise_if_any()
-        return Response(blank_sheet(spec_with_card(point, card, day), card, last_passed(point, card, day)))
+        sheet = blank_sheet(spec_with_card(point, card, day), card, last_passed(point, card, day))
+        return Response(sheet | days_of_sheet(point, day))
 
 
 class Evaluation(Endpoint):

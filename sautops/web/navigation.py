@@ -1,13 +1,12 @@
 """The menu, and the page that each role opens on."""
 
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import cast
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
-from django.urls import NoReverseMatch, path, reverse
+from django.urls import path, reverse
 from django.utils.translation import gettext_lazy as _
 
 from maintenance.accounts.models import Role, User
@@ -23,35 +22,42 @@ class Item:
     icon: str
     least_role: Role = Role.READER
     count: Callable[[User], int] = lambda user: 0
+    # These roles seldom need it, and find it folded under "More".
+    rare_for: Collection[Role] = ()
 
 
 def unread_count(user: User) -> int:
     return Message.objects.visible_to(user).unread().count()
 
 
+FIELD = (Role.MECHANIC,)
+OFFICE = (Role.ENGINEER, Role.ADMIN)
+EVERYONE = tuple(Role)
+
 MENU = [
     [
-        Item(_("My work"), "my-work", "work", Role.MECHANIC),
-        Item(_("Board"), "board", "board"),
+        Item(_("My work"), "my-work", "work", Role.MECHANIC, rare_for=OFFICE),
+        Item(_("In the field"), "field", "scan", Role.MECHANIC, rare_for=OFFICE),
+        Item(_("Board"), "board", "board", rare_for=FIELD),
         Item(_("Plan-graph"), "plans", "calendar"),
         Item(_("Inbox"), "inbox", "inbox", Role.MECHANIC, unread_count),
         Item(_("Review"), "review", "ok", Role.SUPERVISOR),
-        Item(_("Figures"), "figures", "chart"),
+        Item(_("Figures"), "figures", "chart", rare_for=FIELD),
     ],
     [
         Item(_("Points"), "points", "point"),
         Item(_("Stations"), "stations", "station"),
-        Item(_("Due dates"), "due", "calendar"),
+        Item(_("Due dates"), "due", "calendar", rare_for=EVERYONE),
         Item(_("Records"), "records", "document"),
         Item(_("Defects"), "defects", "defect"),
+        Item(_("Watch list"), "watch-list", "trend"),
         Item(_("Trips"), "trips", "train"),
-        Item(_("Events"), "events", "history"),
+        Item(_("Events"), "events", "history", rare_for=EVERYONE),
     ],
     [
-        Item(_("Technological cards"), "guides", "info"),
+        Item(_("Technological cards"), "guides", "info", rare_for=OFFICE),
         Item(_("Administration"), "administration", "settings", Role.ADMIN),
-        Item(_("REST reference"), "api:reference", "code"),
-        Item(_("Profile"), "profile", "person"),
+        Item(_("REST reference"), "api:reference", "code", rare_for=EVERYONE),
     ],
 ]
 
@@ -61,18 +67,25 @@ def user_of(request: HttpRequest) -> User:
     return cast(User, request.user)
 
 
-def menu_for(user: User, current_path: str) -> list[list[Link]]:
-    groups = []
-    for items in MENU:
-        links = []
-        for item in items:
-            if may(user, item.least_role):
-                with suppress(NoReverseMatch):
-                    url = reverse(item.url_name)
-                    current = current_path.startswith(url)
-                    links.append(Link(item.label, url, item.icon, current=current, count=item.count(user)))
-        groups.append(links)
-    return [links for links in groups if links]
+@dataclass(frozen=True)
+class Menu:
+    groups: list[list[Link]]
+    folded: list[Link]
+
+    @property
+    def unfolded(self) -> bool:
+        return any(link.current for link in self.folded)
+
+
+def menu_for(user: User, current_path: str) -> Menu:
+    def link(item: Item) -> Link:
+        url = reverse(item.url_name)
+        current, rare = current_path.startswith(url), user.role in item.rare_for
+        return Link(item.label, url, item.icon, current=current, count=item.count(user), rare=rare)
+
+    groups = [[link(item) for item in items if may(user, item.least_role)] for items in MENU]
+    daily = ([link for link in links if not link.rare] for links in groups)
+    return Menu(list(filter(None, daily)), [link for links in groups for link in links if link.rare])
 
 
 def home(request: HttpRequest) -> HttpResponse:

@@ -26,7 +26,6 @@ from sautops.listing import Column, DayFilter, Listing, list_view
 from sautops.lookup import record_or_404
 from sautops.web.navigation import user_of
 from sautops.web.point_lists import PointRowFilters, card_filter, point_columns, point_crumbs
-from sautops.web.work import open_work_at
 
 STATES = {"standing": _("In force"), "amended": _("Amended"), "voided": _("Voided")}
 IN_STATE = {
@@ -132,7 +131,6 @@ def record_page(request: HttpRequest, uuid: UUID) -> HttpResponse:
         "verdict": verdict_badge(record),
         "steps": list(reading_steps(record)),
         "defect": getattr(record, "defect", None),
-        "further": open_work_at(user, record.point.station) if "saved" in request.GET else None,
     }
     return render(request, "checks/record.html", context)
 

@@ -6,7 +6,7 @@ from itertools import groupby
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.urls import path
+from django.urls import path, reverse
 from django.utils.translation import gettext_lazy as _
 
 from maintenance.accounts.models import Role, User
@@ -14,6 +14,7 @@ from maintenance.accounts.rights import require
 from maintenance.checks.due import STATUSES, Calendar
 from maintenance.checks.models import Defect, DefectState, Due
 from maintenance.registry.models import Point, Station
+from sautops.links import Link
 from sautops.web.navigation import user_of
 
 # Cards 2 and 3 are done from a train, not at the point.
@@ -64,11 +65,6 @@ def visits(rows: list[Due], calendar: Calendar) -> list[Visit]:
     return sorted(found, key=lambda visit: not visit.urgent_count)
 
 
-def open_work_at(user: User, station: Station) -> list[Visit]:
-    calendar = Calendar(user)
-    return visits(list(open_work(user, calendar).filter(point__station=station)), calendar)
-
-
 def my_defects(user: User) -> QuerySet[Defect]:
     mine = Defect.objects.visible_to(user).filter(responsible=user, state=DefectState.OPEN)
     return mine.select_related("point__station", "district", "record__snapshot").order_by("opened_on")
@@ -86,6 +82,9 @@ def my_work(request: HttpRequest) -> HttpResponse:
     context = {
         "title": _("My work"),
         "subtitle": user.crew or user.district,
+        "actions": [
+            Link(_("Take to the field"), reverse("field", query={"take": ""}), "download", primary=True)
+        ],
         "visits": visits(found[:MOST_ROWS], calendar),
         "defects": my_defects(user),
         "cut_short": len(found) > MOST_ROWS,

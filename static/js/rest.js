@@ -1,6 +1,10 @@
-// Calls REST with the page's session.
+// Calls REST with the page's session, as the person that the page was opened for.
 
+import { person } from "./field/person.js";
+
+const ROOT = "/api/v1/";
 const TIMEOUT_MS = 30_000;
+const UPLOAD_TIMEOUT_MS = 300_000;
 
 function csrfToken() {
   // Read each time: signing in again changes it.
@@ -8,15 +12,17 @@ function csrfToken() {
 }
 
 /** Gives {status, data}. Status 0 means that no answer came, though the server may have had the request. */
-export async function call(url, user, body) {
+export async function call(route, body, timeout = body instanceof FormData ? UPLOAD_TIMEOUT_MS : TIMEOUT_MS) {
+  const isJson = body && !(body instanceof FormData);
   try {
-    const response = await fetch(url, {
+    const response = await fetch(ROOT + route, {
       method: body ? "POST" : "GET",
-      body: body && JSON.stringify(body),
-      headers: { "Content-Type": "application/json", "X-CSRFToken": csrfToken(), "X-Sautops-User": user },
-      signal: AbortSignal.timeout?.(TIMEOUT_MS),
+      body: isJson ? JSON.stringify(body) : body,
+      headers: { "X-CSRFToken": csrfToken(), "X-Sautops-User": person.id, ...(isJson && { "Content-Type": "application/json" }) },
+      cache: "no-store",
+      signal: AbortSignal.timeout?.(timeout),
     });
-    return { status: response.status, data: await response.json() };
+    return { status: response.status, data: await response.json().catch(() => null) };
   } catch {
     return { status: 0, data: null };
   }

@@ -1,15 +1,12 @@
 """What an electromechanic does on a sheet. `page` is signed in as one."""
 
-import re
-
-from playwright.sync_api import expect
-
 
 def reading(page, key):
     return page.locator(f'.reading[data-key="{key}"]')
 
 
 def fill_sheet(page, readings):
+    page.locator("#save").wait_for()
     for key, value in readings.items():
         row = reading(page, key)
         if isinstance(value, bool):
@@ -21,9 +18,13 @@ def fill_sheet(page, readings):
 
 
 def save_sheet(page):
-    """Returns the outcome that the page shows: pass, fail or late."""
+    """Returns the verdict, once the server has the entry. A value far from the last one is confirmed."""
     page.get_by_role("button", name="Сохранить").click()
-    expect(page).to_have_url(re.compile(r"/records/[0-9a-f-]+/\?saved$"))
+    sent, question = page.locator('[data-delivery="sent"]'), page.get_by_role("button", name="Да, верно")
+    sent.or_(question).wait_for()
+    if question.is_visible():
+        question.click()
+        sent.wait_for()
     return page.locator("[data-verdict]").get_attribute("data-verdict")
 
 

@@ -1,4 +1,4 @@
-from datetime import date
+from datetime import date, timedelta
 
 import pytest
 from django.contrib.sessions.models import Session
@@ -58,43 +58,6 @@ def test_future_date_is_pointed_at(sheet):
     assert not Record.objects.exists()
 
 
-def test_expired_sign_in_loses_nothing(sheet, mechanic, sign_in):
-    fill_sheet(sheet, good_readings("coded", 5, {"supply_v": "219"}))
-    sheet.get_by_label("Примечание").fill("Подтянуты гайки")
-    address = sheet.url
-    Session.objects.all().delete()
-    press_save(sheet)
-    sheet.get_by_role("link", name="Войти снова").click()
-    sign_in(sheet, mechanic)
-    sheet.goto(address)
-    assert save_sheet(sheet) == "pass"
-    saved = Record.objects.get()
-    assert (saved.readings["supply_v"], saved.body["note"]) == ("219", "Подтянуты гайки")
-
-
-def test_next_person_on_the_phone_neither_sees_nor_signs_the_entry(sheet, supervisor, sign_in):
-    fill_sheet(sheet, good_readings("coded", 5))
-    sign_in(sheet, supervisor)
-    press_save(sheet)
-    expect(sheet.get_by_role("link", name="Войти снова")).to_be_visible()
-    sheet.reload()
-    expect(reading(sheet, "supply_v").locator("input")).to_have_value("")
-    assert not Record.objects.exists()
-
-
-def test_lost_answer_and_a_second_tap_save_once(sheet):
-    def drop_the_answer(route):
-        route.fetch()
-        route.abort()
-
-    fill_sheet(sheet, good_readings("coded", 5))
-    sheet.route("**/api/v1/records/", drop_the_answer, times=1)
-    press_save(sheet)
-    expect(sheet.locator("#trouble")).to_contain_text("Сервер не ответил")
-    assert save_sheet(sheet) == "pass"
-    assert Record.objects.count() == 1
-
-
 def test_record_names_who_performed_it_and_who_typed_it(sheet, supervisor):
     sheet.reload()
     fill_sheet(sheet, good_readings("coded", 5))
@@ -144,3 +107,90 @@ def test_reference_of_rest_loads_nothing_from_another_host(sheet, live_server):
     sheet.goto("/api/v1/reference/")
     expect(sheet.get_by_text("Save a check, passed or failed")).to_be_visible()
     assert [url for url in requested if not url.startswith((live_server.url, "data:"))] == []
+
+
+def test_sign_in_that_expires_under_an_open_sheet_loses_nothing(sheet, mechanic, sign_in):
+    fill_sheet(sheet, good_readings("coded", 5, {"supply_v": "219"}))
+    Session.objects.all().delete()
+    press_save(sheet)
+    expect(sheet.get_by_role("link", name="Войти снова")).to_be_visible()
+    sign_in(sheet, mechanic)
+    sheet.reload()
+    expect(sheet.locator("[data-delivery]")).to_contain_text("Отправлено")
+    assert Record.objects.get().readings["supply_v"] == "219"
+
+
+def test_sheet_left_open_is_never_signed_by_the_next_person(sheet, supervisor, sign_in):
+    fill_sheet(sheet, good_readings("coded", 5))
+    sign_in(sheet, supervisor)
+    press_save(sheet)
+    expect(sheet.get_by_role("heading", name="Недоступно")).to_be_visible()
+    assert not Record.objects.exists()
+
+
+def test_draft_open_in_two_tabs_gives_one_record(sheet):
+    other = sheet.context.new_page()
+    other.goto(sheet.url)
+    readings = good_readings("coded", 5)
+    fill_sheet(other, {"supply_v": "222"})
+    expect(reading(sheet, "supply_v").locator("input")).to_have_value("222")
+    fill_sheet(sheet, {key: value for key, value in readings.items() if key != "supply_v"})
+    expect(other.locator("#progress")).to_contain_text("Всё в норме")
+    # Both press Save at the same moment, and one of them twice.
+    other.evaluate("new BroadcastChannel('both').onmessage = () => document.querySelector('#save').click()")
+    sheet.evaluate(
+        "new BroadcastChannel('both').postMessage(1); for (const _ of [1, 2]) document.querySelector('#save').click()"
+    )
+    for tab in (sheet, other):
+        tab.locator('[data-delivery="sent"]').or_(tab.get_by_text("в другой вкладке")).wait_for()
+    assert [saved.readings["supply_v"] for saved in Record.objects.all()] == ["222"]
+
+
+def test_value_far_from_the_last_one_asks_before_saving(sheet, point, mechanic):
+    record(mechanic, point, 5, "2025-03-03", {"g1.working.current_v": "0.85"})
+    sheet.reload()
+    fill_sheet(sheet, good_readings("coded", 5, {"g1.working.current_v": "1,06"}))
+    press_save(sheet)
+    expect(sheet.locator("#trouble")).to_contain_text("1,06 В; в прошлый раз 0,85 В")
+    assert Record.objects.count() == 1
+    fill_sheet(sheet, {"g1.working.current_v": "1,05"})
+    press_save(sheet)
+    expect(sheet.locator("[data-delivery]")).to_contain_text("Отправлено")
+
+
+def test_visit_goes_from_point_to_point_with_its_details_entered_once(
+    phone, sign_in, mechanic, make_point, district
+):
+    fresh = dict.fromkeys("124", district.today())
+    for name in ("Ч2", "Ч10"):
+        make_point(name=name, last_checked=fresh)
+    sign_in(phone, mechanic)
+    phone.goto("/work/")
+
+    def type_card_5():
+        """Readings and confirmations only: the first field has the focus, and Enter moves on."""
+        for value in ("220", "1", "12", True, "412", "1", "12", True, True):
+            phone.keyboard.press("Space") if value is True else phone.keyboard.type(value)
+            phone.keyboard.press("Enter")
+
+    phone.locator("a.task").first.tap()
+    expect(reading(phone, "supply_v").locator("input")).to_be_focused()
+    type_card_5()
+    yesterday = district.today() - timedelta(1)
+    for label, value in {
+        "Совместно с": "Шаблонов Ш. Ш.",
+        "Приборы": "В7-63 № 1",
+        "Дата": str(yesterday),
+    }.items():
+        phone.get_by_label(label, exact=True).fill(value)
+    assert save_sheet(phone) == "pass"
+    phone.get_by_role("link", name="Далее: Ч10, карта 5").tap()
+    expect(phone.get_by_text("а не сегодня")).to_be_visible()
+    type_card_5()
+    assert save_sheet(phone) == "pass"
+    saved = [
+        (r.point.name, r.day, r.performers, r.body["instruments"]) for r in Record.objects.order_by("pk")
+    ]
+    assert saved == [
+        (name, yesterday, [mechanic.name, "Шаблонов Ш. Ш."], ["В7-63 № 1"]) for name in ("Ч2", "Ч10")
+    ]

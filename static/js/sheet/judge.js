@@ -1,7 +1,7 @@
 // Judges a sheet from the rules that the server sent with it. It holds no limit of its own.
 // The kinds of rule are those of maintenance/norms/rules.py.
 
-import { Unreadable, daysBetween, exact, fromExact, isBlank, readBetween, readCode, readDate, readNumber } from "./typed.js";
+import { Unreadable, daysBetween, exact, gapBetween, isBlank, readBetween, readCode, readDate, readNumber } from "./typed.js";
 
 const READERS = {
   boolean: (value) => {
@@ -16,8 +16,9 @@ const READERS = {
     if (!option) throw new Unreadable("missing");
     return option.value;
   },
-  date: (value, field, { day, today }) => {
-    if (readDate(value) > today) throw new Unreadable("future", { today });
+  date: (typed, field, { day, today }) => {
+    const value = readDate(typed);
+    if (value > today) throw new Unreadable("future", { today });
     if (value < day) throw new Unreadable("before_check");
     return value;
   },
@@ -41,9 +42,9 @@ const RULES = {
   equals: (value, rule) => BigInt(value) !== BigInt(rule.value) && { code: "differs", args: { value, limit: rule.value } },
   yes: (value) => !value && { code: "no", args: {} },
   neighbours: (value, rule, values) => {
-    const gaps = rule.others.filter((key) => key in values).map((key) => exact(value) - exact(values[key]));
-    const gap = gaps.map((gap) => (gap < 0n ? -gap : gap)).reduce((a, b) => (a > b ? a : b), 0n);
-    return gap > exact(rule.max) && { code: "uneven", args: { value: fromExact(gap), limit: rule.max } };
+    const gaps = rule.others.filter((key) => key in values).map((key) => gapBetween(value, values[key]));
+    const gap = gaps.reduce((widest, next) => (exact(next) > exact(widest) ? next : widest), "0");
+    return exact(gap) > exact(rule.max) && { code: "uneven", args: { value: gap, limit: rule.max } };
   },
   days: (value, rule, values, { day }) => {
     const days = daysBetween(day, value);
@@ -88,4 +89,13 @@ export function proposedOption(field, values) {
       .map((uf) => (uf > exact(value) ? [uf, exact(value)] : [exact(value), uf]))
       .reduce((worst, ratio) => (isLess(worst, ratio) ? ratio : worst));
   return field.options.reduce((best, option) => (isLess(worstRatio(option), worstRatio(best)) ? option : best));
+}
+
+/** The measurements that differ from the last time by more than their field's `far`: [{field, value, last}]. */
+export function farFromLast(sheet, values) {
+  const pairs = sheet.fields.map((field) => ({ field, value: values[field.key], last: sheet.last?.readings[field.key] }));
+  return pairs.filter(({ field, value, last }) => {
+    const gap = field.far && value && last ? exact(value) - exact(last) : 0n;
+    return gap !== 0n && (gap < 0n ? -gap : gap) > exact(field.far);
+  });
 }

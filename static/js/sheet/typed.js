@@ -31,6 +31,13 @@ export function fromExact(parts) {
   return `${parts < 0n ? "-" : ""}${digits.slice(0, -MOST_DECIMALS)}${decimals && `.${decimals}`}`;
 }
 
+/** How far apart two clean numbers are, with as many decimals as the finer of them has. */
+export function gapBetween(a, b) {
+  const places = Math.max(...[a, b].map((number) => number.split(".")[1]?.length ?? 0));
+  const [whole, decimals = ""] = fromExact(exact(a) - exact(b)).replace("-", "").split(".");
+  return places ? `${whole}.${decimals.padEnd(places, "0")}` : whole;
+}
+
 export function readNumber(value, spellings = []) {
   if (typeof value !== "string") throw new Unreadable("not_number");
   const text = value.replace(SPACES, " ").replace(/^ | $/g, "").replace(/[−–—]/g, "-");
@@ -52,17 +59,20 @@ export function readBetween(value, { min, max }, spellings) {
   return number;
 }
 
+/** Typed zeros in front are kept, though codes are compared as numbers. */
 export function readCode(value) {
   const number = exact(readBetween(value, { min: "0", max: "9".repeat(MOST_WHOLE_DIGITS) }));
   if (number % ONE) throw new Unreadable("not_whole");
-  return String(number / ONE);
+  const typed = value.replace(SPACES, "");
+  return /^[0-9]+$/.test(typed) ? typed : String(number / ONE);
 }
 
 export function daysBetween(from, to) {
   return Math.round((Date.parse(to) - Date.parse(from)) / 86_400_000);
 }
 
-export function readDate(value) {
+export function readDate(typed) {
+  const value = String(typed).trim();
   const parsed = /^\d{4}-\d\d-\d\d$/.test(value) && Date.parse(value);
   if (!parsed || !new Date(parsed).toISOString().startsWith(value)) throw new Unreadable("not_date");
   return value;

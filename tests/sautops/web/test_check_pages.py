@@ -43,6 +43,7 @@ def test_each_number_of_the_board_is_the_length_of_the_list_behind_it(client, su
         "off": 0,
         "due_soon": 1,
         "info": 1,
+        "trend": 0,
     }
     lines = [*board["by_card"], *board["by_place"]]
     for figure in [*board["tiles"], *(figure for line in lines for figure in line.figures)]:
@@ -148,7 +149,6 @@ def test_users_text_stays_text(client, mechanic, make_point):
     saved = record(mechanic, point, 5, "2025-03-03", note=markup, performed_by=[markup])
     for url in (
         f"/records/{saved.uuid}/",
-        f"/records/{saved.uuid}/correct/",
         f"/points/{point.pk}/",
         "/work/",
     ):

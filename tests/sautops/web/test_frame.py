@@ -48,7 +48,7 @@ def test_refusals_are_pages_in_the_readers_language(client, reader):
 
 
 def test_scripts_get_the_catalogue_without_signing_in(client, db):
-    catalogue = client.get(reverse("js-catalog"))
+    catalogue = client.get(reverse("js-words", args=["ru"]))
     assert catalogue.status_code == 200
     assert "django.gettext = " in catalogue.text
 

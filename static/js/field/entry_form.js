@@ -1,0 +1,211 @@
+// The form of any entry (a check, an event, a defect): its draft, its photos, and saving into the outbox.
+
+import { el, icon, notice } from "../dom.js";
+import { errorText } from "../sheet/wording.js";
+import { clockIn } from "./clock.js";
+import { Draft, DraftGone } from "./draft.js";
+import { send } from "./outbox.js";
+import { button, field, linkButton, panel, urls } from "./parts.js";
+import { photoUrl, readPhoto } from "./photos.js";
+import { go } from "./router.js";
+import { onChange } from "./store.js";
+
+const MOST_PHOTOS = 10;
+
+export function whenFields({ withTime = true } = {}) {
+  const day = field("day", gettext("Date"), el("input", { type: "date", required: true }));
+  return el("div", { class: "when" }, day, withTime && field("time", gettext("Time"), el("input", { type: "time" })));
+}
+
+/**
+ * A subclass gives `parts()` and `entry(content)`. A draft's content is {details, readings, photos,
+ * followsClock}: `details` by the name of their control, `readings` by sheet key.
+ */
+export class EntryForm {
+  constructor({ key, pack, start = {}, refusals = {}, signal }) {
+    Object.assign(this, { pack, refusals, signal });
+    const clock = clockIn(pack.timezone);
+    const initial = { readings: {}, photos: [], followsClock: true, ...start, details: { ...clock, ...start.details } };
+    this.initial = initial;
+    this.draft = new Draft(key, () => structuredClone({ ...initial, url: location.pathname, title: `${pack.full_name} · ${this.title}` }));
+  }
+
+  async render() {
+    this.trouble = el("div", { id: "trouble", role: "alert" });
+    this.progress = el("span", { id: "progress", role: "status" });
+    this.saveButton = el("button", { class: "button primary", id: "save" }, gettext("Save"));
+    this.gallery = el("ul", { class: "panel-body files" });
+    const kept = await this.draft.read();
+    const restored = kept && notice("info", gettext("What you typed earlier is back. It is not saved yet."), " ", button(gettext("Start again"), () => this.erase(), "quiet"));
+    const bar = el("div", { class: "sheet-bar" }, this.trouble, this.progress, this.saveButton);
+    this.form = el("form", { class: "sheet stack narrow", novalidate: true, autocomplete: "off" }, restored, this.parts(), this.photoPanel(), bar);
+    this.form.addEventListener("input", ({ target }) => target.type !== "file" && this.onInput(target));
+    this.form.addEventListener("keydown", (event) => this.onKey(event));
+    this.form.addEventListener("submit", (event) => {
+      event.preventDefault();
+      this.submit();
+    });
+    onChange("draft", ({ elsewhere }) => elsewhere && this.guarded(async () => this.fill((await this.draft.read()) ?? this.initial)), this.signal);
+    this.fill(kept ?? this.initial);
+    if (Object.keys(this.refusals).length) this.pointAt(this.refusals);
+    return this.form;
+  }
+
+  get details() {
+    return [...this.form.querySelectorAll(".field :is(input, select, textarea)")];
+  }
+
+  fill(content) {
+    this.followsClock = content.followsClock;
+    for (const control of this.details) control.value = content.details[control.name] ?? "";
+    this.showPhotos(content.photos);
+    this.refresh();
+  }
+
+  refresh() {
+    for (const control of this.details) {
+      const message = this.refusals[control.name];
+      control.parentElement.querySelector(".field-error")?.remove();
+      control.setAttribute("aria-invalid", Boolean(message));
+      if (message) control.after(el("p", { class: "field-error" }, message));
+    }
+  }
+
+  /** Until the person sets them, the date and time are those of the latest keystroke in the entry itself. */
+  onInput(control, store = (content) => (content.details[name] = value), { name, value } = control) {
+    if (["day", "time"].includes(name)) this.followsClock = false;
+    const { followsClock } = this;
+    const clock = followsClock && this.setsTheClock(control) ? clockIn(this.pack.timezone) : {};
+    for (const shown of this.details.filter((shown) => shown.name in clock)) shown.value = clock[shown.name];
+    delete this.refusals[name];
+    this.say();
+    this.refresh(control);
+    this.keep((content) => {
+      store(content);
+      Object.assign(content.details, clock);
+      content.followsClock = followsClock;
+    });
+  }
+
+  setsTheClock() {
+    return true;
+  }
+
+  /** Changes are kept until one write succeeds, so that a full disk loses none of them once it is freed. */
+  keep(mutate = () => {}) {
+    (this.unkept ??= new Set()).add(mutate);
+    return this.guarded(async () => {
+      const changes = [...this.unkept];
+      const content = await this.draft.change((content) => changes.forEach((change) => change(content)));
+      for (const change of changes) this.unkept.delete(change);
+      return content;
+    });
+  }
+
+  async guarded(work) {
+    try {
+      return await work();
+    } catch (error) {
+      if (error instanceof DraftGone) {
+        const next = linkButton(gettext("Outbox"), urls.outbox);
+        this.form.replaceChildren(notice("info", el("p", {}, gettext("This entry was saved or erased in another tab.")), next));
+      } else {
+        this.say("failed", gettext("The device could not store this. Keep the page open, free some space, and press Save."));
+      }
+      return null;
+    }
+  }
+
+  say(tone, ...content) {
+    this.trouble.replaceChildren(...(tone ? [notice(tone, ...content)] : []));
+  }
+
+  // Enter goes on to the next field; it never saves a half-filled form.
+  onKey(event) {
+    if (event.key !== "Enter" || !event.target.matches("input:not([type='file']), select")) return;
+    event.preventDefault();
+    const stops = [...this.form.querySelectorAll("input:not([type='file']), select, #save")].filter((stop) => !stop.closest("details:not([open])"));
+    stops.slice(stops.indexOf(event.target)).find((stop) => stop.name !== event.target.name)?.focus();
+  }
+
+  photoPanel() {
+    const input = el("input", { type: "file", accept: "image/*", multiple: true, class: "visually-hidden" });
+    input.addEventListener("change", async () => {
+      this.adding = this.addPhotos([...input.files]);
+      await this.adding;
+      input.value = "";
+    });
+    return panel(null, this.gallery, el("div", { class: "panel-body" }, el("label", { class: "button photo-button" }, input, icon("plus"), gettext("Add a photo"))));
+  }
+
+  async addPhotos(files) {
+    for (const file of files) {
+      if (this.gallery.children.length >= MOST_PHOTOS) return this.say("failed", interpolate(gettext("An entry holds at most %s photos."), [MOST_PHOTOS]));
+      const photo = await readPhoto(file);
+      if (!photo) this.say("failed", `${file.name}: ${gettext("This file is not a photo.")}`);
+      else await this.changePhotos((photos) => [...photos.filter(({ id }) => id !== photo.id), photo]);
+    }
+  }
+
+  async changePhotos(change) {
+    const content = await this.keep((content) => (content.photos = change(content.photos)));
+    if (content) this.showPhotos(content.photos);
+  }
+
+  showPhotos(photos) {
+    const remove = (photo) => button(gettext("Remove"), () => this.changePhotos((all) => all.filter(({ id }) => id !== photo.id)), "quiet");
+    this.gallery.replaceChildren(...photos.map((photo) => el("li", {}, el("img", { src: photoUrl(photo), alt: photo.name }), remove(photo))));
+    this.gallery.hidden = !photos.length;
+  }
+
+  /** Messages by field for what must be put right before saving. */
+  problems() {
+    const { day } = clockIn(this.pack.timezone);
+    const found = this.details.filter((control) => control.required && !control.value.trim()).map((control) => [control.name, errorText({ code: "missing" })]);
+    if (this.form.elements.day.value > day) found.push(["day", errorText({ code: "future", args: { today: day } })]);
+    return Object.fromEntries(found);
+  }
+
+  pointAt(messages) {
+    this.refusals = messages;
+    this.refresh();
+    const first = this.form.querySelector("[aria-invalid='true']");
+    const elsewhere = Object.keys(messages).filter((key) => !this.form.elements[key]).map((key) => messages[key]);
+    this.say("failed", [gettext("Not saved yet."), first && gettext("Check the marked fields."), ...new Set(elsewhere)].filter(Boolean).join(" "));
+    requestAnimationFrame(() => {
+      first?.focus({ preventScroll: true });
+      first?.scrollIntoView({ block: "center" });
+    });
+  }
+
+  /** False holds the saving back for a question. */
+  async mayGo() {
+    return true;
+  }
+
+  async submit() {
+    if (this.saveButton.disabled) return;
+    this.saveButton.disabled = true;
+    try {
+      await this.adding;
+      await this.prepare?.();
+      const problems = this.problems();
+      if (Object.keys(problems).length) return this.pointAt(problems);
+      if (!(await this.mayGo()) || !(await this.keep())) return;
+      const id = await this.guarded(() => this.draft.submit((content) => ({ point: this.pack.id, title: content.title, ...this.entry(content) })));
+      if (!id) return;
+      await this.afterSaving?.();
+      navigator.storage?.persist?.();
+      send();
+      go(urls.entry(id), { replace: true });
+    } finally {
+      this.saveButton.disabled = false;
+    }
+  }
+
+  async erase() {
+    if (!confirm(gettext("Erase what you typed on this sheet?"))) return;
+    await this.draft.erase();
+    go(location.pathname, { replace: true });
+  }
+}

@@ -1,0 +1,80 @@
+// The field app: sheets, events and defects, with or without a network.
+
+import { drawFrame } from "./frame.js";
+import { install } from "./install.js";
+import { keepSending } from "./outbox.js";
+import { empty, linkButton, pageHead, urls } from "./parts.js";
+import { currentPerson, person } from "./person.js";
+import { Unavailable, startRouter } from "./router.js";
+import { entryScreen, outboxScreen } from "./screens/entries.js";
+import { amendScreen, correctionScreen, defectScreen, eventScreen, sheetScreen } from "./screens/forms.js";
+import { homeScreen } from "./screens/home.js";
+import { guideScreen, labelScreen, pointScreen } from "./screens/point.js";
+import { scanScreen } from "./screens/scan.js";
+import { onChange } from "./store.js";
+
+// The service worker answers these addresses with the app, without asking the server.
+const OWN = /^\/(field\/.*|points\/\d+\/cards\/\d\/)$/;
+
+function refusal(status) {
+  const home = linkButton(gettext("In the field"), urls.home);
+  if (status === 401) {
+    return [pageHead(gettext("Sign in again")), empty("person", gettext("Sign in to see this."), linkButton(gettext("Sign in again"), urls.signIn(), null, "primary"))];
+  }
+  if (status === 403 || status === 404) return [pageHead(gettext("Not available")), empty("overdue", gettext("There is no such page, or your role may not open it."), home)];
+  return [pageHead(gettext("No network")), empty("off", gettext("This was not taken to the field, and the server is out of reach."), home)];
+}
+
+const guarded = (screen) => async (...given) => {
+  try {
+    return await screen(...given);
+  } catch (error) {
+    if (error instanceof Unavailable) return refusal(error.status);
+    throw error;
+  }
+};
+
+// With no network, the service worker gives the app for any page. Some of them it can stand in for.
+const ROUTES = [
+  [/^\/(?:field\/|work\/)?$/, homeScreen],
+  [/^\/field\/outbox\/$/, outboxScreen],
+  [/^\/field\/scan\/$/, scanScreen],
+  [/^\/field\/entries\/([\w-]+)\/$/, entryScreen],
+  [/^\/field\/entries\/([\w-]+)\/correct\/$/, correctionScreen],
+  [/^\/(?:field\/)?points\/(\d+)\/$/, pointScreen],
+  [/^\/(?:field\/)?points\/(\d+)\/event\/$/, eventScreen],
+  [/^\/(?:field\/)?points\/(\d+)\/defect\/$/, defectScreen],
+  [/^\/(?:field\/)?cards\/(\d)\/$/, guideScreen],
+  [/^\/(?:field\/)?p\/([\w-]+)\/$/, labelScreen],
+  [/^\/points\/(\d+)\/cards\/(\d)\/$/, sheetScreen],
+  [/^\/records\/([\w-]+)\/correct\/$/, amendScreen],
+  [/^/, () => refusal(OWN.test(location.pathname) ? 404 : 0)],
+];
+
+function loadWords(language) {
+  document.documentElement.lang = language;
+  return new Promise((resolve, reject) => {
+    document.head.append(Object.assign(document.createElement("script"), { src: `/language/${language}.js`, onload: resolve, onerror: reject }));
+  });
+}
+
+/** On a shared phone, a page left open must not show one person's entries to the next. */
+function closeForTheNextPerson() {
+  if (currentPerson()?.id === person.id) return;
+  document.body.replaceChildren();
+  location.reload();
+}
+
+await loadWords(person?.language ?? "ru");
+if (person) {
+  for (const name of ["pageshow", "focus"]) addEventListener(name, closeForTheNextPerson);
+  document.addEventListener("visibilitychange", closeForTheNextPerson);
+  onChange("link", closeForTheNextPerson);
+  await drawFrame();
+  await startRouter(ROUTES.map(([pattern, screen]) => [pattern, guarded(screen)]), (path) => OWN.test(path));
+  closeForTheNextPerson();
+  keepSending();
+  install();
+} else {
+  document.getElementById("main").replaceChildren(...refusal(401));
+}

@@ -1,0 +1,84 @@
+// The device's storage. Every item lies under [owner, kind, key], and only the owner's can be reached.
+// What lies here must stay readable by every later version: see "Stored on the phone" in docs/offline.md.
+
+import { person } from "./person.js";
+
+const DATABASE = "sautops";
+const ITEMS = "items";
+
+const settled = (request) =>
+  new Promise((resolve, reject) => {
+    request.onsuccess = () => resolve(request.result);
+    request.onerror = () => reject(request.error);
+  });
+
+let opening;
+
+function open() {
+  opening ??= (async () => {
+    const request = indexedDB.open(DATABASE, 1);
+    request.onupgradeneeded = () => request.result.createObjectStore(ITEMS);
+    const database = await settled(request);
+    // A phone may close the connection of a page that sleeps, and a newer version may need it closed.
+    database.onclose = () => (opening = undefined);
+    database.onversionchange = () => {
+      database.close();
+      opening = undefined;
+    };
+    return database;
+  })().catch(() => null);
+  return opening;
+}
+
+function onDisk(items) {
+  return {
+    get: (kind, key) => settled(items.get([person.id, kind, key])),
+    all: (kind) => settled(items.getAll(IDBKeyRange.bound([person.id, kind], [person.id, kind, []]))),
+    put: (kind, key, value) => settled(items.put(value, [person.id, kind, key])),
+    remove: (kind, key) => settled(items.delete([person.id, kind, key])),
+    countOthers: async (kind) => (await settled(items.getAllKeys())).filter((key) => key[0] !== person.id && key[1] === kind).length,
+  };
+}
+
+// Where a browser forbids storage, an entry can still be sent from the open page.
+const memory = {};
+const inMemory = {
+  get: async (kind, key) => structuredClone(memory[kind]?.[key]),
+  all: async (kind) => structuredClone(Object.values(memory[kind] ?? {})),
+  put: async (kind, key, value) => ((memory[kind] ??= {})[key] = structuredClone(value)),
+  remove: async (kind, key) => delete memory[kind]?.[key],
+  countOthers: async () => 0,
+};
+
+export const hasStorage = async () => Boolean(await open());
+
+/** Runs `work(items)` in one transaction, and resolves once that is on disk. `work` may await only `items`. */
+export async function transact(work, mode = "readwrite") {
+  const database = await open();
+  if (!database) return work(inMemory);
+  const transaction = database.transaction(ITEMS, mode, { durability: "strict" });
+  const committed = new Promise((resolve, reject) => {
+    transaction.oncomplete = resolve;
+    transaction.onabort = () => reject(transaction.error);
+  });
+  const [result] = await Promise.all([work(onDisk(transaction.objectStore(ITEMS))), committed]);
+  return result;
+}
+
+export const get = (kind, key) => transact((items) => items.get(kind, key), "readonly");
+export const all = (kind) => transact((items) => items.all(kind), "readonly");
+export const put = (kind, key, value) => transact((items) => items.put(kind, key, value));
+
+const otherTabs = "BroadcastChannel" in globalThis ? new BroadcastChannel(DATABASE) : null;
+const changes = new EventTarget();
+otherTabs?.addEventListener("message", ({ data }) => changes.dispatchEvent(new CustomEvent(data, { detail: "elsewhere" })));
+
+/** Tells this tab and the others that items of a kind have changed. */
+export function announce(kind) {
+  otherTabs?.postMessage(kind);
+  changes.dispatchEvent(new CustomEvent(kind));
+}
+
+export function onChange(kind, listener, signal) {
+  changes.addEventListener(kind, (event) => listener({ elsewhere: Boolean(event.detail) }), { signal });
+}
