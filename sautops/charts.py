@@ -48,7 +48,7 @@ class Chart:
         return len(self.bars) * LEAST_COLUMN_PIXELS
 
     def rows(self) -> Iterator[tuple[Bar, str]]:
-        return ((bar, _percent(100 * share)) for bar, share in self._shares())
+        return ((bar, percent(100 * share)) for bar, share in self._shares())
 
     def columns(self) -> Iterator[tuple[Bar, dict[str, str]]]:
         slot = 100 / len(self.bars)
@@ -57,13 +57,13 @@ class Chart:
             box = {"slot_x": slot * index, "slot": slot, "middle": middle, "base": COLUMN_BASE}
             box |= {"x": middle - slot * COLUMN_SHARE / 2, "width": slot * COLUMN_SHARE}
             box |= {"y": COLUMN_BASE - height, "height": height}
-            yield bar, {name: _percent(length) for name, length in box.items()}
+            yield bar, {name: percent(length) for name, length in box.items()}
 
     def _shares(self) -> list[tuple[Bar, float]]:
         full = float(self.full or max((bar.value or 0 for bar in self.bars), default=0) or 1)
         return [(bar, float(bar.value or 0) / full) for bar in self.bars]
 
 
-def _percent(length: float) -> str:
+def percent(length: float) -> str:
     # As text: a Russian template would write a number with a comma.
     return f"{length:.2f}%"

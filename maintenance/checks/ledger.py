@@ -15,6 +15,7 @@ from django.utils import timezone
 from maintenance.accounts.models import User
 from maintenance.base.errors import Conflict
 from maintenance.base.feed import note_changes
+from maintenance.base.jobs import queue
 from maintenance.checks.alarms import raise_alarm
 from maintenance.checks.models import Entry, EntryType
 from maintenance.checks.settle import settle
@@ -105,6 +106,9 @@ class Ledgers:
         note_changes(change for entry in self.appended for change in _feed_changes(entry))
         settle([point for point in self.points.values() if point.pk in touched])
         raise_alarm(self.appended)
+        # A point's first entry is its creation, which leaves nothing to watch.
+        if changed := sorted({entry.point_id for entry in self.appended if entry.number > 1}):
+            queue("maintenance.planning.recount.recount_points", ids=changed)
 
 
 @contextmanager

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from maintenance.accounts.audit import audit_line, differences, snapshot
 from maintenance.accounts.models import Railway, Role, User
 from maintenance.accounts.rights import may
+from maintenance.base.jobs import queue
 from maintenance.checks.due import rewrite_due_dates
 from maintenance.checks.history import histories_of, period_changes
 from maintenance.checks.models import CardPeriod
@@ -59,4 +60,5 @@ def set_card_period(
         audit_line(by, "changed", railway, None, changes).save()
         for start in range(0, len(points), BATCH):
             rewrite_due_dates(histories_of(points[start : start + BATCH]))
+        queue("maintenance.planning.recount.recount_all")
     return period

@@ -1,6 +1,7 @@
-"""Keeps the terms and downtimes level with the ledgers.
+"""Keeps the terms, the downtimes and the watch list level with the ledgers.
 
-Nothing here runs when a check is saved. A job does it now and then, and the figures do the rest when asked.
+Saving a check only queues a job for its point. Another job sweeps all points now and then, and the figures
+do the rest when asked.
 """
 
 from collections import defaultdict
@@ -16,8 +17,9 @@ from maintenance.base.jobs import queue, report_progress
 from maintenance.checks.history import PointHistory, histories_of
 from maintenance.checks.models import CardPeriod, Entry
 from maintenance.checks.switching import Outage, outages
-from maintenance.planning.models import Counted, Downtime, Term
+from maintenance.planning.models import Counted, Downtime, Term, Watch
 from maintenance.planning.terms import terms_of
+from maintenance.planning.trends import watches_of
 from maintenance.registry.models import Point
 
 BATCH = 50
@@ -25,6 +27,7 @@ MOST_WHILE_WAITING = 100
 EVERY_SECONDS = 15 * 60
 TERM_FIELDS = ("point_id", "card", "due_on", "done_on")
 DOWNTIME_FIELDS = ("point_id", "off_at", "on_at")
+WATCH_FIELDS = ("record_id", "key", "facts")
 
 
 def queue_recount() -> None:
@@ -33,7 +36,10 @@ def queue_recount() -> None:
 
 
 def recount_all() -> int:
-    ids = list(_behind(Point.objects.all()).values_list("pk", flat=True))
+    return recount_points(list(_behind(Point.objects.all()).values_list("pk", flat=True)))
+
+
+def recount_points(ids: Sequence[int]) -> int:
     for start in range(0, len(ids), BATCH):
         _recount(list(_behind(Point.objects.filter(pk__in=ids[start : start + BATCH]))))
         report_progress(min(start + BATCH, len(ids)), len(ids))
@@ -66,7 +72,9 @@ def _recount(points: Sequence[Any]) -> None:
     off = defaultdict(list)
     for outage in outages(points):
         off[outage.off.point_id].append(outage)
-    terms = [term for history in histories_of(points) for term in _terms(history, off[history.point.pk])]
+    histories = histories_of(points)
+    watches = list(watches_of(histories))
+    terms = [term for history in histories for term in _terms(history, off[history.point.pk])]
     downtimes = [_downtime(outage) for of_point in off.values() for outage in of_point]
     marks = [Counted(point=point, last_entry=point.last_entry, orders=point.orders) for point in points]
     with transaction.atomic():
@@ -76,6 +84,7 @@ def _recount(points: Sequence[Any]) -> None:
         )
         _rewrite(Term.objects.filter(point__in=points), terms, TERM_FIELDS)
         _rewrite(Downtime.objects.filter(point__in=points), downtimes, DOWNTIME_FIELDS)
+        _rewrite(Watch.objects.filter(point__in=points), watches, WATCH_FIELDS)
 
 
 def _terms(history: PointHistory, off: Sequence[Outage]) -> Iterator[Term]:

@@ -12,6 +12,7 @@ from maintenance.checks.events import record_events
 from maintenance.checks.recording import record_checks
 from maintenance.checks.register import create_points
 from maintenance.planning.plans import make_plan
+from maintenance.planning.recount import catch_up
 from maintenance.planning.review import countersign
 from maintenance.registry.nominal import spec_on
 from maintenance.registry.stations import create_station
@@ -70,6 +71,8 @@ class Demo:
             self.station(district, number, count, staff | {Role.MECHANIC: mechanic}, random)
             yield done + count
         invent_upkeep(district, staff, random)
+        # So that a small demo opens with its watch list. The queued jobs count the rest of a large one.
+        catch_up(district.points.all())
         # Late in the year little of it is left to plan, so the next is planned too.
         year = (district.today() + relativedelta(months=2)).year
         make_plan(by=staff[Role.SUPERVISOR], district=district, year=year)

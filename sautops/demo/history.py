@@ -22,6 +22,10 @@ FAILURE_RATE = 0.012
 # Counted off, not drawn, so that even a small demo has something on its board.
 STILL_FAILED_EVERY = 23
 SKIPPED_LAST_VISIT_EVERY = 19
+DRIFTING_EVERY = 17
+JUMPED_EVERY = 29
+# A drifting socket voltage, as a share of its norm's width: where it is today, and its fall in a year.
+DRIFTED_TO, DRIFT_IN_YEAR = 0.02, 0.3
 EVENT_RATE_PER_VISIT = 0.02
 # The order of the work on one visit: tuning comes before the voltages.
 TIMES = {1: time(9), 4: time(10), 6: time(11), 5: time(12), 2: time(15)}
@@ -57,10 +61,14 @@ class PointStory:
     checks: list[CheckEntry] = field(default_factory=list)
     events: list[EventEntry] = field(default_factory=list)
 
+    @property
+    def drifts(self) -> bool:
+        return self.ordinal % DRIFTING_EVERY in (1, 11)
+
     def tell(self, visits: dict[int, list[date]]) -> "PointStory":
         planned = {(day, card) for card, days in visits.items() for day in days}
         for day in visits[5][:-1]:
-            if self.random.random() < EVENT_RATE_PER_VISIT:
+            if self.random.random() < EVENT_RATE_PER_VISIT and not self.drifts:
                 kind = self.random.choice(["rail", "generator", "cable"])
                 self.events.append(
                     EventEntry(
@@ -80,19 +88,23 @@ class PointStory:
         is_unlucky = (
             self.ordinal % STILL_FAILED_EVERY == 9 if is_last else self.random.random() < FAILURE_RATE
         )
-        fails = card == 5 and is_unlucky
+        fails = card == 5 and is_unlucky and not self.drifts
         if fails:
             yield self.check(card, day, time(11, 30), fails=True)
         if not (fails and is_last):
-            yield self.check(card, day, TIMES[card])
+            jumps = is_last and self.ordinal % JUMPED_EVERY == 6
+            yield self.check(card, day, TIMES[card], jumps=jumps)
 
-    def check(self, card: int, day: date, at: time, *, fails: bool = False) -> CheckEntry:
+    def check(
+        self, card: int, day: date, at: time, *, fails: bool = False, jumps: bool = False
+    ) -> CheckEntry:
         readings: dict[str, object] = {}
         fields = [field for field in sheet_for(self.spec, card).fields.values() if field.required]
+        sockets = [field for field in fields if isinstance(field, Measurement) and field.shunt_ohms]
         for field_ in fields:
-            readings[field_.key] = self.reading(field_, readings, day)
+            share = self.ailing_share(day, jumps=jumps) if field_ in sockets[:1] else None
+            readings[field_.key] = self.reading(field_, readings, day, share)
         if fails:
-            sockets = [field for field in fields if isinstance(field, Measurement) and field.shunt_ohms]
             readings[self.random.choice(sockets).key] = Decimal(self.random.randrange(62, 79)) / 100
         performers = [self.rider] if card == 2 else self.performers[: 1 if card > 4 else 2]
         return CheckEntry(
@@ -106,7 +118,14 @@ class PointStory:
             instruments=INSTRUMENTS.get(card, ()),
         )
 
-    def reading(self, field: Field, so_far: dict[str, object], day: date) -> object:
+    def ailing_share(self, day: date, *, jumps: bool) -> float | None:
+        """Where in its norm the first socket voltage lies, on a point that is meant for the watch list."""
+        if self.drifts:
+            level = min(DRIFTED_TO + DRIFT_IN_YEAR * (self.today - day).days / 365, 0.65)
+            return max(self.random.gauss(level, 0.015), DRIFTED_TO)
+        return 0.95 if jumps else None
+
+    def reading(self, field: Field, so_far: dict[str, object], day: date, share: float | None) -> object:
         if isinstance(field, Measurement):
             limits = field.limits.range_for(so_far) if isinstance(field.limits, Band) else field.limits
             assert isinstance(limits, Range) and limits.most is not None
@@ -114,7 +133,7 @@ class PointStory:
             span = limits.most - least
             # Each value has a level of its own on each point, and wanders a little around it.
             level = 0.35 + 0.3 * (sum(field.key.encode()) * (self.ordinal + 1) % 17) / 17
-            share = min(max(self.random.gauss(level, 0.04), 0.1), 0.9)
+            share = share or min(max(self.random.gauss(level, 0.04), 0.1), 0.9)
             return round(least + span * Decimal(f"{share:.3f}"), 2 if span < 1 else 1 if span < 10 else 0)
         if isinstance(field, Code):
             return field.documented

@@ -16,6 +16,7 @@ from maintenance.checks.due import STATUSES, Calendar
 from maintenance.checks.models import Defect, DefectState, Due
 from maintenance.norms.cards import CARDS
 from maintenance.norms.typed import printable
+from maintenance.planning.models import Watch
 from maintenance.registry.models import Point, Station
 from sautops.links import link_to
 from sautops.web.navigation import user_of
@@ -108,6 +109,8 @@ def board(request: HttpRequest) -> HttpResponse:
     open_defects = Figure(
         "info", _("Open defects"), defects.count(), reverse("defects", query={**query, "state": "open"})
     )
+    watches = Watch.objects.visible_to(user).filter(scope)
+    watched = Figure("trend", _("Values to watch"), watches.count(), reverse("watch-list", query=query))
     waiting = trips_of(user).filter(scope, unprocessed=True)
     listed = dues.select_related("point__station").order_by("due_on", "pk")
     context = {
@@ -115,7 +118,7 @@ def board(request: HttpRequest) -> HttpResponse:
         "subtitle": only or user.railway,
         "breadcrumbs": [link_to(_("All districts"), "board")] if code and not user.district_id else [],
         "is_empty": not counts["card"],
-        "tiles": [overdue, failed, off, soon, open_defects],
+        "tiles": [overdue, failed, off, soon, open_defects, watched],
         "overdue": (overdue, listed.filter(calendar.having("overdue"))[:SHOWN_ROWS]),
         "failed": (failed, listed.filter(failed=True)[:SHOWN_ROWS]),
         "switched_off": switched_off.order_by("switched_off_at")[:SHOWN_ROWS],

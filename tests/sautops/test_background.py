@@ -190,7 +190,7 @@ def test_a_redis_that_never_answers_does_not_hold_up_a_check(sautops, fail_a_che
         with sautops.serving() as (address, printed):
             fail_a_check(address)
     assert "sautops worker" in printed
-    assert count(sautops, "base_job WHERE state = 'waiting'") == 1
+    assert count(sautops, "base_job WHERE state = 'waiting' AND function LIKE '%alert_overseers'") == 1
 
 
 def test_a_worker_that_could_not_make_links_refuses_to_start(sautops):

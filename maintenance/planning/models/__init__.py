@@ -5,3 +5,4 @@ from maintenance.planning.models.plans import CalendarFeed, DistrictDay, Plan, P
 from maintenance.planning.models.reminders import Message, MessageKind  # noqa: F401
 from maintenance.planning.models.review import Comment, Countersignature  # noqa: F401
 from maintenance.planning.models.trips import Mark, Trip, TripRow, TripState  # noqa: F401
+from maintenance.planning.models.watch import Watch  # noqa: F401

@@ -41,7 +41,7 @@ class Downtime(models.Model):
 
 
 class Counted(models.Model):
-    """How much of a point's ledger, and of its railway's orders, its terms and downtimes take in."""
+    """How much of a point's ledger, and of its railway's orders, its counted rows take in."""
 
     point = models.OneToOneField(Point, models.CASCADE, primary_key=True, related_name="counted")
     last_entry = models.PositiveIntegerField(default=0)

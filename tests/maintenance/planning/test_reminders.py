@@ -149,6 +149,10 @@ def test_a_long_section_says_how_many_lines_are_left_out(make_due, supervisor, m
     assert (len(part["lines"]), part["more"], part["more_path"]) == (2, 1, "/due/?status=overdue")
 
 
+def alert_jobs():
+    return Job.objects.filter(function__endswith="alert_overseers")
+
+
 def test_a_batch_of_failures_is_one_alert_to_each_supervisor_in_scope(
     make_point, mechanic, supervisor, engineer, make_user, railway, other_district
 ):
@@ -157,7 +161,7 @@ def test_a_batch_of_failures_is_one_alert_to_each_supervisor_in_scope(
     records = record_checks(by=mechanic, entries=entries)
     record_checks(by=mechanic, entries=entries)
     run_jobs()
-    alert_overseers(**Job.objects.get().arguments)
+    alert_overseers(**alert_jobs().get().arguments)
     for person in (supervisor, of_railway):
         [alert] = messages(person, "alert")
         assert paths(alert) == {"failed": [f"/records/{saved.uuid}/" for saved in records]}
@@ -190,14 +194,14 @@ def test_passes_copied_rows_and_mended_failures_queue_no_alert(point, mechanic, 
     record(mechanic, point, 5, "2026-03-10")
     record(mechanic, point, 5, "2026-03-09", LOW_SUPPLY)
     record(mechanic, point, 5, "2026-03-11", LOW_SUPPLY, copied=True)
-    assert not Job.objects.exists()
+    assert not alert_jobs().exists()
 
 
 def test_a_failure_voided_while_the_job_waited_does_not_alert(point, mechanic, supervisor):
     failure = record(mechanic, point, 5, "2026-03-16", LOW_SUPPLY)
     void_entry(by=mechanic, id=uuid4(), entry=failure, reason="Не та точка")
     run_jobs()
-    assert (Job.objects.get().state, Message.objects.count()) == ("done", 0)
+    assert (alert_jobs().get().state, Message.objects.count()) == ("done", 0)
 
 
 @pytest.fixture

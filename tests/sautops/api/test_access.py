@@ -25,6 +25,8 @@ RIGHTS = {
     "read_sheet": ("reader", 200, 404),
     "evaluate": ("reader", 200, 404),
     "passport": ("reader", 200, 404),
+    "blank_sheet": ("reader", 200, 404),
+    "labels": ("reader", 200, 404),
     "list_records": ("reader", 200, 200),
     "save_record": ("mechanic", 201, 400),
     "read_record": ("reader", 200, 404),
@@ -68,6 +70,8 @@ RIGHTS = {
     "mark_day": ("supervisor", 200, 400),
     "issue_calendar": ("reader", 201, 201),
     "revoke_calendar": ("reader", 200, 200),
+    "read_trends": ("reader", 200, 404),
+    "list_watched_values": ("reader", 200, 200),
     "list_due_dates": ("reader", 200, 200),
     "export_records_ndjson": ("reader", 200, 200),
 }
