@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from django.conf import settings
+from django.http import HttpRequest
 from django.urls import reverse
 
 
@@ -13,7 +15,16 @@ class Link:
     primary: bool = False
     current: bool = False
     count: int = 0
+    # An action that is seldom needed: a page head folds these under one button.
+    rare: bool = False
 
 
-def link_to(label: object, url_name: str, *args: object, icon: str = "", primary: bool = False) -> Link:
-    return Link(label, reverse(url_name, args=args), icon, primary)
+def link_to(
+    label: object, url_name: str, *args: object, icon: str = "", primary: bool = False, rare: bool = False
+) -> Link:
+    return Link(label, reverse(url_name, args=args), icon, primary, rare=rare)
+
+
+def absolute(request: HttpRequest, address: str) -> str:
+    """An address for use outside the site: on paper, or in another program."""
+    return settings.PUBLIC_URL + address if settings.PUBLIC_URL else request.build_absolute_uri(address)

@@ -1,6 +1,5 @@
 """A person's calendar feed, and the tab of the profile that issues and revokes its address."""
 
-from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth.decorators import login_not_required
 from django.http import Http404, HttpRequest, HttpResponse
@@ -12,18 +11,15 @@ from django.views.decorators.http import require_safe
 
 from maintenance.planning.calendars import calendar_of, feed_owner, issue_feed, revoke_feed
 from maintenance.planning.models.plans import CalendarFeed
+from sautops.links import absolute
 from sautops.web.middleware import speak_to
 from sautops.web.navigation import user_of
 from sautops.web.plan_visits import visit_address
 from sautops.web.profile import tabs
 
 
-def _absolute(request: HttpRequest, address: str) -> str:
-    return settings.PUBLIC_URL + address if settings.PUBLIC_URL else request.build_absolute_uri(address)
-
-
 def feed_address(request: HttpRequest, secret: str) -> str:
-    return _absolute(request, reverse("calendar-feed", args=[secret]))
+    return absolute(request, reverse("calendar-feed", args=[secret]))
 
 
 @never_cache
@@ -49,7 +45,7 @@ def calendar_feed(request: HttpRequest, secret: str) -> HttpResponse:
     if owner is None:
         raise Http404
     speak_to(owner)
-    content = calendar_of(owner, lambda visit: _absolute(request, visit_address(visit)))
+    content = calendar_of(owner, lambda visit: absolute(request, visit_address(visit)))
     return HttpResponse(content, content_type="text/calendar; charset=utf-8")
 
 

@@ -124,9 +124,10 @@ def station_page(request: HttpRequest, pk: int) -> HttpResponseBase:
     actions = (
         [link_to(_("Enter an event"), "event-new", pk, icon="history")] if may(user, Role.MECHANIC) else []
     )
+    actions.append(link_to(_("QR labels"), "station-labels", pk, icon="print", rare=may(user, Role.ENGINEER)))
     if may(user, Role.ENGINEER):
         adding = Link(_("Add a point"), f"{reverse('point-new')}?station={pk}", "plus", primary=True)
-        actions += [link_to(_("Edit"), "station-edit", pk, icon="edit"), adding]
+        actions += [link_to(_("Edit"), "station-edit", pk, icon="edit", rare=True), adding]
     return list_page(
         request,
         points,

@@ -1,0 +1,29 @@
+from django.http import HttpResponse
+from django.urls import path
+from drf_spectacular.types import OpenApiTypes
+from rest_framework.request import Request
+
+from sautops.api.base import Endpoint, describe
+from sautops.web.printouts import blank_response, labels_response
+
+PDF = {(200, "application/pdf"): OpenApiTypes.BINARY}
+
+
+class Labels(Endpoint):
+    @describe("QR labels for a station's points", PDF, name="labels")
+    def get(self, request: Request, id: int) -> HttpResponse:
+        """One for each point in service. Its code holds the server's address and `/p/UUID/`."""
+        return labels_response(request, self.user, id)
+
+
+class BlankSheet(Endpoint):
+    @describe("A card's blank sheet for a point", PDF, name="blank_sheet")
+    def get(self, request: Request, id: int, card: int) -> HttpResponse:
+        """In Russian, with today's norms and the values of the last pass."""
+        return blank_response(self.user, id, card)
+
+
+urlpatterns = [
+    path("stations/<int:id>/labels.pdf", Labels.as_view(), name="labels"),
+    path("points/<int:id>/cards/<int:card>/blank.pdf", BlankSheet.as_view(), name="blank-sheet"),
+]
