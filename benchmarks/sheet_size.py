@@ -14,7 +14,7 @@ from tests.support.installation import Installation
 
 # In the demo, an uncoded entry point with two generators and three groups: its largest sheets.
 SHEET = "/points/10/cards/5/"
-TRANSFERRED = """() => [...performance.getEntriesByType("navigation"), ...performance.getEntriesByType("resource")]
+TRANSFERRED = """() => ["navigation", "resource"].flatMap((type) => performance.getEntriesByType(type))
     .map((entry) => entry.transferSize)"""
 
 

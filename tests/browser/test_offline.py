@@ -241,8 +241,9 @@ def test_update_of_the_app_keeps_the_outbox_and_the_draft(page, server, points, 
     server.start()
     page.evaluate(
         """async () => {
-            const changed = new Promise((done) => navigator.serviceWorker.addEventListener("controllerchange", done));
-            await (await navigator.serviceWorker.getRegistration()).update();
+            const workers = navigator.serviceWorker;
+            const changed = new Promise((done) => workers.addEventListener("controllerchange", done));
+            await (await workers.getRegistration()).update();
             await changed;
         }"""
     )

@@ -139,7 +139,8 @@ def test_draft_open_in_two_tabs_gives_one_record(sheet):
     # Both press Save at the same moment, and one of them twice.
     other.evaluate("new BroadcastChannel('both').onmessage = () => document.querySelector('#save').click()")
     sheet.evaluate(
-        "new BroadcastChannel('both').postMessage(1); for (const _ of [1, 2]) document.querySelector('#save').click()"
+        "new BroadcastChannel('both').postMessage(1);"
+        "for (const _ of [1, 2]) document.querySelector('#save').click()"
     )
     for tab in (sheet, other):
         tab.locator('[data-delivery="sent"]').or_(tab.get_by_text("в другой вкладке")).wait_for()

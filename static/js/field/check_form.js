@@ -4,7 +4,7 @@ import { badge, el, notice } from "../dom.js";
 import { call } from "../rest.js";
 import { farFromLast, judge } from "../sheet/judge.js";
 import { SheetView } from "../sheet/view.js";
-import { errorText, say, showDate, showNumber } from "../sheet/wording.js";
+import { errorText, findingText, say, showDate, showNumber } from "../sheet/wording.js";
 import { clockIn } from "./clock.js";
 import { EntryForm, whenFields } from "./entry_form.js";
 import { button, field, panel } from "./parts.js";
@@ -16,6 +16,7 @@ const PAUSE_MS = 500;
 const FOR_THE_DAY = ["performed_by", "partner", "instruments"];
 const FOR_THE_STATION = ["journal_entry"];
 
+const nameOf = (sheet, field) => `${sheet.steps[field.step].title} — ${field.label}`;
 const listed = (text = "") => text.split(";").map((item) => item.trim()).filter(Boolean);
 
 /** What a new check starts with: the details of today's visit. */
@@ -145,7 +146,7 @@ export class CheckForm extends EntryForm {
     const far = farFromLast(sheet, this.judgement().values);
     if (this.isConfirmed || !far.length) return true;
     const line = ({ field, value, last }) =>
-      el("li", {}, `${sheet.steps[field.step].title} — ${field.label}: `, say(gettext("%(value)s; last time %(last)s"), { value: showNumber(value, field.unit), last: showNumber(last, field.unit) }));
+      el("li", {}, `${nameOf(sheet, field)}: `, say(gettext("%(value)s; last time %(last)s"), { value: showNumber(value, field.unit), last: showNumber(last, field.unit) }));
     const confirm = button(gettext("Yes, that is right"), () => {
       this.isConfirmed = true;
       this.submit();
@@ -176,7 +177,11 @@ export class CheckForm extends EntryForm {
       note: details.note,
       readings,
     };
-    return { kind: "record", card: sheet.card, verdict: this.judgement().findings.length ? "fail" : "pass", body };
+    const findings = this.judgement().findings.map((finding) => {
+      const field = sheet.fields.find(({ key }) => key === finding.key);
+      return `${nameOf(sheet, field)}. ${findingText(finding, field)}`;
+    });
+    return { kind: "record", card: sheet.card, verdict: findings.length ? "fail" : "pass", findings, body };
   }
 
   async afterSaving() {

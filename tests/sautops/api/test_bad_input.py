@@ -33,6 +33,7 @@ WRITES += ["save_record", "void_record"]
 WRITES += ["save_event", "save_events", "void_event", "switch_off", "switch_on", "set_period"]
 WRITES += ["open_defect", "change_defect", "close_defect", "withdraw_defect"]
 WRITES += ["save_trip", "trip_route", "mark_trip", "process_trip", "move_trip"]
+WRITES += ["countersign", "comment_on_record", "mark_read"]
 WRITES += ["make_plan", "assign_work", "move_work", "mark_day"]
 BAD_BODIES = [b"", b"null", b"[]", b"7", b'"a"', b"{", b"\xff\xfe\xfd", b'{"a": NaN}', b"[" * 100_000]
 BAD_BODIES += [
