@@ -9,7 +9,7 @@ from django.utils.html import format_html
 
 from maintenance.norms import words
 from sautops.links import Link
-from sautops.web.navigation import menu_for
+from sautops.web.navigation import Menu, menu_for
 
 register = template.Library()
 
@@ -40,6 +40,11 @@ def tone(name: str) -> str:
     return TONES.get(name, name)
 
 
+@register.filter
+def rare(links: list[Link]) -> list[Link]:
+    return [link for link in links if link.rare]
+
+
 @register.simple_tag
 def icon(name: str) -> str:
     """A symbol of static/icons.svg."""
@@ -54,5 +59,5 @@ def badge(tone: str, text: object) -> str:
 
 
 @register.simple_tag(takes_context=True)
-def menu(context: template.Context) -> list[list[Link]]:
+def menu(context: template.Context) -> Menu:
     return menu_for(context["user"], context["request"].path)

@@ -197,7 +197,7 @@ def after_saving(request: HttpRequest, station: Station, entries: list[EventEntr
 
 
 class StationChoiceForm(PageForm):
-    station: forms.Field = forms.ModelChoiceField(None, label=_("Station"))
+    station: forms.Field = forms.ModelChoiceField(None, label=_("Station"), empty_label="—")
 
 
 def choose_station(request: HttpRequest) -> HttpResponse:

@@ -55,7 +55,7 @@ MENU = [
         Item(_("Events"), "events", "history", rare_for=EVERYONE),
     ],
     [
-        Item(_("Technological cards"), "guides", "info", rare_for=OFFICE),
+        Item(_("Technological cards"), "guides", "info", rare_for=(Role.SUPERVISOR, *OFFICE)),
         Item(_("Administration"), "administration", "settings", Role.ADMIN),
         Item(_("REST reference"), "api:reference", "code", rare_for=EVERYONE),
     ],

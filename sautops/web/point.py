@@ -97,6 +97,7 @@ def point_tabs(point: Point) -> list[Link]:
     return [
         link_to(_("Overview"), "point", point.pk),
         link_to(_("History"), "point-history", point.pk),
+        link_to(_("Trends"), "point-trends", point.pk),
         link_to(_("Changes"), "point-changes", point.pk),
         link_to(_("Passport"), "passport", point.pk),
     ]
@@ -128,7 +129,9 @@ def register_actions(user: User, point: Point) -> list[Link]:
 
 
 def field_actions(user: User, point: Point) -> list[Link]:
-    actions = [link_to(_("Passport, PDF"), "passport-pdf", point.pk, icon="print")]
+    actions = [
+        link_to(_("Passport, PDF"), "passport-pdf", point.pk, icon="print", rare=may(user, Role.MECHANIC))
+    ]
     if may(user, Role.MECHANIC) and not point.retired_on:
         event_url = reverse("event-new", args=[point.station_id], query={"point": point.pk})
         actions += [
@@ -139,7 +142,7 @@ def field_actions(user: User, point: Point) -> list[Link]:
         label, url_name = (
             (_("Switch on"), "switch-on") if point.switched_off_at else (_("Switch off"), "switch-off")
         )
-        actions.append(link_to(label, url_name, point.pk, icon="off"))
+        actions.append(link_to(label, url_name, point.pk, icon="off", rare=not point.switched_off_at))
     return actions
 
 
@@ -157,6 +160,7 @@ def point_page(request: HttpRequest, pk: int) -> HttpResponse:
         "defects": point.defects.filter(state=DefectState.OPEN)
         .select_related("record__snapshot")
         .order_by("pk"),
+        "watches": point.watches.select_related("record__snapshot").order_by("pk"),
         "diagram": loop_diagram(spec, point.name),
         "facts": facts_of(point, spec),
         "history": history_of(user, point, HISTORY_ROWS),

@@ -5,8 +5,11 @@ from typing import Any
 from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.forms import AuthenticationForm
 from django.contrib.auth.views import LoginView, LogoutView
+from django.http import HttpRequest, JsonResponse
+from django.middleware.csrf import get_token
 from django.urls import path
 from django.utils.translation import gettext_lazy as _
+from django.views.decorators.cache import never_cache
 
 
 class SignInForm(AuthenticationForm):
@@ -22,7 +25,16 @@ class SignInForm(AuthenticationForm):
 
 sign_in = LoginView.as_view(template_name="accounts/sign_in.html", form_class=SignInForm)
 
+
+@login_not_required
+@never_cache
+def session_state(request: HttpRequest) -> JsonResponse:
+    """Asked before a long-open form is sent. Signing in anew changes the CSRF token, so it comes too."""
+    return JsonResponse({"person": request.user.pk, "csrf": get_token(request)})
+
+
 urlpatterns = [
+    path("session/", session_state, name="session"),
     path("sign-in/", sign_in, name="sign-in"),
     path("sign-out/", login_not_required(LogoutView.as_view(next_page="sign-in")), name="sign-out"),
 ]

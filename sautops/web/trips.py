@@ -151,7 +151,7 @@ def trip_actions(user: User, trip: Trip) -> list[Link]:
         ((is_planned or is_ridden) and is_mine, _("Cancel the trip"), "trip-cancel", "close"),
     ]
     return [
-        link_to(label, name, trip.uuid, icon=icon, primary=not icon)
+        link_to(label, name, trip.uuid, icon=icon, primary=not icon, rare=name == "trip-cancel")
         for shown, label, name, icon in offered
         if shown
     ]

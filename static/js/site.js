@@ -10,7 +10,48 @@ for (const button of document.querySelectorAll("button[data-unfolds]")) {
   addEventListener("keydown", (event) => event.key === "Escape" && unfold(false));
 }
 
+const currentTab = document.querySelector(".tabs [aria-current]");
+if (currentTab) currentTab.parentElement.scrollLeft = currentTab.offsetLeft - currentTab.offsetWidth;
+
 document.querySelector("[data-error-summary]")?.focus();
+
+// An unfolded list of actions closes as a menu does.
+for (const more of document.querySelectorAll("details.more")) {
+  addEventListener("click", (event) => more.contains(event.target) || (more.open = false));
+  more.addEventListener("keydown", (event) => {
+    if (event.key !== "Escape") return;
+    more.open = false;
+    more.querySelector("summary").focus();
+  });
+}
+
+// A form that has been open for a while holds typing, and its sign-in may have expired meanwhile.
+// It is sent only once the server has said that the same person is still signed in.
+const TRUSTED_MS = 20_000;
+const unsent = document.getElementById("unsent-form");
+let confirmedAt = Date.now();
+
+async function sendIfSignedIn(form, submitter) {
+  const session = await fetch(unsent.dataset.session).then((answer) => answer.json()).catch(() => null);
+  if (String(session?.person) !== unsent.dataset.person) {
+    const cause = session ? "signed-out" : "unreachable";
+    for (const part of unsent.querySelectorAll("[data-cause]")) part.hidden = part.dataset.cause !== cause;
+    unsent.showModal();
+    return;
+  }
+  for (const token of document.getElementsByName("csrfmiddlewaretoken")) token.value = session.csrf;
+  confirmedAt = Date.now();
+  form.requestSubmit(submitter);
+}
+
+function holdStaleForm(event) {
+  const form = event.target;
+  if (!unsent || !form.matches('main form[method="post"]') || Date.now() - confirmedAt < TRUSTED_MS) return;
+  event.preventDefault();
+  event.stopPropagation();
+  sendIfSignedIn(form, event.submitter);
+}
+addEventListener("submit", holdStaleForm, { capture: true });
 
 // A double tap must not send a form twice. The guard lapses, so that a lost request can be sent again.
 const DOUBLE_TAP_MS = 2000;

@@ -1,0 +1,88 @@
+"""An address for every page of the site, on a small demo district."""
+
+from uuid import uuid4
+
+from django.urls import reverse
+
+from maintenance.accounts.models import Crew, User
+from maintenance.accounts.tokens import issue_token
+from maintenance.checks.attaching import attach
+from maintenance.checks.models import Defect, DefectState, Outcome, Record
+from maintenance.planning.models import Message, PlanItem, Trip, TripState
+from maintenance.planning.review import comment_on
+from maintenance.registry.models import Point
+from sautops.demo.districts import Demo
+from sautops.urls import urlpatterns
+from tests.support.files import upload
+
+FILES = {
+    *("attachment", "calendar-feed", "passport-pdf", "sheet-blank", "station-labels", "trip-act"),
+    *("health", "js-words", "manifest", "service-worker", "session"),
+}
+# These only take a form, or lead elsewhere.
+ACTIONS = {
+    *("attach", "inbox-read", "record-comment", "record-countersign", "set-language", "sign-out"),
+    *("token-revoke", "home", "administration", "plans", "point-label"),
+}
+BEFORE_SIGNING_IN = {"setup", "sign-in"}
+
+
+def page_routes():
+    """Every route that is not known to be something else counts as a page."""
+    routes = {route.name: route for route in urlpatterns if hasattr(route, "name")}
+    return {name: routes[name] for name in routes.keys() - FILES - ACTIONS - BEFORE_SIGNING_IN}
+
+
+def demo_district():
+    """Gives a person who may open every page of the district, and has a crew, a message and a token."""
+    list(Demo(points=16, years=1, seed=1, password_hash="!", taken_logins=set()).build())
+    User.objects.filter(login="mechanic").update(role="admin")
+    person, record = User.objects.get(login="mechanic"), shown_record()
+    comment_on(by=User.objects.get(login="supervisor"), id=uuid4(), record=record, text="Уточните прибор")
+    attach(by=person, subject=record, files=[(uuid4(), "фото.jpg", upload())])
+    issue_token(by=person, owner=person, name="обмен")
+    return person
+
+
+def shown_record():
+    return Record.objects.all().standing().filter(card=5, outcome=Outcome.PASS).latest("day", "pk")
+
+
+def page_addresses(person):
+    """{route name: addresses}. A route with arguments that is missing here fails to reverse."""
+    district, record = person.district, shown_record()
+    coded, uncoded = (Point.objects.filter(system=system).earliest("pk") for system in ("cm", "c"))
+    switched_off = Point.objects.get(switched_off_at__isnull=False)
+    ridden, planned = (Trip.objects.get(state=state).uuid for state in (TripState.RIDDEN, TripState.PLANNED))
+    defect, item = Defect.objects.filter(state=DefectState.OPEN).latest("pk"), PlanItem.objects.latest("pk")
+    day, both = item.planned_on, [[coded.pk], [uncoded.pk]]
+    arguments = {
+        ("point", "passport", "point-revise", "point-trends"): both,
+        ("point-history", "point-changes", "point-copy", "point-edit", "point-retire"): [[coded.pk]],
+        ("defect-new", "switch-off"): [[coded.pk]],
+        ("switch-on",): [[switched_off.pk]],
+        ("sheet",): [[coded.pk, 5], [uncoded.pk, 4], [uncoded.pk, 6]],
+        ("station", "station-edit", "event-new"): [[coded.station_id]],
+        ("record", "record-amend", "entry-void"): [[record.uuid]],
+        ("defect", "defect-withdraw"): [[defect.uuid]],
+        ("trip", "trip-process"): [[ridden]],
+        ("trip-marks", "trip-move", "trip-cancel"): [[planned]],
+        ("plan-year",): [[district.pk, day.year]],
+        ("plan-month",): [[district.pk, day.year, day.month]],
+        ("plan-visit",): [[item.point.station_id, day]],
+        ("plan-days", "district"): [[district.pk]],
+        ("railway",): [[district.railway_id]],
+        ("crew",): [[Crew.objects.earliest("pk").pk]],
+        ("person", "person-password"): [[User.objects.get(login="reader").pk]],
+        ("message",): [[Message.objects.visible_to(person).latest("pk").pk]],
+        ("guide",): [[5]],
+    }
+    given = {name: variants for names, variants in arguments.items() for name in names}
+    addresses = {
+        name: [reverse(name, args=args) for args in given.get(name, [[]])]
+        for name in page_routes().keys() - {"field-screen"}
+    }
+    at_point = [f"points/{coded.pk}/{screen}" for screen in ("", "event/", "defect/")]
+    addresses["field-screen"] = [f"/field/{screen}" for screen in ("outbox/", "scan/", "cards/5/", *at_point)]
+    addresses["trip-route"].append(f"/trips/new/?card=2&direction=odd&stations={coded.station_id}")
+    return dict(sorted(addresses.items()))
