@@ -14,6 +14,7 @@ def test_a_supervisor_makes_the_plan_and_moves_one_check_on_a_phone(
     expect(phone.locator(".graph")).to_be_visible()
     assert phone.evaluate("document.documentElement.scrollWidth") == 360
     phone.get_by_role("link", name="20.03.2026").click()
+    expect(phone.get_by_label("Весь выезд")).to_be_checked()
     phone.get_by_label("Весь выезд").uncheck()
     phone.get_by_label("Карта 5").check()
     phone.get_by_label("Перенести на").fill("2026-03-25")
