@@ -48,6 +48,7 @@ INSTALLED_APPS = [
     "maintenance.registry",
     "maintenance.checks",
     "maintenance.planning",
+    "maintenance.exchange",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.sessions",

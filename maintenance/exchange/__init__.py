@@ -1,0 +1,1 @@
+"""Import and export: a district's files in, and the register out."""
