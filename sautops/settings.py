@@ -109,6 +109,7 @@ ON_EACH_TICK = [
     "maintenance.base.jobs.prune_finished",
     "maintenance.planning.digests.queue_digests",
     "maintenance.planning.recount.queue_recount",
+    "maintenance.exchange.runs.drop_old_uploads",
 ]
 
 DIGEST_HOUR = environment.digest_hour(os.environ.get("SAUTOPS_DIGEST_HOUR") or "7")

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 # Lower-case Latin letters whose small or capital form looks like a Cyrillic one.
 LOOK_ALIKES = str.maketrans("abcehkmoptxyëё", "авсенкмортхуее")
@@ -12,6 +13,7 @@ def words_of(text: str) -> list[str]:
     return WORD.findall(unicodedata.normalize("NFKC", text).casefold().translate(LOOK_ALIKES))
 
 
+@lru_cache(maxsize=4096)
 def search_key(text: str) -> str:
     """`Вх.Н`, `вх н` and `Bx.H` all give `вх н`."""
     return " ".join(words_of(text))

@@ -29,6 +29,8 @@ def evaluate(
         problems["card"] = phrase("Card %(card)s does not apply to this point.", card=card)
     else:
         with problems.under():
-            judgement = judge(sheet_for(spec, card), readings, day, point.district.today(), copied=copied)
+            judgement = judge(
+                sheet_for(spec, card, copied=copied), readings, day, point.district.today(), copied=copied
+            )
     problems.raise_if_any()
     return judgement

@@ -136,7 +136,7 @@ class Entry(AppendOnly):
 
     @property
     def sheet(self) -> Sheet:
-        return sheet_for(self.spec, self.card_info.number)
+        return sheet_for(self.spec, self.card_info.number, copied=self.copied)
 
     @property
     def readings(self) -> Mapping[str, Any]:

@@ -112,8 +112,9 @@ def _is_needed(field: Field, sheet: Sheet, copied: bool) -> bool:
     if not copied:
         return field.required
     # The paper passport keeps only a mark for card 1, and for card 6 the capacitances without the jump.
-    recorded_type = {1: None, 6: "choice"}.get(sheet.card, "number")
-    return field.required and recorded_type == field.TYPE
+    if sheet.card == 1:
+        return field.key == "paper_mark"
+    return field.required and ("choice" if sheet.card == 6 else "number") == field.TYPE
 
 
 def _stored(value: Any) -> Reading:

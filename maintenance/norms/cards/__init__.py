@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
-from maintenance.norms.cards import connections, lengths, rides, tuning, voltages
-from maintenance.norms.sheet import Sheet, Step
+from maintenance.norms.cards import connections, lengths, rides, shared, tuning, voltages
+from maintenance.norms.sheet import Confirmation, Sheet, Step
 from maintenance.norms.spec import Spec, stored_spec
 from maintenance.norms.words import Phrase, phrase
 
@@ -35,11 +35,15 @@ CARDS = {
 }
 
 
-def sheet_for(spec: Spec, card: int) -> Sheet:
-    """The caller makes sure that the card is among `spec.cards`."""
-    return _sheet(spec.text, card)
+def sheet_for(spec: Spec, card: int, *, copied: bool = False) -> Sheet:
+    """The caller makes sure that the card is among `spec.cards`. A row `copied` from paper may have its mark."""
+    return _sheet(spec.text, card, copied)
 
 
 @lru_cache(maxsize=1024)
-def _sheet(spec_text: str, card: int) -> Sheet:
-    return Sheet(card, tuple(step for step in CARDS[card].steps(stored_spec(spec_text)) if step.fields))
+def _sheet(spec_text: str, card: int, copied: bool) -> Sheet:
+    steps = [step for step in CARDS[card].steps(stored_spec(spec_text)) if step.fields]
+    if copied:
+        mark = Confirmation("paper_mark", phrase("Marked as agreeing with the documents"), required=card == 1)
+        steps.append(Step(phrase("Paper passport"), shared.clause(card), (mark,)))
+    return Sheet(card, tuple(steps))

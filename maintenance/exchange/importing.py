@@ -1,0 +1,66 @@
+"""Importing a file, all or nothing. The page, REST and the command all come here."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from django.db import transaction
+from django.utils import translation
+
+from maintenance.accounts.models import District, Role, User
+from maintenance.accounts.rights import require
+from maintenance.exchange.files import read_sheets
+from maintenance.exchange.history import HistoryImport
+from maintenance.exchange.points import Progress, RegisterImport
+from maintenance.exchange.report import Place, Report
+from maintenance.exchange.tables import read_tables
+from maintenance.norms.problems import Invalid, Unreadable
+from maintenance.norms.typed import printable
+from maintenance.norms.words import phrase
+
+IMPORTERS: dict[str, type[RegisterImport | HistoryImport]] = {
+    "points": RegisterImport,
+    "history": HistoryImport,
+}
+ROLES = {"points": Role.ENGINEER, "history": Role.SUPERVISOR}
+PERCENT = 100
+# Of the whole, what is done when the file has been read, and when it has been checked.
+READ, CHECKED = 25, 50
+
+
+def import_file(
+    *,
+    by: User,
+    district: District,
+    kind: str,
+    path: Path,
+    name: str,
+    mapping: Mapping[str, str] | None = None,
+    dry_run: bool = False,
+    progress: Progress = lambda done, of: None,
+) -> Report:
+    """Saves nothing if the report has a fault. All is checked before the one transaction that writes."""
+    require(by, ROLES[kind], district.pk)
+    report = Report()
+
+    def between(start: int, end: int) -> Progress:
+        return lambda done, of: progress(start + (end - start) * done // max(of, 1), PERCENT)
+
+    try:
+        rows = read_tables(read_sheets(path), kind, mapping or {}, district.today(), report)
+    except Unreadable as error:
+        report.refuse(Place(), error.cause)
+        return report
+    plan = IMPORTERS[kind](district, rows, report, between(READ, PERCENT if dry_run else CHECKED))
+    if report.faults or dry_run:
+        return report
+    # The basis goes into the passport, which is in Russian.
+    with translation.override("ru"):
+        basis = str(phrase("Import of the file %(name)s", name=printable(name)))
+    try:
+        with transaction.atomic():
+            plan.apply(by, basis, between(CHECKED, PERCENT))
+    except Invalid as error:
+        # What was checked has changed meanwhile, or contradicts a revision that is dated ahead.
+        for cause in error.problems.values():
+            report.refuse(Place(), cause)
+    return report

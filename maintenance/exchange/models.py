@@ -1,0 +1,43 @@
+from pathlib import Path
+
+from django.conf import settings
+from django.db import models
+from django.utils import timezone
+
+from maintenance.accounts.models import District, User
+from maintenance.base.models import Job, JobState
+from maintenance.base.scope import ScopedQuerySet
+
+
+class ImportRun(models.Model):
+    """An uploaded file on its way through the preview to the register or the ledger."""
+
+    uuid = models.UUIDField(unique=True)
+    district = models.ForeignKey(District, models.PROTECT, related_name="+")
+    kind = models.CharField(max_length=16)
+    name = models.CharField(max_length=200)
+    mapping = models.JSONField(default=dict)
+    dry_run = models.BooleanField()
+    # Of the latest attempt; empty while it runs.
+    report = models.JSONField(null=True)
+    job = models.ForeignKey(Job, models.SET_NULL, null=True, related_name="+")
+    made_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    made_at = models.DateTimeField(default=timezone.now)
+
+    objects = ScopedQuerySet["ImportRun"].as_manager()
+
+    @property
+    def path(self) -> Path:
+        return Path(settings.DATA_DIR, "imports", self.uuid.hex)
+
+    @property
+    def state(self) -> str:
+        if self.report is None:
+            return "working" if self.job and self.job.state != JobState.FAILED else "failed"
+        if self.report["fault_count"]:
+            return "refused"
+        return "previewed" if self.dry_run else "imported"
+
+    @property
+    def percent(self) -> int:
+        return 100 if self.report is not None else self.job.steps_done if self.job else 0

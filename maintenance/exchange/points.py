@@ -1,0 +1,289 @@
+"""Importing the register: works out what a file's rows would create and change, then does it."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+from maintenance.accounts.models import District, User
+from maintenance.base.keys import search_key
+from maintenance.checks.models import Record
+from maintenance.checks.register import create_points, retire_point, revise_point, update_point
+from maintenance.exchange.columns import POINTS, SLOTS
+from maintenance.exchange.point_lists import groups_from, routes_from, unpacked
+from maintenance.exchange.report import Place, Report
+from maintenance.exchange.tables import Row
+from maintenance.norms import revisions, typed
+from maintenance.norms.problems import Problems
+from maintenance.norms.spec import Spec
+from maintenance.norms.spec_input import SPEC_FIELDS, read_spec
+from maintenance.norms.words import phrase, show
+from maintenance.registry.details import DETAIL_FIELDS, read_details, read_name
+from maintenance.registry.models import Point, Station
+from maintenance.registry.nominal import installed_on
+from maintenance.registry.stations import create_station, update_station
+
+Progress = Callable[[int, int], None]
+Identity = tuple[str, str]
+STATION_FIELDS = ("line", "order")
+GENERATOR_PARTS = ("model", "serial", "code", "type_no", "number")
+ROUTE_COLUMNS = {"name": "route"}
+GROUP_COLUMNS = {"no": "group", "routes": "variants", "frequencies": "khz"}
+
+
+def identity_of(row: Row) -> Identity:
+    return search_key(row.values["station"]), search_key(row.values["point"])
+
+
+def points_of(district: District) -> dict[Identity, Point]:
+    points = district.points.select_related("station").prefetch_related("revisions")
+    return {(point.station.search_key, point.search_key): point for point in points}
+
+
+@dataclass
+class Stated:
+    """All that a file says of one point."""
+
+    row: Row | None = None
+    routes: list[Row] = field(default_factory=list)
+    groups: list[Row] = field(default_factory=list)
+
+    @property
+    def rows(self) -> list[Row]:
+        return [*([self.row] if self.row else []), *self.routes, *self.groups]
+
+    @property
+    def values(self) -> dict[str, Any]:
+        return self.row.values if self.row else {}
+
+    def under(self, prefix: str) -> dict[str, Any]:
+        return {
+            key.removeprefix(prefix): value for key, value in self.values.items() if key.startswith(prefix)
+        }
+
+
+@dataclass
+class Step:
+    """What is to be done to one point. `point` is None for a new one."""
+
+    station: str
+    point: Point | None
+    details: dict[str, Any]
+    nominal: dict[str, Any]
+    retired_on: date | None
+    # None corrects the first nominal data.
+    effective_on: date | None = None
+
+
+class RegisterImport:
+    def __init__(
+        self, district: District, rows: Mapping[str, list[Row]], report: Report, progress: Progress
+    ) -> None:
+        self.district, self.report, self.today = district, report, district.today()
+        self.stations = {station.search_key: station for station in district.stations.select_related("crew")}
+        # By the station's key: its name as first written, and what the file says of it.
+        self.station_data: dict[str, dict[str, Any]] = {}
+        self.stored = points_of(district)
+        self.with_records = set(
+            Record.objects.filter(district=district).values_list("point", flat=True).distinct()
+        )
+        self.steps: list[Step] = []
+        stated = self._by_point(rows)
+        for done, (identity, said) in enumerate(stated.items()):
+            progress(done, len(stated))
+            self._plan(identity, said)
+
+    def _by_point(self, rows: Mapping[str, list[Row]]) -> dict[Identity, Stated]:
+        stated: dict[Identity, Stated] = defaultdict(Stated)
+        for row in (row for row in rows["points"] if row.is_identified):
+            said = stated[identity_of(row)]
+            if said.row is None:
+                said.row = row
+            elif differing := [
+                key
+                for key in row.values
+                if key not in ("station", "point") and said.values.get(key) != row.values[key]
+            ]:
+                cause = phrase(
+                    "Row %(row)s has this point too, with another value here.", row=said.row.number
+                )
+                self.report.refuse(row.place(differing[0]), cause, show(row.values[differing[0]]))
+            else:
+                self.report.will(
+                    "skipped",
+                    row.place(),
+                    row.values["point"],
+                    phrase("Repeats row %(row)s.", row=said.row.number),
+                )
+        for table in ("routes", "groups"):
+            for row in (row for row in rows[table] if row.is_identified):
+                getattr(stated[identity_of(row)], table).append(row)
+        return stated
+
+    def _plan(self, identity: Identity, said: Stated) -> None:
+        first, point, problems = said.rows[0], self.stored.get(identity), Problems()
+        if point is None and said.row is None:
+            self.report.refuse(
+                first.place("point"),
+                phrase("Neither the district nor the file has this point."),
+                first.values["point"],
+            )
+            return
+        self._note_station(identity[0], first, problems)
+        old = installed_on(point, self.today) if point else None
+        data = self._nominal_data(said, old, problems)
+        details, spec = {}, None
+        with problems.under():
+            details = read_details(self._details(said, point), self.today)
+        with problems.under():
+            spec = read_spec(data)
+        with problems.at("retired_on"):
+            retired_on = said.values.get("retired_on")
+            if retired_on:
+                typed.read_past_date(retired_on, self.today)
+        self._refuse(said, data, problems)
+        if spec is None or problems or any(row.faulty for row in said.rows):
+            return
+
+        what = f"{first.values['station']}, {first.values['point']}"
+        if point is None or old is None:
+            self.steps.append(Step(identity[0], None, details, spec.as_json(), retired_on))
+            self.report.will("created", first.place(), what, show([unit.model for unit in spec.generators]))
+            return
+        details = {key: value for key, value in details.items() if value != getattr(point, key)}
+        step = Step(
+            identity[0],
+            point,
+            details,
+            revisions.changes_between(old, spec),
+            None if point.retired_on else retired_on,
+        )
+        # Until something was judged by them, nominal data are only being put right.
+        if point.pk in self.with_records or any(revision.effective_on for revision in point.revisions.all()):
+            step.effective_on = self.today
+        if step.details or step.nominal or step.retired_on:
+            self.steps.append(step)
+            self.report.will("changed", first.place(), what, show(list(_described(step, old, spec))))
+        else:
+            self.report.will("skipped", first.place(), what, phrase("Already as in the file."))
+
+    def _note_station(self, key: str, row: Row, problems: Problems) -> None:
+        with problems.at("station"):
+            name = read_name(row.values["station"])
+            if key not in self.stations and key not in self.station_data:
+                self.report.new_stations.append(name)
+            data = self.station_data.setdefault(key, {"name": name})
+            for field_ in (field_ for field_ in STATION_FIELDS if field_ in row.values):
+                with problems.at(field_):
+                    value = (
+                        typed.read_text(row.values[field_], 100) if field_ == "line" else row.values[field_]
+                    )
+                    if data.setdefault(field_, value) != value:
+                        problems[field_] = phrase("An earlier row of this station has another value here.")
+
+    def _details(self, said: Stated, point: Point | None) -> dict[str, Any]:
+        details = {key: value for key, value in said.values.items() if key in DETAIL_FIELDS}
+        if dates := said.under("last_checked."):
+            details["last_checked"] = (point.last_checked if point else {}) | dates
+        return details if point else details | {"name": said.values["point"]}
+
+    def _nominal_data(self, said: Stated, old: Spec | None, problems: Problems) -> dict[str, Any]:
+        """The file's values over the stored ones: an empty cell erases nothing."""
+        data = (old.as_json() if old else {}) | {
+            key: value for key, value in said.values.items() if key in SPEC_FIELDS
+        }
+        data["lengths"] = data.get("lengths", {}) | said.under("lengths.")
+        generators = {unit["slot"]: unit for unit in data.get("generators", ())}
+        for slot in SLOTS:
+            if given := said.under(f"generators.{slot}."):
+                generators[slot] = generators.get(slot, {"slot": slot}) | given
+        data["generators"] = [generators[slot] for slot in sorted(generators)]
+        for key in ("routes", "groups"):
+            if isinstance(cell := data.get(key), str):
+                data[key] = []
+                with problems.at(key):
+                    data[key] = unpacked(key, cell)
+        if said.routes:
+            data["routes"] = routes_from(said.routes)
+        if said.groups:
+            data["groups"] = groups_from(said.groups, self.report)
+        return data
+
+    def _refuse(self, said: Stated, data: Mapping[str, Any], problems: Problems) -> None:
+        """A cell that could not be read has its fault already; what only follows from it is left out."""
+        unread = {key.split(".")[0] for row in said.rows for key in row.faulty}
+        unread |= {"routes" for row in said.routes if row.faulty} | {
+            "groups" for row in said.groups if row.faulty
+        }
+        for path, cause in problems.items():
+            if path.split(".")[0] not in unread:
+                self.report.refuse(_place_of(path, said, data), cause)
+
+    def apply(self, by: User, basis: str, progress: Progress) -> None:
+        """Call it inside a transaction."""
+        for key, data in self.station_data.items():
+            if station := self.stations.get(key):
+                kept = {"line": station.line, "order": station.order, "crew": station.crew}
+                if any(kept[field_] != data[field_] for field_ in STATION_FIELDS if field_ in data):
+                    update_station(by=by, station=station, **kept | data | {"name": station.name})
+            else:
+                self.stations[key] = create_station(by=by, district=self.district, **data)
+        new = [step for step in self.steps if step.point is None]
+        created = create_points(
+            by=by, points=[(self.stations[step.station], step.details | step.nominal) for step in new]
+        )
+        for step, point in zip(new, created, strict=True):
+            step.point, step.details, step.nominal = point, {}, {}
+        for done, step in enumerate(self.steps):
+            progress(done, len(self.steps))
+            assert step.point
+            if step.details:
+                update_point(by=by, point=step.point, data=step.details)
+            if step.nominal:
+                revise_point(
+                    by=by, point=step.point, effective_on=step.effective_on, basis=basis, changes=step.nominal
+                )
+            if step.retired_on:
+                retire_point(by=by, point=step.point, retired_on=step.retired_on, reason=basis)
+
+
+def _place_of(path: str, said: Stated, data: Mapping[str, Any]) -> Place:
+    """The cell behind a fault that `read_spec` or `read_details` names by its path."""
+    head, *rest = path.split(".", 2)
+    index = int(rest[0]) if rest and rest[0].isdigit() else None
+    if head == "routes" and said.routes:
+        return said.routes[index or 0].place(ROUTE_COLUMNS.get(rest[1], rest[1]) if len(rest) > 1 else None)
+    if head == "groups" and said.groups:
+        row = next(row for row in said.groups if row.values["group"] == data["groups"][index or 0]["no"])
+        return row.place(GROUP_COLUMNS.get(rest[1].split(".")[0]) if len(rest) > 1 else None)
+    if head == "generators":
+        slot = 1 if index is None else data["generators"][index]["slot"]
+        path = f"generators.{slot}.{rest[1] if len(rest) > 1 else 'model'}"
+    elif path == "lengths":
+        path = "lengths.loop" if data.get("system") == "cm" or "loop" in data["lengths"] else "lengths.a-d"
+    elif head in ("routes", "groups"):
+        path = head
+    return said.rows[0].place("point" if path == "name" else path)
+
+
+def _described(step: Step, old: Spec, new: Spec) -> Iterator[object]:
+    def heading(key: str) -> str:
+        return POINTS.by_key[key].heading
+
+    for key, value in step.details.items():
+        yield (
+            phrase("dates of the last checks") if key == "last_checked" else f"{heading(key)}: {show(value)}"
+        )
+    for name in step.nominal.get("lengths", ()):
+        yield f"{heading(f'lengths.{name}')}: {show(old.lengths.get(name, '—'))} → {show(new.lengths[name])}"
+    before = {unit.slot: unit for unit in old.generators}
+    for unit in new.generators:
+        for part in GENERATOR_PARTS:
+            if (was := getattr(before.get(unit.slot), part, None)) != getattr(unit, part):
+                yield f"{heading(f'generators.{unit.slot}.{part}')}: {was or '—'} → {getattr(unit, part)}"
+    yield from (heading(key) for key in step.nominal if key not in ("lengths", "generators"))
+    if step.retired_on:
+        yield f"{heading('retired_on')}: {show(step.retired_on)}"
+    if step.nominal and step.effective_on:
+        yield phrase("as a revision from today")

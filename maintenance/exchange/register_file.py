@@ -1,0 +1,108 @@
+"""The register as tables that the importer reads back, and the empty template of each import."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from maintenance.exchange.columns import (
+    CONTROL_NAMES,
+    GROUPS,
+    KIND_NAMES,
+    POINTS,
+    ROUTES,
+    SYSTEM_NAMES,
+    TABLES,
+    Column,
+    TableKind,
+)
+from maintenance.exchange.point_lists import group_rows, packed, route_rows
+from maintenance.norms.jumpers import LENGTHS, stretches_of
+from maintenance.norms.spec import FLAG_DEFAULTS, Spec
+from maintenance.norms.words import phrase
+from maintenance.registry.models import Point
+from maintenance.registry.nominal import installed_on
+
+# Further generators and stretches get a column only where some row needs it.
+USUAL_SLOTS = ("1", "2")
+USUAL_STRETCHES = {f"stretch.{name}" for name in (*stretches_of(LENGTHS), "c-d", "c'-d", "c''-d", "a-d")}
+
+
+class FileTable(NamedTuple):
+    title: str
+    heads: Sequence[str]
+    rows: Iterable[Sequence[object]]
+
+
+def _is_usual(column: Column) -> bool:
+    head, _dot, rest = column.key.partition(".")
+    if head == "generators":
+        return rest.startswith(USUAL_SLOTS)
+    if ".sho" in column.key:
+        return head[1:] in USUAL_SLOTS
+    return column.key in USUAL_STRETCHES if head == "stretch" else head not in ("routes", "groups")
+
+
+def _table(kind: TableKind, rows: Sequence[Mapping[str, Any]]) -> FileTable:
+    used = {key for row in rows for key, value in row.items() if value not in (None, "")}
+    columns = [column for column in kind.columns if _is_usual(column) or column.key in used]
+    return FileTable(
+        kind.title, [c.heading for c in columns], ([row.get(c.key) for c in columns] for row in rows)
+    )
+
+
+def _point_row(point: Point, spec: Spec) -> dict[str, Any]:
+    return {
+        **{
+            field: getattr(point, field)
+            for field in ("commissioned_on", "direction", "track", "span", "retired_on")
+        },
+        **{flag: "да" if getattr(spec, flag) else "нет" for flag in FLAG_DEFAULTS},
+        **{f"lengths.{name}": length for name, length in spec.lengths.items()},
+        **{
+            f"generators.{unit.slot}.{part}": value
+            for unit in spec.generators
+            for part, value in vars(unit).items()
+        },
+        **{f"last_checked.{card}": day for card, day in point.last_checked_on.items()},
+        "system": SYSTEM_NAMES[spec.system],
+        "kind": KIND_NAMES[spec.kind],
+        "control": CONTROL_NAMES[spec.control],
+        "km": point.kilometre,
+        "delay_relays": ", ".join(spec.delay_relays),
+        "loop_type": spec.loop_type,
+        "section_length_m": spec.section_length_m,
+        "line": point.station.line,
+        "order": point.station.order,
+    }
+
+
+def register_tables(points: Iterable[Point], *, one_table: bool) -> list[FileTable]:
+    """The nominal data in force today. With `one_table`, for a CSV, routes and groups are packed into cells."""
+    rows: dict[str, list[dict[str, Any]]] = {"points": [], "routes": [], "groups": []}
+    for point in points:
+        spec = installed_on(point, point.district.today())
+        named = {"station": point.station.name, "point": point.name}
+        rows["points"].append(named | _point_row(point, spec) | (packed(spec) if one_table else {}))
+        if not one_table:
+            rows["routes"] += [named | row for row in route_rows(spec)]
+            rows["groups"] += [named | row | {"khz": Decimal(row["khz"])} for row in group_rows(spec)]
+    return [_table(kind, rows[kind.key]) for kind in ((POINTS,) if one_table else (POINTS, ROUTES, GROUPS))]
+
+
+def explained_columns(importer: str) -> Iterator[tuple[str, Column]]:
+    for kind in TABLES[importer]:
+        yield from ((kind.title, column) for column in kind.columns if _is_usual(column))
+
+
+def template_tables(importer: str) -> list[FileTable]:
+    heads = [
+        str(head) for head in (phrase("Sheet"), phrase("Column"), phrase("Needed"), phrase("What it holds"))
+    ]
+    explained = [
+        (title, column.heading, str(phrase("Yes")) if column.required else "", str(column.help or ""))
+        for title, column in explained_columns(importer)
+    ]
+    return [
+        *(_table(kind, []) for kind in TABLES[importer]),
+        FileTable(str(phrase("Explanations")), heads, explained),
+    ]

@@ -1,0 +1,86 @@
+"""What an import found, and what it did or would do."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from xlsxwriter.utility import xl_col_to_name
+
+from maintenance.norms.words import phrase
+
+MOST_FAULTS = 5000
+# Of each kind: created, changed and skipped.
+MOST_LINES = 200
+
+
+class Place(NamedTuple):
+    sheet: str = ""
+    row: int | None = None
+    column: int | None = None
+    heading: str = ""
+
+    def as_json(self) -> dict[str, Any]:
+        letter = None if self.column is None else xl_col_to_name(self.column)
+        return {"sheet": self.sheet, "row": self.row, "column": letter, "heading": self.heading}
+
+
+class Fault(NamedTuple):
+    place: Place
+    cause: object
+    value: str = ""
+
+
+@dataclass
+class Report:
+    faults: list[Fault] = field(default_factory=list)
+    # Rows and sheets that were passed over, and why.
+    notes: list[Fault] = field(default_factory=list)
+    # Headings that were not recognised, each with its table and a sample of what stands under it.
+    unknown: list[dict[str, str]] = field(default_factory=list)
+    counts: Counter[str] = field(default_factory=Counter)
+    lines: list[dict[str, Any]] = field(default_factory=list)
+    new_stations: list[str] = field(default_factory=list)
+    out_of_norm: int = 0
+
+    def refuse(self, place: Place, cause: object, value: str = "") -> None:
+        self.faults.append(Fault(place, cause, value[:60]))
+
+    def will(self, action: str, place: Place, what: object, detail: object = "") -> None:
+        """`action` is "created", "changed" or "skipped"."""
+        self.counts[action] += 1
+        if self.counts[action] <= MOST_LINES:
+            self.lines.append({"action": action, "row": place.row, "what": str(what), "detail": str(detail)})
+
+    def as_json(self) -> dict[str, Any]:
+        """Worded in the language that is active."""
+        faults = sorted(self.faults, key=lambda f: (f.place.sheet, f.place.row or 0, f.place.column or 0))
+        return {
+            "fault_count": len(faults),
+            "faults": _worded(faults),
+            "notes": _worded(self.notes),
+            "unknown_columns": self.unknown,
+            **{action: self.counts[action] for action in ("created", "changed", "skipped")},
+            "out_of_norm": self.out_of_norm,
+            "new_stations": self.new_stations[:MOST_LINES],
+            "lines": self.lines,
+        }
+
+
+def _worded(faults: list[Fault]) -> list[dict[str, Any]]:
+    return [f.place.as_json() | {"cause": str(f.cause), "value": f.value} for f in faults[:MOST_FAULTS]]
+
+
+def worded_place(fault: dict[str, Any]) -> str:
+    """For a fault as `Report.as_json` gives it: `row 3, cell G3 (Длина шлейфа, м)`."""
+    row, column, heading = fault["row"], fault["column"], fault["heading"]
+    parts = [
+        fault["sheet"] and phrase("sheet “%(name)s”", name=fault["sheet"]),
+        row and phrase("row %(number)s", number=row),
+        column and phrase("cell %(cell)s", cell=f"{column}{row}"),
+    ]
+    return ", ".join(str(part) for part in parts if part) + (f" ({heading})" if heading else "")
+
+
+def worded_fault(fault: dict[str, Any]) -> str:
+    value = fault["value"] and phrase("“%(text)s”", text=fault["value"])
+    return ": ".join(str(part) for part in (worded_place(fault), value, fault["cause"]) if part)

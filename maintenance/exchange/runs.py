@@ -1,0 +1,110 @@
+"""Imports that come by upload: they run as jobs, so that a large one shows progress and survives a restart."""
+
+import shutil
+from collections.abc import Mapping
+from datetime import timedelta
+from typing import IO
+from uuid import UUID
+
+from django.db import transaction
+from django.utils import timezone, translation
+
+from maintenance.accounts.models import District, User
+from maintenance.accounts.rights import require
+from maintenance.base import jobs
+from maintenance.base.errors import Conflict
+from maintenance.exchange.columns import TABLES
+from maintenance.exchange.importing import ROLES, import_file
+from maintenance.exchange.models import ImportRun
+from maintenance.exchange.tables import IGNORED
+from maintenance.norms import typed
+from maintenance.norms.problems import Problems
+from maintenance.norms.words import phrase
+
+# A file this small is done before a page could ask how far it has come.
+AT_ONCE_BYTES = 100_000
+KEPT_FOR = timedelta(days=7)
+
+
+def start_import(
+    *,
+    by: User,
+    id: UUID,
+    district: District,
+    kind: str,
+    name: str,
+    file: IO[bytes],
+    mapping: object,
+    dry_run: bool,
+) -> ImportRun:
+    require(by, ROLES[kind], district.pk)
+    if stored := ImportRun.objects.filter(uuid=id).first():
+        if (stored.made_by, stored.district, stored.kind) != (by, district, kind):
+            raise Conflict({"id": phrase("Another entry already has this id.")})
+        return stored
+    run = ImportRun(
+        uuid=id, district=district, kind=kind, name=typed.printable(name), made_by=by, dry_run=dry_run
+    )
+    run.mapping = _read_mapping(kind, mapping)
+    run.path.parent.mkdir(exist_ok=True)
+    with run.path.open("wb") as kept:
+        shutil.copyfileobj(file, kept)
+    with transaction.atomic():
+        run.save()
+        _queue(run, by)
+    return _after_a_small_one(run)
+
+
+def rerun_import(*, by: User, run: ImportRun, mapping: object, dry_run: bool) -> ImportRun:
+    """Previews the same file with more columns mapped, or imports it. A second tap changes nothing."""
+    require(by, ROLES[run.kind], run.district_id)
+    with transaction.atomic():
+        run = ImportRun.objects.select_for_update().get(pk=run.pk)
+        if run.state in ("working", "imported"):
+            return run
+        if not run.path.exists():
+            raise Conflict({"file": phrase("The uploaded file is no longer kept. Upload it again.")})
+        run.mapping, run.dry_run, run.report = run.mapping | _read_mapping(run.kind, mapping), dry_run, None
+        _queue(run, by)
+    return _after_a_small_one(run)
+
+
+def _read_mapping(kind: str, mapping: object) -> dict[str, str]:
+    known, problems = {IGNORED, *(key for table in TABLES[kind] for key in table.by_key)}, Problems()
+    with problems.at("mapping"):
+        found = {heading: str(key) for heading, key in typed.read_mapping(mapping or {}).items()}
+        for key in set(found.values()) - known:
+            problems["mapping"] = phrase("No column has the key “%(key)s”.", key=typed.printable(key))
+    problems.raise_if_any()
+    return found
+
+
+def _queue(run: ImportRun, by: User) -> None:
+    run.job = jobs.queue("maintenance.exchange.runs.do_import", most_attempts=3, run_id=run.pk, user_id=by.pk)
+    run.save()
+
+
+def _after_a_small_one(run: ImportRun) -> ImportRun:
+    if run.job_id and run.path.stat().st_size <= AT_ONCE_BYTES:
+        jobs.run(run.job_id)
+        run.refresh_from_db()
+    return run
+
+
+def do_import(run_id: int, user_id: int) -> None:
+    """The job. Run twice, it finds everything already there and changes nothing."""
+    run, by = ImportRun.objects.select_related("district").get(pk=run_id), User.objects.get(pk=user_id)
+    with translation.override(by.language):
+        given = {
+            field: getattr(run, field) for field in ("district", "kind", "path", "name", "mapping", "dry_run")
+        }
+        run.report = import_file(by=by, progress=jobs.report_progress, **given).as_json()
+    run.save(update_fields=["report"])
+
+
+def drop_old_uploads() -> None:
+    """The reports stay; the files go."""
+    directory = ImportRun(uuid=UUID(int=0)).path.parent
+    for path in directory.glob("*"):
+        if path.stat().st_mtime < (timezone.now() - KEPT_FOR).timestamp():
+            path.unlink(missing_ok=True)

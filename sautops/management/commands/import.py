@@ -1,0 +1,79 @@
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+from django.core.exceptions import PermissionDenied
+from django.core.management import BaseCommand, CommandError
+from django.utils import translation
+
+from maintenance.accounts.models import District, Role, User
+from maintenance.exchange.columns import TABLES
+from maintenance.exchange.importing import import_file
+from maintenance.exchange.report import worded_fault
+from sautops.management.arguments import short_text
+from sautops.management.database import ensure_database
+
+# No person can take this login: it has brackets.
+SERVER_LOGIN = "(server)"
+PROGRESS_STEP = 10
+QUIET_BELOW_BYTES = 200_000
+
+
+def server_account() -> User:
+    """Signs what a command enters. Stored as inactive, so that it neither signs in nor gets digests."""
+    defaults = {"name": "Команда на сервере", "role": Role.ENGINEER, "is_active": False, "password": "!"}
+    account, _is_new = User.objects.get_or_create(login=SERVER_LOGIN, defaults=defaults)
+    account.is_active = True
+    return account
+
+
+class Command(BaseCommand):
+    help = "Imports a table of points or of past checks (XLSX, XLS, ODS or CSV), all or nothing."
+    requires_system_checks = []
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("kind", choices=list(TABLES))
+        parser.add_argument("file", type=Path)
+        parser.add_argument("--district", required=True, type=short_text, metavar="CODE")
+        parser.add_argument("--dry-run", action="store_true", help="check the file, and save nothing")
+        parser.add_argument("--as", dest="login", type=short_text, help="the person who signs the import")
+        parser.add_argument("--map", action="append", default=[], metavar="HEADING=KEY", help="map a column")
+        parser.add_argument("--language", choices=["ru", "en"], default="en", help="of the messages")
+
+    def handle(self, *args: Any, kind: str, file: Path, dry_run: bool, **options: Any) -> None:
+        ensure_database()
+        district = District.objects.filter(code=options["district"]).first()
+        if district is None:
+            raise CommandError(f"There is no district with the code “{options['district']}”.")
+        if not file.is_file():
+            raise CommandError(f"There is no file “{file}”.")
+        by = User.objects.filter(login=options["login"]).first() if options["login"] else server_account()
+        if by is None:
+            raise CommandError(f"There is no account “{options['login']}”.")
+        mapping = {heading: key for heading, _sign, key in (pair.rpartition("=") for pair in options["map"])}
+        self.shown = 0 if file.stat().st_size > QUIET_BELOW_BYTES else 100
+        given = {"kind": kind, "path": file, "name": file.name, "mapping": mapping, "dry_run": dry_run}
+        with translation.override(options["language"]):
+            try:
+                report = import_file(by=by, district=district, progress=self.progress, **given).as_json()
+            except PermissionDenied as error:
+                raise CommandError(str(error)) from None
+            self.tell(report, dry_run)
+
+    def progress(self, done: int, of: int) -> None:
+        if done >= self.shown + PROGRESS_STEP:
+            self.shown = done - done % PROGRESS_STEP
+            self.stdout.write(f"{self.shown}%")
+            self.stdout.flush()
+
+    def tell(self, report: dict[str, Any], dry_run: bool) -> None:
+        for note in report["notes"]:
+            self.stdout.write(f"Passed over: {worded_fault(note)}")
+        for column in report["unknown_columns"]:
+            self.stdout.write(f"Column “{column['heading']}” is not recognised, and is left out. See --map.")
+        if report["fault_count"]:
+            faults = "\n".join(map(worded_fault, report["faults"]))
+            raise CommandError(f"Nothing was saved. Faults: {report['fault_count']}\n{faults}")
+        counts = ", ".join(f"{report[action]} {action}" for action in ("created", "changed", "skipped"))
+        failed = f", {report['out_of_norm']} out of norm" if report["out_of_norm"] else ""
+        self.stdout.write(f"{'Dry run, nothing saved' if dry_run else 'Imported'}: {counts}{failed}.")
