@@ -1,5 +1,6 @@
 """The `sautops` command."""
 
+import io
 import os
 import sys
 
@@ -23,6 +24,9 @@ def explain(error: Exception) -> str:
 
 def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "sautops.settings")
+    # Names are Russian, and a terminal may not be.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         # Django's own start-up hides a fault in the settings behind "unknown command".
         django.setup()

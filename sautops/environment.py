@@ -16,7 +16,8 @@ from django.core.exceptions import ImproperlyConfigured
 SQLITE_OPTIONS = {
     # A deferred transaction that starts to write fails at once if another has written; this one waits.
     "transaction_mode": "IMMEDIATE",
-    "timeout": 20,
+    # Long enough to wait out the one transaction of a large import.
+    "timeout": 60,
     "init_command": "PRAGMA journal_mode=WAL;",
 }
 DATABASE_URL_FORM = "DATABASE_URL must look like postgres://USER:PASSWORD@HOST:PORT/NAME"

@@ -1,13 +1,48 @@
-"""The change feed: what outside systems must fetch again."""
+"""The writing side of the change feed. `exchange/feed.py` numbers and reads it."""
 
 from collections.abc import Iterable
+from itertools import islice
 
-from maintenance.base.models import Change
+from django.db import models
+
+from maintenance.base.bulk import insert_rows
+from maintenance.base.jobs import queue
+from maintenance.base.models import Change, FeedHead, random_epoch
+
+# Stands for the district of an object that belongs to a whole railway.
+WHOLE_RAILWAY = 0
+BATCH = 2000
 
 
 def note_changes(changed: Iterable[tuple[str, object, int]]) -> None:
     """Note (type, id, district id) of each object. Call it in the transaction that changes them."""
-    Change.objects.bulk_create(
-        Change(type=type_, object_id=str(object_id), district_id=district_id)
-        for type_, object_id, district_id in dict.fromkeys(changed)
+    remaining = iter(changed)
+    while batch := dict.fromkeys(islice(remaining, BATCH)):
+        insert_rows(
+            [Change(type=type_, object_id=str(id_), district_id=district) for type_, id_, district in batch]
+        )
+
+
+def note_railway_change(type_: str, object_id: object, railway_id: int) -> None:
+    """For an object that every district of the railway sees."""
+    Change.objects.create(
+        type=type_, object_id=str(object_id), district_id=WHOLE_RAILWAY, railway_id=railway_id
     )
+
+
+def note_new_name(subject: models.Model) -> None:
+    """The objects that quote this one's name, code or login have changed with it.
+
+    A job finds them: it starts after the commit, so it also sees those that were being created meanwhile.
+    """
+    queue(
+        "maintenance.planning.knock_on.note_quoting",
+        most_attempts=None,
+        model=subject._meta.model_name,
+        id=subject.pk,
+    )
+
+
+def new_epoch() -> None:
+    """Call it after restoring a backup: numbers will be given again, so no earlier cursor may be trusted."""
+    FeedHead.objects.update_or_create(pk=FeedHead.ONLY, defaults={"epoch": random_epoch()})

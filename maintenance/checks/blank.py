@@ -26,7 +26,7 @@ def blank_sheet(spec: Spec, card: int, last: Record | None) -> dict[str, Any]:
     }
 
 
-def last_passes(points: Sequence[Point]) -> dict[tuple[int, int], Record]:
+def last_passes(points: Sequence[Point]) -> dict[tuple[int, int | None], Record]:
     """`last_passed` for many points at once, by point and card."""
     passed = Record.objects.get_queryset().filter(point__in=points, outcome=Outcome.PASS).standing()
     latest = {

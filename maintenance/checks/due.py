@@ -9,6 +9,7 @@ from operator import or_
 from django.db.models import Q
 
 from maintenance.accounts.models import District, User
+from maintenance.base.bulk import insert_rows
 from maintenance.checks.history import PointHistory
 from maintenance.checks.models import Due
 from maintenance.norms import schedule
@@ -42,11 +43,14 @@ def due_rows(history: PointHistory) -> Iterator[Due]:
 def rewrite_due_dates(histories: Sequence[PointHistory]) -> None:
     stored = Due.objects.filter(point__in=[history.point for history in histories])
     stale = {(due.point_id, due.card): due for due in stored}
-    changed = []
+    new, changed = [], []
     for due in (due for history in histories for due in due_rows(history)):
         old = stale.pop((due.point_id, due.card), None)
-        if old is None or any(getattr(old, field) != getattr(due, field) for field in CACHED):
+        if old is None:
+            new.append(due)
+        elif any(getattr(old, field) != getattr(due, field) for field in CACHED):
             changed.append(due)
+    insert_rows(new)
     # Updated in place: a row keeps its id, so a client that pages through the list misses none.
     Due.objects.bulk_create(
         changed, update_conflicts=True, unique_fields=["point", "card"], update_fields=CACHED

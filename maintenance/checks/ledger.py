@@ -9,10 +9,11 @@ from typing import Any
 from uuid import UUID, uuid4
 
 from django.db import IntegrityError, transaction
-from django.db.models import OuterRef, Subquery
+from django.db.models import Max, OuterRef, Subquery
 from django.utils import timezone
 
 from maintenance.accounts.models import User
+from maintenance.base.bulk import insert_rows
 from maintenance.base.errors import Conflict
 from maintenance.base.feed import note_changes
 from maintenance.base.jobs import queue
@@ -23,17 +24,21 @@ from maintenance.norms.words import phrase
 from maintenance.registry.models import Point
 
 FORMAT = 1
+MANY = 50
 ID_TAKEN = phrase("Another entry already has this id.")
 # What the change feed calls the object that an entry creates or changes. Any other entry changes the point.
 OWN_FEED_TYPES = (EntryType.RECORD, EntryType.EVENT)
 
 
 def canonical(data: Mapping[str, object]) -> str:
-    return json.dumps(data, ensure_ascii=False, separators=(",", ":"), default=_as_text)
+    return ENCODER.encode(data)
 
 
 def _as_text(value: object) -> str:
     return value.isoformat() if isinstance(value, date | time) else str(value)
+
+
+ENCODER = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), default=_as_text)
 
 
 def chained(previous_hash: str, text: str) -> str:
@@ -72,7 +77,7 @@ class Ledgers:
         """Adds an entry, dated now unless `day` is given. It is saved when the block ends."""
         point = self.points[point_id]
         last_number, last_hash = self._heads[point_id]
-        entry = model(uuid=uuid or uuid4(), point=point, district=point.district, type=type_, **columns)
+        entry = model(uuid=uuid or uuid4(), point=point, district=point.district, type=type_.value, **columns)
         entry.number = entry.place = last_number + 1
         entry.replaces, entry.entered_by, entry.entered_at, entry.is_new = replaces, self.by, self.now, True
         entered = point.district.local(self.now)
@@ -96,9 +101,20 @@ class Ledgers:
         self.appended.append(entry)
         return entry
 
+    def _insert(self) -> None:
+        if len(self.appended) < MANY:
+            Entry.objects.bulk_create(self.appended)
+            return
+        newest = Entry.objects.aggregate(id=Max("pk"))["id"] or 0
+        insert_rows(self.appended)
+        new = Entry.objects.filter(pk__gt=newest, point__in=self.points).values_list("point", "number", "pk")
+        ids = {(point_id, number): pk for point_id, number, pk in new}
+        for entry in self.appended:
+            entry.pk, entry._state.adding, entry._state.db = ids[entry.point_id, entry.number], False, new.db
+
     def _save(self) -> None:
         try:
-            Entry.objects.bulk_create(self.appended, batch_size=500)
+            self._insert()
         except IntegrityError:
             # The lock covers one point; the same id sent for two points at once meets the constraint.
             raise Conflict({"id": ID_TAKEN}) from None
@@ -131,6 +147,8 @@ def _feed_changes(entry: Entry) -> Iterator[tuple[str, object, int]]:
             yield str(changed.type), changed.uuid, changed.district_id
         elif changed.type != EntryType.VOID:
             yield "point", changed.point_id, changed.district_id
+    if entry.type == EntryType.REVISION:
+        yield "revision", entry.uuid, entry.district_id
 
 
 def says_the_same(stored: Entry, type_: EntryType, point_id: int, body: Mapping[str, object]) -> bool:

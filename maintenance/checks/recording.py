@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, time
-from typing import Any
+from typing import Any, NamedTuple
 from uuid import UUID
 
 from django.db.models import Q, prefetch_related_objects
@@ -64,6 +64,13 @@ class Judged:
     statement: dict[str, Any]
 
 
+class JudgedBatch(NamedTuple):
+    by: User
+    entries: Sequence[CheckEntry]
+    points: Mapping[int, Point]
+    drafts: list[Judged | Record]
+
+
 def record_check(*, by: User, entry: CheckEntry) -> Record:
     with batch_of_one():
         return record_checks(by=by, entries=[entry])[0]
@@ -71,11 +78,19 @@ def record_check(*, by: User, entry: CheckEntry) -> Record:
 
 def record_checks(*, by: User, entries: Sequence[CheckEntry]) -> list[Record]:
     """Saves all the checks or none. One that was saved before comes back with `is_new` false."""
+    return save_judged(judge_checks(by=by, entries=entries))
+
+
+def judge_checks(*, by: User, entries: Sequence[CheckEntry]) -> JudgedBatch:
+    """The slow half of `record_checks`, which needs no lock. An import does it before its transaction."""
     points = {entry.point.pk: entry.point for entry in entries}
     for point in points.values():
         require(by, Role.MECHANIC, point.district_id)
-    # Judging is the slow part, and comes before the lock.
-    drafts = Examiner(by, entries, points).examine_all()
+    return JudgedBatch(by, entries, points, Examiner(by, entries, points).examine_all())
+
+
+def save_judged(batch: JudgedBatch) -> list[Record]:
+    by, entries, points, drafts = batch
     with open_ledgers(by, points) as ledgers:
         # Under the lock: the same request, or a revision, may have landed meanwhile.
         new_ids = [draft.entry.id for draft in drafts if isinstance(draft, Judged)]
@@ -256,7 +271,7 @@ def _append(ledgers: Ledgers, draft: Judged, original: Entry | None, snapshot: S
         replaces=original,
         model=Record,
         card=entry.card,
-        outcome=Outcome.LATE if judgement.only_late else judgement.verdict,
+        outcome=Outcome.LATE.value if judgement.only_late else judgement.verdict,
         copied=entry.copied,
         snapshot=snapshot,
     )

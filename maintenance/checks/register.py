@@ -8,8 +8,9 @@ from typing import Any
 from django.db import IntegrityError, transaction
 
 from maintenance.accounts.audit import audit_line, differences, snapshot
-from maintenance.accounts.models import AuditLine, Role, User
+from maintenance.accounts.models import Role, User
 from maintenance.accounts.rights import require
+from maintenance.base.bulk import insert_rows
 from maintenance.checks.batch import batch_of_one, each
 from maintenance.checks.ledger import Ledgers, open_ledgers
 from maintenance.checks.models import Entry, EntryType
@@ -42,12 +43,12 @@ def create_points(*, by: User, points: Sequence[tuple[Station, Mapping[str, obje
         created = Point.objects.bulk_create([point for point, _ in drafts], batch_size=500)
         with open_ledgers(by, [point.pk for point in created]) as ledgers:
             first = [_revision(ledgers, point, None, "", spec.as_json()) for point, spec in drafts]
-            Revision.objects.bulk_create(first, batch_size=500)
+            insert_rows(first)
             for point in created:
                 ledgers.append(point.pk, EntryType.DETAILS, details_of(point))
-            AuditLine.objects.bulk_create(
-                audit_line(by, "created", point, point.district_id, differences({}, snapshot(point, AUDITED)))
-                for point in created
+            stated = {point: differences({}, snapshot(point, AUDITED)) for point in created}
+            insert_rows(
+                [audit_line(by, "created", point, point.district_id, stated[point]) for point in created]
             )
     return [ledgers.points[point.pk] for point in created]
 

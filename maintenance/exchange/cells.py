@@ -1,4 +1,7 @@
-"""What a cell means, however it was typed or saved. Each reader gives a clean value or raises `Unreadable`."""
+"""What a cell means, however it was typed or saved.
+
+Each reader gives a clean value or raises `Unreadable`.
+"""
 
 import re
 import unicodedata
@@ -44,6 +47,7 @@ MONTH_FIRST = re.compile(r"([a-z]{3,})\.? (\d{1,2}),? (\d{4})")
 DAY_AND_MONTH = re.compile(
     r"\d{1,2}[-. ][^\W\d]{3}|[^\W\d]{3}[-. ]\d{1,4}|\d{1,2}\.\d{1,2}\.\d{4}|\d{4}-\d\d-\d\d"
 )
+SCIENTIFIC = re.compile(r"-?[0-9](?:[.,][0-9]+)?[eE][-+]0?[0-4]")
 SERIAL_DAYS = range(21_916, 109_575)
 SERIAL_ORIGIN = date(1899, 12, 30)
 BECAME_A_DATE = phrase(
@@ -82,7 +86,11 @@ def as_text(cell: Any) -> str:
 
 
 def text(cell: Any) -> str:
-    found = as_text(cell)
+    return _checked_text(as_text(cell))
+
+
+@lru_cache(maxsize=8192)
+def _checked_text(found: str) -> str:
     if re.fullmatch(r"#[^\W\d][\w/]*[!?]|#N/A|#Н/Д", found):
         raise Unreadable(phrase("The cell's formula gives an error."))
     return typed.read_text(found, 500)
@@ -98,7 +106,11 @@ def serial(cell: Any) -> str:
 
 def name(cell: Any) -> str:
     """Latin look-alikes become Cyrillic, unless the name has a letter that can only be Latin."""
-    found = text(cell)
+    return _in_cyrillic(text(cell))
+
+
+@lru_cache(maxsize=8192)
+def _in_cyrillic(found: str) -> str:
     # Roman numerals name tracks.
     is_latin = any(letter not in LATIN_LOOK_ALIKES + "IV" for letter in re.findall("[A-Za-z]", found))
     return (
@@ -117,7 +129,7 @@ def number(cell: Any) -> str:
     found = text(cell)
     if DAY_AND_MONTH.fullmatch(found):
         raise Unreadable(BECAME_A_DATE)
-    return found
+    return f"{Decimal(found.replace(',', '.')):f}" if SCIENTIFIC.fullmatch(found) else found
 
 
 def length(cell: Any) -> str:
@@ -147,7 +159,7 @@ def one_of(meanings: Mapping[str, Any], shown: Iterable[str] | None = None) -> R
     suggested = tuple(shown or meanings)
 
     def read(cell: Any) -> Any:
-        key = search_key(text(cell)).replace(" ", "")
+        key = search_key(re.sub(r"^(\d)[.,]0+$", r"\1", text(cell))).replace(" ", "")
         if key not in by_key:
             raise Unreadable(phrase("Choose one of: %(choices)s.", choices=suggested))
         return by_key[key]
@@ -175,7 +187,10 @@ def time_of_day(cell: Any) -> time:
 
 @dataclass(frozen=True)
 class Dates:
-    """Reads one file's dates. 03/04/2025 is read only if the file's other such dates show which is the month."""
+    """Reads one file's dates.
+
+    03/04/2025 is read only if the file's other such dates show which is the month.
+    """
 
     today: date
     month_first: bool | None

@@ -66,7 +66,7 @@ def _read_workbook(path: Path) -> list[RawSheet]:
             if limit := re.search(r"^limit: (\w+)", said, re.MULTILINE):
                 raise Unreadable(PAST_A_LIMIT[limit[1]])
             is_heavy = reader.returncode < 0 or re.search(
-                "MemoryError|memory allocation|File too large", said
+                "MemoryError|allocat|too large|limit exceeded", said
             )
             raise Unreadable(TOO_HEAVY if is_heavy else NOT_A_TABLE)
         lines.seek(0)

@@ -8,11 +8,13 @@ from decimal import Decimal, InvalidOperation
 from typing import Any
 from uuid import UUID, uuid5
 
+from django.db import transaction
+
 from maintenance.accounts.models import District, User
 from maintenance.checks.evaluate import evaluate
 from maintenance.checks.models import Record
-from maintenance.checks.recording import MOST_PERFORMERS, CheckEntry, record_checks
-from maintenance.exchange.points import Identity, Progress, identity_of, points_of
+from maintenance.checks.recording import MOST_PERFORMERS, CheckEntry, JudgedBatch, judge_checks, save_judged
+from maintenance.exchange.points import POINTS_IN_A_BATCH, Identity, Progress, identity_of, points_of
 from maintenance.exchange.report import Place, Report
 from maintenance.exchange.tables import Row
 from maintenance.norms import typed
@@ -39,7 +41,6 @@ OF_A_GENERATOR = frozenset(
         "standby.control1_v",
     }
 )
-POINTS_IN_A_BATCH = 200
 NOT_ON_THE_SHEET = phrase("This card of this point has no such reading.")
 
 
@@ -61,12 +62,13 @@ class PaperCheck:
                 self._take(row, column, self.key_of(row, index, column))
 
     def key_of(self, row: Row, index: int, column: str) -> str:
+        def unit(named_in: str, numbers: Sequence[int]) -> int:
+            return int(row.values.get(named_in, numbers[index] if index < len(numbers) else index + 1))
+
         if column in OF_A_GENERATOR:
-            slots = [generator.slot for generator in self.spec.generators]
-            return f"g{row.values.get('slot', slots[index] if index < len(slots) else index + 1)}.{column}"
+            return f"g{unit('slot', [generator.slot for generator in self.spec.generators])}.{column}"
         if column.startswith("loop") or ".sho" in column:
-            groups = [loops.no for loops in self.spec.group_loops]
-            return f"group{row.values.get('group', groups[index] if index < len(groups) else index + 1)}.{column}"
+            return f"group{unit('group', [loops.no for loops in self.spec.group_loops])}.{column}"
         return column
 
     def _take(self, row: Row, column: str, key: str) -> None:
@@ -164,7 +166,8 @@ class HistoryImport:
         for record in Record.objects.filter(point=point).select_related("replaced_by"):
             stored[record.day, record.card].append(record)
         stages = stages_of(point)
-        # In the order of the work, which on a day with no times is all that orders them: card 5 follows card 6.
+        # In the order of the work, which on a day with no times is all that orders them: card 5 follows
+        # card 6.
         for day, card in sorted(checks, key=lambda check: (check[0], check[1] == 5, check[1])):
             if not any(row.faulty for row in checks[day, card]):
                 self._plan_check(
@@ -216,14 +219,19 @@ class HistoryImport:
         )
 
     def apply(self, by: User, basis: str, progress: Progress) -> None:
-        """Call it inside a transaction. Points are locked in id order, as every writer locks them."""
         ids = sorted(self.entries)
-        for start in range(0, len(ids), POINTS_IN_A_BATCH):
-            progress(start, len(ids))
+        batches: list[JudgedBatch] = []
+        starts = range(0, len(ids), POINTS_IN_A_BATCH)
+        for start in starts:
+            progress(len(batches), 2 * len(starts))
             entries = [entry for pk in ids[start : start + POINTS_IN_A_BATCH] for entry in self.entries[pk]]
-            record_checks(
-                by=by, entries=[replace(entry, reason=basis) if entry.amends else entry for entry in entries]
-            )
+            entries = [replace(entry, reason=basis) if entry.amends else entry for entry in entries]
+            batches.append(judge_checks(by=by, entries=entries))
+        # Points are locked in id order, as every writer locks them.
+        with transaction.atomic():
+            for done, batch in enumerate(batches, start=len(batches)):
+                progress(done, 2 * len(batches))
+                save_judged(batch)
 
 
 def _holds(record: Record, judgement: Judgement, paper: PaperCheck) -> bool:

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from django.db import transaction
 from django.utils import translation
 
 from maintenance.accounts.models import District, Role, User
@@ -57,8 +56,7 @@ def import_file(
     with translation.override("ru"):
         basis = str(phrase("Import of the file %(name)s", name=printable(name)))
     try:
-        with transaction.atomic():
-            plan.apply(by, basis, between(CHECKED, PERCENT))
+        plan.apply(by, basis, between(CHECKED, PERCENT))
     except Invalid as error:
         # What was checked has changed meanwhile, or contradicts a revision that is dated ahead.
         for cause in error.problems.values():

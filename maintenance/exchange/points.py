@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
+from django.db import transaction
+
 from maintenance.accounts.models import District, User
 from maintenance.base.keys import search_key
 from maintenance.checks.models import Record
@@ -20,12 +22,13 @@ from maintenance.norms.spec import Spec
 from maintenance.norms.spec_input import SPEC_FIELDS, read_spec
 from maintenance.norms.words import phrase, show
 from maintenance.registry.details import DETAIL_FIELDS, read_details, read_name
-from maintenance.registry.models import Point, Station
+from maintenance.registry.models import Point
 from maintenance.registry.nominal import installed_on
 from maintenance.registry.stations import create_station, update_station
 
 Progress = Callable[[int, int], None]
 Identity = tuple[str, str]
+POINTS_IN_A_BATCH = 200
 STATION_FIELDS = ("line", "order")
 GENERATOR_PARTS = ("model", "serial", "code", "type_no", "number")
 ROUTE_COLUMNS = {"name": "route"}
@@ -217,26 +220,30 @@ class RegisterImport:
             "groups" for row in said.groups if row.faulty
         }
         for path, cause in problems.items():
+            if path == "lengths" and not data["lengths"]:
+                cause = phrase("A new point needs its lengths.")
             if path.split(".")[0] not in unread:
                 self.report.refuse(_place_of(path, said, data), cause)
 
+    @transaction.atomic
     def apply(self, by: User, basis: str, progress: Progress) -> None:
-        """Call it inside a transaction."""
         for key, data in self.station_data.items():
             if station := self.stations.get(key):
-                kept = {"line": station.line, "order": station.order, "crew": station.crew}
+                kept: dict[str, Any] = {"line": station.line, "order": station.order, "crew": station.crew}
                 if any(kept[field_] != data[field_] for field_ in STATION_FIELDS if field_ in data):
                     update_station(by=by, station=station, **kept | data | {"name": station.name})
             else:
                 self.stations[key] = create_station(by=by, district=self.district, **data)
         new = [step for step in self.steps if step.point is None]
-        created = create_points(
-            by=by, points=[(self.stations[step.station], step.details | step.nominal) for step in new]
-        )
-        for step, point in zip(new, created, strict=True):
-            step.point, step.details, step.nominal = point, {}, {}
-        for done, step in enumerate(self.steps):
-            progress(done, len(self.steps))
+        for start in range(0, len(new), POINTS_IN_A_BATCH):
+            progress(start, len(self.steps))
+            batch = new[start : start + POINTS_IN_A_BATCH]
+            stated = [(self.stations[step.station], step.details | step.nominal) for step in batch]
+            for step, point in zip(batch, create_points(by=by, points=stated), strict=True):
+                step.point, step.details, step.nominal = point, {}, {}
+        # In id order, as every writer locks points.
+        for done, step in enumerate(sorted(self.steps, key=lambda step: step.point.pk if step.point else 0)):
+            progress(min(len(new) + done, len(self.steps)), len(self.steps))
             assert step.point
             if step.details:
                 update_point(by=by, point=step.point, data=step.details)

@@ -76,8 +76,11 @@ def _point_row(point: Point, spec: Spec) -> dict[str, Any]:
     }
 
 
-def register_tables(points: Iterable[Point], *, one_table: bool) -> list[FileTable]:
-    """The nominal data in force today. With `one_table`, for a CSV, routes and groups are packed into cells."""
+def register_tables(points: Iterable[Point], one_table: bool) -> list[FileTable]:
+    """The nominal data in force today.
+
+    With `one_table`, for a CSV, routes and groups are packed into cells.
+    """
     rows: dict[str, list[dict[str, Any]]] = {"points": [], "routes": [], "groups": []}
     for point in points:
         spec = installed_on(point, point.district.today())

@@ -1,7 +1,6 @@
 """Imports that come by upload: they run as jobs, so that a large one shows progress and survives a restart."""
 
 import shutil
-from collections.abc import Mapping
 from datetime import timedelta
 from typing import IO
 from uuid import UUID

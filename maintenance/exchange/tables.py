@@ -50,7 +50,9 @@ class Table:
 
 @dataclass(slots=True)
 class Row:
-    """`values` holds the cells that say something, by column key; `faulty` the keys of those that are unreadable."""
+    """`values` holds the cells that say something, by column key; `faulty` the keys of those that are
+    unreadable.
+    """
 
     table: Table
     number: int
@@ -62,13 +64,16 @@ class Row:
 
     @property
     def is_identified(self) -> bool:
-        return all(key in self.values for key in self.table.kind.carried + ("point",))
+        return all(key in self.values for key in (*self.table.kind.carried, "point"))
 
 
 def read_tables(
     sheets: Sequence[RawSheet], importer: str, mapping: Mapping[str, str], today: date, report: Report
 ) -> dict[str, list[Row]]:
-    """The rows of each kind of table that the importer reads. `mapping` gives a column's key by its heading."""
+    """The rows of each kind of table that the importer reads.
+
+    `mapping` gives a column's key by its heading.
+    """
     mapped = {heading_key(heading): key for heading, key in mapping.items()}
     found = [_table_on(sheet, mapped) for sheet in sheets if sheet.rows]
     tables = [table for table in found if table and table.kind in TABLES[importer]]

@@ -99,7 +99,7 @@ class Measurement(Field):
     def describe(self) -> dict[str, Any]:
         possible = {"min": str(self.unit.least), "max": str(self.unit.most)}
         extra = {"possible": possible, "spellings": list(self.unit.spellings), "shunt_ohms": self.shunt_ohms}
-        described = super().describe() | extra
+        described: dict[str, Any] = super().describe() | extra
         # A value that moved by half its norm since the last time is worth a second look.
         least, most = described["min"], described["max"]
         return described | {"far": digits((Decimal(most) - Decimal(least)) / 2) if least and most else None}

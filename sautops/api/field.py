@@ -45,7 +45,7 @@ def packs_of(points: Sequence[Point]) -> list[Json]:
     return [pack_of(point, last) for point in points]
 
 
-def pack_of(point: Point, last: dict[tuple[int, int], Record]) -> Json:
+def pack_of(point: Point, last: dict[tuple[int, int | None], Record]) -> Json:
     today = point.district.today()
     spec, days, dues = (
         spec_on(point, today),

@@ -1,3 +1,4 @@
+from collections.abc import Iterable
 from uuid import UUID, uuid4
 
 from django.http import HttpResponse
@@ -10,7 +11,7 @@ from rest_framework.response import Response
 from maintenance.accounts.models import Role
 from maintenance.planning import trips
 from maintenance.planning.line_order import points_in_line_order
-from maintenance.planning.models import Mark, Trip, TripState
+from maintenance.planning.models import Mark, Trip, TripRow, TripState
 from maintenance.registry.details import DIRECTIONS
 from maintenance.registry.models import Point, Station
 from sautops.api.base import (
@@ -122,18 +123,23 @@ def trip_json(trip: Trip) -> Json:
     return named | {field: getattr(trip, field) for field in fields}
 
 
+def whole_trips_json(found: Iterable[Trip]) -> list[Json]:
+    whole: dict[int, Json] = {trip.pk: trip_json(trip) | {"points": []} for trip in found}
+    rows = list(TripRow.objects.filter(trip__in=whole).select_related("record").order_by("pk"))
+    records = {row: record.uuid for row, record in trips.results_by_row(rows).items()}
+    for row in rows:
+        passing = {"point": row.point_id, "mark": row.mark, "note": row.note, "record": records.get(row)}
+        whole[row.trip_id]["points"].append(passing)
+    return list(whole.values())
+
+
 def whole_trip_json(trip: Trip) -> Json:
-    rows = trips.rows_of(trip)
-    records = {point_id: record.uuid for point_id, record in trips.results_of(rows).items()}
-    points = [
-        {"point": row.point_id, "mark": row.mark, "note": row.note, "record": records.get(row.point_id)}
-        for row in rows
-    ]
-    return trip_json(trip) | {"points": points}
+    return whole_trips_json([trip])[0]
 
 
 def ride_from(data: Json) -> trips.Ride:
-    return trips.Ride(**data | {"points": [trips.Passing(**passing) for passing in data["points"]]})
+    fields: Json = data | {"points": [trips.Passing(**passing) for passing in data["points"]]}
+    return trips.Ride(**fields)
 
 
 class TripEndpoint(Endpoint):

@@ -1,6 +1,6 @@
 """What a list is made of."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from operator import attrgetter
 from typing import Any
@@ -57,6 +57,9 @@ class Listing:
     empty: object
     actions: Callable[[User], Sequence[Link]] = lambda user: ()
     least_role: Role = Role.READER
+    # In place of the columns, an export may hold tables of its own: a function of the rows, and of
+    # whether the format has room for only one table.
+    tables: Callable[[Iterable[Any], bool], Sequence[Any]] | None = None
 
     def sorts(self) -> dict[str, list[str]]:
         """Each value that `?sort=` may take, with its keys. The primary key breaks ties."""

@@ -98,7 +98,8 @@ class EventForm(PageForm):
         for point, generators in self.generators.items():
             self.fields[f"point{point.pk}"] = forms.BooleanField(label=point.name, required=False)
             for generator in generators:
-                prefix, optional = f"point{point.pk}.{generator.key}", {"required": False, "max_length": 40}
+                prefix = f"point{point.pk}.{generator.key}"
+                optional: dict[str, Any] = {"required": False, "max_length": 40}
                 self.fields[f"{prefix}.removed"] = forms.CharField(
                     label=_("Serial no. taken out"), initial=generator.serial, **optional
                 )

@@ -51,8 +51,10 @@ MENU = [
         Item(_("Records"), "records", "document"),
         Item(_("Defects"), "defects", "defect"),
         Item(_("Watch list"), "watch-list", "trend"),
+        Item(_("Passports"), "cabinets", "print", rare_for=FIELD),
         Item(_("Trips"), "trips", "train"),
         Item(_("Events"), "events", "history", rare_for=EVERYONE),
+        Item(_("Import"), "imports", "up", Role.SUPERVISOR),
     ],
     [
         Item(_("Technological cards"), "guides", "info", rare_for=(Role.SUPERVISOR, *OFFICE)),

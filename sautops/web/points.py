@@ -13,6 +13,7 @@ from maintenance.accounts.models import Crew, Role, User
 from maintenance.accounts.rights import may
 from maintenance.checks.due import STATUSES
 from maintenance.checks.models import Outcome
+from maintenance.exchange.register_file import register_tables
 from maintenance.norms.spec import KINDS, SYSTEMS
 from maintenance.registry.details import DIRECTIONS, parity_of
 from maintenance.registry.models import Point, Station
@@ -94,7 +95,7 @@ def direction_of(point: Point) -> object:
 
 def actions_for(user: User) -> list[Link]:
     adding = link_to(_("Add a point"), "point-new", icon="plus", primary=True)
-    return [adding] if may(user, Role.ENGINEER) else []
+    return [link_to(_("Import a file"), "import-new", icon="up"), adding] if may(user, Role.ENGINEER) else []
 
 
 BY_STATION = ["station__sort_key", "station_id", "sort_key"]
@@ -112,15 +113,12 @@ POINTS = Listing(
         Column("system", _("System"), "system_label", sort=["system", *BY_STATION]),
         Column("kind", _("Purpose of the point"), "kind_label", sort=["kind", *BY_STATION]),
         Column("generators", _("Generators"), generator_models),
-        Column("direction", _("Direction"), direction_of, export_only=True),
-        Column("track", _("Track"), export_only=True),
-        Column("span", _("Span"), export_only=True),
         Column("km", _("Kilometre"), "kilometre", sort=["km_order", *BY_STATION], numeric=True),
-        Column("commissioned_on", _("Commissioned on"), sort=["commissioned_on"], export_only=True),
     ],
     sort="station",
     empty=_("No points yet. An engineer adds a station, and then its points."),
     actions=actions_for,
+    tables=register_tables,
 )
 
 urlpatterns = [path("points/", list_view(POINTS), name="points")]

@@ -1,5 +1,6 @@
 """Trips for cards 2 and 3: the list, a trip's page, and its steps."""
 
+from typing import Any
 from uuid import UUID
 
 import django_filters
@@ -40,7 +41,7 @@ MARK_TONES = {Mark.RECEIVED: "ok", Mark.FAULTY: "failed", Mark.SKIPPED: "unknown
 NO_POINTS = _("These stations have no point of this card in this direction.")
 
 
-def trips_of(user: User) -> QuerySet[Trip]:
+def trips_of(user: User) -> QuerySet[Any]:
     return Trip.objects.visible_to(user).with_progress().select_related("district__railway", "made_by")
 
 

@@ -26,7 +26,7 @@ def test_embedded_database_uses_wal_and_waits_for_the_write_lock(tmp_path):
     connection = ConnectionHandler({"default": environment.database("", tmp_path)})["default"]
     with connection.cursor() as cursor:
         assert cursor.execute("PRAGMA journal_mode").fetchone() == ("wal",)
-        assert cursor.execute("PRAGMA busy_timeout").fetchone() == (20_000,)
+        assert cursor.execute("PRAGMA busy_timeout").fetchone() == (60_000,)
     assert connection.transaction_mode == "IMMEDIATE"
     connection.close()
 

@@ -9,6 +9,7 @@ from maintenance.checks.recording import CheckEntry, record_check
 from maintenance.norms.spec_input import SPEC_FIELDS, read_spec
 
 CASES_DIR = Path(__file__).parents[1] / "cases"
+SAMPLES = Path(__file__).parents[1] / "samples"
 EXAMPLES = json.loads((CASES_DIR / "points.json").read_text("utf-8"))
 
 

@@ -8,16 +8,19 @@ from maintenance.accounts.models import Crew, User
 from maintenance.accounts.tokens import issue_token
 from maintenance.checks.attaching import attach
 from maintenance.checks.models import Defect, DefectState, Outcome, Record
+from maintenance.exchange.models import ImportRun
+from maintenance.exchange.runs import start_import
 from maintenance.planning.models import Message, PlanItem, Trip, TripState
 from maintenance.planning.review import comment_on
 from maintenance.registry.models import Point
 from sautops.demo.districts import Demo
 from sautops.urls import urlpatterns
+from tests.support.examples import SAMPLES
 from tests.support.files import upload
 
 FILES = {
     *("attachment", "calendar-feed", "passport-pdf", "sheet-blank", "station-labels", "trip-act"),
-    *("health", "js-words", "manifest", "service-worker", "session"),
+    *("import-template", "health", "js-words", "manifest", "service-worker", "session"),
 }
 # These only take a form, or lead elsewhere.
 ACTIONS = {
@@ -41,6 +44,9 @@ def demo_district():
     comment_on(by=User.objects.get(login="supervisor"), id=uuid4(), record=record, text="Уточните прибор")
     attach(by=person, subject=record, files=[(uuid4(), "фото.jpg", upload())])
     issue_token(by=person, owner=person, name="обмен")
+    with (SAMPLES / "points-excel-1251.csv").open("rb") as file:
+        about = {"district": person.district, "kind": "points", "name": "точки.csv", "mapping": {}}
+        start_import(by=person, id=uuid4(), file=file, dry_run=True, **about)
     return person
 
 
@@ -75,6 +81,7 @@ def page_addresses(person):
         ("crew",): [[Crew.objects.earliest("pk").pk]],
         ("person", "person-password"): [[User.objects.get(login="reader").pk]],
         ("message",): [[Message.objects.visible_to(person).latest("pk").pk]],
+        ("import",): [[ImportRun.objects.get().uuid]],
         ("guide",): [[5]],
     }
     given = {name: variants for names, variants in arguments.items() for name in names}

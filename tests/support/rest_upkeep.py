@@ -1,4 +1,4 @@
-"""Sound requests for the routes of events, defects, switching, periods, attachments and trips."""
+"""Sound requests for the routes of events, defects, switching, periods, attachments, trips and imports."""
 
 from datetime import UTC, date, datetime
 from io import BytesIO
@@ -10,12 +10,14 @@ from maintenance.checks.events import EventEntry, record_event
 from maintenance.checks.mending import open_defect
 from maintenance.checks.register import create_point
 from maintenance.checks.switching import switch_point
+from maintenance.exchange.runs import start_import
 from maintenance.planning.trips import Passing, Ride, create_trip
 from tests.support.examples import EXAMPLES
 from tests.support.files import PDF
 from tests.support.rest import Call, Upload
 
 DAY = date(2025, 6, 2)
+TABLE = "Станция;Точка;Путь\nОзёрная;Вх.Н;II".encode()
 
 
 def upkeep_calls(point, mechanic):
@@ -29,6 +31,15 @@ def upkeep_calls(point, mechanic):
     ride = Ride(day=DAY, points=[Passing(point, "received")])
     made = create_trip(by=mechanic, id=uuid4(), card=2, direction="even", ride=ride)
     planned = create_trip(by=root, id=uuid4(), card=3, direction="even", ride=ride, planned=True)
+
+    about = {
+        "district": point.district,
+        "kind": "points",
+        "name": "точки.csv",
+        "mapping": {},
+        "dry_run": True,
+    }
+    run = start_import(by=root, id=uuid4(), file=BytesIO(TABLE), **about)
 
     new_id = {"id": str(uuid4())}
     happened = new_id | {
@@ -84,5 +95,13 @@ def upkeep_calls(point, mechanic):
         "process_trip": Call("POST", at_trip + "process/", {"processed_on": "2025-06-03", "points": judged}),
         "move_trip": Call("POST", f"trips/{planned.uuid}/move/", {"day": "2025-07-01"}),
         "cancel_trip": Call("POST", at_trip + "cancel/"),
+        "list_imports": Call("GET", "imports/"),
+        "start_import": Upload(
+            "POST", "imports/", {"kind": "points", "district": point.district.code}, TABLE
+        ),
+        "read_import": Call("GET", f"imports/{run.uuid}/"),
+        "rerun_import": Call("POST", f"imports/{run.uuid}/", {"dry_run": False, "mapping": {"Шкаф": "-"}}),
+        "import_template": Call("GET", "imports/templates/points.xlsx"),
+        "export_points_xlsx": Call("GET", "export/points.xlsx"),
         "trip_act": Call("GET", at_trip + "act.pdf"),
     }

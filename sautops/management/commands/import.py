@@ -52,7 +52,13 @@ class Command(BaseCommand):
             raise CommandError(f"There is no account “{options['login']}”.")
         mapping = {heading: key for heading, _sign, key in (pair.rpartition("=") for pair in options["map"])}
         self.shown = 0 if file.stat().st_size > QUIET_BELOW_BYTES else 100
-        given = {"kind": kind, "path": file, "name": file.name, "mapping": mapping, "dry_run": dry_run}
+        given: dict[str, Any] = {
+            "kind": kind,
+            "path": file,
+            "name": file.name,
+            "mapping": mapping,
+            "dry_run": dry_run,
+        }
         with translation.override(options["language"]):
             try:
                 report = import_file(by=by, district=district, progress=self.progress, **given).as_json()

@@ -57,6 +57,12 @@ RIGHTS = {
     "process_trip": ("mechanic", 200, 404),
     "move_trip": ("supervisor", 200, 404),
     "cancel_trip": ("mechanic", 200, 404),
+    "list_imports": ("supervisor", 200, 200),
+    "start_import": ("engineer", 201, 400),
+    "read_import": ("supervisor", 200, 404),
+    "rerun_import": ("engineer", 200, 404),
+    "import_template": ("reader", 200, 200),
+    "export_points_xlsx": ("reader", 200, 200),
     "trip_act": ("reader", 200, 404),
     "list_plans": ("reader", 200, 200),
     "make_plan": ("supervisor", 201, 400),
@@ -74,6 +80,9 @@ RIGHTS = {
     "list_watched_values": ("reader", 200, 200),
     "list_due_dates": ("reader", 200, 200),
     "export_records_ndjson": ("reader", 200, 200),
+    "export_records_csv": ("reader", 200, 200),
+    "export_records_xlsx": ("reader", 200, 200),
+    "list_changes": ("reader", 200, 200),
 }
 RIGHTS |= SUPERVISION_RIGHTS
 
