@@ -1,10 +1,8 @@
 """QR labels for a station's cabinets."""
 
-import segno
-from django.utils.safestring import SafeString, mark_safe
-
 from maintenance.registry.models import Point, Station
 from passports.pdf import render_pdf
+from passports.qr import qr_code
 
 # Longer names are set smaller, so that they fit the label whole.
 NAME_SIZES = ((4, "huge"), (7, "large"), (45, "medium"))
@@ -15,11 +13,6 @@ def label_address(point: Point, origin: str) -> str:
     return f"{origin.rstrip('/')}/p/{point.uuid}/"
 
 
-def _qr_code(address: str) -> SafeString:
-    # Level H survives the loss of a third of the code: labels get dirty and scratched.
-    return mark_safe(segno.make_qr(address, error="h").svg_inline(omitsize=True))
-
-
 def _size_of(name: str) -> str:
     return next((size for longest, size in NAME_SIZES if len(name) <= longest), "small")
 
@@ -27,7 +20,7 @@ def _size_of(name: str) -> str:
 def labels_pdf(station: Station, origin: str) -> bytes:
     """A4 sheets to cut up: one label for each point in service."""
     labels = [
-        {"point": point, "size": _size_of(point.name), "code": _qr_code(label_address(point, origin))}
+        {"point": point, "size": _size_of(point.name), "code": qr_code(label_address(point, origin))}
         for point in station.points.filter(retired_on=None).order_by("sort_key")
     ]
     rows = [labels[start : start + 2] for start in range(0, len(labels), 2)]

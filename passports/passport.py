@@ -1,20 +1,28 @@
-"""A point's technical passport, as a PDF and as part of a web page."""
+"""What a point's technical passport holds, and the fingerprint of that."""
 
+import hashlib
 import re
-from dataclasses import replace
+from collections.abc import Mapping
+from copy import copy
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import cached_property
 
 from django.db.models import Q
 from django.template.loader import render_to_string
 from django.utils import translation
 from django.utils.safestring import SafeString
 
-from maintenance.checks.ledger import latest_entry
-from maintenance.checks.models import Entry, Outcome, Record
+from maintenance.checks.ledger import canonical, latest_entry
+from maintenance.checks.models import Entry, EntryType, Outcome, Record
+from maintenance.norms.spec import Spec
 from maintenance.norms.words import show
 from maintenance.registry.models import Point
 from maintenance.registry.nominal import installed_on, stages_of
 from passports import coded, uncoded
-from passports.pdf import FORM_LANGUAGE, render_pdf
+from passports.pdf import FORM_LANGUAGE
+from passports.span import WHOLE, Span
+from passports.tables import Table
 from passports.volume import Volume
 
 # Rides (cards 2 and 3) have no place in the passport.
@@ -24,56 +32,137 @@ RAILWAY_WORDS = re.compile(r"\s+(железная дорога|ж\.?\s?д\.?)$",
 DISTRICT_WORDS = re.compile(r"\s+дистанция( сигнализации и связи| СЦБ)?$", re.IGNORECASE)
 
 
-def printed_records(point: Point, head: Entry) -> list[Record]:
+def printed_records(point: Point, head: Entry, span: Span = WHOLE) -> list[Record]:
     """As the ledger stood at `head`, so that the printed hash covers exactly what is printed."""
     standing = Q(replaced_by=None) | Q(replaced_by__number__gt=head.number)
     signed = Q(outcome=Outcome.PASS) | Q(copied=True)
+    within = Q(day__range=(span.since or date.min, span.until or date.max))
     records = Record.objects.get_queryset().filter(
-        standing, signed, point=point, card__in=PRINTED_CARDS, number__lte=head.number
+        standing, signed, within, point=point, card__in=PRINTED_CARDS, number__lte=head.number
     )
     return list(records.prefetch_related("snapshot").in_history_order())
 
 
-def volumes_of(point: Point, head: Entry) -> list[Volume]:
-    """The form in force, then the other one if the point was refitted."""
-    today = point.district.today()
-    spec, stages, records = installed_on(point, today), stages_of(point), printed_records(point, head)
-
-    def volume(is_coded: bool) -> Volume:
-        own_stages = [stage for stage in stages if stage.spec.is_coded == is_coded]
-        own_records = [record for record in records if record.spec.is_coded == is_coded]
-        is_current = is_coded == spec.is_coded
-        return Volume(spec, own_stages, own_records, is_current, is_current and not point.retired_on)
-
-    current, former = volume(spec.is_coded), volume(not spec.is_coded)
-    if not former.records:
-        return [current]
-    return [current, replace(former, spec=(former.stages or former.records)[-1].spec)]
+def digest(data: Mapping[str, object]) -> str:
+    return hashlib.sha256(canonical(data).encode()).hexdigest()
 
 
-def passport_context(point: Point) -> dict[str, object]:
-    head = latest_entry(point)
-    with translation.override(FORM_LANGUAGE):
+@dataclass(frozen=True)
+class Passport:
+    """A point's passport as of now. Each part is read when first asked for, and once."""
+
+    point: Point
+    span: Span = WHOLE
+
+    @cached_property
+    def head(self) -> Entry:
+        return latest_entry(self.point)
+
+    @cached_property
+    def day(self) -> date:
+        """The day whose nominal data it shows."""
+        return min(self.point.district.today(), self.span.until or date.max)
+
+    @cached_property
+    def records(self) -> list[Record]:
+        return printed_records(self.point, self.head, self.span)
+
+    @property
+    def retired_on(self) -> date | None:
+        return self.point.retired_on if self.span.reaches(self.point.retired_on) else None
+
+    @property
+    def names(self) -> dict[str, str]:
+        district = self.point.district
         return {
-            "point": point,
-            "railway": RAILWAY_WORDS.sub("", point.district.railway.name),
-            "district": DISTRICT_WORDS.sub("", point.district.name),
-            "retired_on": show(point.retired_on or ""),
-            "printed_on": show(point.district.today()),
-            "head": head,
-            "forms": [
-                (coded.contents(volume) if volume.spec.is_coded else uncoded.contents(volume, point))
-                | {"is_current": volume.is_current}
-                for volume in volumes_of(point, head)
-            ],
+            "railway": RAILWAY_WORDS.sub("", district.railway.name),
+            "district": DISTRICT_WORDS.sub("", district.name),
+            "station": self.point.station.name,
+            "point": self.point.name,
         }
 
+    @cached_property
+    def sources(self) -> str:
+        """A digest of all that the passport is drawn from. It reads no record, so it is quick.
 
-def passport_pdf(point: Point) -> bytes:
-    return render_pdf("passports/passport.html", passport_context(point))
+        The point may have been read a moment before its ledger, so the head cannot vouch for it.
+        """
+        point = self.point
+        in_force = {row.pk: (row.effective_on or date.min) <= self.day for row in point.revisions.all()}
+        serials = {
+            slot: (unit, unit["on"] <= str(self.day)) for slot, unit in point.replaced_generators.items()
+        }
+        state = [self.names, sorted(in_force.items()), sorted(serials.items()), point.retired_on]
+        return digest({"head": self.head.hash, "span": self.span, "point": state})
+
+    @cached_property
+    def particulars(self) -> dict[str, str]:
+        """All that it prints besides checks. No stylesheet, template or day of printing counts."""
+        with translation.override(FORM_LANGUAGE):
+            forms = [self._nominal_texts(volume) for volume in self.volumes]
+        return self.names | {"retired_on": str(self.retired_on or ""), "nominal": digest({"forms": forms})}
+
+    @cached_property
+    def fingerprint(self) -> str:
+        # A record never changes, so its hash stands for its row.
+        return digest({**self.particulars, "span": self.span, "records": [row.hash for row in self.records]})
+
+    @cached_property
+    def volumes(self) -> list[Volume]:
+        """The form in force, then the other one if the point was refitted."""
+        spec = self._installed()
+        stages = [stage for stage in stages_of(self.point) if self.span.reaches(stage.since)]
+        takes_rows = not self.retired_on and not self.span.until
+
+        def volume(is_coded: bool) -> Volume:
+            own_stages = [stage for stage in stages if stage.spec.is_coded == is_coded]
+            own_records = [record for record in self.records if record.spec.is_coded == is_coded]
+            is_current = is_coded == spec.is_coded
+            return Volume(spec, own_stages, own_records, is_current, is_current and takes_rows)
+
+        current, former = volume(spec.is_coded), volume(not spec.is_coded)
+        if not former.records:
+            return [current]
+        return [current, replace(former, spec=(former.stages or former.records)[-1].spec)]
+
+    def context(self) -> dict[str, object]:
+        with translation.override(FORM_LANGUAGE):
+            return self.names | {
+                "point": self.point,
+                "span": str(self.span),
+                "retired_on": show(self.retired_on or ""),
+                "printed_on": self.point.district.today(),
+                "head": self.head,
+                "forms": [self._form(volume) for volume in self.volumes],
+            }
+
+    def _form(self, volume: Volume) -> dict[str, object]:
+        form = coded.contents(volume) if volume.spec.is_coded else uncoded.contents(volume, self.point)
+        return form | {"is_current": volume.is_current}
+
+    def _nominal_texts(self, volume: Volume) -> dict[str, object]:
+        form = self._form(replace(volume, records=[], is_open=volume.is_current and not self.span.until))
+        del form["template"]
+        if "diagram" in form:
+            # What it is drawn from, so that neither a rename nor a finer drawing counts as a new loop.
+            form["diagram"] = sorted(volume.spec.lengths.items()), volume.spec.jointless
+        return {key: part.texts() if isinstance(part, Table) else part for key, part in form.items()}
+
+    def _installed(self) -> Spec:
+        point = self.point
+        if any(unit["on"] > str(self.day) for unit in point.replaced_generators.values()):
+            # The point knows only the latest generator of each slot, and the range ended before that one.
+            events = Entry.objects.filter(point=point, type=EntryType.EVENT, day__lte=self.day)
+            point = copy(point)
+            point.replaced_generators = {
+                str(event.body["slot"]): {"serial": event.body["serial"], "on": str(event.day)}
+                for event in events.standing().in_history_order()
+                if event.body.get("serial")
+            }
+        return installed_on(point, self.day)
 
 
-def passport_html(point: Point) -> SafeString:
+def passport_html(point: Point, span: Span = WHOLE) -> SafeString:
     """For a page that links print.css and passport.css."""
     with translation.override(FORM_LANGUAGE):
-        return render_to_string("passports/forms.html", passport_context(point))
+        return render_to_string("passports/forms.html", Passport(point, span).context())

@@ -33,6 +33,11 @@ class Table:
     blanks: Sequence[Block] = ()
     landscape: bool = False
 
+    def texts(self) -> list[list[list[str]]]:
+        """What it says, however it is laid out and however many empty blocks it ends with."""
+        blocks = [self.head, *self.blocks, *self.blanks[:1]]
+        return [[[cell.text for cell in row] for row in block] for block in blocks]
+
 
 def cells(*texts: object, rows: int = 1) -> list[Cell]:
     return [Cell(str(text), rows) for text in texts]

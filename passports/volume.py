@@ -53,7 +53,9 @@ class Volume:
     ) -> Table:
         """A table whose rows stand between the date and the signature of their check."""
         blocks = [signed(record, rows_of(record)) for record in records]
-        blanks = self.blanks([empty(len(columns) + 2)], sum(map(len, blocks)), blank_rows)
+        # With its signatures, a check is as tall as two empty rows.
+        filled = sum(max(len(block), 2) for block in blocks)
+        blanks = self.blanks([empty(len(columns) + 2)], filled, blank_rows)
         return Table(["date", *columns, "signature"], head, blocks, blanks)
 
 

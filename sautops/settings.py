@@ -49,6 +49,7 @@ INSTALLED_APPS = [
     "maintenance.checks",
     "maintenance.planning",
     "maintenance.exchange",
+    "passports",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.sessions",
@@ -109,6 +110,9 @@ ON_EACH_TICK = [
     "maintenance.base.jobs.prune_finished",
     "maintenance.planning.digests.queue_digests",
     "maintenance.planning.recount.queue_recount",
+    "passports.housekeeping.queue_housekeeping",
+    "maintenance.planning.knock_on.note_new_days",
+    "maintenance.exchange.feed.number_waiting",
     "maintenance.exchange.runs.drop_old_uploads",
 ]
 

@@ -8,10 +8,10 @@ from weasyprint.urls import FatalURLFetchingError
 from maintenance.checks.ledger import latest_entry
 from maintenance.checks.recording import record_checks
 from passports.bundled import BundledFiles
-from passports.passport import passport_pdf
 from passports.pdf import render_pdf
 from tests.support.documents import pdf_pages
 from tests.support.examples import check_entry, good_readings, record
+from tests.support.printouts import passport_pdf
 
 RIGHT_MARGIN_PT = 28
 

@@ -13,19 +13,23 @@ from maintenance.exchange.runs import start_import
 from maintenance.planning.models import Message, PlanItem, Trip, TripState
 from maintenance.planning.review import comment_on
 from maintenance.registry.models import Point
+from passports.bulk import ask_for_bundle
+from passports.models import Bundle, Printout
 from sautops.demo.districts import Demo
 from sautops.urls import urlpatterns
 from tests.support.examples import SAMPLES
 from tests.support.files import upload
+from tests.support.printouts import ORIGIN, put_in_cabinet
 
 FILES = {
     *("attachment", "calendar-feed", "passport-pdf", "sheet-blank", "station-labels", "trip-act"),
-    *("import-template", "health", "js-words", "manifest", "service-worker", "session"),
+    *("import-template", "health", "js-words", "manifest", "service-worker", "session", "bundle-zip"),
 }
 # These only take a form, or lead elsewhere.
 ACTIONS = {
     *("attach", "inbox-read", "record-comment", "record-countersign", "set-language", "sign-out"),
     *("token-revoke", "home", "administration", "plans", "point-label"),
+    *("bundle-place", "printout-place", "station-place"),
 }
 BEFORE_SIGNING_IN = {"setup", "sign-in"}
 
@@ -47,6 +51,8 @@ def demo_district():
     with (SAMPLES / "points-excel-1251.csv").open("rb") as file:
         about = {"district": person.district, "kind": "points", "name": "точки.csv", "mapping": {}}
         start_import(by=person, id=uuid4(), file=file, dry_run=True, **about)
+    put_in_cabinet(person, record.point)
+    ask_for_bundle(by=person, district=person.district, origin=ORIGIN)
     return person
 
 
@@ -82,6 +88,8 @@ def page_addresses(person):
         ("person", "person-password"): [[User.objects.get(login="reader").pk]],
         ("message",): [[Message.objects.visible_to(person).latest("pk").pk]],
         ("import",): [[ImportRun.objects.get().uuid]],
+        ("printout",): [[Printout.objects.latest("pk").uuid]],
+        ("bundle",): [[Bundle.objects.latest("pk").uuid]],
         ("guide",): [[5]],
     }
     given = {name: variants for names, variants in arguments.items() for name in names}

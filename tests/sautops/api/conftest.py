@@ -3,6 +3,7 @@ from drf_spectacular.generators import SchemaGenerator
 
 from tests.support.examples import record
 from tests.support.rest import sound_calls
+from tests.support.rest_passports import passport_calls
 from tests.support.rest_plans import plan_calls
 from tests.support.rest_supervision import supervision_calls
 from tests.support.rest_upkeep import upkeep_calls
@@ -16,6 +17,7 @@ def calls(point, mechanic):
     found |= upkeep_calls(point, mechanic)
     found |= plan_calls(point, mechanic)
     found |= supervision_calls(point)
+    found |= passport_calls(point, mechanic)
     return found
 
 

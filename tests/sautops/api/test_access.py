@@ -6,6 +6,7 @@ from maintenance.accounts.models import Railway
 from maintenance.accounts.tokens import revoke_token
 from maintenance.checks.models import Entry
 from tests.support.rest import API, all_rows, exported
+from tests.support.rest_passports import PASSPORT_RIGHTS
 from tests.support.rest_supervision import SUPERVISION_RIGHTS
 
 ROLES = ["reader", "mechanic", "supervisor", "engineer", "admin"]
@@ -85,6 +86,7 @@ RIGHTS = {
     "list_changes": ("reader", 200, 200),
 }
 RIGHTS |= SUPERVISION_RIGHTS
+RIGHTS |= PASSPORT_RIGHTS
 
 
 def status_of(call, client):

@@ -35,6 +35,7 @@ WRITES += ["open_defect", "change_defect", "close_defect", "withdraw_defect"]
 WRITES += ["save_trip", "trip_route", "mark_trip", "process_trip", "move_trip", "rerun_import"]
 WRITES += ["countersign", "comment_on_record", "mark_read"]
 WRITES += ["make_plan", "assign_work", "move_work", "mark_day"]
+WRITES += ["order_bundle", "place_printouts"]
 BAD_BODIES = [b"", b"null", b"[]", b"7", b'"a"', b"{", b"\xff\xfe\xfd", b'{"a": NaN}', b"[" * 100_000]
 BAD_BODIES += [
     b"[" * 50 + b"]" * 50,

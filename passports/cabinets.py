@@ -1,0 +1,122 @@
+"""Which printout lies in each cabinet, and whether it is out of date.
+
+Only a person's word puts a printout in a cabinet. The result of comparing it is stored, and SQL alone tells
+which results no longer hold, so a list of cabinets compares only the points that have changed.
+"""
+
+from collections.abc import Sequence
+from datetime import date, timedelta
+from typing import Any
+
+from django.db.models import Case, F, OuterRef, Q, QuerySet, Subquery, TextField, Value, When
+from django.db.models.functions import Concat
+from django.utils import timezone
+
+from maintenance.accounts.models import District, Role, User
+from maintenance.accounts.rights import require
+from maintenance.checks.models import Entry
+from maintenance.norms.problems import Invalid
+from maintenance.norms.words import phrase
+from maintenance.registry.models import Point
+from passports.models import Cabinet, CabinetState, Printout
+from passports.passport import Passport
+from passports.printing import ready_to_print
+
+MOST_WHILE_WAITING = 25
+BATCH = 100
+
+
+def note_taken(printouts: QuerySet[Printout]) -> None:
+    """A person has these files, so these are what they mean when they confirm a point or a station."""
+    printouts.update(taken_at=timezone.now())
+
+
+def last_taken(points: QuerySet[Point]) -> QuerySet[Printout]:
+    """For each point in service, the printout fit for its cabinet that a person took last."""
+    taken = Printout.objects.filter(point=OuterRef("pk"), until=None, taken_at__isnull=False)
+    latest = Subquery(taken.order_by("-taken_at", "-pk").values("pk")[:1])
+    return Printout.objects.filter(pk__in=points.filter(retired_on=None).values(last=latest))
+
+
+def place_printouts(*, by: User, printouts: QuerySet[Printout]) -> int:
+    """Records that each is now in its point's cabinet, and tells how many they are."""
+    require(by, Role.MECHANIC)
+    placed, now = list(printouts.select_related("point")), timezone.now()
+    for printout in placed:
+        require(by, Role.MECHANIC, printout.point.district_id)
+    if not placed:
+        raise Invalid({"printout": phrase("Nothing has been printed here yet. Print the passports first.")})
+    if any(printout.until for printout in placed):
+        # It would stay current for ever, whatever was checked later.
+        raise Invalid(
+            {"printout": phrase("A passport with an end date is an extract, not a cabinet's copy.")}
+        )
+    Cabinet.objects.bulk_create(
+        [
+            Cabinet(point=printout.point, printout=printout, placed_by=by, placed_at=now)
+            for printout in placed
+        ],
+        batch_size=BATCH,
+        update_conflicts=True,
+        unique_fields=["point"],
+        update_fields=["printout", "placed_by", "placed_at", "checked_entry"],
+    )
+    return len(placed)
+
+
+def with_cabinet_state(points: QuerySet[Point]) -> QuerySet[Any]:
+    last_entry = Entry.objects.filter(point=OuterRef("pk")).order_by("-number").values("number")[:1]
+    line = Value("\n")
+    names = Concat(
+        "district__railway__name", line, "district__name", line, "station__name", output_field=TextField()
+    )
+    is_behind = Q(cabinet__checked_entry__lt=F("last_entry")) | ~Q(cabinet__checked_names=F("names"))
+    for zone, today in _todays().items():
+        is_behind |= Q(district__timezone=zone, cabinet__check_again_on__lte=today)
+    state = Case(
+        When(cabinet=None, then=Value(CabinetState.UNCONFIRMED.value)),
+        When(is_behind, then=Value(CabinetState.CHECKING.value)),
+        When(cabinet__is_current=True, then=Value(CabinetState.CURRENT.value)),
+        default=Value(CabinetState.OUTDATED.value),
+    )
+    return points.alias(last_entry=Subquery(last_entry), names=names).annotate(cabinet_state=state)
+
+
+def _todays() -> dict[str, date]:
+    """By time zone, and only while some cabinet waits for a day that has come somewhere."""
+    soon = Cabinet.objects.filter(check_again_on__lte=timezone.now().date() + timedelta(days=1))
+    zones = soon.values_list("point__district__timezone", flat=True).distinct()
+    return {zone: District(timezone=zone).today() for zone in zones}
+
+
+def catch_up(points: QuerySet[Point], most: int | None = MOST_WHILE_WAITING) -> int:
+    """Compares the cabinets whose points have changed: by default, as many as a request can wait for."""
+    behind = with_cabinet_state(points.filter(retired_on=None)).filter(cabinet_state=CabinetState.CHECKING)
+    ids = list(behind.order_by("pk").values_list("pk", flat=True)[:most])
+    for start in range(0, len(ids), BATCH):
+        _compare(ids[start : start + BATCH])
+    return len(ids)
+
+
+def _compare(ids: Sequence[int]) -> None:
+    # The marks are read before what they vouch for, so a change made meanwhile is noticed next time.
+    marked = with_cabinet_state(Point.objects.filter(pk__in=ids)).annotate(
+        entry=F("last_entry"), of=F("names")
+    )
+    for point in ready_to_print(marked).select_related("cabinet__printout"):
+        marks: Any = point
+        printout = point.cabinet.printout
+        now = Passport(point, printout.span)
+        ahead = [day for row in point.revisions.all() if (day := row.effective_on) and day > now.day]
+        Cabinet.objects.filter(point=point, printout=printout).update(
+            is_current=now.fingerprint == printout.fingerprint,
+            checked_entry=marks.entry,
+            checked_names=marks.of,
+            check_again_on=min(ahead, default=None),
+        )
+
+
+def state_now(point: Point) -> CabinetState:
+    points = Point.objects.filter(pk=point.pk)
+    catch_up(points)
+    return CabinetState(with_cabinet_state(points).values_list("cabinet_state", flat=True).get())

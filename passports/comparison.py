@@ -1,0 +1,67 @@
+"""Whether a printout is still current, and if not, what has changed since."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from uuid import UUID
+
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from maintenance.checks.models import Entry
+from maintenance.norms.words import show
+from passports.models import Printout
+from passports.passport import Passport, printed_records
+
+KINDS = ("added", "amended", "voided", "nominal", "renamed", "retirement")
+NAMES = {
+    "railway": gettext_lazy("Railway"),
+    "district": gettext_lazy("District"),
+    "station": gettext_lazy("Station"),
+    "point": gettext_lazy("Point"),
+}
+
+
+@dataclass(frozen=True)
+class Difference:
+    kind: str
+    message: str
+    record: UUID | None = None
+
+
+def differences(printout: Printout) -> list[Difference]:
+    """Within the printout's own range of dates. Empty if it is current."""
+    now = Passport(printout.point, printout.span)
+    if now.fingerprint == printout.fingerprint:
+        return []
+    return [*_of_particulars(printout, now), *_of_records(printout, now)]
+
+
+def _of_particulars(printout: Printout, now: Passport) -> Iterator[Difference]:
+    old, new = printout.particulars, now.particulars
+    for key, label in NAMES.items():
+        if old[key] != new[key]:
+            words = {"what": label, "old": old[key], "new": new[key]}
+            yield Difference("renamed", _("%(what)s: was “%(old)s”, now “%(new)s”.") % words)
+    if old["nominal"] != new["nominal"]:
+        yield Difference("nominal", _("The nominal data or the generators have changed."))
+    if old["retired_on"] != new["retired_on"]:
+        retired = _("The point was retired on %(day)s.") % {"day": show(now.retired_on or "")}
+        yield Difference("retirement", retired if now.retired_on else _("The point is back in service."))
+
+
+def _of_records(printout: Printout, now: Passport) -> Iterator[Difference]:
+    then = {record.pk for record in printed_records(printout.point, printout.head, printout.span)}
+    gone = Entry.objects.filter(pk__in=then - {record.pk for record in now.records})
+    for record in gone.select_related("replaced_by").in_history_order():
+        if record.state == "voided":
+            yield _about(record, "voided", _("Card %(card)s of %(day)s: the printed check was voided."))
+        else:
+            yield _about(record, "amended", _("Card %(card)s of %(day)s: the printed check was amended."))
+    for record in now.records:
+        # A correction of a printed row is told once, above.
+        if record.pk not in then and record.replaces_id not in then:
+            yield _about(record, "added", _("Card %(card)s of %(day)s: a check that the printout lacks."))
+
+
+def _about(record: Entry, kind: str, words: str) -> Difference:
+    return Difference(kind, words % {"card": record.card, "day": show(record.day)}, record.uuid)

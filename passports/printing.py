@@ -1,0 +1,77 @@
+"""A passport as PDF/A-3, with its QR code and its records attached."""
+
+import json
+
+from django.db.models import QuerySet
+
+from maintenance.checks.models import Entry
+from maintenance.registry.models import Point
+from passports import shelf
+from passports.models import Printout
+from passports.passport import Passport, digest
+from passports.pdf import FORM_LANGUAGE, Enclosure, render_pdf
+from passports.qr import qr_code
+
+RECORDS_FORMAT = 1
+
+
+def ready_to_print(points: QuerySet[Point]) -> QuerySet[Point]:
+    return points.select_related("station", "district__railway").prefetch_related("revisions")
+
+
+def printout_of(passport: Passport) -> Printout:
+    """The printout that the passport makes as it stands. Having one says nothing of any cabinet."""
+    if known := Printout.objects.filter(sources=passport.sources).first():
+        return known
+    fields = {
+        "point": passport.point,
+        "since": passport.span.since,
+        "until": passport.span.until,
+        "head": passport.head,
+        "fingerprint": passport.fingerprint,
+        "particulars": passport.particulars,
+        "made_on": passport.point.district.today(),
+    }
+    return Printout.objects.get_or_create(sources=passport.sources, defaults=fields)[0]
+
+
+def printed(passport: Passport, origin: str) -> tuple[Printout, bytes]:
+    """`origin` is the site's address, for the QR code."""
+    printout = printout_of(passport)
+    address = f"{origin.rstrip('/')}/printouts/{printout.uuid}/"
+    # The address names the printout, and so its content and range.
+    key = digest({"address": address, "language": FORM_LANGUAGE, "design": shelf.design_version()})
+    pdf = shelf.read(key)
+    if pdf is None:
+        context = passport.context() | {"printed_on": printout.made_on, "qr_code": qr_code(address)}
+        records = Enclosure("records.json", "Записи, напечатанные в паспорте", _records(passport, printout))
+        pdf = render_pdf("passports/passport.html", context, enclosing=records)
+        shelf.keep(key, pdf)
+    return printout, pdf
+
+
+def _records(passport: Passport, printout: Printout) -> bytes:
+    """Each record comes with the hash before it, so its own can be checked without the server."""
+    point, head = passport.point, passport.head
+    hashes = dict(Entry.objects.filter(point=point).values_list("number", "hash"))
+    data = {
+        "format": RECORDS_FORMAT,
+        "printout": printout.uuid,
+        "fingerprint": printout.fingerprint,
+        "point": point.pk,
+        "names": passport.names,
+        "since": printout.since,
+        "until": printout.until,
+        "head": {"number": head.number, "hash": head.hash},
+        "records": [
+            {
+                "id": record.uuid,
+                "number": record.number,
+                "previous_hash": hashes[record.number - 1],
+                "hash": record.hash,
+                "text": record.text,
+            }
+            for record in passport.records
+        ],
+    }
+    return json.dumps(data, ensure_ascii=False, indent=1, default=str).encode()

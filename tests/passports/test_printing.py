@@ -1,0 +1,89 @@
+import hashlib
+import json
+import os
+import re
+import subprocess
+import time
+import zlib
+from datetime import date
+from io import BytesIO
+
+import zxingcpp
+from PIL import Image
+
+from maintenance.checks.recording import record_checks
+from passports import shelf
+from passports.span import Span
+from tests.support.documents import pdf_pages
+from tests.support.examples import check_entry, record
+from tests.support.ledger import LOW_SUPPLY
+from tests.support.printouts import ORIGIN, passport_pdf, printout_now
+
+
+def poppler(*command):
+    return subprocess.run(command, capture_output=True, check=True).stdout
+
+
+def with_streams_unpacked(pdf):
+    streams = re.findall(rb"FlateDecode[^>]*>>\nstream\n(.*?)\nendstream", pdf, re.DOTALL)
+    return pdf + b"".join(map(zlib.decompress, streams))
+
+
+def test_pdf_is_archival_with_its_range_its_code_and_exactly_the_printed_records(point, mechanic, tmp_path):
+    days = ("2024-12-31", "2025-01-01", "2025-03-31", "2025-04-01")
+    _, first, last, _ = (record(mechanic, point, 5, day) for day in days)
+    record(mechanic, point, 5, "2025-02-02", LOW_SUPPLY)
+    span, file = Span(date(2025, 1, 1), date(2025, 3, 31)), tmp_path / "passport.pdf"
+    file.write_bytes(pdf := passport_pdf(point, span))
+
+    cover, *rest = pdf_pages(pdf)
+    assert "Записи за период с 01.01.2025 по 31.03.2025" in cover
+    assert re.findall(r"(\d\d\.\d\d\.\d{4}) 412", " ".join(rest)) == ["01.01.2025", "31.03.2025"]
+
+    image = Image.open(BytesIO(poppler("pdftoppm", "-r", "150", "-l", "1", file)))
+    address = f"{ORIGIN}printouts/{printout_now(point, span).uuid}/"
+    assert [code.text for code in zxingcpp.read_barcodes(image)] == [address]
+
+    poppler("pdfdetach", "-savefile", "records.json", "-o", tmp_path / "records.json", file)
+    attached = json.loads((tmp_path / "records.json").read_bytes())["records"]
+    assert [(row["text"], row["hash"]) for row in attached] == [(row.text, row.hash) for row in (first, last)]
+    for row in attached:
+        assert hashlib.sha256((row["previous_hash"] + row["text"]).encode()).hexdigest() == row["hash"]
+
+    assert b'pdfaid:part="3"' in poppler("pdfinfo", "-meta", file)
+    for mark in (b"/AFRelationship /Data", b"/AF [", b"/application#2fjson", b"/GTS_PDFA1"):
+        assert mark in with_streams_unpacked(pdf)
+
+
+def test_passport_is_laid_out_again_only_when_its_bytes_would_differ(point, mechanic, laid_out, monkeypatch):
+    assert passport_pdf(point) == passport_pdf(point)
+    assert len(laid_out) == 1
+    passport_pdf(point, origin="http://other.example/")
+    assert len(laid_out) == 2
+    monkeypatch.setattr(shelf, "design_version", lambda: "upgraded")
+    passport_pdf(point)
+    assert len(laid_out) == 3
+    failed = record(mechanic, point, 5, "2025-03-04", LOW_SUPPLY)
+    assert failed.hash in pdf_pages(passport_pdf(point))[0]
+
+
+def test_cache_drops_the_long_unused_and_then_the_least_recently_used(settings, tmp_path, monkeypatch):
+    settings.DATA_DIR = tmp_path
+    for key, days in {"ancient": 91, "read": 30, "old": 20, "new": 10}.items():
+        shelf.keep(key, b"1234")
+        os.utime(shelf.folder() / f"{key}.pdf", (time.time() - days * 86400,) * 2)
+    shelf.read("read")
+    for most, left in ((100, {"read", "old", "new"}), (8, {"read", "new"})):
+        monkeypatch.setattr(shelf, "MOST_BYTES", most)
+        shelf.prune()
+        assert {path.stem for path in shelf.folder().iterdir()} == left
+
+
+def test_rows_for_the_pen_never_stand_alone_on_a_page(make_point, mechanic):
+    point = make_point("uncoded")
+    # So many checks that table 2.2 ends just short of its page's foot.
+    checks = [(4, day) for day in range(1, 5)] + [(1, day) for day in range(1, 5)]
+    record_checks(by=mechanic, entries=[check_entry(point, card, f"2025-03-0{day}") for card, day in checks])
+    [last] = [page for page in pdf_pages(passport_pdf(point)) if "Вид проверки – указать" in page]
+    assert "Результаты измерений длин" not in last
+    assert "04.03.2025" in last

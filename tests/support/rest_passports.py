@@ -1,0 +1,38 @@
+"""A sound request for each route of ZIPs, printouts and cabinets."""
+
+from passports import bulk
+from passports.passport import Passport
+from passports.printing import printout_of
+from passports.shelf import written_whole
+from tests.support.rest import Call
+
+PASSPORT_RIGHTS = {
+    "list_bundles": ("reader", 200, 200),
+    "order_bundle": ("reader", 201, 400),
+    "read_bundle": ("reader", 200, 404),
+    "download_bundle": ("reader", 200, 404),
+    "read_printout": ("reader", 200, 404),
+    "list_cabinets": ("reader", 200, 200),
+    "place_printouts": ("mechanic", 200, 400),
+}
+
+
+def passport_calls(point, mechanic):
+    printout = printout_of(Passport(point))
+    bundle, _ = bulk.ask_for_bundle(by=mechanic, district=point.district, origin="http://testserver/")
+    # Hundreds of tests share these calls, and none of them opens the ZIP, so its passport is not laid out.
+    bundle.items.update(printout=printout)
+    with written_whole(bulk.part_path(bundle, printout)) as file:
+        file.write(b"%PDF-")
+    bulk.pack(bundle)
+    order = {"district": point.district.code, "station": point.station_id, "only_outdated": True}
+    order |= {"since": "2020-01-01", "until": "2025-12-31"}
+    return {
+        "list_bundles": Call("GET", "passport-bundles/"),
+        "order_bundle": Call("POST", "passport-bundles/", order),
+        "read_bundle": Call("GET", f"passport-bundles/{bundle.uuid}/"),
+        "download_bundle": Call("GET", f"passport-bundles/{bundle.uuid}/passports.zip"),
+        "read_printout": Call("GET", f"printouts/{printout.uuid}/"),
+        "list_cabinets": Call("GET", "cabinets/"),
+        "place_printouts": Call("POST", "cabinets/", {"printout": str(printout.uuid)}),
+    }
