@@ -69,7 +69,7 @@ def group_rows(spec: Spec) -> Iterator[dict[str, Any]]:
 
 
 def packed(spec: Spec) -> dict[str, str]:
-    """Both lists as one cell each, a line for each item: `1|на II путь|З|1|0` and `1|a-b:31 b-c:27+31|«З»`."""
+    """Each list as one cell, a line for each item: `1|на II путь|З|1|0` and `1|a-b:31 b-c:27+31|«З»`."""
     routes = [[getattr(route, field) for field in ROUTE_FIELDS] for route in spec.routes]
     groups = [
         [

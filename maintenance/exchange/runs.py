@@ -1,4 +1,4 @@
-"""Imports that come by upload: they run as jobs, so that a large one shows progress and survives a restart."""
+"""Imports that come by upload run as jobs, so that a large one shows progress and survives a restart."""
 
 import shutil
 from datetime import timedelta

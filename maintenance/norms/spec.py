@@ -216,5 +216,8 @@ def stored_spec(text: str) -> Spec:
 
 
 def _stored_group(group: dict[str, Any]) -> Group:
-    frequencies = {stretch: tuple(found) for stretch, found in group["frequencies"].items()}
+    # PostgreSQL keeps a revision's keys in an order of its own.
+    frequencies = {
+        name: tuple(group["frequencies"][name]) for name in sorted(group["frequencies"], key=along_the_rail)
+    }
     return Group(group["no"], tuple(group["routes"]), frequencies)

@@ -48,7 +48,7 @@ class NewImport(Body):
 
 
 class ImportAgain(Body):
-    dry_run = serializers.BooleanField(required=False)
+    dry_run = serializers.BooleanField()
     mapping = serializers.DictField(child=serializers.CharField(), required=False)
 
 
@@ -143,7 +143,7 @@ class OneImport(ImportEndpoint):
     )
     def post(self, request: Request, uuid: UUID) -> Response:
         run = run_or_404(self.user, uuid)
-        data: Json = {"dry_run": False, "mapping": {}} | self.read(ImportAgain)
+        data: Json = {"mapping": {}} | self.read(ImportAgain)
         return outcome(rerun_import(by=self.user, run=run, **data), 200)
 
 

@@ -16,7 +16,7 @@ from rest_framework.response import Response
 
 from maintenance.base.errors import Conflict
 from maintenance.norms.problems import Invalid
-from maintenance.norms.typed import UNPRINTABLE
+from maintenance.norms.typed import UNPRINTABLE, printable
 
 DEEPEST_NESTING = 12
 
@@ -83,5 +83,5 @@ def _flattened(detail: Any, path: str = "") -> dict[str, list[str]]:
         )
     flat: dict[str, list[str]] = {}
     for key, item in detail.items() if isinstance(detail, dict) else enumerate(detail):
-        flat |= _flattened(item, f"{path}.{key}" if path else str(key))
+        flat |= _flattened(item, f"{path}.{printable(str(key))}" if path else printable(str(key)))
     return flat
