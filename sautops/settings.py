@@ -114,9 +114,15 @@ ON_EACH_TICK = [
     "maintenance.planning.knock_on.note_new_days",
     "maintenance.exchange.feed.number_waiting",
     "maintenance.exchange.runs.drop_old_uploads",
+    "sautops.backup.nightly.queue_nightly",
 ]
 
-DIGEST_HOUR = environment.digest_hour(os.environ.get("SAUTOPS_DIGEST_HOUR") or "7")
+BACKUP_DIR = Path(os.environ.get("SAUTOPS_BACKUP_DIR") or DATA_DIR / "backups").resolve()
+# In UTC: one in the morning in Moscow.
+BACKUP_HOUR = environment.whole_number("SAUTOPS_BACKUP_HOUR", default=22, most=23)
+BACKUPS_KEPT = environment.whole_number("SAUTOPS_BACKUPS_KEPT", default=14, most=3650)
+
+DIGEST_HOUR = environment.whole_number("SAUTOPS_DIGEST_HOUR", default=7, most=23)
 _mail = environment.mail_server(os.environ.get("SAUTOPS_SMTP_URL", ""))
 EMAIL_HOST, EMAIL_PORT, EMAIL_TIMEOUT = _mail.host, _mail.port, 20
 EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = _mail.user, _mail.password

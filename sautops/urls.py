@@ -15,3 +15,7 @@ urlpatterns = [
     path("api/v1/", include((patterns_of("sautops.api"), "api"))),
     *patterns_of("sautops.web"),
 ]
+
+handler400 = "sautops.error_views.bad_request"
+handler404 = "sautops.error_views.not_found"
+handler500 = "sautops.error_views.server_error"

@@ -7,8 +7,12 @@ from django.db import IntegrityError, models, transaction
 
 from maintenance.accounts.audit import audit_line, differences, snapshot
 from maintenance.accounts.models import District, User
+from maintenance.base.feed import note_changes, note_new_name
 from maintenance.norms import typed
 from maintenance.norms.problems import Invalid, Problems
+
+# The field by which other objects name each of these over REST.
+QUOTED = {"railway": "name", "district": "code", "crew": "name", "user": "login"}
 
 
 def field_problems(model: type[models.Model], values: Mapping[str, object]) -> Problems:
@@ -51,3 +55,7 @@ def save_audited(
     if changes:
         district_id = subject.pk if isinstance(subject, District) else getattr(subject, "district_id", None)
         audit_line(by, "created" if is_new else "changed", subject, district_id, changes).save()
+        if isinstance(subject, District):
+            note_changes([("district", subject.pk, subject.pk)])
+        if not is_new and QUOTED.get(str(subject._meta.model_name)) in changes:
+            note_new_name(subject)

@@ -1,10 +1,14 @@
+import secrets
 from uuid import uuid4
 
 from django.conf import settings
 from django.db import models
+from django.db.models import Q
 from django.utils import timezone
 
 from maintenance.base.scope import ScopedQuerySet
+
+NUMBERED = Q(number__isnull=False)
 
 
 class AppendOnly(models.Model):
@@ -22,7 +26,31 @@ class Change(models.Model):
     # No foreign key: this app stands below the one that knows districts.
     district_id = models.BigIntegerField()
     # Given after the row has committed. Paging by id would skip the rows that commit late.
-    number = models.BigIntegerField(null=True, unique=True)
+    number = models.BigIntegerField(null=True)
+    # Filled in with the number, so that a railway reads one index and not one for each district.
+    railway_id = models.BigIntegerField(null=True)
+
+    class Meta:
+        # Partial, so that a writer adds to one index only.
+        constraints = [models.UniqueConstraint(fields=["number"], condition=NUMBERED, name="change_number")]
+        indexes = [
+            models.Index(fields=["district_id", "id"], condition=Q(number=None), name="change_waiting"),
+            models.Index(fields=["district_id", "number"], condition=NUMBERED, name="change_of_district"),
+            models.Index(fields=["railway_id", "number"], condition=NUMBERED, name="change_of_railway"),
+        ]
+
+
+def random_epoch() -> str:
+    return secrets.token_hex(6)
+
+
+class FeedHead(models.Model):
+    """The feed's one row of state. Whoever numbers changes holds its lock."""
+
+    ONLY = 1
+
+    epoch = models.CharField(max_length=12, default=random_epoch)
+    last_number = models.BigIntegerField(default=0)
 
 
 class Attachment(AppendOnly):

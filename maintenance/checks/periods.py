@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from maintenance.accounts.audit import audit_line, differences, snapshot
 from maintenance.accounts.models import Railway, Role, User
 from maintenance.accounts.rights import may
+from maintenance.base.feed import note_railway_change
 from maintenance.base.jobs import queue
 from maintenance.checks.due import rewrite_due_dates
 from maintenance.checks.history import histories_of, period_changes
@@ -56,6 +57,7 @@ def set_card_period(
         locked = Point.objects.filter(district__railway=railway).select_for_update(no_key=True, of=["self"])
         points = list(locked.select_related("district").order_by("pk"))
         period.save()
+        note_railway_change("period", period.pk, railway.pk)
         changes = differences({}, snapshot(period, ("card", "months", "effective_on", "basis")))
         audit_line(by, "changed", railway, None, changes).save()
         for start in range(0, len(points), BATCH):

@@ -15,6 +15,7 @@ from maintenance.base.feed import note_changes
 from maintenance.norms import typed
 from maintenance.norms.problems import Invalid, Problems
 from maintenance.norms.words import show
+from maintenance.planning.knock_on import note_items
 from maintenance.planning.layout import LABORATORY_CAR
 from maintenance.planning.models.plans import Plan, PlanItem
 from maintenance.planning.progress import last_planned_day, progress_of
@@ -87,7 +88,7 @@ def move_work(*, by: User, items: Sequence[PlanItem], day: date, reason: str = "
         item.moved_from = item.moved_from or item.planned_on
         item.planned_on, item.moved_by, item.reason, item.changed_at = day, by, reason, timezone.now()
     PlanItem.objects.bulk_update(items, ["moved_from", "planned_on", "moved_by", "reason", "changed_at"])
-    note_changes(("plan_item", item.pk, district.pk) for item in items)
+    note_items(district, items)
     replan(district, last_planned_day(district) or day, {item.point.station_id for item in items})
 
 

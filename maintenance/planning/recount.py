@@ -17,6 +17,7 @@ from maintenance.base.jobs import queue, report_progress
 from maintenance.checks.history import PointHistory, histories_of
 from maintenance.checks.models import CardPeriod, Entry
 from maintenance.checks.switching import Outage, outages
+from maintenance.planning.knock_on import note_followers
 from maintenance.planning.models import Counted, Downtime, Term, Watch
 from maintenance.planning.terms import terms_of
 from maintenance.planning.trends import watches_of
@@ -59,6 +60,7 @@ def _behind(points: QuerySet[Point]) -> QuerySet[Any]:
     orders = CardPeriod.objects.filter(railway=OuterRef("district__railway")).values("railway")
     now = points.select_related("district").annotate(
         last_entry=Coalesce(Subquery(last_entry), 0),
+        last_counted=Coalesce("counted__last_entry", 0),
         orders=Coalesce(Subquery(orders.annotate(count=Count("pk")).values("count")), 0),
     )
     is_behind = Q(counted__last_entry__lt=F("last_entry")) | Q(counted__orders__lt=F("orders"))
@@ -85,6 +87,7 @@ def _recount(points: Sequence[Any]) -> None:
         _rewrite(Term.objects.filter(point__in=points), terms, TERM_FIELDS)
         _rewrite(Downtime.objects.filter(point__in=points), downtimes, DOWNTIME_FIELDS)
         _rewrite(Watch.objects.filter(point__in=points), watches, WATCH_FIELDS)
+        note_followers({point.pk: point.last_counted for point in points})
 
 
 def _terms(history: PointHistory, off: Sequence[Outage]) -> Iterator[Term]:

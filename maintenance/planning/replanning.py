@@ -8,12 +8,12 @@ from django.db.models import Count, Max, Q
 from django.utils import timezone
 
 from maintenance.accounts.models import District
-from maintenance.base.feed import note_changes
 from maintenance.checks.due import SCHEDULED
 from maintenance.checks.history import period_changes
 from maintenance.checks.models import Due, Outcome, Record
 from maintenance.norms.schedule import CARDS_DUE_AFTER
 from maintenance.norms.typed import EARLIEST_DAY
+from maintenance.planning.knock_on import note_items
 from maintenance.planning.layout import Booked, Pin, Placed, Series, lay_out
 from maintenance.planning.models.plans import PlanItem
 from maintenance.planning.progress import progress_of
@@ -81,7 +81,7 @@ def replan(district: District, last_day: date, stations: Collection[int] | None 
         update_fields=[*LAID_OUT, "assignee", "changed_at"],
     )
     PlanItem.objects.bulk_create(new)
-    note_changes(("plan_item", item.pk, district.pk) for item in (*dropped, *changed, *new))
+    note_items(district, [*dropped, *changed, *new])
 
 
 def _placed(

@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 from maintenance.accounts.models import Role, User
 from maintenance.accounts.rights import may, require
 from maintenance.base.errors import Conflict
+from maintenance.base.feed import note_changes
 from maintenance.checks.models import Entry, Record
 from maintenance.norms import typed
 from maintenance.norms.problems import Problems
@@ -42,7 +43,9 @@ def countersign(*, by: User, records: Sequence[Record]) -> list[Countersignature
         # In id order, so that two supervisors who sign the same records cannot deadlock.
         for record in sorted(set(records), key=lambda record: record.pk)
     ]
-    Countersignature.objects.bulk_create(signatures, ignore_conflicts=True)
+    with transaction.atomic():
+        Countersignature.objects.bulk_create(signatures, ignore_conflicts=True)
+        note_changes(("countersignature", record.uuid, record.district_id) for record in records)
     return list(Countersignature.objects.filter(record__in=ids).select_related("record").order_by("record"))
 
 
@@ -72,6 +75,7 @@ def comment_on(*, by: User, id: UUID, record: Record, text: str) -> tuple[Commen
         if (comment.record_id, comment.by_id, comment.text) != (record.pk, by.pk, text):
             raise Conflict({"id": _("Another comment already has this id.")})
         if is_new:
+            note_changes([("comment", comment.uuid, comment.district_id)])
             _tell_the_others(comment)
     return comment, is_new
 

@@ -55,10 +55,17 @@ def rows_of(trip: Trip) -> list[TripRow]:
 
 def results_of(rows: Sequence[TripRow]) -> dict[int, Record]:
     """By point: the record that now stands for the row, after any amendments."""
-    places = {row.point_id: row.record.place for row in rows if row.record}
-    records = Record.objects.get_queryset().filter(point__in=places, place__in=set(places.values()))
+    return {row.point_id: record for row, record in results_by_row(rows).items()}
+
+
+def results_by_row(rows: Sequence[TripRow]) -> dict[TripRow, Record]:
+    """The rows may be of several trips."""
+    places = {(row.point_id, row.record.place): row for row in rows if row.record}
+    records = Record.objects.get_queryset().filter(
+        point__in={point_id for point_id, _place in places}, place__in={place for _point_id, place in places}
+    )
     standing = records.standing().select_related("snapshot", "replaced_by")
-    return {record.point_id: record for record in standing if places[record.point_id] == record.place}
+    return {row: record for record in standing if (row := places.get((record.point_id, record.place)))}
 
 
 def role_to_correct(user: User, trip: Trip) -> Role:

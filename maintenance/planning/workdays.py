@@ -12,6 +12,7 @@ from maintenance.accounts.rights import require
 from maintenance.base.feed import note_changes
 from maintenance.norms import typed
 from maintenance.norms.problems import Problems
+from maintenance.planning.knock_on import day_id
 from maintenance.planning.models.plans import DistrictDay
 
 
@@ -41,4 +42,4 @@ def mark_day(*, by: User, district: District, day: date, working: bool) -> None:
         district.own_days.filter(day=day).delete()
     else:
         DistrictDay.objects.update_or_create(district=district, day=day, defaults={"working": working})
-    note_changes([("district_day", day, district.pk)])
+    note_changes([("district_day", day_id(district.pk, day), district.pk)])

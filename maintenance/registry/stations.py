@@ -5,7 +5,7 @@ from django.db import IntegrityError, transaction
 from maintenance.accounts.audit import audit_line, differences, snapshot
 from maintenance.accounts.models import Crew, District, Role, User
 from maintenance.accounts.rights import require
-from maintenance.base.feed import note_changes
+from maintenance.base.feed import note_changes, note_new_name
 from maintenance.norms import typed
 from maintenance.norms.problems import Invalid, Problems
 from maintenance.norms.words import phrase
@@ -54,6 +54,8 @@ def update_station(
             station.save()
             audit_line(by, "changed" if stored else "created", station, station.district_id, changes).save()
             note_changes([("station", station.pk, station.district_id)])
+            if stored and "name" in changes:
+                note_new_name(station)
     except IntegrityError:
         raise Invalid({"name": phrase("The district already has a station of this name.")}) from None
     return station

@@ -18,6 +18,8 @@ from maintenance.norms.cards import sheet_for
 from maintenance.norms.judge import Finding
 from maintenance.norms.spec import stored_spec
 from sautops.api.base import Endpoint, describe, filters_of
+from sautops.listing.exports import XLSX, table_file
+from sautops.listing.record_table import RecordTable
 from sautops.web.records import RECORDS
 
 NDJSON = "application/x-ndjson"
@@ -45,7 +47,7 @@ def _line(
 ) -> str:
     if failed_spec:
         body = json.loads(text)
-        sheet = sheet_for(stored_spec(failed_spec), body["card"])
+        sheet = sheet_for(stored_spec(failed_spec), body["card"], copied=body["copied"])
         text = canonical(
             body | {"findings": [Finding(**found).describe(sheet) for found in body["findings"]]}
         )
@@ -55,7 +57,14 @@ def _line(
     return f'{text[:-1]},"hash":"{hash_}","state":"{state}","replaced_by":"{successor}"}}\n'
 
 
-class RecordLines(Endpoint):
+class Export(Endpoint):
+    def records(self) -> QuerySet[Any]:
+        query = self.request.GET.copy()
+        query.setdefault("sort", "entered")
+        return RECORDS.select(self.user, query)
+
+
+class RecordLines(Export):
     @describe(
         "Every record that the caller may see, one JSON object on each line",
         {(200, NDJSON): OpenApiTypes.STR},
@@ -63,10 +72,27 @@ class RecordLines(Endpoint):
         parameters=filters_of(RECORDS),
     )
     def get(self, request: Request) -> HttpResponseBase:
-        query = request.GET.copy()
-        query.setdefault("sort", "entered")
-        lines = record_lines(RECORDS.select(self.user, query), translation.get_language())
+        lines = record_lines(self.records(), translation.get_language())
         return StreamingHttpResponse(lines, content_type=NDJSON)
 
 
-urlpatterns = [path("export/records.ndjson", RecordLines.as_view(), name="export-ndjson")]
+def record_table(kind: str, media_type: str) -> Any:
+    class RecordFile(Export):
+        @describe(
+            f"Every record that the caller may see as {kind.upper()}, with a column for each reading",
+            {(200, media_type): OpenApiTypes.BINARY},
+            name=f"export_records_{kind}",
+            parameters=filters_of(RECORDS),
+        )
+        def get(self, request: Request) -> HttpResponseBase:
+            table = RecordTable(self.records())
+            return table_file("records", table.heads(), table.rows(), kind)
+
+    return RecordFile.as_view()
+
+
+urlpatterns = [
+    path("export/records.ndjson", RecordLines.as_view(), name="export-ndjson"),
+    path("export/records.csv", record_table("csv", "text/csv"), name="export-csv"),
+    path("export/records.xlsx", record_table("xlsx", XLSX), name="export-xlsx"),
+]

@@ -36,6 +36,7 @@ class NewComment(Body):
 
 class CommentData(Shape):
     id = serializers.UUIDField(source="uuid")
+    record = serializers.UUIDField(source="record.uuid")
     by = Signature(source="signature")
     at = serializers.DateTimeField()
     text = serializers.CharField()

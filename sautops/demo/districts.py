@@ -8,6 +8,7 @@ from random import Random
 from dateutil.relativedelta import relativedelta
 
 from maintenance.accounts.models import Crew, District, Railway, Role, User
+from maintenance.base.feed import note_changes
 from maintenance.checks.events import record_events
 from maintenance.checks.recording import record_checks
 from maintenance.checks.register import create_points
@@ -61,6 +62,7 @@ class Demo:
             name=f"Вымышленная-{index + 1}" if index else "Вымышленная",
             timezone=TIME_ZONES[railway_no % len(TIME_ZONES)],
         )
+        note_changes([("district", district.pk, district.pk)])
         suffix = f"-{index + 1}" if index else ""
         staff = {role: self.person(f"{role}{suffix}", role, *STAFF[role], district) for role in STAFF}
         random = Random(f"{self.seed}/{index}")

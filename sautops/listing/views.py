@@ -44,7 +44,7 @@ def rest_page(listing: Listing, request: Any) -> tuple[list[Any], str | None]:
     """The rows and the next page's URL, by the request's filters, `sort`, `cursor` and `limit`."""
     query = request.GET
     rows = listing.filtered(request.user, query).rows()
-    page = listing.order(query).page(rows, query.get("cursor"), _limit(query, REST_ROWS))
+    page = listing.order(query).page(rows, query.get("cursor"), page_limit(query, REST_ROWS))
     following = page.next_cursor and request.build_absolute_uri(_with(query, cursor=page.next_cursor))
     return page.rows, following
 
@@ -83,7 +83,7 @@ def table_context(
     table: dict[str, Any] = {}
     try:
         rows = filters.rows()
-        page = listing.order(query).page(rows, query.get("cursor"), _limit(query, PAGE_ROWS))
+        page = listing.order(query).page(rows, query.get("cursor"), page_limit(query, PAGE_ROWS))
     except Invalid as error:
         problems |= error.problems
     else:
@@ -124,7 +124,7 @@ def _cell(column: Column, row: object) -> Cell:
     return Cell(column, column.value_of(row), url, column.badge(row) if column.badge else None)
 
 
-def _limit(query: QueryDict, default: int) -> int:
+def page_limit(query: QueryDict, default: int) -> int:
     text = query.get("limit") or str(default)
     if not (text.isascii() and text.isdigit() and len(text) < 10 and 1 <= int(text) <= MOST_ROWS):
         raise Invalid({"limit": _("Give a whole number from 1 to %(most)s.") % {"most": MOST_ROWS}})

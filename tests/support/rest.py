@@ -95,4 +95,7 @@ def sound_calls(point, record):
         "list_watched_values": Call("GET", "watch-list/"),
         "list_due_dates": Call("GET", "due/"),
         "export_records_ndjson": Call("GET", "export/records.ndjson"),
+        "export_records_csv": Call("GET", "export/records.csv"),
+        "export_records_xlsx": Call("GET", "export/records.xlsx"),
+        "list_changes": Call("GET", "changes/"),
     }

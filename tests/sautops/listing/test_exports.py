@@ -55,3 +55,34 @@ def test_xlsx_goes_on_to_a_next_sheet_past_the_row_limit():
     book = as_workbook([[number] for number in range(5)], sheet_rows=3)
     columns = [[cell.value for cell in sheet["A"]] for sheet in book]
     assert columns == [["head", 0, 1], ["head", 2, 3], ["head", 4]]
+
+
+def csv_cell(value):
+    return list(csv.reader(io.StringIO(as_csv([[value, 1]]), newline=""), delimiter=";"))[1][0]
+
+
+@pytest.mark.parametrize("text", ["00411", "123456789012345678", "12E3", "1/3", "1-2", "12.5"])
+def test_text_that_a_spreadsheet_would_take_for_a_value_stays_text(text):
+    assert csv_cell(text) == f"'{text}"
+    assert as_workbook([[text]]).active["A2"].value == text
+
+
+@pytest.mark.parametrize("text", ["411", "0", "Ч2", "00411-А", 'две\nстроки; и "кавычки"'])
+def test_harmless_text_is_left_as_it_is(text):
+    assert csv_cell(text) == text
+
+
+def test_a_float_is_a_number_and_a_flag_is_a_word():
+    assert [csv_cell(value) for value in (-1.5, True)] == ["-1,5", "Да"]
+    assert [cell.value for cell in as_workbook([[-1.5, True]]).active[2]] == [-1.5, "Да"]
+
+
+def test_control_characters_are_replaced():
+    text = "a\0\x1b\ud800\uffffb"
+    assert csv_cell(text) == as_workbook([[text]]).active["A2"].value == "a" + "\ufffd" * 4 + "b"
+
+
+@pytest.mark.parametrize("letter", ["я", "🙂", "="])
+def test_an_over_long_cell_is_cut_to_excels_limit_and_says_so(letter):
+    for text in (csv_cell(letter * 40_000), as_workbook([[letter * 40_000]]).active["A2"].value):
+        assert 32_760 < len(text.encode("utf-16-le")) // 2 <= 32_767 and text.endswith(f"{letter}…")

@@ -1,0 +1,61 @@
+"""Keeps a copy of all that a token may see in an SQLite file. It needs only Python's standard library.
+
+Usage: SAUTOPS_TOKEN=... python mirror.py https://saut.example copy.sqlite3
+"""
+
+import json
+import os
+import sqlite3
+import sys
+from contextlib import closing
+from http import HTTPStatus
+from urllib.error import HTTPError
+from urllib.parse import urlencode
+from urllib.request import Request, urlopen
+
+TABLES = """
+    CREATE TABLE IF NOT EXISTS objects (type TEXT, id TEXT, data TEXT, PRIMARY KEY (type, id));
+    CREATE TABLE IF NOT EXISTS position (cursor TEXT);
+    INSERT INTO position SELECT '' WHERE NOT EXISTS (SELECT 1 FROM position);
+"""
+
+
+def catch_up(server: str, token: str, copy: sqlite3.Connection) -> None:
+    copy.executescript(TABLES)
+    while True:
+        [cursor] = copy.execute("SELECT cursor FROM position").fetchone()
+        address = f"{server.rstrip('/')}/api/v1/changes/?{urlencode({'after': cursor})}"
+        request = Request(address, headers={"Authorization": f"Bearer {token}"})
+        try:
+            with urlopen(request, timeout=120) as answer:
+                page = json.load(answer)
+        except HTTPError as refusal:
+            if refusal.code != HTTPStatus.GONE:
+                raise
+            # The server was restored from a backup, so the copy may hold what the server has lost.
+            with copy:
+                copy.execute("DELETE FROM objects")
+                copy.execute("UPDATE position SET cursor = ''")
+            continue
+        # One transaction for a page and its cursor: a run that is cut short loses nothing.
+        with copy:
+            for change in page["results"]:
+                key = change["type"], str(change["id"])
+                if change["data"] is None:
+                    copy.execute("DELETE FROM objects WHERE type = ? AND id = ?", key)
+                else:
+                    data = json.dumps(change["data"], ensure_ascii=False)
+                    copy.execute("INSERT OR REPLACE INTO objects VALUES (?, ?, ?)", (*key, data))
+            copy.execute("UPDATE position SET cursor = ?", [page["cursor"]])
+        if not page["results"]:
+            return
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 3 or "SAUTOPS_TOKEN" not in os.environ:
+        sys.exit(__doc__)
+    with closing(sqlite3.connect(sys.argv[2])) as database:
+        try:
+            catch_up(sys.argv[1], os.environ["SAUTOPS_TOKEN"], database)
+        except OSError as error:
+            sys.exit(f"{error}. Run it again to go on from where it stopped.")
