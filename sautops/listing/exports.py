@@ -43,7 +43,7 @@ def export(listing: Listing, user: User, query: Mapping[str, Any], kind: str) ->
         return (
             workbook_file(listing.name, tables)
             if kind == "xlsx"
-            else table_file(listing.name, *tables[0][1:], kind)
+            else table_file(listing.name, tables[0][1], tables[0][2], kind)
         )
     rows = ([column.value_of(row) for column in listing.columns] for row in found)
     return table_file(listing.name, [str(column.label) for column in listing.columns], rows, kind)
