@@ -18,7 +18,7 @@ from django.utils import timezone
 from maintenance.accounts.models import District, Role, User
 from maintenance.accounts.rights import require
 from maintenance.base.errors import Conflict
-from maintenance.base.jobs import queue, report_progress
+from maintenance.base.jobs import queue
 from maintenance.norms.problems import Invalid
 from maintenance.norms.words import phrase
 from maintenance.registry.models import Point, Station
@@ -50,8 +50,8 @@ def ask_for_bundle(
     if station and station.district_id != district.pk:
         raise Invalid({"station": phrase("The station belongs to another district.")})
     ids = _points_to_print(district, station, only_outdated)
-    wish = {"asked_by": by, "district": district, "station": station, "only_outdated": only_outdated}
-    wish |= {"since": span.since, "until": span.until, "origin": origin}
+    wish: dict[str, object] = {"asked_by": by, "district": district, "station": station}
+    wish |= {"only_outdated": only_outdated, "since": span.since, "until": span.until, "origin": origin}
     with transaction.atomic():
         # So that a double tap finds the first tap's bundle.
         User.objects.select_for_update(no_key=True).get(pk=by.pk)
@@ -70,7 +70,7 @@ def ask_for_bundle(
 
 
 def _points_to_print(district: District, station: Station | None, only_outdated: bool) -> list[int]:
-    points = (station or district).points.filter(retired_on=None)
+    points: QuerySet[Point] = (station or district).points.filter(retired_on=None)
     if not points.exists():
         raise Invalid({"station" if station else "district": phrase("There are no points in service here.")})
     if only_outdated:
@@ -122,7 +122,6 @@ def _print(bundle: Bundle, item: BundleItem) -> None:
         file.write(pdf)
     with transaction.atomic():
         progress.update(done=F("done") + items.update(printout=printout))
-    report_progress(*progress.values_list("done", "total").get())
 
 
 def pack(bundle: Bundle) -> None:

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 DASH = "–"
+# WeasyPrint fails on rows that must stay together and are taller than a page.
+MOST_ROWS_TOGETHER = 16
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,12 @@ class Table:
     # Empty blocks after the filled ones, to be written in by pen.
     blanks: Sequence[Block] = ()
     landscape: bool = False
+
+    @property
+    def blanks_follow_last_block(self) -> bool:
+        """Whether the empty rows move to a new page only with the last check, and so never stand alone."""
+        rows = sum(map(len, [*self.blocks[-1:], *self.blanks]))
+        return bool(self.blocks) and rows <= MOST_ROWS_TOGETHER // (2 if self.landscape else 1)
 
     def texts(self) -> list[list[list[str]]]:
         """What it says, however it is laid out and however many empty blocks it ends with."""

@@ -13,6 +13,7 @@ from django.views.decorators.http import require_POST
 from maintenance.accounts.models import District, Role, User
 from maintenance.accounts.rights import may
 from maintenance.norms.problems import Invalid
+from maintenance.registry.models import Station
 from passports.bulk import KEPT_FOR, ask_for_bundle, printouts_in, zip_path
 from passports.cabinets import note_taken
 from passports.file_names import safe_name
@@ -57,8 +58,10 @@ BUNDLES = Listing(
 
 
 class BundleForm(SpanForm):
-    district = forms.ModelChoiceField(None, label=_("District"), required=False)
-    station = forms.ModelChoiceField(None, label=_("Station"), required=False, empty_label=_("All"))
+    district = forms.ModelChoiceField(District.objects.none(), label=_("District"), required=False)
+    station = forms.ModelChoiceField(
+        Station.objects.none(), label=_("Station"), required=False, empty_label=_("All")
+    )
     only_outdated = forms.BooleanField(
         label=_("Only where the cabinet's printout is out of date or not confirmed"), required=False
     )

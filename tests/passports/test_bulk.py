@@ -15,6 +15,7 @@ from passports import bulk, shelf
 from passports.file_names import unused_path
 from passports.housekeeping import keep_house
 from passports.models import Bundle
+from passports.printing import printed
 from passports.span import Span
 from tests.support.background import run_jobs
 from tests.support.documents import pdf_pages
@@ -39,11 +40,13 @@ def test_zip_outlives_a_dead_worker_without_printing_anything_twice(
     retire_point(by=engineer, point=make_point(name="Ч3"), retired_on=date(2025, 5, 6), reason="Разобран")
     bundle = order(engineer)
 
-    def die(done, of):
-        raise SystemExit
+    def die_at_the_second(passport, origin):
+        if laid_out:
+            raise SystemExit
+        return printed(passport, origin)
 
     with monkeypatch.context() as dying, pytest.raises(SystemExit):
-        dying.setattr(bulk, "report_progress", die)
+        dying.setattr(bulk, "printed", die_at_the_second)
         run_jobs()
     bundle.refresh_from_db()
     assert (bundle.state, bundle.done, bundle.total) == ("printing", 1, 2)
@@ -64,7 +67,7 @@ def test_zip_gives_way_between_slices_reuses_the_cache_and_is_pruned(point, read
     jobs.run(bundle.job_id)
     # A slice that is run twice starts no second chain.
     bulk.print_slice(bundle.pk, 1)
-    waiting = Job.objects.filter(finished_at=None).order_by("pk")
+    waiting = Job.objects.filter(finished_at=None, pk__gte=bundle.job_id).order_by("pk")
     assert list(waiting) == [other, Bundle.objects.get().job]
     run_jobs()
     assert (list(files_of(bundle).values()), len(laid_out)) == ([pdf], 1)

@@ -25,7 +25,7 @@ def changes_since(printout):
 
 
 def replace_generator(by, point, on, serial):
-    entry = EventEntry(point=point, kind="generator_replaced", occurred_on=on, slot=1, serial=serial)
+    entry = EventEntry(point=point, kind="generator", occurred_on=on, slot=1, serial=serial)
     record_event(by=by, entry=entry)
 
 

@@ -82,8 +82,8 @@ def test_cache_drops_the_long_unused_and_then_the_least_recently_used(settings, 
 def test_rows_for_the_pen_never_stand_alone_on_a_page(make_point, mechanic):
     point = make_point("uncoded")
     # So many checks that table 2.2 ends just short of its page's foot.
-    checks = [(4, day) for day in range(1, 5)] + [(1, day) for day in range(1, 5)]
+    checks = [(4, day) for day in range(1, 5)] + [(1, day) for day in range(1, 9)]
     record_checks(by=mechanic, entries=[check_entry(point, card, f"2025-03-0{day}") for card, day in checks])
     [last] = [page for page in pdf_pages(passport_pdf(point)) if "Вид проверки – указать" in page]
     assert "Результаты измерений длин" not in last
-    assert "04.03.2025" in last
+    assert "08.03.2025" in last

@@ -1,3 +1,4 @@
+import re
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
 
@@ -71,7 +72,8 @@ def test_bad_range_is_refused_at_its_field(client, api, point, reader, query):
     assert list(api(reader).get(f"{API}points/{point.pk}/passport.pdf?{query}").json()) == ["until"]
     client.force_login(reader)
     response = client.get(f"/points/{point.pk}/passport.pdf?{query}")
-    assert (response.status_code, list(response.context["form"].errors)) == (400, ["until"])
+    assert response.status_code == 400
+    assert re.findall(r'<input[^>]* name="(\w+)"[^>]*aria-invalid', response.text) == ["until"]
 
 
 def test_range_on_the_page_limits_its_rows_and_its_pdf(client, point, mechanic):
