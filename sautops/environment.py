@@ -115,9 +115,10 @@ def mail_server(url: str) -> MailServer:
     )
 
 
-def digest_hour(text: str) -> int:
-    if text not in [f"{hour:0{width}}" for hour in range(24) for width in (1, 2)]:
-        raise ImproperlyConfigured("SAUTOPS_DIGEST_HOUR must be a whole hour from 0 to 23.")
+def whole_number(name: str, *, default: int, most: int) -> int:
+    text = os.environ.get(name) or str(default)
+    if not (text.isascii() and text.isdigit() and int(text[:10]) <= most):
+        raise ImproperlyConfigured(f"{name} must be a whole number from 0 to {most}.")
     return int(text)
 
 

@@ -57,7 +57,10 @@ class Ledgers:
         # A statement of its own: one that waited for the lock would not see what was appended meanwhile.
         last = Entry.objects.filter(point=OuterRef("pk")).order_by("-number")[:1]
         heads = wanted.values_list("pk", Subquery(last.values("number")), Subquery(last.values("hash")))
-        self._heads = {pk: (number or 0, hash_ or "") for pk, number, hash_ in heads}
+        # Past a lost tail, numbering goes on: the gap stays for `verify` to find.
+        self._heads = {
+            pk: (max(number or 0, self.points[pk].entry_count), hash_ or "") for pk, number, hash_ in heads
+        }
         self.now = timezone.now()
         self.appended: list[Entry] = []
 
@@ -119,6 +122,8 @@ class Ledgers:
             # The lock covers one point; the same id sent for two points at once meets the constraint.
             raise Conflict({"id": ID_TAKEN}) from None
         touched = {entry.point_id for entry in self.appended}
+        newest = Entry.objects.filter(point=OuterRef("pk")).order_by("-number").values("number")[:1]
+        Point.objects.filter(pk__in=touched).update(entry_count=Subquery(newest))
         note_changes(change for entry in self.appended for change in _feed_changes(entry))
         settle([point for point in self.points.values() if point.pk in touched])
         raise_alarm(self.appended)

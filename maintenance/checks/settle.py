@@ -1,9 +1,9 @@
 """Brings all that follows from a point's ledger up to date: due dates, defects and the point's own state."""
 
 import json
-from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime
+from typing import Any
 
 from maintenance.base.feed import note_changes
 from maintenance.checks.defects import follow_ledger
@@ -13,7 +13,6 @@ from maintenance.checks.models import Entry, EntryType
 from maintenance.registry.models import Point
 
 BATCH = 200
-STATE_FIELDS = ("system", "kind", "revision_count", "replaced_generators", "switched_off_at", "retired_on")
 STATE_TYPES = (EntryType.EVENT, EntryType.SWITCH_OFF, EntryType.SWITCH_ON, EntryType.RETIREMENT)
 
 
@@ -26,33 +25,41 @@ def settle(points: Sequence[Point]) -> None:
         follow_ledger(histories)
 
 
-def _update_points(histories: Sequence[PointHistory]) -> None:
-    bodies = defaultdict(list)
-    entries = Entry.objects.filter(point__in=[history.point for history in histories], type__in=STATE_TYPES)
-    for point_id, day, text in entries.standing().in_history_order().values_list("point", "day", "text"):
-        bodies[point_id].append((day, json.loads(text)))
+def states_from_ledger(histories: Sequence[PointHistory]) -> dict[int, dict[str, Any]]:
+    """By point: the values of those of its fields that follow from its ledger."""
+    states: dict[int, dict[str, Any]] = {
+        history.point.pk: {
+            "system": history.stages[-1].spec.system,
+            "kind": history.stages[-1].spec.kind,
+            "revision_count": sum(len(stage.revisions) for stage in history.stages),
+            "replaced_generators": {},
+            "switched_off_at": None,
+            "retired_on": None,
+        }
+        for history in histories
+    }
+    entries = Entry.objects.filter(point__in=states, type__in=STATE_TYPES).standing().in_history_order()
+    for point_id, day, text in entries.values_list("point", "day", "text"):
+        state, body = states[point_id], json.loads(text)
+        if body["type"] == EntryType.RETIREMENT:
+            state["retired_on"] = day
+        elif body["type"] == EntryType.SWITCH_OFF:
+            state["switched_off_at"] = datetime.fromisoformat(body["at"])
+        elif body["type"] == EntryType.SWITCH_ON:
+            state["switched_off_at"] = None
+        elif body.get("serial"):
+            state["replaced_generators"][str(body["slot"])] = {
+                "serial": body["serial"],
+                "on": day.isoformat(),
+            }
+    return states
 
-    changed = []
-    for history in histories:
-        point, spec = history.point, history.stages[-1].spec
-        before = [getattr(point, field) for field in STATE_FIELDS]
-        point.system, point.kind = spec.system, spec.kind
-        point.revision_count = sum(len(stage.revisions) for stage in history.stages)
-        point.replaced_generators, point.switched_off_at, point.retired_on = {}, None, None
-        for day, body in bodies[point.pk]:
-            if body["type"] == EntryType.RETIREMENT:
-                point.retired_on = day
-            elif body["type"] == EntryType.SWITCH_OFF:
-                point.switched_off_at = datetime.fromisoformat(body["at"])
-            elif body["type"] == EntryType.SWITCH_ON:
-                point.switched_off_at = None
-            elif body.get("serial"):
-                point.replaced_generators[str(body["slot"])] = {
-                    "serial": body["serial"],
-                    "on": day.isoformat(),
-                }
-        if before != [getattr(point, field) for field in STATE_FIELDS]:
-            changed.append(point)
-    for point in changed:
-        Point.objects.filter(pk=point.pk).update(**{field: getattr(point, field) for field in STATE_FIELDS})
-    note_changes(("point", point.pk, point.district_id) for point in changed)
+
+def _update_points(histories: Sequence[PointHistory]) -> None:
+    states, changed = states_from_ledger(histories), []
+    for point in (history.point for history in histories):
+        if any(getattr(point, field) != value for field, value in states[point.pk].items()):
+            vars(point).update(states[point.pk])
+            Point.objects.filter(pk=point.pk).update(**states[point.pk])
+            changed.append(("point", point.pk, point.district_id))
+    note_changes(changed)

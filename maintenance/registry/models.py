@@ -55,6 +55,8 @@ class Point(Named):
     # These follow from the ledger, and only `checks` writes them.
     system = models.CharField(_("System"), max_length=8, editable=False)
     kind = models.CharField(_("Purpose of the point"), max_length=16, editable=False)
+    # The ledger's length, kept apart from it so that the loss of its last entries shows.
+    entry_count = models.PositiveIntegerField(default=0, editable=False)
     revision_count = models.PositiveIntegerField(default=0, editable=False)
     # {slot: {"serial": text, "on": ISO date}} of the latest replacement in each slot.
     replaced_generators = models.JSONField(default=dict, editable=False)

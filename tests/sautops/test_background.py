@@ -218,7 +218,6 @@ def test_the_mail_servers_address_gives_its_port_and_password():
         (environment.mail_server, "smtp://user:hush@mail.example:port", "SAUTOPS_SMTP_URL"),
         (environment.mail_server, "mail.example", "SAUTOPS_SMTP_URL"),
         (environment.redis_url, "amqp://:hush@queue.example", "REDIS_URL"),
-        (environment.digest_hour, "24", "SAUTOPS_DIGEST_HOUR"),
     ],
 )
 def test_a_malformed_setting_is_named_without_its_password(read, text, name):

@@ -58,3 +58,10 @@ def test_public_address_is_read_as_a_browser_sends_it(url, origin):
 def test_malformed_public_address_is_refused(url):
     with pytest.raises(ImproperlyConfigured, match="SAUTOPS_URL"):
         environment.public_origin(url)
+
+
+@pytest.mark.parametrize("text", ["24", "-1", "семь", "7.5"])
+def test_hour_that_is_no_hour_is_refused_by_its_variables_name(monkeypatch, text):
+    monkeypatch.setenv("SAUTOPS_DIGEST_HOUR", text)
+    with pytest.raises(ImproperlyConfigured, match="SAUTOPS_DIGEST_HOUR"):
+        environment.whole_number("SAUTOPS_DIGEST_HOUR", default=7, most=23)
