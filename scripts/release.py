@@ -1,4 +1,4 @@
-"""Keeps what a release promises in tests/releases/VERSION/, where every later version is tested against it."""
+"""Keeps what a release promises in tests/releases/VERSION/, for every later version to be tested on."""
 
 import hashlib
 import json

@@ -97,15 +97,21 @@ def save_judged(batch: JudgedBatch) -> list[Record]:
         if _any_changed(points, ledgers.points) or _stored_entries(new_ids):
             drafts = Examiner(by, entries, ledgers.points).examine_all()
         originals = _originals(by, drafts)
-        specs = {draft.spec.digest: draft.spec.text for draft in drafts if isinstance(draft, Judged)}
-        snapshots = {digest: SpecSnapshot(digest, specs[digest]) for digest in sorted(specs)}
-        SpecSnapshot.objects.bulk_create(snapshots.values(), ignore_conflicts=True)
+        snapshots = keep_snapshots(drafts)
         return [
             _append(ledgers, draft, original, snapshots[draft.spec.digest])
             if isinstance(draft, Judged)
             else draft
             for draft, original in zip(drafts, originals, strict=True)
         ]
+
+
+def keep_snapshots(drafts: Sequence[Judged | Record]) -> dict[str, SpecSnapshot]:
+    """Stores the nominal data that judged the drafts. Points that are alike share one snapshot."""
+    specs = {draft.spec.digest: draft.spec.text for draft in drafts if isinstance(draft, Judged)}
+    snapshots = {digest: SpecSnapshot(digest, specs[digest]) for digest in sorted(specs)}
+    SpecSnapshot.objects.bulk_create(snapshots.values(), ignore_conflicts=True)
+    return snapshots
 
 
 class Examiner:

@@ -13,7 +13,14 @@ from django.db import transaction
 from maintenance.accounts.models import District, User
 from maintenance.checks.evaluate import evaluate
 from maintenance.checks.models import Record
-from maintenance.checks.recording import MOST_PERFORMERS, CheckEntry, JudgedBatch, judge_checks, save_judged
+from maintenance.checks.recording import (
+    MOST_PERFORMERS,
+    CheckEntry,
+    JudgedBatch,
+    judge_checks,
+    keep_snapshots,
+    save_judged,
+)
 from maintenance.exchange.points import POINTS_IN_A_BATCH, Identity, Progress, identity_of, points_of
 from maintenance.exchange.report import Place, Report
 from maintenance.exchange.tables import Row
@@ -227,6 +234,8 @@ class HistoryImport:
             entries = [entry for pk in ids[start : start + POINTS_IN_A_BATCH] for entry in self.entries[pk]]
             entries = [replace(entry, reason=basis) if entry.amends else entry for entry in entries]
             batches.append(judge_checks(by=by, entries=entries))
+            # Committed now: on PostgreSQL, a check on a like point would wait for an uncommitted one.
+            keep_snapshots(batches[-1].drafts)
         # Points are locked in id order, as every writer locks them.
         with transaction.atomic():
             for done, batch in enumerate(batches, start=len(batches)):
