@@ -1,12 +1,23 @@
 """Django's own refusals: a page for a person, and JSON under /api/."""
 
+import sys
+
+from django.conf import settings
+from django.core.exceptions import RequestDataTooBig
 from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
 from django.views import defaults
 from rest_framework.exceptions import APIException, NotFound
 
+from sautops.limits import too_large
+from sautops.logs import request_id
+from sautops.outages import is_passing, try_again
+
 
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
+    if isinstance(exception, RequestDataTooBig):
+        return too_large(request, settings.DATA_UPLOAD_MAX_MEMORY_SIZE)
     if not request.path.startswith("/api/"):
         return defaults.bad_request(request, exception)
     cause = _("The request is malformed, has too many fields, or names another host.")
@@ -20,6 +31,9 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
+    # A middleware met it, as when reading the session: a view's is answered by ReaderMiddleware.
+    if is_passing(sys.exception()):
+        return try_again(request)
     if not request.path.startswith("/api/"):
-        return defaults.server_error(request)
-    return JsonResponse({"detail": APIException.default_detail}, status=500)
+        return HttpResponse(render_to_string("500.html", {"request_id": request_id.get()}), status=500)
+    return JsonResponse({"detail": APIException.default_detail, "request_id": request_id.get()}, status=500)

@@ -1,21 +1,19 @@
-"""What holds for every request: the reader's language and time zone, and a busy database's answer."""
+"""What holds for every request: the reader's language and time zone, caching, the answer during an outage."""
 
+import logging
 from collections.abc import Callable
 
 from django.conf import settings
-from django.db import OperationalError
-from django.http import HttpRequest, HttpResponse, JsonResponse
-from django.template.loader import render_to_string
+from django.http import HttpRequest, HttpResponse
 from django.utils import timezone, translation
-from django.utils.translation import gettext as _
 
 from maintenance.accounts.models import User
+from sautops.outages import is_passing, try_again
+
+logger = logging.getLogger(__name__)
 
 # The railways keep Moscow time, so it serves those who have no district of their own.
 RAILWAY_TIME = "Europe/Moscow"
-# lock_not_available, deadlock_detected, serialization_failure
-POSTGRESQL_BUSY = {"55P03", "40P01", "40001"}
-RETRY_AFTER_SECONDS = 5
 
 
 def speak_to(user: User) -> None:
@@ -24,11 +22,18 @@ def speak_to(user: User) -> None:
     timezone.activate(user.district.timezone if user.district else RAILWAY_TIME)
 
 
-def is_busy(error: BaseException) -> bool:
-    """Whether the database gave up waiting for a lock, so that the same request may yet succeed."""
-    if not isinstance(error, OperationalError):
-        return False
-    return "is locked" in str(error) or getattr(error.__cause__, "sqlstate", None) in POSTGRESQL_BUSY
+class NoStoreMiddleware:
+    """Keeps all but the public pages out of the browser's cache, where the next person would find them."""
+
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
+        self.get_response = get_response
+
+    def __call__(self, request: HttpRequest) -> HttpResponse:
+        response = self.get_response(request)
+        view = request.resolver_match and request.resolver_match.func
+        if request.path.startswith("/api/") or getattr(view, "login_required", True):
+            response.headers.setdefault("Cache-Control", "no-store")
+        return response
 
 
 class ReaderMiddleware:
@@ -48,10 +53,7 @@ class ReaderMiddleware:
             return response
 
     def process_exception(self, request: HttpRequest, exception: Exception) -> HttpResponse | None:
-        if not is_busy(exception):
+        if not is_passing(exception):
             return None
-        headers = {"Retry-After": str(RETRY_AFTER_SECONDS)}
-        if request.path.startswith("/api/"):
-            detail = _("The server is busy. Try again in a few seconds.")
-            return JsonResponse({"detail": detail}, status=503, headers=headers)
-        return HttpResponse(render_to_string("503.html"), status=503, headers=headers)
+        logger.error("The request was put off: %s", exception)
+        return try_again(request)
