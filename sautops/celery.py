@@ -6,6 +6,7 @@ It has two tasks. One runs a job of `maintenance.base.jobs`; the other is beat's
 import logging
 import threading
 import time
+from contextlib import suppress
 from datetime import UTC, datetime
 from typing import Any
 
@@ -67,6 +68,9 @@ def run_job(job_id: int) -> None:
 
 @app.task(name="sautops.tick")
 def tick() -> None:
+    # The health check of the worker and of beat reads its age.
+    with suppress(OSError):
+        (settings.DATA_DIR / "last-tick").touch()
     for name in settings.ON_EACH_TICK:
         try:
             import_string(name)()
