@@ -27,7 +27,10 @@ PAUSE_AFTER_FAILURE_SECONDS = 10
 def broker_settings() -> dict[str, Any]:
     if settings.REDIS_URL:
         timeouts = dict.fromkeys(["socket_timeout", "socket_connect_timeout"], SOCKET_TIMEOUT_SECONDS)
-        return {"broker_url": settings.REDIS_URL, "broker_transport_options": timeouts}
+        # An ack that Redis misses would hold its slot for ever, and a busy worker would go deaf.
+        # None is needed: beat sends an unfinished job again.
+        options = {**timeouts, "ack_emulation": False}
+        return {"broker_url": settings.REDIS_URL, "broker_transport_options": options}
     folder = settings.DATA_DIR / "queue"
     folder.mkdir(exist_ok=True)
     folders = dict.fromkeys(["data_folder_in", "data_folder_out", "control_folder"], str(folder))

@@ -5,9 +5,11 @@ from contextlib import closing
 import psycopg
 import pytest
 from django.db import OperationalError, connection
+from kombu import Connection
 
+from sautops.celery import broker_settings
 from sautops.outages import is_passing
-from tests.support.background import free_port
+from tests.support.background import free_port, redis_server
 
 
 def as_django_raises(cause):
@@ -55,3 +57,18 @@ def test_with_the_database_away_the_answer_is_try_again(client, path, session):
     with connection.execute_wrapper(away):
         response = client.get(path, headers={"Authorization": "Bearer token"})
     assert (response.status_code, response["Retry-After"]) == (503, "5")
+
+
+def test_a_worker_that_was_busy_when_redis_went_away_has_room_for_the_next_job(settings, tmp_path):
+    port = free_port()
+    settings.REDIS_URL = f"redis://127.0.0.1:{port}/0"
+    options = broker_settings()["broker_transport_options"]
+    with Connection(settings.REDIS_URL, transport_options=options) as broker:
+        with redis_server(port, tmp_path):
+            queue = broker.SimpleQueue("jobs")
+            queue.consumer.qos(prefetch_count=1)
+            queue.put({"job": 1})
+            message = queue.get_nowait()
+            assert not queue.channel.qos.can_consume()
+        message.ack()
+        assert queue.channel.qos.can_consume()
