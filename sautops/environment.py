@@ -4,7 +4,7 @@ import os
 import secrets
 import sys
 import tempfile
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -21,6 +21,7 @@ SQLITE_OPTIONS = {
     "init_command": "PRAGMA journal_mode=WAL;",
 }
 DATABASE_URL_FORM = "DATABASE_URL must look like postgres://USER:PASSWORD@HOST:PORT/NAME"
+LDAP_PORTS = {"ldap": 389, "ldaps": 636}
 SMTP_PORTS = {"smtp": 25, "smtp+tls": 587, "smtp+ssl": 465}
 
 
@@ -30,6 +31,17 @@ class MailServer(NamedTuple):
     port: int
     user: str
     password: str
+
+
+class Directory(NamedTuple):
+    scheme: str
+    host: str
+    port: int
+    base: str
+    filter: str
+    reader: str
+    reader_password: str
+    ca_file: str
 
 
 def user_data_dir() -> Path:
@@ -113,6 +125,28 @@ def mail_server(url: str) -> MailServer:
     return MailServer(
         parts.scheme, parts.hostname or "", parts.port or SMTP_PORTS[parts.scheme], user, password
     )
+
+
+def directory(variables: Mapping[str, str]) -> Directory | None:
+    url, wanted, reader, password, ca_file = (
+        variables.get(f"SAUTOPS_LDAP_{name}", "")
+        for name in ("URL", "FILTER", "READER", "PASSWORD", "CA_FILE")
+    )
+    if not url:
+        return None
+    if not _is_address(url, LDAP_PORTS) or not (parts := urlsplit(url)).path.strip("/"):
+        raise ImproperlyConfigured(
+            "SAUTOPS_LDAP_URL must look like ldaps://HOST/ou=people,dc=example,dc=org."
+        )
+    wanted = wanted or "(uid={login})"
+    if "{login}" not in wanted or not wanted.startswith("("):
+        raise ImproperlyConfigured("SAUTOPS_LDAP_FILTER must look like (sAMAccountName={login}).")
+    if bool(reader) != bool(password):
+        raise ImproperlyConfigured("Set both SAUTOPS_LDAP_READER and SAUTOPS_LDAP_PASSWORD, or neither.")
+    if ca_file and not Path(ca_file).is_file():
+        raise ImproperlyConfigured(f"SAUTOPS_LDAP_CA_FILE names no file: {ca_file}")
+    port, base = parts.port or LDAP_PORTS[parts.scheme], unquote(parts.path.strip("/"))
+    return Directory(parts.scheme, parts.hostname or "", port, base, wanted, reader, password, ca_file)
 
 
 def whole_number(name: str, *, default: int, most: int) -> int:

@@ -66,6 +66,8 @@ has_chromium() {
     command -v chromium || command -v chromium-browser || command -v google-chrome || command -v google-chrome-stable
 }
 
+has_slapd() { command -v slapd || test -x /usr/sbin/slapd; }
+
 # Prints the directory of the server's programs, which Debian keeps off PATH.
 postgres_bin() {
     for initdb in "$(command -v initdb)" $(ls -dr /usr/lib/postgresql/*/bin/initdb /usr/pgsql-*/bin/initdb 2>/dev/null); do

@@ -94,6 +94,7 @@ class User(Named, AbstractBaseUser):
     )
     language = models.CharField(_("Language"), max_length=8, choices=settings.LANGUAGES, default="ru")
     is_active = models.BooleanField(_("May sign in"), default=True)
+    in_directory = models.BooleanField(_("Signs in with the directory's password"), default=False)
 
     objects: ClassVar[UserManager] = UserManager()
 
@@ -129,6 +130,14 @@ class Token(models.Model):
 
     def __str__(self) -> str:
         return f"{self.name} ({self.prefix}…)"
+
+
+class PasswordAttempt(models.Model):
+    """A recent wrong password, or one that is being checked. See `attempts`."""
+
+    account = models.CharField(max_length=64, db_index=True)
+    address = models.CharField(max_length=64)
+    at = models.DateTimeField(default=timezone.now)
 
 
 class AuditLine(AppendOnly):

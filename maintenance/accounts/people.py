@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 
+from django.contrib.auth import SESSION_KEY
 from django.contrib.auth.password_validation import validate_password
+from django.contrib.sessions.models import Session
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
@@ -28,6 +30,7 @@ class Account:
     position: str = ""
     email: str = ""
     is_active: bool = True
+    in_directory: bool = False
 
 
 @transaction.atomic
@@ -36,6 +39,7 @@ def create_person(*, by: User, account: Account, password: str | None) -> User:
     require_admin_of(by, account.railway, account.district)
     person = User(login=account.login, name=account.name, email=account.email)
     if password:
+        person.in_directory = account.in_directory
         _check_password(person, password)
     person.set_password(password or None)
     return _save(by, person, account)
@@ -49,13 +53,30 @@ def change_person(*, by: User, person: User, account: Account) -> User:
     person = User.objects.select_for_update().get(pk=person.pk)
     railway, district, was_admin = person.railway, person.district, person in admins
     require_admin_of(by, railway, district)
+    if account.in_directory and not person.in_directory:
+        # Ends the sessions too. A password left here would outlive the directory's account.
+        person.set_unusable_password()
+        person.save(update_fields=["password"])
     _save(by, person, account)
     remaining = [admin for admin in admins if admin != person and admin.has_usable_password()]
-    if person.is_active and person.role == Role.ADMIN:
+    # Someone must be able to sign in while the directory is away.
+    if person.is_active and person.role == Role.ADMIN and not person.in_directory:
         remaining.append(person)
     if was_admin and not any(covers(admin, railway, district) for admin in remaining):
+        if person.in_directory:
+            raise Conflict({"in_directory": _("One administrator must keep a password of their own.")})
         raise Conflict({"role": _("This is the last administrator. Appoint another one first.")})
+    if not person.is_active:
+        _end_sessions(person)
     return person
+
+
+def _end_sessions(person: User) -> None:
+    """Or a lost phone would be signed in again when the account is reopened."""
+    own = [
+        one.pk for one in Session.objects.iterator() if one.get_decoded().get(SESSION_KEY) == str(person.pk)
+    ]
+    Session.objects.filter(pk__in=own).delete()
 
 
 def _save(by: User, person: User, account: Account) -> User:
@@ -87,6 +108,8 @@ def set_password(*, by: User, person: User, password: str) -> None:
 
 
 def _check_password(person: User, password: str) -> None:
+    if person.in_directory:
+        raise Invalid({"password": _("This account's password is set in the railway's directory.")})
     try:
         validate_password(password, person)
     except ValidationError as error:

@@ -39,6 +39,7 @@ REFUSALS = {
     403: OpenApiResponse(DETAIL, "The role may not do this."),
     404: OpenApiResponse(DETAIL, "No such object in the caller's districts."),
     (414, "text/html"): OpenApiResponse(OpenApiTypes.STR, "The HTTP server finds the address too long."),
+    429: OpenApiResponse(DETAIL, "Too many requests. Wait for `Retry-After` seconds."),
     503: OpenApiResponse(DETAIL, "The database is busy. Send the same request again."),
 }
 WRITE_REFUSALS = {

@@ -2,7 +2,13 @@
 
 import os
 import socket
+from contextlib import nullcontext
 from typing import Any
+
+from django.conf import settings
+
+from sautops.logs import JsonFormatter
+from sautops.metrics import shared_between_workers
 
 THREADS = 4
 MOST_DEFAULT_WORKERS = 4
@@ -11,6 +17,11 @@ MOST_DEFAULT_WORKERS = 4
 def default_workers() -> int:
     # At least two, so that a passport being drawn does not hold up the pages.
     return min(max(os.cpu_count() or 1, 2), MOST_DEFAULT_WORKERS)
+
+
+def _log_as_json(arbiter: Any) -> None:
+    for handler in arbiter.log.error_log.handlers:
+        handler.setFormatter(JsonFormatter())
 
 
 def run_gunicorn(listener: socket.socket, workers: int) -> None:
@@ -25,6 +36,7 @@ def run_gunicorn(listener: socket.socket, workers: int) -> None:
         "threads": THREADS,
         "timeout": 120,
         "graceful_timeout": 10,
+        "on_starting": _log_as_json,
         "loglevel": "warning",
         "control_socket_disable": True,
     }
@@ -37,7 +49,8 @@ def run_gunicorn(listener: socket.socket, workers: int) -> None:
         def load(self) -> Any:
             return application
 
-    Server().run()
+    with shared_between_workers() if settings.METRICS_TOKEN else nullcontext():
+        Server().run()
 
 
 def run_waitress(listener: socket.socket, workers: int) -> None:

@@ -84,8 +84,6 @@ def file_response(attachment: Attachment) -> FileResponse:
         content_type=attachment.media_type,
     )
     response["Content-Security-Policy"] = "sandbox; default-src 'none'"
-    # Asked for again each time, so that the next person on a shared phone does not get it from the cache.
-    response["Cache-Control"] = "private, no-cache"
     return response
 
 

@@ -4,6 +4,7 @@ from typing import Any
 
 import django_filters
 from django import forms
+from django.conf import settings
 from django.contrib import messages
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
@@ -114,9 +115,16 @@ class PersonForm(PageForm):
     )
     scope = forms.ChoiceField(label=_("The role holds in"))
     crew = CrewField()
+    in_directory = forms.BooleanField(
+        label=_("Signs in with the directory's password"),
+        required=False,
+        help_text=_("The login must be the same as in the railway's directory. No password is kept here."),
+    )
 
     def __init__(self, *args: Any, admin: User, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        if not settings.DIRECTORY and not self.initial.get("in_directory"):
+            del self.fields["in_directory"]
         # Narrowest first, so that the default never grants more than was meant.
         offered: list[tuple[Railway | None, District | None]] = [
             *((None, district) for district in District.objects.visible_to(admin).order_by("sort_key")),
@@ -160,7 +168,7 @@ def new_person(request: HttpRequest) -> HttpResponse:
         with problems_into(form):
             person = create_person(by=admin, account=form.account(), password=form.cleaned_data["password"])
             messages.success(request, _("Saved."))
-            if not person.has_usable_password():
+            if not person.has_usable_password() and not person.in_directory:
                 messages.warning(request, _("This person cannot sign in until you set a password."))
             return redirect("people")
     return form_page(request, form, title=_("New person"), breadcrumbs=[link_to(_("People"), "people")])
@@ -183,7 +191,7 @@ def edit_person(request: HttpRequest, pk: int) -> HttpResponse:
         "accounts/person.html",
         title=person.name,
         breadcrumbs=[link_to(_("People"), "people")],
-        actions=[link_to(_("Set a password"), "person-password", pk)],
+        actions=[] if person.in_directory else [link_to(_("Set a password"), "person-password", pk)],
         tokens=live_tokens(person),
     )
 

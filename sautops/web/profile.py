@@ -23,6 +23,7 @@ from maintenance.accounts.models import Token, User
 from maintenance.accounts.tokens import issue_token, revoke_token
 from sautops.forms import PageForm, form_page, posted, problems_into
 from sautops.links import Link, link_to
+from sautops.password_guard import password_attempt, with_refusal_status
 from sautops.web.navigation import user_of
 
 PASSWORD_RULES = lazy(lambda: " ".join(password_validators_help_texts()), str)()
@@ -47,13 +48,14 @@ class OwnPasswordForm(NewPasswordForm):
     current = password_field(_("Current password"), "current-password")
     field_order = ["current"]
 
-    def __init__(self, *args: Any, user: User) -> None:
+    def __init__(self, *args: Any, request: HttpRequest) -> None:
         super().__init__(*args)
-        self.user = user
+        self.request, self.user = request, user_of(request)
 
     def clean_current(self) -> str:
-        if not self.user.check_password(self.cleaned_data["current"]):
-            raise forms.ValidationError(_("This is not your current password."))
+        with password_attempt(self.request, self.user.login):
+            if not self.user.check_password(self.cleaned_data["current"]):
+                raise forms.ValidationError(_("This is not your current password."))
         return self.cleaned_data["current"]
 
 
@@ -94,14 +96,18 @@ def profile(request: HttpRequest) -> HttpResponse:
 @sensitive_post_parameters()
 def change_password(request: HttpRequest) -> HttpResponse:
     user = user_of(request)
-    form = OwnPasswordForm(posted(request), user=user)
+    if user.in_directory:
+        messages.info(request, _("This account's password is set in the railway's directory."))
+        return redirect("profile")
+    form = OwnPasswordForm(posted(request), request=request)
     if form.is_valid():
         with problems_into(form):
             people.set_password(by=user, person=user, password=form.cleaned_data["password"])
             update_session_auth_hash(request, user)
             messages.success(request, _("The password is changed. Your other devices are signed out."))
             return redirect("profile")
-    return form_page(request, form, title=user.name, tabs=tabs(), submit=_("Change the password"))
+    page = form_page(request, form, title=user.name, tabs=tabs(), submit=_("Change the password"))
+    return with_refusal_status(page, form)
 
 
 def live_tokens(owner: User) -> QuerySet[Token]:

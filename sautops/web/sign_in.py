@@ -5,11 +5,13 @@ from typing import Any
 from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.forms import AuthenticationForm
 from django.contrib.auth.views import LoginView, LogoutView
-from django.http import HttpRequest, JsonResponse
+from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.middleware.csrf import get_token
 from django.urls import path
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.cache import never_cache
+
+from sautops.password_guard import password_attempt, with_refusal_status
 
 
 class SignInForm(AuthenticationForm):
@@ -22,8 +24,19 @@ class SignInForm(AuthenticationForm):
         super().__init__(*args, **kwargs)
         self.fields["password"].label = _("Password")
 
+    def clean(self) -> dict[str, Any]:
+        if self.errors or self.request is None:
+            return self.cleaned_data
+        with password_attempt(self.request, self.cleaned_data["username"]):
+            return super().clean()
 
-sign_in = LoginView.as_view(template_name="accounts/sign_in.html", form_class=SignInForm)
+
+class SignInView(LoginView):
+    template_name = "accounts/sign_in.html"
+    form_class = SignInForm
+
+    def form_invalid(self, form: AuthenticationForm) -> HttpResponse:
+        return with_refusal_status(super().form_invalid(form), form)
 
 
 @login_not_required
@@ -35,6 +48,6 @@ def session_state(request: HttpRequest) -> JsonResponse:
 
 urlpatterns = [
     path("session/", session_state, name="session"),
-    path("sign-in/", sign_in, name="sign-in"),
+    path("sign-in/", SignInView.as_view(), name="sign-in"),
     path("sign-out/", login_not_required(LogoutView.as_view(next_page="sign-in")), name="sign-out"),
 ]

@@ -6,10 +6,12 @@ from django.urls import reverse
 
 from maintenance.accounts.models import Crew, User
 from maintenance.accounts.tokens import issue_token
+from maintenance.base.models import Attachment
 from maintenance.checks.attaching import attach
 from maintenance.checks.models import Defect, DefectState, Outcome, Record
 from maintenance.exchange.models import ImportRun
 from maintenance.exchange.runs import start_import
+from maintenance.lifecycle.models import Renewal, UnitEntry
 from maintenance.planning.models import Message, PlanItem, Trip, TripState
 from maintenance.planning.review import comment_on
 from maintenance.registry.models import Point
@@ -24,6 +26,7 @@ from tests.support.printouts import ORIGIN, put_in_cabinet
 FILES = {
     *("attachment", "calendar-feed", "passport-pdf", "sheet-blank", "station-labels", "trip-act"),
     *("import-template", "health", "js-words", "manifest", "service-worker", "session", "bundle-zip"),
+    *("readiness", "metrics", "station-commissioning", "unit-journal"),
 }
 # These only take a form, or lead elsewhere.
 ACTIONS = {
@@ -61,6 +64,11 @@ def shown_record():
 
 
 def page_addresses(person):
+    """Some of them, such as `status`, open only for an administrator of everything."""
+    return addresses_of(page_routes().keys(), person)
+
+
+def addresses_of(names, person):
     """{route name: addresses}. A route with arguments that is missing here fails to reverse."""
     district, record = person.district, shown_record()
     coded, uncoded = (Point.objects.filter(system=system).earliest("pk") for system in ("cm", "c"))
@@ -90,12 +98,35 @@ def page_addresses(person):
         ("import",): [[ImportRun.objects.get().uuid]],
         ("printout",): [[Printout.objects.latest("pk").uuid]],
         ("bundle",): [[Bundle.objects.latest("pk").uuid]],
+        ("point-accept",): [[coded.pk]],
+        ("station-commissioning",): [[coded.station_id]],
+        ("unit", "unit-bench", "unit-norms"): [
+            [UnitEntry.objects.filter(type="bench").earliest("pk").unit_id]
+        ],
+        ("unit-journal",): [[district.pk, day.year]],
+        ("renewal-new",): [[uncoded.pk]],
+        ("renewal",): [[Renewal.objects.get().uuid]],
+        ("renewal-step",): [[Renewal.objects.get().uuid, "designed"]],
         ("guide",): [[5]],
+        ("attachment",): [[Attachment.objects.earliest("pk").uuid]],
+        ("attach",): [["record", record.uuid]],
+        ("record-comment", "record-countersign"): [[record.uuid]],
+        ("passport-pdf",): [[uncoded.pk]],
+        ("sheet-blank",): [[uncoded.pk, 4]],
+        ("point-label",): [[coded.uuid]],
+        ("station-labels", "station-place"): [[coded.station_id]],
+        ("trip-act",): [[ridden]],
+        ("bundle-zip", "bundle-place"): [[Bundle.objects.latest("pk").uuid]],
+        ("printout-place",): [[Printout.objects.latest("pk").uuid]],
+        ("token-revoke",): [[person.tokens.earliest("pk").pk]],
+        ("import-template",): [["points"]],
+        ("js-words",): [["ru"]],
+        ("calendar-feed", "setup"): [["unknown"]],
     }
     given = {name: variants for names, variants in arguments.items() for name in names}
     addresses = {
         name: [reverse(name, args=args) for args in given.get(name, [[]])]
-        for name in page_routes().keys() - {"field-screen"}
+        for name in names - {"field-screen"}
     }
     at_point = [f"points/{coded.pk}/{screen}" for screen in ("", "event/", "defect/")]
     addresses["field-screen"] = [f"/field/{screen}" for screen in ("outbox/", "scan/", "cards/5/", *at_point)]
