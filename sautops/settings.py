@@ -25,10 +25,20 @@ ALLOWED_HOSTS = [host.strip() for host in env.list("SAUTOPS_HOSTS", default=[])]
 # The address that people open, where it is not the one the server listens on.
 PUBLIC_URL = environment.public_origin(env.str("SAUTOPS_URL", ""))
 CSRF_TRUSTED_ORIGINS = [PUBLIC_URL] if PUBLIC_URL else []
-if PUBLIC_URL.startswith("https:"):
+_has_tls = PUBLIC_URL.startswith("https:")
+if _has_tls:
     # TLS ends at a proxy, which sets this header.
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_SSL_REDIRECT, SECURE_SSL_HOST = True, PUBLIC_URL.removeprefix("https://")
+    # Monitoring asks the server itself, past the proxy.
+    SECURE_REDIRECT_EXEMPT = [r"^(healthz|readyz|metrics)$"]
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+PROXIES = environment.whole_number("SAUTOPS_PROXIES", default=int(_has_tls), most=10)
+
+REQUESTS_PER_MINUTE = environment.whole_number("SAUTOPS_REQUESTS_PER_MINUTE", default=12_000, most=10**7)
+METRICS_TOKEN = os.environ.get("SAUTOPS_METRICS_TOKEN", "")
 
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {
@@ -63,16 +73,19 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
+    "sautops.observing.ObservingMiddleware",
     "django.middleware.security.SecurityMiddleware",
     "sautops.compression.CompressionMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
+    "sautops.web.middleware.NoStoreMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "sautops.web.device.DevicePersonMiddleware",
     "sautops.web.middleware.ReaderMiddleware",
+    "sautops.limits.RateLimitMiddleware",
     "sautops.limits.BodyLimitMiddleware",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
@@ -112,8 +125,10 @@ ON_EACH_TICK = [
     "maintenance.planning.recount.queue_recount",
     "passports.housekeeping.queue_housekeeping",
     "maintenance.planning.knock_on.note_new_days",
+    "maintenance.checks.placements.place_unplaced",
     "maintenance.exchange.feed.number_waiting",
     "maintenance.exchange.runs.drop_old_uploads",
+    "maintenance.accounts.attempts.prune_attempts_and_sessions",
     "sautops.backup.nightly.queue_nightly",
 ]
 
@@ -132,6 +147,10 @@ DEFAULT_FROM_EMAIL = os.environ.get("SAUTOPS_MAIL_FROM") or f"sautops@{EMAIL_HOS
 LINKS_URL = PUBLIC_URL or os.environ.get("SAUTOPS_SERVED_AT", "")
 
 AUTH_USER_MODEL = "accounts.User"
+AUTHENTICATION_BACKENDS = ["sautops.directory.AccountBackend"]
+DIRECTORY = environment.directory(os.environ)
+# Long, and with no idle limit: a phone may be out of reach for days.
+SESSION_COOKIE_AGE = 3600 * (environment.whole_number("SAUTOPS_SESSION_HOURS", default=720, most=8760) or 1)
 LOGIN_URL = "sign-in"
 LOGIN_REDIRECT_URL = "home"
 AUTH_PASSWORD_VALIDATORS = [
@@ -155,15 +174,18 @@ STATICFILES_DIRS = [ASSETS_DIR / "static"]
 # Served from where they are, with no collectstatic.
 WHITENOISE_USE_FINDERS = True
 
+LOG_REQUESTS = env.bool("SAUTOPS_LOG_REQUESTS", False)
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"dated": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "dated"}},
+    "formatters": {"json": {"()": "sautops.logs.JsonFormatter"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "json"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {
         "django": {"handlers": [], "level": "WARNING"},
         # A 4xx answer is the client's affair.
         "django.request": {"level": "ERROR"},
+        "sautops.requests": {"level": "INFO"},
+        "sautops.security": {"level": "INFO"},
     },
 }
