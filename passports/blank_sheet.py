@@ -7,7 +7,7 @@ from typing import Any
 from django.utils import translation
 
 from maintenance.checks.blank import last_passed
-from maintenance.norms.cards import CARDS, sheet_for
+from maintenance.norms.cards import SHEETS, sheet_for
 from maintenance.norms.rules import Band, Neighbours, Rule
 from maintenance.norms.sheet import Choice, Field, Measurement, Sheet
 from maintenance.norms.words import show
@@ -53,5 +53,5 @@ def blank_sheet_pdf(point: Point, card: int) -> bytes:
             }
             for step in sheet.steps
         ]
-    context = {"point": point, "spec": spec, "card": CARDS[card], "today": today, "last": last}
+    context = {"point": point, "spec": spec, "card": SHEETS[card], "today": today, "last": last}
     return render_pdf("passports/blank_sheet.html", context | {"steps": steps, "band": _band_of(sheet)})

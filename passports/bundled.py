@@ -1,4 +1,6 @@
-"""What a document may load: the product's static files, and nothing else on the disk or the network."""
+"""What a document may load: the product's static files and its own pictures, and nothing else on the disk
+or the network.
+"""
 
 import mimetypes
 from urllib.parse import unquote
@@ -15,6 +17,8 @@ class BundledFiles(URLFetcher):
         super().__init__(fail_on_errors=True)
 
     def fetch(self, url: str, headers: object = None) -> URLFetcherResponse:
+        if url.startswith("data:image/jpeg;base64,"):
+            return super().fetch(url)
         prefix = f"file://{settings.STATIC_URL}"
         root = (settings.ASSETS_DIR / "static").resolve()
         path = (root / unquote(url.removeprefix(prefix))).resolve()

@@ -49,6 +49,18 @@ class NumberField(forms.Field):
         return show(value) if isinstance(value, Decimal) else value
 
 
+class LinesField(forms.CharField):
+    """A list of texts, one on a line."""
+
+    widget = forms.Textarea({"rows": 4})
+
+    def to_python(self, value: Any) -> Any:
+        return [line.strip() for line in (value or "").splitlines() if line.strip()]
+
+    def prepare_value(self, value: Any) -> Any:
+        return "\n".join(value) if isinstance(value, list) else value
+
+
 class DayInput(forms.DateInput):
     input_type = "date"
 

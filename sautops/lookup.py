@@ -12,8 +12,10 @@ from django.shortcuts import get_object_or_404
 from maintenance.accounts.models import User
 from maintenance.base.models import Attachment
 from maintenance.checks.models import Defect, Entry, EntryType, Record
+from maintenance.lifecycle.models import Renewal
 from maintenance.planning.models import Trip
-from maintenance.registry.models import Point
+from maintenance.registry.models import Point, Unit
+from maintenance.registry.unit_lists import units_of
 
 
 def point_or_404(user: User, pk: int) -> Point:
@@ -29,6 +31,17 @@ def record_or_404(user: User, uuid: UUID) -> Record:
 def defect_or_404(user: User, uuid: UUID) -> Defect:
     related = ("point__station", "district", "record__snapshot", "closing_record", "responsible", "opened_by")
     return get_object_or_404(Defect.objects.visible_to(user).select_related(*related), uuid=uuid)
+
+
+def unit_or_404(user: User, pk: int) -> Unit:
+    unit: Unit = get_object_or_404(units_of(user), pk=pk)
+    return unit
+
+
+def renewal_or_404(user: User, uuid: UUID) -> Renewal:
+    return get_object_or_404(
+        Renewal.objects.visible_to(user).select_related("point__station", "district"), uuid=uuid
+    )
 
 
 def attachment_or_404(user: User, uuid: UUID) -> Attachment:

@@ -58,6 +58,7 @@ INSTALLED_APPS = [
     "maintenance.registry",
     "maintenance.checks",
     "maintenance.planning",
+    "maintenance.lifecycle",
     "maintenance.exchange",
     "passports",
     "django.contrib.auth",

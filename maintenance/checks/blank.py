@@ -5,7 +5,7 @@ from datetime import date
 from typing import Any
 
 from maintenance.checks.models import Outcome, Record
-from maintenance.norms.cards import CARDS, sheet_for
+from maintenance.norms.cards import SHEETS, sheet_for
 from maintenance.norms.spec import Spec
 from maintenance.registry.models import Point
 from maintenance.registry.nominal import stages_of
@@ -19,7 +19,7 @@ def last_passed(point: Point, card: int, day: date) -> Record | None:
 def blank_sheet(spec: Spec, card: int, last: Record | None) -> dict[str, Any]:
     """All that the form and the judge in the phone need, in the reader's language."""
     return {
-        "title": str(CARDS[card]),
+        "title": str(SHEETS[card]),
         "spec": spec.digest,
         **sheet_for(spec, card).describe(),
         "last": {"performed_on": last.day, "readings": last.readings} if last else None,

@@ -69,7 +69,7 @@ def _closing(failure: StandingCheck, history: PointHistory) -> tuple[date | None
     for later in _later(failure, history):
         if later.check.passed:
             return later.check.at.day, later.record_id
-    if failure.check.card not in history.cards:
+    if failure.check.card not in history.sheets:
         # No pass can follow: the point is retired, or has lost this card.
         ended_on = history.point.retired_on or history.stages[-1].since or date.min
         return max(ended_on, failure.check.at.day), None

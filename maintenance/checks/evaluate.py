@@ -9,6 +9,7 @@ from maintenance.norms.problems import Problems
 from maintenance.norms.spec import Spec
 from maintenance.norms.words import phrase
 from maintenance.registry.models import Point
+from maintenance.registry.nominal import sheets_of
 
 
 def check_day(point: Point, day: date, key: str, problems: Problems) -> None:
@@ -25,7 +26,7 @@ def evaluate(
     """Raises `Invalid`, naming each field or key at fault."""
     problems = Problems()
     check_day(point, day, "performed_on", problems)
-    if card not in spec.cards:
+    if card not in sheets_of(point, spec):
         problems["card"] = phrase("Card %(card)s does not apply to this point.", card=card)
     else:
         with problems.under():

@@ -17,8 +17,9 @@ from maintenance.norms import typed
 from maintenance.norms.problems import Invalid, Problems
 from maintenance.norms.schedule import EVENTS
 from maintenance.norms.words import phrase
-from maintenance.registry.models import Point
+from maintenance.registry.models import Point, Unit
 from maintenance.registry.nominal import spec_on
+from maintenance.registry.units import unit_key, warnings_for
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,6 +72,8 @@ def _record(ledgers: Ledgers, entry: EventEntry, stored: Entry | None) -> Entry:
     with problems.under():
         body |= _replacement(point, entry) | stated
     problems.raise_if_any()
+    if body["serial"] and (warnings := _installation_warnings(point, body, entry.occurred_on)):
+        body["warnings"] = warnings
     event: Entry = ledgers.append(
         point.pk,
         EntryType.EVENT,
@@ -81,6 +84,12 @@ def _record(ledgers: Ledgers, entry: EventEntry, stored: Entry | None) -> Entry:
         event_kind=entry.kind,
     )
     return event
+
+
+def _installation_warnings(point: Point, body: dict[str, Any], day: date) -> list[dict[str, str]]:
+    model = next(unit.model for unit in spec_on(point, day).generators if unit.slot == body["slot"])
+    unit = point.district.units.filter(search_key=unit_key(model, body["serial"])).first()
+    return warnings_for(unit or Unit(model=model, serial=body["serial"]), day)
 
 
 def _replacement(point: Point, entry: EventEntry) -> dict[str, object]:

@@ -9,7 +9,7 @@ from maintenance.checks.models import CardPeriod, Entry, EntryType, Outcome
 from maintenance.norms import schedule
 from maintenance.norms.schedule import Cause, Check, Moment, PeriodChange
 from maintenance.registry.models import Point, Revision
-from maintenance.registry.nominal import Stage, stages_from
+from maintenance.registry.nominal import Stage, sheets_of, stages_from
 
 SCHEDULE_TYPES = (EntryType.RECORD, EntryType.EVENT, EntryType.PLANNED_TRIP)
 
@@ -31,7 +31,11 @@ class PointHistory:
     @property
     def cards(self) -> Sequence[int]:
         # A revision dated ahead may not change the set of cards, so the last stage has today's.
-        return () if self.point.retired_on else self.stages[-1].spec.cards
+        return () if self.point.retired_on or self.point.project else self.stages[-1].spec.cards
+
+    @property
+    def sheets(self) -> Sequence[int]:
+        return () if self.point.retired_on else sheets_of(self.point, self.stages[-1].spec)
 
     def for_schedule(self) -> schedule.History:
         revised = schedule.revision_causes([(stage.since, stage.spec) for stage in self.stages])

@@ -14,10 +14,11 @@ from maintenance.accounts.models import District, Railway, User
 from maintenance.base.models import AppendOnly
 from maintenance.base.scope import ScopedQuerySet
 from maintenance.norms import schedule
-from maintenance.norms.cards import CARDS, Card, sheet_for
+from maintenance.norms.cards import CARDS, SHEETS, Card, sheet_for
 from maintenance.norms.judge import Finding
 from maintenance.norms.sheet import Sheet
 from maintenance.norms.spec import Spec
+from maintenance.registry import units
 from maintenance.registry.models import Point, SpecSnapshot
 
 AnyEntry = TypeVar("AnyEntry", bound="Entry")
@@ -32,6 +33,8 @@ class EntryType(models.TextChoices):
     PLANNED_TRIP = "planned_trip", _("Laboratory car planned")
     SWITCH_OFF = "switch_off", _("Point switched off")
     SWITCH_ON = "switch_on", _("Point switched on")
+    ACCEPTANCE = "acceptance", _("Accepted into service")
+    RENEWAL = "renewal", _("Renewal")
     RETIREMENT = "retirement", _("Point retired")
 
 
@@ -92,7 +95,7 @@ class Entry(AppendOnly):
         constraints = [
             models.UniqueConstraint(fields=["point", "number"], name="entry_number_in_ledger"),
             models.CheckConstraint(
-                condition=~Q(type="record") | Q(card__range=(1, 6), snapshot__isnull=False) & ~Q(outcome=""),
+                condition=~Q(type="record") | Q(card__range=(1, 8), snapshot__isnull=False) & ~Q(outcome=""),
                 name="record_is_judged",
             ),
         ]
@@ -121,6 +124,11 @@ class Entry(AppendOnly):
             return "standing"
         return "voided" if self.successor.type == EntryType.VOID else "amended"
 
+    @property
+    def warnings(self) -> list[str]:
+        """Of a unit or an instrument that was unchecked or overdue when it was used."""
+        return units.worded(self.body.get("warnings", ()))
+
     # The rest holds for records only.
 
     @property
@@ -132,7 +140,7 @@ class Entry(AppendOnly):
     @property
     def card_info(self) -> Card:
         assert self.card
-        return CARDS[self.card]
+        return SHEETS[self.card]
 
     @property
     def sheet(self) -> Sheet:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, time
+from operator import attrgetter
 from typing import Any, NamedTuple
 from uuid import UUID
 
@@ -21,8 +22,9 @@ from maintenance.norms.judge import EDITION, Judgement, judge
 from maintenance.norms.problems import Invalid, Problems
 from maintenance.norms.spec import Spec
 from maintenance.norms.words import Phrase, phrase
-from maintenance.registry.models import Point, SpecSnapshot
-from maintenance.registry.nominal import Stage, stage_on, stages_of
+from maintenance.registry.models import Point, SpecSnapshot, Unit, UnitKind
+from maintenance.registry.nominal import Stage, spec_for, stages_of
+from maintenance.registry.units import named_in, warnings_for
 
 MOST_PERFORMERS = 6
 MOST_INSTRUMENTS = 10
@@ -123,6 +125,7 @@ class Examiner:
         fresh = Point.objects.filter(pk__in=points).only("pk").prefetch_related("revisions")
         self.stages: dict[int, list[Stage]] = {point.pk: stages_of(point) for point in fresh}
         self.stored = _stored_entries([entry.id for entry in entries])
+        self.indicators: dict[int, list[Unit]] = {}
         self.seen: set[UUID] = set()
         self.colleagues: dict[tuple[str, int], User | None] = {}
 
@@ -136,7 +139,7 @@ class Examiner:
         if entry.id in self.stored:
             return self._resent(entry, self.stored[entry.id])
         point = self.points[entry.point.pk]
-        spec = stage_on(self.stages[point.pk], entry.performed_on).spec
+        spec = spec_for(point, entry.card, entry.performed_on, self.stages[point.pk])
         if entry.spec and entry.spec != spec.digest:
             raise Invalid({"spec": _what_changed(self.stages[point.pk], entry.performed_on)})
         problems = Problems()
@@ -147,7 +150,15 @@ class Examiner:
         with problems.under():
             statement = self._statement(entry)
         problems.raise_if_any()
+        if warnings := self._warnings(point, entry.performed_on, statement["instruments"]):
+            statement["warnings"] = warnings
         return Judged(entry, spec, judgement, statement)
+
+    def _warnings(self, point: Point, day: date, instruments: Sequence[str]) -> list[dict[str, str]]:
+        if instruments and point.district_id not in self.indicators:
+            self.indicators[point.district_id] = list(point.district.units.filter(kind=UnitKind.INDICATOR))
+        used = filter(None, (named_in(text, self.indicators[point.district_id]) for text in instruments))
+        return [warning for unit in used for warning in warnings_for(unit, day)]
 
     def _resent(self, entry: CheckEntry, stored: Record) -> Record:
         if stored.type != EntryType.RECORD or stored.point_id != entry.point.pk:
@@ -234,10 +245,8 @@ def _stored_entries(ids: Sequence[UUID]) -> dict[UUID, Record]:
 
 
 def _any_changed(before: Mapping[int, Point], locked: Mapping[int, Point]) -> bool:
-    return any(
-        (point.revision_count, point.retired_on) != (locked[pk].revision_count, locked[pk].retired_on)
-        for pk, point in before.items()
-    )
+    shaping = attrgetter("revision_count", "retired_on", "project", "planned_spec")
+    return any(shaping(point) != shaping(locked[pk]) for pk, point in before.items())
 
 
 def _originals(by: User, drafts: Sequence[Judged | Record]) -> list[Entry | None]:

@@ -24,6 +24,7 @@ from maintenance.registry.models import Point, Revision, Station
 from maintenance.registry.nominal import Stage, stage_on, stages_from
 
 AUDITED = ("station", *DETAIL_FIELDS)
+ONLY_CODED = phrase("Only a coded point is commissioned.")
 NAME_TAKEN = phrase("The station already has a point of this name.")
 
 
@@ -67,7 +68,10 @@ def _read_point(
     with problems.under():
         spec = read_spec({field: data.get(field) for field in SPEC_FIELDS})
     problems.raise_if_any()
-    point.system, point.kind = spec.system, spec.kind
+    if point.project and not spec.is_coded:
+        raise Invalid({"project": ONLY_CODED})
+    point.system, point.kind, point.family = spec.system, spec.kind, spec.family.value
+    point.most_loops = spec.most_loops
     return point, spec
 
 
@@ -79,6 +83,8 @@ def update_point(
     problems = _unknown_keys(data, DETAIL_FIELDS)
     with problems.under():
         details = read_details(data, point.district.today())
+    if not problems and details.pop("project", point.project) != point.project:
+        problems["project"] = phrase("A project enters service only by its acceptance.")
     if station and station.district_id != point.district_id:
         problems["station"] = phrase("The station belongs to another district.")
     problems.raise_if_any()
@@ -118,7 +124,10 @@ def revise_point(
         stored = list(Revision.objects.filter(point=point))
         before = stage_on(stages_from(stored), effective_on or date.min).spec
         revision = _revision(ledgers, point, effective_on, basis, revisions.read_changes(before, changes))
-        _check_later_stages(stages_from([*stored, revision]), effective_on, point.district.today())
+        stages = stages_from([*stored, revision])
+        _check_later_stages(stages, effective_on, point.district.today())
+        if ledgers.points[point.pk].project and not all(stage.spec.is_coded for stage in stages):
+            raise Invalid({"generators": ONLY_CODED})
         revision.save()
         summary = {"effective_on": [None, effective_on], "basis": [None, basis]}
         audit_line(by, "revised", point, point.district_id, summary).save()

@@ -10,17 +10,19 @@ from maintenance.checks.defects import follow_ledger
 from maintenance.checks.due import rewrite_due_dates
 from maintenance.checks.history import PointHistory, histories_of
 from maintenance.checks.models import Entry, EntryType
+from maintenance.checks.placements import rewrite_placements
 from maintenance.registry.models import Point
 
 BATCH = 200
 STATE_TYPES = (EntryType.EVENT, EntryType.SWITCH_OFF, EntryType.SWITCH_ON, EntryType.RETIREMENT)
 
 
-def settle(points: Sequence[Point]) -> None:
+def settle(points: Sequence[Point], *, refuse_doubles: bool = False) -> None:
     """The caller holds the points' locks, and has selected their districts."""
     for start in range(0, len(points), BATCH):
         histories = histories_of(points[start : start + BATCH])
         _update_points(histories)
+        rewrite_placements(histories, refuse_doubles=refuse_doubles)
         rewrite_due_dates(histories)
         follow_ledger(histories)
 
@@ -31,6 +33,8 @@ def states_from_ledger(histories: Sequence[PointHistory]) -> dict[int, dict[str,
         history.point.pk: {
             "system": history.stages[-1].spec.system,
             "kind": history.stages[-1].spec.kind,
+            "family": history.stages[-1].spec.family.value,
+            "most_loops": history.stages[-1].spec.most_loops,
             "revision_count": sum(len(stage.revisions) for stage in history.stages),
             "replaced_generators": {},
             "switched_off_at": None,

@@ -200,6 +200,9 @@ POINTS = TableKind(
         column(
             "wrong_direction", "Неправильный путь|Для движения по неправильному пути", cells.yes_no, YES_OR_NO
         ),
+        column(
+            "project", "Проект", cells.yes_no, phrase("“да” for a coded point that is not in service yet.")
+        ),
         column("retired_on", "Дата вывода", DATE),
         column("line", "Линия|Участок", cells.text, phrase("Of the station.")),
         column(

@@ -11,7 +11,8 @@ from django.db import transaction
 from maintenance.accounts.models import District, User
 from maintenance.base.keys import search_key
 from maintenance.checks.models import Record
-from maintenance.checks.register import create_points, retire_point, revise_point, update_point
+from maintenance.checks.placements import STANDS_ELSEWHERE
+from maintenance.checks.register import ONLY_CODED, create_points, retire_point, revise_point, update_point
 from maintenance.exchange.columns import POINTS, SLOTS
 from maintenance.exchange.point_lists import groups_from, routes_from, unpacked
 from maintenance.exchange.report import Place, Report
@@ -22,9 +23,10 @@ from maintenance.norms.spec import Spec
 from maintenance.norms.spec_input import SPEC_FIELDS, read_spec
 from maintenance.norms.words import phrase, show
 from maintenance.registry.details import DETAIL_FIELDS, read_details, read_name
-from maintenance.registry.models import Point
+from maintenance.registry.models import Placement, Point
 from maintenance.registry.nominal import installed_on
 from maintenance.registry.stations import create_station, update_station
+from maintenance.registry.units import unit_key
 
 Progress = Callable[[int, int], None]
 Identity = tuple[str, str]
@@ -91,6 +93,18 @@ class RegisterImport:
         self.with_records = set(
             Record.objects.filter(district=district).values_list("point", flat=True).distinct()
         )
+        placed = Placement.objects.filter(point__district=district, until=None).exclude(unit=None)
+        # By the unit's key: the point where it stands, or where an earlier row puts it.
+        self.standing: dict[str, tuple[Identity, str]] = {
+            key: ((station_key, point_key), f"{station}, {name}")
+            for key, station_key, point_key, station, name in placed.values_list(
+                "unit__search_key",
+                "point__station__search_key",
+                "point__search_key",
+                "point__station__name",
+                "point__name",
+            )
+        }
         self.steps: list[Step] = []
         stated = self._by_point(rows)
         for done, (identity, said) in enumerate(stated.items()):
@@ -145,6 +159,9 @@ class RegisterImport:
             retired_on = said.values.get("retired_on")
             if retired_on:
                 typed.read_past_date(retired_on, self.today)
+        if spec:
+            _check_project(said, point, spec, problems)
+            self._check_serials(identity, said, old, spec, problems)
         self._refuse(said, data, problems)
         if spec is None or problems or any(row.faulty for row in said.rows):
             return
@@ -170,6 +187,21 @@ class RegisterImport:
             self.report.will("changed", first.place(), what, show(list(_described(step, old, spec))))
         else:
             self.report.will("skipped", first.place(), what, phrase("Already as in the file."))
+
+    def _check_serials(
+        self, identity: Identity, said: Stated, old: Spec | None, spec: Spec, problems: Problems
+    ) -> None:
+        if said.values.get("retired_on"):
+            return
+        had = {(unit.model, unit.serial) for unit in old.generators} if old else set()
+        here = "{station}, {point}".format_map(said.rows[0].values)
+        for index, unit in enumerate(spec.generators):
+            if unit.serial and (unit.model, unit.serial) not in had:
+                where, name = self.standing.setdefault(unit_key(unit.model, unit.serial), (identity, here))
+                if where != identity:
+                    problems[f"generators.{index}.serial"] = STANDS_ELSEWHERE.given(
+                        unit=f"{unit.model} № {unit.serial}", point=name
+                    )
 
     def _note_station(self, key: str, row: Row, problems: Problems) -> None:
         with problems.at("station"):
@@ -253,6 +285,14 @@ class RegisterImport:
                 )
             if step.retired_on:
                 retire_point(by=by, point=step.point, retired_on=step.retired_on, reason=basis)
+
+
+def _check_project(said: Stated, point: Point | None, spec: Spec, problems: Problems) -> None:
+    stated = said.values.get("project")
+    if point and stated is not None and stated != point.project:
+        problems["project"] = phrase("A project enters service only by its acceptance.")
+    elif stated and spec.system != "cm":
+        problems["project"] = ONLY_CODED
 
 
 def _place_of(path: str, said: Stated, data: Mapping[str, Any]) -> Place:

@@ -64,6 +64,7 @@ def _point_row(point: Point, spec: Spec) -> dict[str, Any]:
             for part, value in vars(unit).items()
         },
         **{f"last_checked.{card}": day for card, day in point.last_checked_on.items()},
+        "project": "да" if point.project else "нет",
         "system": SYSTEM_NAMES[spec.system],
         "kind": KIND_NAMES[spec.kind],
         "control": CONTROL_NAMES[spec.control],

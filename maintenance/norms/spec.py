@@ -10,7 +10,7 @@ from enum import StrEnum
 from functools import cached_property, lru_cache
 from typing import Any
 
-from maintenance.norms.jumpers import INNER_LENGTHS, along_the_rail, stretches_of
+from maintenance.norms.jumpers import INNER_LENGTHS, OUTER_LENGTHS, along_the_rail, stretches_of
 from maintenance.norms.words import phrase
 
 SYSTEMS = {"cm": phrase("SAUT-CM"), "c": phrase("SAUT-C"), "u": phrase("SAUT-U")}
@@ -143,6 +143,11 @@ class Spec:
     @property
     def has_inner_length(self) -> bool:
         return any(name in self.lengths for name in INNER_LENGTHS)
+
+    @property
+    def most_loops(self) -> int:
+        """Positions of the outer loop or of the inner one, whichever has more."""
+        return max(sum(name in self.lengths for name in names) for names in (OUTER_LENGTHS, INNER_LENGTHS))
 
     @cached_property
     def stretches(self) -> list[str]:

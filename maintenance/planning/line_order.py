@@ -16,7 +16,7 @@ KIND_RANK = {kind: rank for rank, kind in enumerate(KINDS)}
 
 def points_in_line_order(stations: Iterable[Station], direction: str, card: int, day: date) -> list[Point]:
     """Points of the other direction are left out; one whose direction is not known is kept."""
-    in_service = Point.objects.filter(station__in=stations, retired_on=None)
+    in_service = Point.objects.filter(station__in=stations, retired_on=None, project=False)
     points = [
         point
         for point in in_service.select_related("station", "district").prefetch_related("revisions")

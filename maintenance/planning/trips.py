@@ -117,7 +117,7 @@ def _check_points(trip: Trip, ride: Ride) -> None:
         point = passing.point
         if point.pk in seen:
             problems[f"points.{index}.point"] = phrase("This is given twice.")
-        elif point.retired_on or trip.card not in spec_on(point, ride.day).cards:
+        elif point.retired_on or point.project or trip.card not in spec_on(point, ride.day).cards:
             problems[f"points.{index}.point"] = phrase(
                 "Card %(card)s does not apply to this point.", card=trip.card
             )

@@ -11,7 +11,7 @@ from maintenance.norms.problems import Problems, Unreadable
 from maintenance.norms.words import phrase
 from maintenance.registry.models import Point
 
-DETAIL_FIELDS = ("name", "commissioned_on", "direction", "track", "km", "span", "last_checked")
+DETAIL_FIELDS = ("name", "commissioned_on", "direction", "track", "km", "span", "last_checked", "project")
 DIRECTIONS = {"odd": phrase("odd direction"), "even": phrase("even direction")}
 
 
@@ -39,6 +39,7 @@ def read_details(data: Mapping[str, object], today: date) -> dict[str, Any]:
         "track": lambda text: typed.read_text(text, 20, required=False),
         "km": lambda km: "" if typed.is_blank(km) else f"{typed.read_between(km, 0, 99_999, ('км', 'km')):f}",
         "span": lambda text: typed.read_text(text, 100, required=False),
+        "project": lambda answer: False if answer is None else typed.read_yes_no(answer),
         "last_checked": lambda days: _last_checked(days, today),
     }
     problems, details = Problems(), {}

@@ -52,11 +52,19 @@ class Point(Named):
     # {card: ISO date} from the paper passport.
     last_checked = models.JSONField(default=dict, blank=True)
 
+    # Not in service yet: it takes only the checks of commissioning, and nothing falls due.
+    project = models.BooleanField(_("Project"), default=False)
+    # During a renewal, the nominal data that the point will have, as `Spec.text`.
+    planned_spec = models.TextField(blank=True, editable=False)
+
     # These follow from the ledger, and only `checks` writes them.
     system = models.CharField(_("System"), max_length=8, editable=False)
     kind = models.CharField(_("Purpose of the point"), max_length=16, editable=False)
     # The ledger's length, kept apart from it so that the loss of its last entries shows.
     entry_count = models.PositiveIntegerField(default=0, editable=False)
+    family = models.CharField(max_length=16, blank=True, editable=False)
+    # Positions of the outer loop or of the inner one, whichever has more.
+    most_loops = models.PositiveSmallIntegerField(default=0, editable=False)
     revision_count = models.PositiveIntegerField(default=0, editable=False)
     # {slot: {"serial": text, "on": ISO date}} of the latest replacement in each slot.
     replaced_generators = models.JSONField(default=dict, editable=False)
@@ -116,3 +124,58 @@ class SpecSnapshot(AppendOnly):
     @cached_property
     def spec(self) -> Spec:
         return stored_spec(self.text)
+
+
+class UnitKind(models.TextChoices):
+    GENERATOR = "generator", _("Generator")
+    INDICATOR = "indicator", _("Current indicator")
+
+
+class Condition(models.TextChoices):
+    """Where a unit is while it stands on no point."""
+
+    STOCK = "stock", _("In stock")
+    REPAIR = "repair", _("In repair")
+    WRITTEN_OFF = "written_off", _("Written off")
+
+
+class Unit(models.Model):
+    """A generator or a current indicator: a model and a serial number within a district."""
+
+    district = models.ForeignKey(District, models.PROTECT, related_name="units", db_index=False)
+    kind = models.CharField(max_length=16, choices=UnitKind, default=UnitKind.GENERATOR)
+    model = models.CharField(max_length=60)
+    serial = models.CharField(max_length=40)
+    # See `units.unit_key`.
+    search_key = models.TextField()
+
+    # These follow from the unit's own ledger and from its placements.
+    condition = models.CharField(max_length=16, choices=Condition, default=Condition.STOCK)
+    made_on = models.DateField(null=True)
+    checked_on = models.DateField(null=True)
+    bench_failed = models.BooleanField(default=False)
+    code_written_on = models.DateField(null=True)
+    bench_due_on = models.DateField(null=True)
+    life_ends_on = models.DateField(null=True)
+    rewrite_due_on = models.DateField(null=True)
+
+    objects = ScopedQuerySet["Unit"].as_manager()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["district", "search_key"], name="unit_once_in_a_district")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.model} № {self.serial}"
+
+
+class Placement(models.Model):
+    """A generator stood in a point's slot. It follows from the point's ledger: see `checks.placements`."""
+
+    point = models.ForeignKey(Point, models.CASCADE, related_name="placements")
+    slot = models.PositiveSmallIntegerField()
+    # Empty if its serial number is not known.
+    unit = models.ForeignKey(Unit, models.PROTECT, null=True, related_name="placements")
+    since = models.DateField(null=True)
+    until = models.DateField(null=True)

@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 from datetime import date
 from itertools import groupby
 
+from maintenance.norms.cards.commissioning import COMMISSIONING, RESISTANCES
 from maintenance.norms.revisions import folded
-from maintenance.norms.spec import Spec
+from maintenance.norms.spec import Spec, stored_spec
 from maintenance.registry.models import Point, Revision
 
 
@@ -45,6 +46,20 @@ def stage_on(stages: list[Stage], day: date) -> Stage:
 
 def spec_on(point: Point, day: date) -> Spec:
     return stage_on(stages_of(point), day).spec
+
+
+def sheets_of(point: Point, spec: Spec) -> tuple[int, ...]:
+    """The cards that can be filled in on the point, with the sheets of §2 where those are."""
+    if point.project:
+        return COMMISSIONING, RESISTANCES, 5
+    return (*spec.cards, COMMISSIONING, RESISTANCES) if point.planned_spec else spec.cards
+
+
+def spec_for(point: Point, card: int, day: date, stages: list[Stage] | None = None) -> Spec:
+    """What a sheet is judged against. During a renewal, §2 goes by what the point is becoming."""
+    if point.planned_spec and card in (COMMISSIONING, RESISTANCES):
+        return stored_spec(point.planned_spec)
+    return stage_on(stages or stages_of(point), day).spec
 
 
 def installed_on(point: Point, day: date) -> Spec:

@@ -15,7 +15,7 @@ from maintenance.norms.cards import sheet_for
 from maintenance.norms.problems import Problems
 from maintenance.norms.spec import Spec
 from maintenance.registry.models import Point
-from maintenance.registry.nominal import spec_on
+from maintenance.registry.nominal import sheets_of, spec_for
 from sautops.api.base import Body, Endpoint, Shape, describe
 from sautops.api.records import FindingData, Readings
 from sautops.lookup import point_or_404
@@ -59,8 +59,8 @@ class Verdict(Shape):
 
 
 def spec_with_card(point: Point, card: int, day: date) -> Spec:
-    spec = spec_on(point, day)
-    if card not in spec.cards:
+    spec = spec_for(point, card, day)
+    if card not in sheets_of(point, spec):
         raise Http404
     return spec
 

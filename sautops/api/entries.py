@@ -28,6 +28,11 @@ class EntryData(Shape):
     entered_by = Signature()
     entered_at = serializers.DateTimeField()
     order = serializers.ListField(help_text="The day, time and number that order the point's history.")
+    warnings = serializers.ListField(
+        child=serializers.DictField(child=serializers.CharField()),
+        required=False,
+        help_text="Of a unit or an instrument that was unchecked or overdue.",
+    )
     hash = serializers.CharField()
     state = serializers.ChoiceField(["standing", "amended", "voided"])
     replaced_by = serializers.UUIDField(allow_null=True, help_text="The entry that amends or voids this one.")

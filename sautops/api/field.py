@@ -16,8 +16,9 @@ from maintenance.accounts.rights import may
 from maintenance.checks.blank import blank_sheet, days_of_sheet, last_passes
 from maintenance.checks.models import Defect, DefectState, Due, Record
 from maintenance.norms.schedule import CARDS_DUE_AFTER, EVENTS
-from maintenance.registry.models import Point, Station
-from maintenance.registry.nominal import installed_on, spec_on
+from maintenance.registry.models import Point, Station, Unit, UnitKind
+from maintenance.registry.nominal import installed_on, sheets_of, spec_for, spec_on
+from maintenance.registry.units import warnings_for, worded
 from passports.diagram import loop_diagram
 from sautops.api.base import Endpoint, Json
 from sautops.web.guides import guides_for
@@ -68,10 +69,10 @@ def pack_of(point: Point, last: dict[tuple[int, int | None], Record]) -> Json:
         "due_after": CARDS_DUE_AFTER,
         "cards": {
             card: {
-                "sheet": blank_sheet(spec, card, last.get((point.pk, card))) | days,
+                "sheet": blank_sheet(spec_for(point, card, today), card, last.get((point.pk, card))) | days,
                 **standing(dues.get(card)),
             }
-            for card in spec.cards
+            for card in sheets_of(point, spec)
         },
     }
 
@@ -104,6 +105,10 @@ class Profile(FieldEndpoint):
             "may_enter": may(user, Role.MECHANIC),
             "people": [person.signature() for person in (user, *people)],
             "stations": stations_to_take(user),
+            "instruments": [
+                {"name": str(unit), "warnings": worded(warnings_for(unit, timezone.localdate()))}
+                for unit in Unit.objects.filter(district=user.district_id, kind=UnitKind.INDICATOR)
+            ],
             "guides": guides_for(user),
             "events": {kind: str(label) for kind, label in EVENTS.items()},
         }

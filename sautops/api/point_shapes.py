@@ -57,6 +57,7 @@ class PointDetails(Shape):
     track = Text()
     km = Number(required=False, allow_null=True)
     span = Text()
+    project = serializers.BooleanField(required=False, help_text="A coded point that is not in service yet.")
     last_checked = serializers.DictField(child=serializers.DateField(), required=False)
 
 

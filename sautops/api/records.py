@@ -41,7 +41,9 @@ class Readings(serializers.Field[Any, Any, Any, Any]):
 class NewRecord(Body):
     id = Id(help_text="Made by the client: the same request sent again saves once.")
     point = Reference(Point)
-    card = serializers.IntegerField(min_value=1, max_value=6)
+    card = serializers.IntegerField(
+        min_value=1, max_value=8, help_text="1 to 6; 7 and 8 are the sheets of commissioning."
+    )
     performed_on = serializers.DateField()
     performed_time = LocalTime(required=False)
     readings = Readings()

@@ -18,6 +18,7 @@ from maintenance.planning.review import countersign
 from maintenance.registry.nominal import spec_on
 from maintenance.registry.stations import create_station
 from sautops.demo.history import PointStory, station_visits
+from sautops.demo.lifecycle import invent_lifecycle
 from sautops.demo.register import LAYOUT, points_of_station, station_name
 from sautops.demo.upkeep import invent_upkeep
 
@@ -73,6 +74,7 @@ class Demo:
             self.station(district, number, count, staff | {Role.MECHANIC: mechanic}, random)
             yield done + count
         invent_upkeep(district, staff, random)
+        invent_lifecycle(district, staff)
         # So that a small demo opens with its watch list. The queued jobs count the rest of a large one.
         catch_up(district.points.all())
         # Late in the year little of it is left to plan, so the next is planned too.

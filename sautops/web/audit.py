@@ -17,7 +17,7 @@ from maintenance.checks.models import Defect, DefectCause, DefectState
 from maintenance.norms.typed import read_number
 from maintenance.planning.models import CalendarFeed
 from maintenance.registry.details import DIRECTIONS
-from maintenance.registry.models import Point, Station
+from maintenance.registry.models import Point, Station, Unit
 from sautops.listing import Column, DayFilter, DistrictFilter, Filters, Listing, has_districts
 from sautops.templatetags.ui import show
 from sautops.web.administration import section
@@ -35,6 +35,7 @@ SUBJECTS: dict[str, tuple[type[models.Model], object]] = {
     "point": (Point, _("Point")),
     "station": (Station, _("Station")),
     "defect": (Defect, _("Defect")),
+    "unit": (Unit, _("Generator or indicator")),
     "user": (User, _("Person")),
     "token": (Token, _("Token")),
     "calendarfeed": (CalendarFeed, _("Calendar")),
@@ -52,6 +53,7 @@ LABELS = {
     "owner": _("Person"),
     "state": _("State"),
     "closed_on": _("Mended on"),
+    "norms": _("Norms of the model"),
     "card": _("Card"),
     "months": _("Period, months"),
 }

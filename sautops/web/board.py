@@ -18,6 +18,7 @@ from maintenance.norms.cards import CARDS
 from maintenance.norms.typed import printable
 from maintenance.planning.models import Watch
 from maintenance.registry.models import Point, Station
+from maintenance.registry.unit_lists import units_of
 from sautops.links import link_to
 from sautops.web.navigation import user_of
 from sautops.web.trips import trip_badge, trips_of
@@ -111,6 +112,10 @@ def board(request: HttpRequest) -> HttpResponse:
     )
     watches = Watch.objects.visible_to(user).filter(scope)
     watched = Figure("trend", _("Values to watch"), watches.count(), reverse("watch-list", query=query))
+    late_units = units_of(user).filter(scope, late=True).count()
+    worn = Figure(
+        "due_soon", _("Units past a deadline"), late_units, reverse("units", query={**query, "late": "true"})
+    )
     waiting = trips_of(user).filter(scope, unprocessed=True)
     listed = dues.select_related("point__station").order_by("due_on", "pk")
     context = {
@@ -118,7 +123,7 @@ def board(request: HttpRequest) -> HttpResponse:
         "subtitle": only or user.railway,
         "breadcrumbs": [link_to(_("All districts"), "board")] if code and not user.district_id else [],
         "is_empty": not counts["card"],
-        "tiles": [overdue, failed, off, soon, open_defects, watched],
+        "tiles": [overdue, failed, off, soon, open_defects, watched, worn],
         "overdue": (overdue, listed.filter(calendar.having("overdue"))[:SHOWN_ROWS]),
         "failed": (failed, listed.filter(failed=True)[:SHOWN_ROWS]),
         "switched_off": switched_off.order_by("switched_off_at")[:SHOWN_ROWS],

@@ -157,10 +157,12 @@ def new_event(request: HttpRequest, pk: int) -> HttpResponse:
     if form.is_valid():
         entries = list(form.entries())
         try:
-            record_events(by=user, entries=entries)
+            events = record_events(by=user, entries=entries)
         except Invalid as error:
             show_problems(form, entries, error)
         else:
+            for warning in (warning for event in events for warning in event.warnings):
+                messages.warning(request, warning)
             return after_saving(request, station, entries)
     crumbs = [link_to(_("Events"), "events"), link_to(station.name, "station", pk)]
     return form_page(
@@ -179,7 +181,7 @@ def show_problems(form: EventForm, entries: list[EventEntry], error: Invalid) ->
         index, _dot, key = path_.partition(".")
         if key not in form.fields or key == "id":
             name = entries[int(index)].point.name if index.isdigit() else ""
-            form.add_error(None, f"{name}: {cause}")
+            form.add_error(None, f"{name}: {cause}" if name else str(cause))
         elif (key, str(cause)) not in shown:
             shown.add((key, str(cause)))
             form.add_error(key, str(cause))

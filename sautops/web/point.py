@@ -11,12 +11,14 @@ from maintenance.accounts.models import Role, User
 from maintenance.accounts.rights import may
 from maintenance.checks.models import DefectState, Entry, EntryType
 from maintenance.checks.voiding import may_replace
-from maintenance.norms.cards import CARDS, Card
+from maintenance.lifecycle.commissioning import owed_before_acceptance
+from maintenance.lifecycle.renewal import STEP_NAMES, open_case
+from maintenance.norms.cards import SHEETS, Card
 from maintenance.norms.schedule import EVENTS
-from maintenance.norms.spec import CONTROLS, Spec
+from maintenance.norms.spec import CONTROLS, Family, Spec
 from maintenance.norms.words import show
 from maintenance.registry.models import Point
-from maintenance.registry.nominal import installed_on
+from maintenance.registry.nominal import installed_on, sheets_of
 from passports.diagram import loop_diagram
 from sautops.links import Link, link_to
 from sautops.lookup import point_or_404
@@ -48,7 +50,14 @@ def history_line(user: User, entry: Entry) -> HistoryLine:
     logged = (
         _("inspection log: %(entry)s") % {"entry": body["journal_entry"]} if "journal_entry" in body else ""
     )
-    detail = show([text for text in (serials, logged, *map(body.get, ("basis", "reason", "note"))) if text])
+    step = STEP_NAMES[body["step"]] if entry.type == EntryType.RENEWAL else ""
+    detail = show(
+        [
+            text
+            for text in (step, serials, *entry.warnings, logged, *map(body.get, ("basis", "reason", "note")))
+            if text
+        ]
+    )
     what = EVENTS[entry.event_kind] if entry.event_kind else entry.get_type_display()
     badge = None if entry.state == "standing" else ("unknown", STATES[entry.state])
     return HistoryLine(entry, what, detail, None, badge, may_replace(user, entry))
@@ -67,7 +76,7 @@ def history_of(user: User, point: Point, rows: int | None) -> list[HistoryLine]:
 def card_lines(point: Point, spec: Spec) -> list[tuple[Card, Task | None]]:
     today = point.district.today()
     tasks = {due.card: Task(due, due.status_on(today)) for due in point.dues.all()}
-    return [(CARDS[card], tasks.get(card)) for card in spec.cards]
+    return [(SHEETS[card], tasks.get(card)) for card in sheets_of(point, spec)]
 
 
 def facts_of(point: Point, spec: Spec) -> list[tuple[object, object]]:
@@ -125,6 +134,8 @@ def register_actions(user: User, point: Point) -> list[Link]:
         link_to(_("Name and place"), "point-edit", point.pk),
         link_to(_("Copy"), "point-copy", point.pk, icon="copy"),
     ]
+    if point.family != Family.CODED.value and not point.retired_on:
+        actions.append(link_to(_("Open a renewal case"), "renewal-new", point.pk))
     return actions if point.retired_on else [*actions, link_to(_("Retire"), "point-retire", point.pk)]
 
 
@@ -143,6 +154,8 @@ def field_actions(user: User, point: Point) -> list[Link]:
             (_("Switch on"), "switch-on") if point.switched_off_at else (_("Switch off"), "switch-off")
         )
         actions.append(link_to(label, url_name, point.pk, icon="off", rare=not point.switched_off_at))
+    if may(user, Role.ENGINEER) and point.project and not point.retired_on:
+        actions.append(link_to(_("Accept into service"), "point-accept", point.pk, primary=True))
     return actions
 
 
@@ -156,6 +169,8 @@ def point_page(request: HttpRequest, pk: int) -> HttpResponse:
         "register_actions": register_actions(user, point),
         "may_enter": may(user, Role.MECHANIC) and not point.retired_on,
         "spec": spec,
+        "owed": owed_before_acceptance(point) if point.project else None,
+        "renewal": open_case(point),
         "cards": card_lines(point, spec),
         "defects": point.defects.filter(state=DefectState.OPEN)
         .select_related("record__snapshot")

@@ -42,6 +42,9 @@ class DetailsForm(PageForm):
         fields: dict[str, Any] = self.fields
         fields["station"].queryset = stations.select_related("district").order_by("sort_key")
         fields["station"].with_district = with_district
+        if "name" not in initial:
+            hint = _("A new coded point: it enters service once it has passed the checks of section 2.")
+            fields["project"] = forms.BooleanField(label=_("Project"), required=False, help_text=hint)
         directions = {"": "—", **{key: str(label) for key, label in DIRECTIONS.items()}}
         # REST and import may have given the direction in other words.
         given = initial.get("direction", "")

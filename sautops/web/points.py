@@ -32,7 +32,11 @@ from sautops.listing import (
 
 RETIRED = pgettext_lazy("point", "Retired")
 SERVICE = {
-    "working": (pgettext_lazy("point", "In service"), Q(retired_on=None, switched_off_at=None)),
+    "working": (
+        pgettext_lazy("point", "In service"),
+        Q(retired_on=None, switched_off_at=None, project=False),
+    ),
+    "project": (_("Project"), Q(retired_on=None, project=True)),
     "switched_off": (STATUSES["switched_off"], Q(retired_on=None, switched_off_at__isnull=False)),
     "retired": (RETIRED, Q(retired_on__isnull=False)),
 }
@@ -75,6 +79,8 @@ def state_of(point: Point) -> tuple[str, object]:
     """The tone and the word for the worst of the point's cards."""
     if point.retired_on:
         return "unknown", RETIRED
+    if point.project:
+        return "info", _("Project")
     if point.switched_off_at:
         return "switched_off", STATUSES["switched_off"]
     dues, today = point.dues.all(), point.district.today()

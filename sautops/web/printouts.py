@@ -8,7 +8,7 @@ from django.urls import path
 
 from maintenance.accounts.models import User
 from maintenance.registry.models import Point, Station
-from maintenance.registry.nominal import spec_on
+from maintenance.registry.nominal import sheets_of, spec_on
 from passports.blank_sheet import blank_sheet_pdf
 from passports.labels import labels_pdf
 from sautops.links import absolute
@@ -24,7 +24,7 @@ def labels_response(request: HttpRequest, user: User, pk: int) -> HttpResponse:
 
 def blank_response(user: User, pk: int, card: int) -> HttpResponse:
     point = point_or_404(user, pk)
-    if card not in spec_on(point, point.district.today()).cards:
+    if card not in sheets_of(point, spec_on(point, point.district.today())):
         raise Http404
     return pdf_response(blank_sheet_pdf(point, card), f"бланк карты {card} {point.full_name}")
 

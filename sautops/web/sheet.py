@@ -9,7 +9,7 @@ from django.urls import path
 from maintenance.accounts.models import Role
 from maintenance.accounts.rights import require
 from maintenance.checks.voiding import role_to_replace
-from maintenance.registry.nominal import spec_on
+from maintenance.registry.nominal import sheets_of, spec_on
 from sautops.lookup import point_or_404, record_or_404
 from sautops.web.field import shell
 from sautops.web.navigation import user_of
@@ -18,7 +18,7 @@ from sautops.web.navigation import user_of
 def new_check(request: HttpRequest, pk: int, card: int) -> HttpResponse:
     point = point_or_404(user_of(request), pk)
     require(user_of(request), Role.MECHANIC, point.district_id)
-    if card not in spec_on(point, point.district.today()).cards:
+    if card not in sheets_of(point, spec_on(point, point.district.today())):
         raise Http404
     return shell(request)
 

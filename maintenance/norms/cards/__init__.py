@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
-from maintenance.norms.cards import connections, lengths, rides, shared, tuning, voltages
+from maintenance.norms.cards import commissioning, connections, lengths, rides, shared, tuning, voltages
 from maintenance.norms.sheet import Confirmation, Sheet, Step
 from maintenance.norms.spec import Spec, stored_spec
 from maintenance.norms.words import Phrase, phrase
@@ -19,6 +19,8 @@ class Card:
     steps: Callable[[Spec], Iterator[Step]]
 
     def __str__(self) -> str:
+        if self.number not in CARDS:
+            return str(self.title)
         return str(phrase("Card %(number)s. %(title)s", number=self.number, title=self.title))
 
 
@@ -35,14 +37,34 @@ CARDS = {
 }
 
 
+# The cards, and the two sheets of commissioning, which are filled in and kept as cards are.
+SHEETS = CARDS | {
+    card.number: card
+    for card in (
+        Card(
+            commissioning.COMMISSIONING, phrase("Commissioning checks (section 2)"), "", commissioning.steps
+        ),
+        Card(
+            commissioning.RESISTANCES,
+            phrase("Resistances (clause 2.6.7)"),
+            "",
+            commissioning.resistance_steps,
+        ),
+    )
+}
+
+
 def sheet_for(spec: Spec, card: int, *, copied: bool = False) -> Sheet:
-    """The caller makes sure that the card is among `spec.cards`. A row `copied` from paper may have its mark."""
+    """The caller makes sure that the card is among `spec.cards`.
+
+    A row `copied` from paper may have its mark.
+    """
     return _sheet(spec.text, card, copied)
 
 
 @lru_cache(maxsize=1024)
 def _sheet(spec_text: str, card: int, copied: bool) -> Sheet:
-    steps = [step for step in CARDS[card].steps(stored_spec(spec_text)) if step.fields]
+    steps = [step for step in SHEETS[card].steps(stored_spec(spec_text)) if step.fields]
     if copied:
         mark = Confirmation("paper_mark", phrase("Marked as agreeing with the documents"), required=card == 1)
         steps.append(Step(phrase("Paper passport"), shared.clause(card), (mark,)))

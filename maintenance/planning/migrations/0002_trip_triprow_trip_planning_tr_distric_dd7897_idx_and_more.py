@@ -6,51 +6,125 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('accounts', '0001_initial'),
-        ('checks', '0001_initial'),
-        ('planning', '0001_initial'),
-        ('registry', '0001_initial'),
+        ("accounts", "0001_initial"),
+        ("checks", "0001_initial"),
+        ("planning", "0001_initial"),
+        ("registry", "0001_initial"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
         migrations.CreateModel(
-            name='Trip',
+            name="Trip",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('uuid', models.UUIDField(unique=True)),
-                ('card', models.PositiveSmallIntegerField()),
-                ('state', models.CharField(choices=[('planned', 'Trip planned'), ('ridden', 'Trip made'), ('cancelled', 'Trip cancelled')], max_length=16)),
-                ('day', models.DateField()),
-                ('time', models.TimeField(null=True)),
-                ('direction', models.CharField(max_length=8)),
-                ('vehicle', models.CharField(blank=True, max_length=100)),
-                ('train', models.CharField(blank=True, max_length=100)),
-                ('companion', models.CharField(blank=True, max_length=100)),
-                ('district', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='accounts.district')),
-                ('made_by', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL)),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("uuid", models.UUIDField(unique=True)),
+                ("card", models.PositiveSmallIntegerField()),
+                (
+                    "state",
+                    models.CharField(
+                        choices=[
+                            ("planned", "Trip planned"),
+                            ("ridden", "Trip made"),
+                            ("cancelled", "Trip cancelled"),
+                        ],
+                        max_length=16,
+                    ),
+                ),
+                ("day", models.DateField()),
+                ("time", models.TimeField(null=True)),
+                ("direction", models.CharField(max_length=8)),
+                ("vehicle", models.CharField(blank=True, max_length=100)),
+                ("train", models.CharField(blank=True, max_length=100)),
+                ("companion", models.CharField(blank=True, max_length=100)),
+                (
+                    "district",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="accounts.district",
+                    ),
+                ),
+                (
+                    "made_by",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
             ],
         ),
         migrations.CreateModel(
-            name='TripRow',
+            name="TripRow",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('mark', models.CharField(blank=True, choices=[('received', 'Received'), ('faulty', 'Faulty'), ('skipped', 'Not passed over')], max_length=16)),
-                ('note', models.CharField(blank=True, max_length=500)),
-                ('plan', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='checks.entry')),
-                ('point', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='registry.point')),
-                ('record', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='checks.record')),
-                ('trip', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.CASCADE, related_name='rows', to='planning.trip')),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "mark",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("received", "Received"),
+                            ("faulty", "Faulty"),
+                            ("skipped", "Not passed over"),
+                        ],
+                        max_length=16,
+                    ),
+                ),
+                ("note", models.CharField(blank=True, max_length=500)),
+                (
+                    "plan",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="checks.entry",
+                    ),
+                ),
+                (
+                    "point",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="registry.point"
+                    ),
+                ),
+                (
+                    "record",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="checks.record",
+                    ),
+                ),
+                (
+                    "trip",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="rows",
+                        to="planning.trip",
+                    ),
+                ),
             ],
         ),
         migrations.AddIndex(
-            model_name='trip',
-            index=models.Index(fields=['district', 'day'], name='planning_tr_distric_dd7897_idx'),
+            model_name="trip",
+            index=models.Index(fields=["district", "day"], name="planning_tr_distric_dd7897_idx"),
         ),
         migrations.AddConstraint(
-            model_name='triprow',
-            constraint=models.UniqueConstraint(fields=('trip', 'point'), name='point_once_in_a_trip'),
+            model_name="triprow",
+            constraint=models.UniqueConstraint(fields=("trip", "point"), name="point_once_in_a_trip"),
         ),
     ]

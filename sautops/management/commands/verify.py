@@ -7,6 +7,7 @@ from django.core.management import BaseCommand, CommandError
 
 from maintenance.checks import integrity
 from maintenance.checks.models import Entry
+from maintenance.lifecycle import workshop
 from sautops.backup.archive import BackupError, read_manifest
 from sautops.backup.writing import one_moment
 from sautops.management.database import ensure_database
@@ -31,7 +32,9 @@ class Command(BaseCommand):
             raise CommandError(str(error)) from None
         found = 0
         with one_moment():
-            for fault in chain(integrity.all_faults(), integrity.rewritten_since(heads)):
+            for fault in chain(
+                integrity.all_faults(), workshop.ledger_faults(), integrity.rewritten_since(heads)
+            ):
                 found += 1
                 self.stdout.write(fault)
             entries = Entry.objects.count()

@@ -46,7 +46,7 @@ export function recordDetails(record, sheet) {
 export class CheckForm extends EntryForm {
   constructor({ sheet, profile, ...options }) {
     super(options);
-    Object.assign(this, { sheet, profile, title: sheet.title, readings: {} });
+    Object.assign(this, { sheet, profile, title: sheet.title, readings: {}, instruments: profile.instruments ?? [] });
   }
 
   parts() {
@@ -65,7 +65,9 @@ export class CheckForm extends EntryForm {
       text("performed_by", gettext("Performed by"), { list: "people" }),
       text("partner", gettext("Together with"), { list: "people" }),
       el("datalist", { id: "people" }, this.profile.people.map(({ name, position }) => el("option", { value: name }, position))),
-      text("instruments", gettext("Instruments"), { placeholder: gettext("Type and number; separate several with ;") }),
+      text("instruments", gettext("Instruments"), { list: "instruments-known", placeholder: gettext("Type and number; separate several with ;") }),
+      el("datalist", { id: "instruments-known" }, this.instruments.map(({ name }) => el("option", { value: name }))),
+      (this.instrumentWarnings = el("div")),
       text("journal_entry", gettext("Entry in the inspection log"), { maxlength: 100 }),
       field("note", gettext("Note"), el("textarea", { rows: 2, maxlength: 2000 })),
     );
@@ -117,6 +119,10 @@ export class CheckForm extends EntryForm {
     if (failures) progress = badge("failed", `${gettext("Out of norm")}: ${failures}`);
     else if (filled === required.length && !judged.findings.length) progress = badge("ok", gettext("All in norm"));
     this.progress.replaceChildren(progress);
+    const used = listed(this.form.elements.instruments.value);
+    const warnings = this.instruments.filter(({ name }) => used.includes(name)).flatMap(({ warnings }) => warnings);
+    this.instrumentWarnings.hidden = !warnings.length;
+    this.instrumentWarnings.replaceChildren(...warnings.map((warning) => notice("overdue", warning)));
     const isOtherDay = this.day && this.day !== clockIn(this.pack.timezone).day && !this.initial.amends;
     this.otherDay.hidden = !isOtherDay;
     if (isOtherDay) this.otherDay.replaceChildren(notice("soon", say(gettext("This check is dated %(day)s, not today."), { day: showDate(this.day) })));

@@ -2,6 +2,7 @@ import pytest
 from drf_spectacular.generators import SchemaGenerator
 
 from tests.support.examples import record
+from tests.support.lifecycle import lifecycle_calls
 from tests.support.rest import sound_calls
 from tests.support.rest_passports import passport_calls
 from tests.support.rest_plans import plan_calls
@@ -18,6 +19,7 @@ def calls(point, mechanic):
     found |= plan_calls(point, mechanic)
     found |= supervision_calls(point)
     found |= passport_calls(point, mechanic)
+    found |= lifecycle_calls(point, mechanic)
     return found
 
 

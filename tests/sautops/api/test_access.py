@@ -5,6 +5,7 @@ from rest_framework.test import APIClient
 from maintenance.accounts.models import Railway
 from maintenance.accounts.tokens import revoke_token
 from maintenance.checks.models import Entry
+from tests.support.lifecycle import LIFECYCLE_RIGHTS
 from tests.support.rest import API, all_rows, exported
 from tests.support.rest_passports import PASSPORT_RIGHTS
 from tests.support.rest_supervision import SUPERVISION_RIGHTS
@@ -87,6 +88,7 @@ RIGHTS = {
 }
 RIGHTS |= SUPERVISION_RIGHTS
 RIGHTS |= PASSPORT_RIGHTS
+RIGHTS |= LIFECYCLE_RIGHTS
 
 
 def status_of(call, client):
@@ -125,11 +127,23 @@ def test_a_mechanic_may_not_replace_a_colleagues_record(name, calls, api, make_u
 
 
 def test_lists_and_the_export_hold_nothing_of_another_district(calls, api, stranger, reader):
-    for path in ["stations/", "points/", "records/", "due/", "events/", "defects/", "trips/", "attachments/"]:
+    for path in [
+        "stations/",
+        "points/",
+        "records/",
+        "due/",
+        "events/",
+        "defects/",
+        "trips/",
+        "attachments/",
+        "units/",
+        "renewals/",
+        "renewals/candidates/",
+    ]:
         assert all_rows(api(reader), path)
         assert all_rows(api(stranger), path) == []
     assert [row["code"] for row in all_rows(api(stranger), "districts/")] == ["ШЧ-2"]
-    assert (len(exported(api(reader))), exported(api(stranger))) == (2, [])
+    assert (len(exported(api(reader))), exported(api(stranger))) == (4, [])
 
 
 def test_a_railways_role_holds_in_its_own_districts_only(calls, api, make_user, railway):

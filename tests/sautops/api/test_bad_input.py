@@ -9,6 +9,7 @@ import pytest
 from django.db import transaction
 
 from tests.support.examples import EXAMPLES, good_readings
+from tests.support.lifecycle import LIFECYCLE_WRITES
 from tests.support.rest import API, Call
 
 SEED = 720
@@ -35,7 +36,7 @@ WRITES += ["open_defect", "change_defect", "close_defect", "withdraw_defect"]
 WRITES += ["save_trip", "trip_route", "mark_trip", "process_trip", "move_trip", "rerun_import"]
 WRITES += ["countersign", "comment_on_record", "mark_read"]
 WRITES += ["make_plan", "assign_work", "move_work", "mark_day"]
-WRITES += ["order_bundle", "place_printouts"]
+WRITES += ["order_bundle", "place_printouts", *LIFECYCLE_WRITES]
 BAD_BODIES = [b"", b"null", b"[]", b"7", b'"a"', b"{", b"\xff\xfe\xfd", b'{"a": NaN}', b"[" * 100_000]
 BAD_BODIES += [
     b"[" * 50 + b"]" * 50,
@@ -111,10 +112,8 @@ def test_a_body_that_is_no_json_object_gets_400(calls, api, root, name):
     client, call = api(root), calls[name]
     for content in BAD_BODIES:
         response = client.generic(call.method, API + call.path, content, "application/json")
-        # An empty PATCH asks for no change.
-        assert response.status_code == (200 if (call.method, content) == ("PATCH", b"") else 400), content[
-            :40
-        ]
+        needs_no_key = call.method == "PATCH" or name == "mark_read"
+        assert response.status_code == (200 if needs_no_key and not content else 400), content[:40]
 
 
 @pytest.mark.parametrize("charset", ["nonsense", "hex", "utf-16", "idna", "\x00"])

@@ -1,0 +1,73 @@
+"""Generators and indicators by serial number: their dates, and what to warn of when one is used."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from datetime import date
+
+from maintenance.base.keys import search_key
+from maintenance.norms import equipment
+from maintenance.norms.spec import Family, family_of
+from maintenance.norms.words import phrase
+from maintenance.registry.models import Condition, Placement, Unit
+
+WARNINGS = {
+    "unchecked": phrase("%(unit)s has no bench check on record."),
+    "failed": phrase("%(unit)s failed its last bench check."),
+    "overdue": phrase("The bench check of %(unit)s is overdue."),
+    "worn": phrase("%(unit)s is past its service life."),
+    "rewrite": phrase("The code of %(unit)s is due to be written anew."),
+    Condition.REPAIR.value: phrase("%(unit)s is listed as in repair."),
+    Condition.WRITTEN_OFF.value: phrase("%(unit)s is written off."),
+}
+
+
+def unit_key(model: str, serial: str) -> str:
+    """The same for a unit however its model and number were typed: ГПШ-31/27 № 0412 is гпш 31 27 | 412."""
+    number = " ".join(word.lstrip("0") or "0" for word in search_key(serial.replace("№", " ")).split())
+    return f"{search_key(model)} | {number}"
+
+
+def refresh_dates(units: Sequence[Unit]) -> None:
+    """Works out and saves the three deadlines of each."""
+    spans = defaultdict(list)
+    programmable = [unit for unit in units if family_of(unit.model) is Family.PROGRAMMABLE]
+    for unit_id, since, until in Placement.objects.filter(unit__in=programmable).values_list(
+        "unit", "since", "until"
+    ):
+        spans[unit_id].append((since, until))
+    for unit in units:
+        dates = {
+            "bench_due_on": equipment.bench_due_on(unit.checked_on),
+            "life_ends_on": equipment.life_ends_on(family_of(unit.model), unit.made_on),
+            "rewrite_due_on": equipment.rewrite_due_on(unit.code_written_on, spans[unit.pk]),
+        }
+        if any(getattr(unit, field) != day for field, day in dates.items()):
+            vars(unit).update(dates)
+            Unit.objects.filter(pk=unit.pk).update(**dates)
+
+
+def warnings_for(unit: Unit, day: date) -> list[dict[str, str]]:
+    """As an entry records them. A unit that is not saved yet has simply never been checked."""
+    holds = {
+        "failed": unit.bench_failed,
+        "unchecked": unit.checked_on is None and not unit.bench_failed,
+        "overdue": unit.bench_due_on and unit.bench_due_on < day,
+        "worn": unit.life_ends_on and unit.life_ends_on < day,
+        "rewrite": unit.rewrite_due_on and unit.rewrite_due_on < day,
+        unit.condition: unit.condition != Condition.STOCK,
+    }
+    return [{"code": str(code), "unit": str(unit)} for code, is_so in holds.items() if is_so]
+
+
+def worded(warnings: Iterable[dict[str, str]]) -> list[str]:
+    return [str(WARNINGS[warning["code"]].given(unit=warning["unit"])) for warning in warnings]
+
+
+def named_in(text: str, units: Iterable[Unit]) -> Unit | None:
+    """The instrument that a record's free text names by its model and then its number."""
+    words = search_key(text.replace("№", " "))
+    for unit in units:
+        model = search_key(unit.model)
+        if words.startswith(model) and unit_key(model, words.removeprefix(model)) == unit.search_key:
+            return unit
+    return None

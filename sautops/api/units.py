@@ -1,0 +1,186 @@
+from typing import Any
+from uuid import uuid4
+
+from django.http import HttpResponse
+from django.urls import path
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from maintenance.accounts.models import District, Role
+from maintenance.lifecycle import workshop
+from maintenance.lifecycle.models import UnitEntry
+from maintenance.registry.models import UnitKind
+from maintenance.registry.unit_lists import DEADLINES, STATES
+from sautops.api.base import (
+    Body,
+    CodeReference,
+    Endpoint,
+    Id,
+    Json,
+    Number,
+    Shape,
+    Text,
+    describe,
+    describe_list,
+)
+from sautops.api.printouts import PDF
+from sautops.lookup import unit_or_404
+from sautops.web.units import UNITS, journal_response
+
+
+class NewUnit(Body):
+    district = CodeReference(District)
+    kind = serializers.ChoiceField(UnitKind.values)
+    model = serializers.CharField()
+    serial = serializers.CharField()
+
+
+class UnitDay(Body):
+    id = Id(required=False, help_text="Made by the client: the same request sent again saves once.")
+    day = serializers.DateField()
+    note = Text()
+
+
+class UnitMove(UnitDay):
+    type = serializers.ChoiceField(list(workshop.MOVES))
+
+
+class BenchCheck(UnitDay):
+    readings = serializers.DictField(help_text="`p1`, `p2` and so on, in the order of the model's norms.")
+
+
+class BenchNormRow(Body):
+    parameter = serializers.CharField()
+    unit = Text()
+    least = Number(required=False)
+    most = Number(required=False)
+
+
+class BenchNorms(Body):
+    rows = serializers.ListField(child=BenchNormRow(), max_length=workshop.MOST_NORMS)
+
+
+class UnitData(Shape):
+    id = serializers.IntegerField()
+    district = serializers.CharField()
+    kind = serializers.ChoiceField(UnitKind.values)
+    model = serializers.CharField()
+    serial = serializers.CharField()
+    state = serializers.ChoiceField(list(STATES))
+    doubled = serializers.BooleanField(help_text="It is listed in two places at once.")
+    made_on = serializers.DateField(allow_null=True)
+    checked_on = serializers.DateField(allow_null=True)
+    bench_due_on = serializers.DateField(allow_null=True)
+    life_ends_on = serializers.DateField(allow_null=True)
+    rewrite_due_on = serializers.DateField(allow_null=True)
+
+
+class PlacementData(Shape):
+    point = serializers.IntegerField()
+    slot = serializers.IntegerField()
+    since = serializers.DateField(allow_null=True)
+    until = serializers.DateField(allow_null=True)
+
+
+class UnitEntryData(Shape):
+    id = serializers.UUIDField()
+    type = serializers.ChoiceField(list(workshop.ENTRY_TYPES))
+    day = serializers.DateField()
+    note = serializers.CharField()
+    verdict = serializers.CharField(required=False)
+    readings = serializers.DictField(required=False)
+    findings = serializers.ListField(child=serializers.DictField(), required=False)
+    norms = serializers.ListField(child=serializers.DictField(), required=False)
+
+
+class UnitHistory(UnitData):
+    placements = PlacementData(many=True)
+    entries = UnitEntryData(many=True)
+    norms = serializers.ListField(child=serializers.DictField(), help_text="Those of its model, today.")
+
+
+def unit_json(unit: Any) -> Json:
+    plain = ("id", "kind", "model", "serial", "state", "doubled", "made_on", "checked_on", *DEADLINES)
+    return {"district": unit.district.code, **{field: getattr(unit, field) for field in plain}}
+
+
+def unit_entry_json(entry: UnitEntry) -> Json:
+    return {key: value for key, value in entry.body.items() if key in UnitEntryData().fields}
+
+
+class UnitEndpoint(Endpoint):
+    def history_of(self, id_: int, status: int = 200) -> Response:
+        unit = unit_or_404(self.user, id_)
+        history = {
+            "placements": list(unit.placements.order_by("pk").values("point", "slot", "since", "until")),
+            "entries": [unit_entry_json(entry) for entry in unit.entries.order_by("number")],
+            "norms": workshop.stated_norms(unit),
+        }
+        return Response(unit_json(unit) | history, status)
+
+
+class Units(UnitEndpoint):
+    @describe_list("List generators and current indicators", UNITS, UnitData, name="list_units")
+    def get(self, request: Request) -> Response:
+        return self.page_of(UNITS, unit_json)
+
+    @describe("Add a unit to the stock", {201: UnitHistory}, NewUnit, name="add_unit")
+    def post(self, request: Request) -> Response:
+        return self.history_of(workshop.add_unit(by=self.user, **self.read(NewUnit)).pk, 201)
+
+
+class OneUnit(UnitEndpoint):
+    @describe("Read a unit, with its places and checks", {200: UnitHistory}, name="read_unit")
+    def get(self, request: Request, id: int) -> Response:
+        return self.history_of(id)
+
+
+class UnitNorms(UnitEndpoint):
+    role_to_write = Role.SUPERVISOR
+
+    @describe("Set the bench norms of a unit's model", {200: UnitHistory}, BenchNorms, name="set_bench_norms")
+    def post(self, request: Request, id: int) -> Response:
+        workshop.set_norms(by=self.user, unit=unit_or_404(self.user, id), **self.read(BenchNorms))
+        return self.history_of(id)
+
+
+class BenchChecks(Endpoint):
+    @describe(
+        "Save a bench check", {201: UnitEntryData, 200: UnitEntryData}, BenchCheck, name="save_bench_check"
+    )
+    def post(self, request: Request, id: int) -> Response:
+        unit = unit_or_404(self.user, id)
+        entry = workshop.record_bench_check(
+            by=self.user, unit=unit, **{"id": uuid4()} | self.read(BenchCheck)
+        )
+        return Response(unit_entry_json(entry), 201 if entry.is_new else 200)
+
+
+class UnitMoves(Endpoint):
+    @describe(
+        "Enter a repair, a write-off or a date",
+        {201: UnitEntryData, 200: UnitEntryData},
+        UnitMove,
+        name="move_unit",
+    )
+    def post(self, request: Request, id: int) -> Response:
+        unit = unit_or_404(self.user, id)
+        entry = workshop.move_unit(by=self.user, unit=unit, **{"id": uuid4()} | self.read(UnitMove))
+        return Response(unit_entry_json(entry), 201 if entry.is_new else 200)
+
+
+class Journal(Endpoint):
+    @describe("A district's journal of Appendix 5 for a year", PDF, name="workshop_journal")
+    def get(self, request: Request, id: int, year: int) -> HttpResponse:
+        return journal_response(self.user, year, pk=id)
+
+
+urlpatterns = [
+    path("units/", Units.as_view(), name="units"),
+    path("units/<int:id>/", OneUnit.as_view(), name="unit"),
+    path("units/<int:id>/norms/", UnitNorms.as_view(), name="unit-norms"),
+    path("units/<int:id>/checks/", BenchChecks.as_view(), name="unit-checks"),
+    path("units/<int:id>/entries/", UnitMoves.as_view(), name="unit-entries"),
+    path("districts/<int:id>/workshop/<int:year>/journal.pdf", Journal.as_view(), name="unit-journal"),
+]

@@ -1,0 +1,39 @@
+"""A demo district's workshop, and a renewal that is under way."""
+
+from datetime import timedelta
+from uuid import uuid4
+
+from maintenance.accounts.models import District, Role, User
+from maintenance.lifecycle import renewal, workshop
+from maintenance.norms.spec import Family
+
+NORMS = [
+    {"parameter": "Частота (вымышленная норма)", "unit": "Гц", "least": "19580", "most": "19620"},
+    {"parameter": "Корпус и пломбы целы"},
+]
+DESIGN = {
+    "housing": "Ш",
+    "code": "518",
+    "loop_type": "I",
+    "shortest_route_m": "640",
+    "routes": [{"name": "на II путь", "message": 0}, {"name": "на 3 путь", "message": 4}],
+}
+
+
+def invent_lifecycle(district: District, staff: dict[Role, User]) -> None:
+    mechanic, engineer, today = staff[Role.MECHANIC], staff[Role.ENGINEER], district.today()
+    spare = workshop.add_unit(
+        by=mechanic, district=district, kind="generator", model="ГПУ-САУТ-ЦМ-Н1", serial="900001"
+    )
+    workshop.set_norms(by=engineer, unit=spare, rows=NORMS)
+    workshop.record_bench_check(
+        by=mechanic, id=uuid4(), unit=spare, day=today, readings={"p1": "19604", "p2": True}
+    )
+    for years, unit in enumerate(district.units.order_by("pk")[:6], start=1):
+        workshop.move_unit(
+            by=mechanic, id=uuid4(), unit=unit, type="checked", day=today - timedelta(350 * years)
+        )
+
+    if point := district.points.filter(family=Family.UNCODED).order_by("pk").last():
+        case = renewal.open_renewal(by=engineer, id=uuid4(), point=point, ground="life")
+        renewal.take_step(by=engineer, case=case, step="designed", day=today, design=DESIGN)

@@ -1,0 +1,179 @@
+"""One unit: where it has stood, its bench checks and other entries, and its model's norms."""
+
+from typing import Any
+from uuid import uuid4
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import path
+from django.utils.translation import gettext_lazy as _
+
+from maintenance.accounts.models import Role
+from maintenance.accounts.rights import may, require
+from maintenance.lifecycle import workshop
+from maintenance.registry.models import Unit
+from maintenance.registry.units import warnings_for, worded
+from sautops.forms import DayField, NumberField, PageForm, form_page, posted, problems_into
+from sautops.links import Link, link_to
+from sautops.lookup import unit_or_404
+from sautops.web.navigation import user_of
+from sautops.web.units import UNITS, state_of
+
+SPARE_NORM_ROWS = 5
+NORM_PARTS = {
+    "parameter": _("Parameter"),
+    "unit": _("Unit of measure"),
+    "least": _("Not less than"),
+    "most": _("Not more than"),
+}
+
+
+class EntryForm(PageForm):
+    id = forms.UUIDField(widget=forms.HiddenInput, initial=uuid4)
+    day = DayField(label=_("Date"))
+    note = forms.CharField(label=_("Note"), max_length=500, required=False)
+
+
+class MoveForm(EntryForm):
+    type = forms.ChoiceField(label=_("What"), choices=list(workshop.MOVES.items()))
+    field_order = ["type"]
+
+
+class BenchForm(EntryForm):
+    def __init__(self, *args: Any, norms: list[dict[str, str]], **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.keys = [f"p{number}" for number in range(1, len(norms) + 1)]
+        for key, norm in zip(self.keys, norms, strict=True):
+            about: dict[str, Any] = {"label": norm["parameter"], "help_text": workshop.norm_text(norm)}
+            if norm["least"] or norm["most"]:
+                self.fields[key] = NumberField(**about)
+            else:
+                answers = [("", "—"), ("yes", _("Yes")), ("no", _("No"))]
+                self.fields[key] = forms.TypedChoiceField(
+                    choices=answers, coerce="yes".__eq__, label=norm["parameter"]
+                )
+        self.order_fields(["day", *self.keys])
+
+
+class NormsForm(forms.Form):
+    """A table of the model's norms, with spare rows. An emptied row is dropped."""
+
+    def __init__(self, data: Any, norms: list[dict[str, str]]) -> None:
+        initial = {
+            f"rows.{index}.{part}": value for index, norm in enumerate(norms) for part, value in norm.items()
+        }
+        super().__init__(data, initial=initial)
+        count = min(len(norms) + SPARE_NORM_ROWS, workshop.MOST_NORMS)
+        self.names = [{part: f"rows.{index}.{part}" for part in NORM_PARTS} for index in range(count)]
+        for names in self.names:
+            for part, name in names.items():
+                self.fields[name] = forms.CharField(label=NORM_PARTS[part], required=False, max_length=200)
+
+    def rows(self) -> list[list[forms.BoundField]]:
+        return [[self[name] for name in names.values()] for names in self.names]
+
+    def filled(self) -> list[dict[str, str]]:
+        return [names for names in self.names if any(self.cleaned_data[name] for name in names.values())]
+
+
+def crumbs(unit: Unit) -> list[Link]:
+    return [link_to(UNITS.title, "units"), link_to(str(unit), "unit", unit.pk)]
+
+
+def unit_page(request: HttpRequest, pk: int) -> HttpResponse:
+    user = user_of(request)
+    unit = unit_or_404(user, pk)
+    today = unit.district.today()
+    form = MoveForm(posted(request), initial={"day": today})
+    if form.is_valid():
+        with problems_into(form):
+            workshop.move_unit(by=user, unit=unit, **form.cleaned_data)
+            messages.success(request, _("Saved."))
+            return redirect("unit", pk)
+    actions = [link_to(_("Bench check"), "unit-bench", pk, primary=True)] if may(user, Role.MECHANIC) else []
+    if may(user, Role.SUPERVISOR):
+        actions.append(link_to(_("Norms of the model"), "unit-norms", pk, icon="edit"))
+    year = (unit.checked_on or today).year
+    actions.append(
+        link_to(
+            _("Journal for %(year)s") % {"year": year},
+            "unit-journal",
+            unit.district_id,
+            year,
+            icon="print",
+            rare=True,
+        )
+    )
+    entries = [
+        (entry, workshop.ENTRY_TYPES[entry.type], workshop.bench_rows(entry))
+        for entry in unit.entries.order_by("-day", "-number")
+    ]
+    return form_page(
+        request,
+        form,
+        "lifecycle/unit.html",
+        title=str(unit),
+        subtitle=f"{unit.get_kind_display()} · {state_of(unit)}",
+        breadcrumbs=crumbs(unit)[:1],
+        actions=actions,
+        unit=unit,
+        warnings=worded(warnings_for(unit, today)),
+        placements=unit.placements.select_related("point__station").order_by("-pk"),
+        entries=entries,
+        may_edit=may(user, Role.MECHANIC),
+    )
+
+
+def bench(request: HttpRequest, pk: int) -> HttpResponse:
+    user = user_of(request)
+    unit = unit_or_404(user, pk)
+    require(user, Role.MECHANIC, unit.district_id)
+    norms = workshop.stated_norms(unit)
+    form = BenchForm(posted(request), norms=norms, initial={"day": unit.district.today()})
+    if form.is_valid():
+        data = dict(form.cleaned_data)
+        readings = {key: data.pop(key) for key in form.keys}
+        with problems_into(form, {f"readings.{key}": key for key in form.keys}):
+            workshop.record_bench_check(by=user, unit=unit, readings=readings, **data)
+            return redirect("unit", pk)
+    intro = "" if norms else _("The norms of this model are not typed in yet.")
+    return form_page(
+        request, form, title=_("Bench check"), subtitle=unit, breadcrumbs=crumbs(unit), intro=intro
+    )
+
+
+def norms(request: HttpRequest, pk: int) -> HttpResponse:
+    user = user_of(request)
+    unit = unit_or_404(user, pk)
+    require(user, Role.SUPERVISOR, unit.district_id)
+    form = NormsForm(posted(request), workshop.stated_norms(unit))
+    if form.is_valid():
+        filled = form.filled()
+        fields = {
+            f"rows.{index}.{part}": name for index, names in enumerate(filled) for part, name in names.items()
+        }
+        with problems_into(form, fields):
+            rows = [{part: form.cleaned_data[name] for part, name in names.items()} for names in filled]
+            workshop.set_norms(by=user, unit=unit, rows=rows)
+            messages.success(request, _("Saved."))
+            return redirect("unit", pk)
+    intro = _(
+        "Copy them from the maker's ТУ; they serve every unit of this model. A parameter with no "
+        "limits is answered yes or no."
+    )
+    about = {
+        "title": _("Norms of the model"),
+        "subtitle": unit.model,
+        "breadcrumbs": crumbs(unit),
+        "intro": intro,
+    }
+    return form_page(request, form, "lifecycle/norms.html", **about)
+
+
+urlpatterns = [
+    path("units/<int:pk>/", unit_page, name="unit"),
+    path("units/<int:pk>/bench/", bench, name="unit-bench"),
+    path("units/<int:pk>/norms/", norms, name="unit-norms"),
+]
