@@ -29,18 +29,17 @@ PAGES = {
         cabinets calendar defects due events figure-downtimes figure-failures figure-terms figures guide
         guides home import-template inbox inbox-read passport passport-pdf password-change periods plans point
         point-changes point-history point-label point-trends points printout profile record records
-        sheet-blank station station-labels stations tokens trip trip-act trips watch-list""",
+        sheet-blank station station-labels stations tokens trip trip-act trips watch-list
+        renewal renewal-candidates renewals station-commissioning unit unit-journal units""",
     ("reader", "mechanic"): "defect",
     ("reader", "supervisor"): "plan-month plan-visit plan-year",
     ("mechanic", "mechanic"): """defect-new defect-withdraw event-new event-station my-work printout-place
-        record-comment sheet station-place trip-marks trip-process trip-route""",
+        record-comment sheet station-place trip-marks trip-process trip-route unit-bench unit-new""",
     ("supervisor", "supervisor"): """entry-void import-new imports plan-days record-amend record-countersign
-        review switch-off switch-on trip-cancel trip-move trip-plan""",
+        review switch-off switch-on trip-cancel trip-move trip-plan unit-norms""",
     ("supervisor", "engineer"): "import",
-    (
-        "engineer",
-        "engineer",
-    ): "point-copy point-edit point-new point-retire point-revise station-edit station-new",
+    ("engineer", "engineer"): """point-accept point-copy point-edit point-new point-retire point-revise
+        renewal-new renewal-step station-edit station-new""",
     ("admin", "admin"): """administration audit crew crew-new crews district districts people person
         person-new person-password railways token-revoke""",
     ("root", "root"): "district-new period-new railway railway-new status",
@@ -132,7 +131,7 @@ def test_every_page_answers_each_caller_by_role_and_district(owner, clients):
     # Signing out comes last, as it takes the callers' cookies.
     for name in sorted(RIGHTS, key=lambda name: name == "sign-out"):
         address = addresses[name][0]
-        names_an_object = bool(resolve(address).kwargs) and name not in COMMON
+        names_an_object = bool(resolve(address).captured_kwargs) and name not in COMMON
         for who, client in clients.items():
             unused_methods = 0
             for method, least in zip(("GET", "POST"), RIGHTS[name], strict=True):
