@@ -62,9 +62,9 @@ def setting_of(loop: str, uf: Decimal) -> Setting:
 
 def proposed_setting(loop: str, found: Sequence[Decimal]) -> Setting:
     """The setting whose worst ratio to the resonances found is smallest; the lower one on a tie."""
+    return min(SETTINGS[loop], key=lambda setting: worst_ratio(setting, found))
 
-    def worst_ratio(setting: Setting) -> Fraction:
-        ratios = [Fraction(setting.uf) / Fraction(uf) for uf in found]
-        return max(max(ratio, 1 / ratio) for ratio in ratios)
 
-    return min(SETTINGS[loop], key=worst_ratio)
+def worst_ratio(setting: Setting, found: Sequence[Decimal]) -> Fraction:
+    ratios = [Fraction(setting.uf) / Fraction(uf) for uf in found]
+    return max(max(ratio, 1 / ratio) for ratio in ratios)

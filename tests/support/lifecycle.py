@@ -50,9 +50,22 @@ LIFECYCLE_RIGHTS = {
     "take_renewal_step": ("engineer", 200, 404),
     "list_candidates": ("reader", 200, 200),
     "renewal_progress": ("reader", 200, 200),
+    "apply_speed_order": ("engineer", 201, 400),
 }
 LIFECYCLE_WRITES = ["accept_point", "add_unit", "set_bench_norms", "save_bench_check", "move_unit"]
-LIFECYCLE_WRITES += ["open_renewal", "take_renewal_step"]
+LIFECYCLE_WRITES += ["open_renewal", "take_renewal_step", "apply_speed_order"]
+TOOL_BODIES = {
+    "speed_loop": {"speed_kmh": 40},
+    "pre_entry_loop": {"block_length_m": "1500"},
+    "reduced_grade": {
+        "elements": [{"grade": "1", "length_m": 1200}],
+        "curves": [{"length_m": 9, "radius_m": 602}],
+    },
+    "unified_loop": {"loop_type": "I", "route_lengths_m": [400]},
+    "resonance": {"loop": "outer", "found_uf": ["0.26"]},
+}
+LIFECYCLE_WRITES += TOOL_BODIES
+LIFECYCLE_RIGHTS |= dict.fromkeys(TOOL_BODIES, ("reader", 200, 200))
 
 
 def passing_readings(point, card, day=DAY):
@@ -74,7 +87,9 @@ def passing_readings(point, card, day=DAY):
 
 def check(by, point, card, changes=None, day=DAY):
     readings = passing_readings(point, card, day) | (changes or {})
-    entry = CheckEntry(id=uuid4(), point=point, card=card, performed_on=day, readings=readings)
+    entry = CheckEntry(
+        id=uuid4(), point=Point.objects.get(pk=point.pk), card=card, performed_on=day, readings=readings
+    )
     return record_check(by=by, entry=entry)
 
 
@@ -101,7 +116,7 @@ def lifecycle_calls(point, mechanic):
     project, old, older = (
         another("continuous", "Новая", **PROJECT),
         another("programmable", "Старая"),
-        another("programmable", "Старшая"),
+        another("unswitched", "Старшая"),
     )
     check(root, project, 7)
     check(root, project, 5)
@@ -137,4 +152,16 @@ def lifecycle_calls(point, mechanic):
         ),
         "list_candidates": Call("GET", "renewals/candidates/"),
         "renewal_progress": Call("GET", "renewals/progress/"),
+        "apply_speed_order": Call(
+            "POST",
+            "speed-orders/",
+            {
+                "effective_on": "2025-06-02",
+                "basis": "Пр. 1",
+                "points": [{"point": older.pk, "speeds": {"b-c": 25}}],
+            },
+        ),
+        **{
+            name: Call("POST", f"tools/{name.replace('_', '-')}/", body) for name, body in TOOL_BODIES.items()
+        },
     }

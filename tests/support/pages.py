@@ -31,7 +31,7 @@ FILES = {
 # These only take a form, or lead elsewhere.
 ACTIONS = {
     *("attach", "inbox-read", "record-comment", "record-countersign", "set-language", "sign-out"),
-    *("token-revoke", "home", "administration", "plans", "point-label"),
+    *("token-revoke", "home", "administration", "plans", "point-label", "tools"),
     *("bundle-place", "printout-place", "station-place"),
 }
 BEFORE_SIGNING_IN = {"setup", "sign-in"}
@@ -107,6 +107,7 @@ def addresses_of(names, person):
         ("renewal-new",): [[uncoded.pk]],
         ("renewal",): [[Renewal.objects.get().uuid]],
         ("renewal-step",): [[Renewal.objects.get().uuid, "designed"]],
+        ("tool",): [["resonance"]],
         ("guide",): [[5]],
         ("attachment",): [[Attachment.objects.earliest("pk").uuid]],
         ("attach",): [["record", record.uuid]],
@@ -131,4 +132,8 @@ def addresses_of(names, person):
     at_point = [f"points/{coded.pk}/{screen}" for screen in ("", "event/", "defect/")]
     addresses["field-screen"] = [f"/field/{screen}" for screen in ("outbox/", "scan/", "cards/5/", *at_point)]
     addresses["trip-route"].append(f"/trips/new/?card=2&direction=odd&stations={coded.station_id}")
+    if "tool" in addresses:
+        addresses["tool"].append("/tools/pre-entry/?block_length_m=1500&elements=2+500%0A-1+700")
+    if "speed-order" in addresses:
+        addresses["speed-order"].append(f"/speed-order/?stations={uncoded.station_id}")
     return dict(sorted(addresses.items()))

@@ -2,7 +2,7 @@ import pytest
 
 from tests.support.cases import cases_of, play
 
-CASE_FILES = ["cards-4-5", "records", "cards-1-2-3-6", "schedule", "feed"]
+CASE_FILES = ["cards-4-5", "records", "cards-1-2-3-6", "schedule", "feed", "tools"]
 
 
 @pytest.mark.parametrize("case", cases_of(CASE_FILES))
