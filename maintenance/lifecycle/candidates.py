@@ -9,8 +9,9 @@ from django.utils import timezone
 
 from maintenance.accounts.models import District, User
 from maintenance.checks.models import Defect, DefectState
-from maintenance.lifecycle.models import Renewal
+from maintenance.lifecycle.models import CrewReport, Renewal
 from maintenance.lifecycle.models.renewal import FINISHED
+from maintenance.lifecycle.patterns import worst_of_their_stations
 from maintenance.norms.equipment import SERVICE_LIFE
 from maintenance.norms.spec import Family
 from maintenance.registry.models import Placement, Point
@@ -37,11 +38,13 @@ def data_grounds(user: User) -> dict[str, Any]:
     # With no date of manufacture, a generator is at least as old as its stay on the point.
     worn = Q(unit__life_ends_on__lte=today) | Q(since__lte=today - SERVICE_LIFE)
     distorted = reduce(or_, (Q(record__text__contains=f'"key":"{key}"') for key in SHAPE_KEYS))
+    reported = worst_of_their_stations(CrewReport.objects.visible_to(user))
     mostly_modern = [district.pk for district in progress(user) if district.modern * 2 > district.total]
     return {
         "life": Exists(Placement.objects.filter(worn, point=OuterRef("pk"), until=None)),
         "distortion": Exists(Defect.objects.filter(distorted, point=OuterRef("pk"), state=DefectState.OPEN)),
         "many_loops": ExpressionWrapper(Q(most_loops__gt=MOST_LOOPS), BooleanField()),
+        "reports": ExpressionWrapper(Q(pk__in=[0, *reported]), BooleanField()),
         "unification": ExpressionWrapper(Q(district__in=[0, *mostly_modern]), BooleanField()),
     }
 

@@ -40,7 +40,7 @@ REFUSALS = {
     404: OpenApiResponse(DETAIL, "No such object in the caller's districts."),
     (414, "text/html"): OpenApiResponse(OpenApiTypes.STR, "The HTTP server finds the address too long."),
     429: OpenApiResponse(DETAIL, "Too many requests. Wait for `Retry-After` seconds."),
-    503: OpenApiResponse(DETAIL, "The database is busy. Send the same request again."),
+    503: OpenApiResponse(DETAIL, "The database is busy or away, or the disk is full. Send the same request again."),
 }
 WRITE_REFUSALS = {
     409: OpenApiResponse(CAUSES, "Contradicts what is stored."),

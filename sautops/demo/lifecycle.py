@@ -1,10 +1,10 @@
-"""A demo district's workshop, and a renewal that is under way."""
+"""A demo district's workshop, its drivers' reports, and a renewal that is under way."""
 
 from datetime import timedelta
 from uuid import uuid4
 
 from maintenance.accounts.models import District, Role, User
-from maintenance.lifecycle import renewal, workshop
+from maintenance.lifecycle import renewal, reports, workshop
 from maintenance.norms.spec import Family
 
 NORMS = [
@@ -32,6 +32,21 @@ def invent_lifecycle(district: District, staff: dict[Role, User]) -> None:
     for years, unit in enumerate(district.units.order_by("pk")[:6], start=1):
         workshop.move_unit(
             by=mechanic, id=uuid4(), unit=unit, type="checked", day=today - timedelta(350 * years)
+        )
+
+    reported = district.points.earliest("pk")
+    for days, locomotive in ((9, "ВЛ10-0412"), (4, "ЭП2К-0117")):
+        reports.enter_report(
+            by=mechanic,
+            id=uuid4(),
+            district=district,
+            day=today - timedelta(days),
+            train=f"220{days}",
+            locomotive=locomotive,
+            signal=reported.full_name,
+            description="Не записалось расстояние, торможение при зелёном огне",
+            severity="glitch",
+            point=reported,
         )
 
     if point := district.points.filter(family=Family.UNCODED).order_by("pk").last():

@@ -14,6 +14,7 @@ from django.utils.translation import pgettext_lazy
 
 from maintenance.accounts.models import AuditLine, Crew, District, Railway, Role, Token, User
 from maintenance.checks.models import Defect, DefectCause, DefectState
+from maintenance.lifecycle.models.reports import CrewReport, ReportCause
 from maintenance.norms.typed import read_number
 from maintenance.planning.models import CalendarFeed
 from maintenance.registry.details import DIRECTIONS
@@ -36,6 +37,7 @@ SUBJECTS: dict[str, tuple[type[models.Model], object]] = {
     "station": (Station, _("Station")),
     "defect": (Defect, _("Defect")),
     "unit": (Unit, _("Generator or indicator")),
+    "crewreport": (CrewReport, _("Driver's report")),
     "user": (User, _("Person")),
     "token": (Token, _("Token")),
     "calendarfeed": (CalendarFeed, _("Calendar")),
@@ -54,6 +56,7 @@ LABELS = {
     "state": _("State"),
     "closed_on": _("Mended on"),
     "norms": _("Norms of the model"),
+    "cause": _("Cause"),
     "card": _("Card"),
     "months": _("Period, months"),
 }
@@ -61,7 +64,7 @@ DAYS = ("commissioned_on", "effective_on", "retired_on", "deadline", "closed_on"
 CHOICES: dict[str, Mapping[str, object]] = {
     "role": dict(Role.choices),
     "direction": DIRECTIONS,
-    "cause": dict(DefectCause.choices),
+    "cause": dict(ReportCause.choices) | dict(DefectCause.choices),
     "state": dict(DefectState.choices),
 }
 

@@ -21,6 +21,7 @@ from maintenance.registry.models import Point, Station
 from maintenance.registry.unit_lists import units_of
 from sautops.links import link_to
 from sautops.web.navigation import user_of
+from sautops.web.reports import reports_of, suspects_in
 from sautops.web.trips import trip_badge, trips_of
 
 # The figures that the board counts, each with its label and its filter in the list of due dates.
@@ -128,6 +129,7 @@ def board(request: HttpRequest) -> HttpResponse:
         "failed": (failed, listed.filter(failed=True)[:SHOWN_ROWS]),
         "switched_off": switched_off.order_by("switched_off_at")[:SHOWN_ROWS],
         "waiting_trips": [(trip, trip_badge(trip)) for trip in waiting.order_by("day")[:SHOWN_ROWS]],
+        **suspects_in(reports_of(user).filter(scope)),
         "heads": [label for label, _query in FIGURES.values()],
         "by_card": [
             Line(CARDS[card], "", due_figures(totals, {**query, "card": card}))

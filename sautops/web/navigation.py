@@ -53,6 +53,7 @@ MENU = [
         Item(_("Watch list"), "watch-list", "trend"),
         Item(_("Passports"), "cabinets", "print", rare_for=FIELD),
         Item(_("Trips"), "trips", "train"),
+        Item(_("Crews' reports"), "reports", "person", rare_for=FIELD),
         Item(_("Workshop"), "units", "settings", rare_for=FIELD),
         Item(_("Renewal"), "renewals", "history", rare_for=(*FIELD, Role.SUPERVISOR)),
         Item(_("Events"), "events", "history", rare_for=EVERYONE),

@@ -30,16 +30,18 @@ PAGES = {
         guides home import-template inbox inbox-read passport passport-pdf password-change periods plans point
         point-changes point-history point-label point-trends points printout profile record records
         sheet-blank station station-labels stations tokens trip trip-act trips watch-list
-        renewal renewal-candidates renewals station-commissioning unit unit-journal units""",
+        renewal renewal-candidates renewals station-commissioning unit unit-journal units
+        onboard report reports tool tools""",
     ("reader", "mechanic"): "defect",
     ("reader", "supervisor"): "plan-month plan-visit plan-year",
     ("mechanic", "mechanic"): """defect-new defect-withdraw event-new event-station my-work printout-place
-        record-comment sheet station-place trip-marks trip-process trip-route unit-bench unit-new""",
+        record-comment sheet station-place trip-marks trip-process trip-route unit-bench unit-new
+        report-new""",
     ("supervisor", "supervisor"): """entry-void import-new imports plan-days record-amend record-countersign
         review switch-off switch-on trip-cancel trip-move trip-plan unit-norms""",
     ("supervisor", "engineer"): "import",
     ("engineer", "engineer"): """point-accept point-copy point-edit point-new point-retire point-revise
-        renewal-new renewal-step station-edit station-new""",
+        renewal-new renewal-step station-edit station-new speed-order""",
     ("admin", "admin"): """administration audit crew crew-new crews district districts people person
         person-new person-password railways token-revoke""",
     ("root", "root"): "district-new period-new railway railway-new status",
@@ -47,7 +49,7 @@ PAGES = {
 }
 RIGHTS = {name: rights for rights, names in PAGES.items() for name in names.split()}
 # Their arguments name nothing of a district.
-COMMON = {"guide", "import-template"}
+COMMON = {"guide", "import-template", "tool"}
 # Their secret is not given here.
 SECRET = {"calendar-feed", "metrics"}
 # REST that the OpenAPI schema leaves out: who may GET it.

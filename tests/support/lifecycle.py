@@ -8,7 +8,7 @@ from maintenance.accounts.models import User
 from maintenance.checks.recording import CheckEntry, record_check
 from maintenance.checks.register import create_point
 from maintenance.checks.switching import switch_point
-from maintenance.lifecycle import renewal, workshop
+from maintenance.lifecycle import renewal, reports, workshop
 from maintenance.norms.cards import sheet_for
 from maintenance.norms.sheet import Code, Confirmation
 from maintenance.registry.models import Point
@@ -33,7 +33,19 @@ IN_NORM = {
     "_ohm": "1000",
     "_v": "12",
 }
+REPORT = {
+    "train": "2204",
+    "locomotive": "ВЛ10-0412",
+    "signal": "Вх.Н",
+    "description": "Нет записи",
+    "severity": "glitch",
+}
 LIFECYCLE_RIGHTS = {
+    "list_reports": ("reader", 200, 200),
+    "enter_report": ("mechanic", 201, 400),
+    "read_report": ("reader", 200, 404),
+    "investigate": ("supervisor", 200, 404),
+    "read_suspects": ("reader", 200, 200),
     "read_commissioning": ("reader", 200, 404),
     "accept_point": ("engineer", 200, 404),
     "commissioning_table": ("reader", 200, 404),
@@ -53,8 +65,9 @@ LIFECYCLE_RIGHTS = {
     "apply_speed_order": ("engineer", 201, 400),
 }
 LIFECYCLE_WRITES = ["accept_point", "add_unit", "set_bench_norms", "save_bench_check", "move_unit"]
-LIFECYCLE_WRITES += ["open_renewal", "take_renewal_step", "apply_speed_order"]
+LIFECYCLE_WRITES += ["open_renewal", "take_renewal_step", "apply_speed_order", "enter_report", "investigate"]
 TOOL_BODIES = {
+    "onboard": {"edition": "2009", "signal": "red", "situation": "starting"},
     "speed_loop": {"speed_kmh": 40},
     "pre_entry_loop": {"block_length_m": "1500"},
     "reduced_grade": {
@@ -125,7 +138,15 @@ def lifecycle_calls(point, mechanic):
     workshop.set_norms(by=root, unit=unit, rows=NORMS)
     entry, at_unit = {"id": str(uuid4()), "day": "2025-06-02", "note": "н"}, f"units/{unit.pk}/"
     accepted = {"accepted_on": "2025-06-02", "commission": ["ШЧУ Иной И. И."]}
+    report, _ = reports.enter_report(by=mechanic, id=uuid4(), district=district, day=DAY, **REPORT)
+    told = {"id": str(uuid4()), "district": district.code, "day": "2025-06-02", "time": "10:00", "km": "7"}
+    found = {"point": point.pk, "cause": "trackside", "conclusion": "Обрыв", "opens_defect": True}
     return {
+        "list_reports": Call("GET", "reports/"),
+        "enter_report": Call("POST", "reports/", REPORT | told | {"point": point.pk}),
+        "read_report": Call("GET", f"reports/{report.uuid}/"),
+        "investigate": Call("PATCH", f"reports/{report.uuid}/", found),
+        "read_suspects": Call("GET", "reports/suspects/"),
         "read_commissioning": Call("GET", f"points/{project.pk}/commissioning/"),
         "accept_point": Call("POST", f"points/{project.pk}/commissioning/", accepted),
         "commissioning_table": Call("GET", f"stations/{point.station_id}/commissioning.pdf"),

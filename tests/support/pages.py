@@ -11,7 +11,7 @@ from maintenance.checks.attaching import attach
 from maintenance.checks.models import Defect, DefectState, Outcome, Record
 from maintenance.exchange.models import ImportRun
 from maintenance.exchange.runs import start_import
-from maintenance.lifecycle.models import Renewal, UnitEntry
+from maintenance.lifecycle.models import CrewReport, Renewal, UnitEntry
 from maintenance.planning.models import Message, PlanItem, Trip, TripState
 from maintenance.planning.review import comment_on
 from maintenance.registry.models import Point
@@ -108,6 +108,7 @@ def addresses_of(names, person):
         ("renewal",): [[Renewal.objects.get().uuid]],
         ("renewal-step",): [[Renewal.objects.get().uuid, "designed"]],
         ("tool",): [["resonance"]],
+        ("report",): [[CrewReport.objects.earliest("pk").uuid]],
         ("guide",): [[5]],
         ("attachment",): [[Attachment.objects.earliest("pk").uuid]],
         ("attach",): [["record", record.uuid]],
@@ -134,6 +135,8 @@ def addresses_of(names, person):
     addresses["trip-route"].append(f"/trips/new/?card=2&direction=odd&stations={coded.station_id}")
     if "tool" in addresses:
         addresses["tool"].append("/tools/pre-entry/?block_length_m=1500&elements=2+500%0A-1+700")
+    if "onboard" in addresses:
+        addresses["onboard"] = ["/reports/onboard/?edition=2013&signal=red&situation=pass_moving"]
     if "speed-order" in addresses:
         addresses["speed-order"].append(f"/speed-order/?stations={uncoded.station_id}")
     return dict(sorted(addresses.items()))

@@ -139,6 +139,7 @@ def test_lists_and_the_export_hold_nothing_of_another_district(calls, api, stran
         "units/",
         "renewals/",
         "renewals/candidates/",
+        "reports/",
     ]:
         assert all_rows(api(reader), path)
         assert all_rows(api(stranger), path) == []

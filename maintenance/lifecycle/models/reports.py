@@ -1,0 +1,56 @@
+from django.conf import settings
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from maintenance.accounts.models import District
+from maintenance.base.scope import ScopedQuerySet
+from maintenance.checks.models import Defect
+from maintenance.registry.models import Point
+
+
+class Severity(models.TextChoices):
+    """§7.2 and §7.3 of the driver's manual."""
+
+    GLITCH = "glitch", _("Сбой: it worked again after switching back or a restart")
+    FAILURE = "failure", _("Отказ: it stayed off to the end of the trip")
+
+
+class ReportCause(models.TextChoices):
+    TRACKSIDE = "trackside", _("Trackside equipment")
+    ONBOARD = "onboard", _("Equipment on board")
+    DATABASE = "database", _("The locomotives' database")
+    NOT_FOUND = "not_found", _("No cause was found")
+
+
+class CrewReport(models.Model):
+    """What a driver reported of SAUT, and how its investigation ended."""
+
+    uuid = models.UUIDField(unique=True)
+    district = models.ForeignKey(District, models.PROTECT, related_name="+")
+    day = models.DateField()
+    time = models.TimeField(null=True)
+    train = models.CharField(max_length=20)
+    locomotive = models.CharField(max_length=60)
+    # The same however the series and the number were typed.
+    locomotive_key = models.TextField()
+    signal = models.CharField(max_length=100, blank=True)
+    km = models.CharField(max_length=32, blank=True)
+    description = models.TextField()
+    severity = models.CharField(max_length=8, choices=Severity)
+    entered_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+
+    point = models.ForeignKey(
+        Point, models.PROTECT, null=True, related_name="crew_reports", verbose_name=_("Point")
+    )
+    # Blank while it is being investigated.
+    cause = models.CharField(max_length=16, choices=ReportCause, blank=True)
+    conclusion = models.TextField(_("Conclusion"), blank=True)
+    defect = models.ForeignKey(Defect, models.PROTECT, null=True, related_name="+")
+
+    objects = ScopedQuerySet["CrewReport"].as_manager()
+
+    class Meta:
+        indexes = [models.Index(fields=["district", "day"])]
+
+    def __str__(self) -> str:
+        return f"{self.locomotive}, {self.day:%d.%m.%Y}"

@@ -1,0 +1,134 @@
+"""Crews' reports: entering one, and its investigation."""
+
+import re
+from datetime import date, time
+from decimal import Decimal
+from uuid import UUID, uuid4
+
+from django.db import transaction
+
+from maintenance.accounts.audit import audit_line, differences, snapshot
+from maintenance.accounts.models import District, Role, User
+from maintenance.accounts.rights import require
+from maintenance.base.errors import Conflict
+from maintenance.base.keys import search_key
+from maintenance.checks.ledger import ID_TAKEN
+from maintenance.checks.mending import open_defect
+from maintenance.lifecycle.models import CrewReport
+from maintenance.lifecycle.models.reports import ReportCause, Severity
+from maintenance.norms import typed
+from maintenance.norms.problems import Invalid, Problems
+from maintenance.norms.words import phrase
+from maintenance.registry.models import Point
+
+NEAR_KM = 2
+MOST_SUGGESTED = 6
+FINDINGS = ("point", "cause", "conclusion")
+OTHER_DISTRICT = phrase("This point belongs to another district.")
+
+
+def locomotive_key(name: str) -> str:
+    """ВЛ10-0412 and вл 10 № 412 are one locomotive."""
+    return " ".join(
+        part.lstrip("0") or "0" for part in re.findall(r"\d+|[^\W\d]+", search_key(name.replace("№", " ")))
+    )
+
+
+def enter_report(
+    *,
+    by: User,
+    id: UUID,
+    district: District,
+    day: date,
+    train: str,
+    locomotive: str,
+    description: str,
+    severity: str,
+    time: time | None = None,
+    signal: str = "",
+    km: object = None,
+    point: Point | None = None,
+) -> tuple[CrewReport, bool]:
+    """Also tells whether the report is new, or was sent before."""
+    require(by, Role.MECHANIC, district.pk)
+    problems = Problems()
+    stated: dict[str, object] = {"district": district, "time": time}
+    with problems.at("day"):
+        stated["day"] = typed.read_past_date(day, district.today())
+    for field, text, longest in (
+        ("train", train, 20),
+        ("locomotive", locomotive, 60),
+        ("description", description, 1800),
+    ):
+        with problems.at(field):
+            stated[field] = typed.read_text(text, longest, lines=field == "description")
+    with problems.at("signal"):
+        stated["signal"] = typed.read_text(signal, 100, required=False)
+        if not stated["signal"] and typed.is_blank(km):
+            problems["signal"] = phrase("Give the signal or the kilometre.")
+    with problems.at("km"):
+        stated["km"] = "" if typed.is_blank(km) else f"{typed.read_between(km, 0, 99_999):f}"
+    with problems.at("severity"):
+        stated["severity"] = typed.read_choice(severity, Severity.values)
+    if point and point.district_id != district.pk:
+        problems["point"] = OTHER_DISTRICT
+    problems.raise_if_any()
+    rest = {"point": point, "entered_by": by, "locomotive_key": locomotive_key(locomotive)}
+    with transaction.atomic():
+        report, is_new = CrewReport.objects.get_or_create(uuid=id, defaults=stated | rest)
+        if any(getattr(report, field) != value for field, value in stated.items()):
+            raise Conflict({"id": ID_TAKEN})
+        if is_new:
+            audit_line(by, "created", report, district.pk).save()
+    return report, is_new
+
+
+def investigate(
+    *,
+    by: User,
+    report: CrewReport,
+    point: Point | None,
+    cause: str = "",
+    conclusion: str = "",
+    opens_defect: bool = False,
+) -> CrewReport:
+    """Ties the report to a point. A cause ends the investigation; a blank one keeps it open."""
+    require(by, Role.SUPERVISOR, report.district_id)
+    problems = Problems()
+    with problems.at("cause"):
+        typed.read_choice(cause, ["", *ReportCause.values])
+    with problems.at("conclusion"):
+        conclusion = typed.read_text(conclusion, 2000, required=False, lines=True)
+    if point and point.district_id != report.district_id:
+        problems["point"] = OTHER_DISTRICT
+    elif point is None and (opens_defect or cause == ReportCause.TRACKSIDE):
+        problems["point"] = phrase("Choose the point that is at fault.")
+    problems.raise_if_any()
+    with transaction.atomic():
+        report = CrewReport.objects.select_for_update().get(pk=report.pk)
+        if report.defect and report.point != point:
+            raise Invalid({"point": phrase("A defect is already opened on the point that was chosen.")})
+        before = snapshot(report, FINDINGS)
+        report.point, report.cause, report.conclusion = point, cause, conclusion
+        if point and opens_defect and not report.defect:
+            description = f"{report}: {report.description}"
+            report.defect, _is_new = open_defect(
+                by=by, id=uuid4(), point=point, opened_on=report.district.today(), description=description
+            )
+        report.save()
+        if changes := differences(before, snapshot(report, FINDINGS)):
+            audit_line(by, "changed", report, report.district_id, changes).save()
+    return report
+
+
+def likely_points(report: CrewReport) -> list[Point]:
+    """Those near the kilometre, nearest first; without one, those whose name the signal holds."""
+    points = list(report.district.points.filter(retired_on=None).select_related("station").order_by("pk"))
+    if report.km:
+        distances = {p: abs(Decimal(p.km) - Decimal(report.km)) for p in points if p.km}
+        return sorted((p for p in distances if distances[p] <= NEAR_KM), key=distances.__getitem__)[
+            :MOST_SUGGESTED
+        ]
+    words = f" {search_key(report.signal)} "
+    named = [point for point in points if f" {point.search_key} " in words]
+    return ([point for point in named if f" {point.station.search_key} " in words] or named)[:MOST_SUGGESTED]

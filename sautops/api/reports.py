@@ -1,0 +1,163 @@
+from uuid import UUID, uuid4
+
+from django.urls import path
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from maintenance.accounts.models import District, Role
+from maintenance.lifecycle.models import CrewReport
+from maintenance.lifecycle.models.reports import ReportCause, Severity
+from maintenance.lifecycle.patterns import suspect_locomotives, suspect_points
+from maintenance.lifecycle.reports import FINDINGS, enter_report, investigate
+from maintenance.norms import onboard
+from maintenance.registry.models import Point
+from sautops.api.base import (
+    Body,
+    CodeReference,
+    Endpoint,
+    Id,
+    Json,
+    LocalTime,
+    Number,
+    Reference,
+    Shape,
+    Text,
+    describe,
+    describe_list,
+)
+from sautops.web.reports import REPORTS, report_or_404, reports_of
+
+
+class NewReport(Body):
+    id = Id(required=False, help_text="Made by the client: the same request sent again saves once.")
+    district = CodeReference(District)
+    day = serializers.DateField()
+    time = LocalTime(required=False)
+    train = serializers.CharField()
+    locomotive = serializers.CharField()
+    signal = Text(help_text="This or `km` is needed.")
+    km = Number(required=False)
+    description = serializers.CharField()
+    severity = serializers.ChoiceField(Severity.values, help_text="`glitch` is a сбой, `failure` an отказ.")
+    point = Reference(Point, required=False)
+
+
+class Investigation(Body):
+    point = Reference(Point, required=False, allow_null=True)
+    cause = serializers.ChoiceField(
+        ["", *ReportCause.values], required=False, help_text="It ends the investigation."
+    )
+    conclusion = Text()
+    opens_defect = serializers.BooleanField(required=False)
+
+
+class CrewReportData(Shape):
+    id = serializers.UUIDField()
+    district = serializers.CharField()
+    day = serializers.DateField()
+    time = serializers.CharField(allow_null=True)
+    train = serializers.CharField()
+    locomotive = serializers.CharField()
+    signal = serializers.CharField()
+    km = serializers.CharField()
+    description = serializers.CharField()
+    severity = serializers.CharField()
+    point = serializers.IntegerField(allow_null=True)
+    cause = serializers.CharField()
+    conclusion = serializers.CharField()
+    defect = serializers.UUIDField(allow_null=True)
+
+
+class Suspects(Shape):
+    points = serializers.ListField(
+        child=serializers.DictField(), help_text="`point`, and its number of `locomotives`."
+    )
+    locomotives = serializers.ListField(
+        child=serializers.DictField(), help_text="`name`, and its number of `points`."
+    )
+
+
+class OnboardQuestion(Body):
+    edition = serializers.ChoiceField(list(onboard.EDITIONS))
+    signal = serializers.ChoiceField(list(onboard.SIGNALS))
+    situation = serializers.ChoiceField(list(onboard.SITUATIONS))
+
+
+class OnboardCase(Shape):
+    editions = serializers.ListField(child=serializers.CharField())
+    behaviour = serializers.CharField()
+    limit = serializers.CharField()
+    buttons = serializers.ListField(child=serializers.CharField())
+    clause = serializers.CharField()
+
+
+class OnboardAnswer(Shape):
+    cases = OnboardCase(many=True, help_text="The chosen edition's, then the other's if it differs.")
+    note = serializers.CharField()
+
+
+def report_json(report: CrewReport) -> Json:
+    named = {"id": report.uuid, "district": report.district.code, "point": report.point_id}
+    named["defect"] = report.defect and report.defect.uuid
+    return {
+        field: named[field] if field in named else getattr(report, field) for field in CrewReportData().fields
+    }
+
+
+class Reports(Endpoint):
+    @describe_list("List crews' reports", REPORTS, CrewReportData, name="list_reports")
+    def get(self, request: Request) -> Response:
+        return self.page_of(REPORTS, report_json)
+
+    @describe(
+        "Enter a driver's report", {201: CrewReportData, 200: CrewReportData}, NewReport, name="enter_report"
+    )
+    def post(self, request: Request) -> Response:
+        report, is_new = enter_report(by=self.user, **{"id": uuid4()} | self.read(NewReport))
+        return Response(report_json(report), 201 if is_new else 200)
+
+
+class OneReport(Endpoint):
+    role_to_write = Role.SUPERVISOR
+
+    @describe("Read a driver's report", {200: CrewReportData}, name="read_report")
+    def get(self, request: Request, uuid: UUID) -> Response:
+        return Response(report_json(report_or_404(self.user, uuid)))
+
+    @describe(
+        "Tie a report to a point, or end its investigation",
+        {200: CrewReportData},
+        Investigation,
+        name="investigate",
+    )
+    def patch(self, request: Request, uuid: UUID) -> Response:
+        report = report_or_404(self.user, uuid)
+        data = {field: getattr(report, field) for field in FINDINGS} | self.read(Investigation)
+        return Response(report_json(investigate(by=self.user, report=report, **data)))
+
+
+class ReportSuspects(Endpoint):
+    @describe("Points and locomotives that are reported repeatedly", {200: Suspects}, name="read_suspects")
+    def get(self, request: Request) -> Response:
+        reports = reports_of(self.user)
+        points = [{key: row[key] for key in ("point", "locomotives")} for row in suspect_points(reports)]
+        locomotives = [{key: row[key] for key in ("name", "points")} for row in suspect_locomotives(reports)]
+        return Response({"points": points, "locomotives": locomotives})
+
+
+class Onboard(Endpoint):
+    role_to_write = Role.READER
+
+    @describe("What the locomotive should have done", {200: OnboardAnswer}, OnboardQuestion, name="onboard")
+    def post(self, request: Request) -> Response:
+        cases = OnboardCase(onboard.look_up(**self.read(OnboardQuestion)), many=True).data
+        return Response({"cases": cases, "note": str(onboard.DISCLAIMER)})
+
+
+urlpatterns = [
+    path("reports/", Reports.as_view(), name="reports"),
+    path("reports/suspects/", ReportSuspects.as_view(), name="report-suspects"),
+    path("reports/<uuid:uuid>/", OneReport.as_view(), name="report"),
+    path("tools/onboard/", Onboard.as_view(), name="onboard"),
+]
