@@ -12,7 +12,6 @@ from maintenance.checks.attaching import attachments_of
 from maintenance.checks.models import Entry, EntryType, Record
 from maintenance.norms.cards.commissioning import COMMISSIONING
 from maintenance.norms.typed import read_number
-from maintenance.norms.words import show
 from maintenance.registry.models import Station
 from passports.pdf import render_pdf
 
@@ -76,7 +75,7 @@ def commissioning_pdf(station: Station) -> bytes:
     context = {
         "station": station,
         "lines": lines,
-        "days": show(sorted({check.day for check in latest.values()})),
+        "days": sorted({check.day for check in latest.values()}),
         "commission": list(dict.fromkeys(members or performers)),
         "sheets": sum(file.is_image for line in lines for file in line.files),
     }

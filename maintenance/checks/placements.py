@@ -41,7 +41,8 @@ def stays_of(history: PointHistory, replacements: Sequence[tuple[date, int, str 
         if any("generators" in revision.changes for revision in stage.revisions):
             listed = {unit.slot: (unit.model, unit.serial) for unit in stage.spec.generators}
             for slot in listed.keys() | changes.keys():
-                changes[slot].append((stage.since, *listed.get(slot, (None, None)), False))
+                model, serial = listed.get(slot, (None, None))
+                changes[slot].append((stage.since, model, serial, False))
     for day, slot, serial in replacements:
         models = {unit.slot: unit.model for unit in stage_on(history.stages, day).spec.generators}
         if slot in models and serial:
@@ -82,7 +83,7 @@ def rewrite_placements(histories: Sequence[PointHistory], *, refuse_doubles: boo
     if not stays:
         return
 
-    named = {
+    named: dict[tuple[int, str | None], Stay] = {
         (points[pk].district_id, stay.key): stay for pk, own in stays.items() for stay in own if stay.key
     }
     # One at a time in a district, or two people could each put the same unit on a point.

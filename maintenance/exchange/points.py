@@ -263,7 +263,8 @@ class RegisterImport:
             if station := self.stations.get(key):
                 kept: dict[str, Any] = {"line": station.line, "order": station.order, "crew": station.crew}
                 if any(kept[field_] != data[field_] for field_ in STATION_FIELDS if field_ in data):
-                    update_station(by=by, station=station, **kept | data | {"name": station.name})
+                    kept |= data | {"name": station.name}
+                    update_station(by=by, station=station, **kept)
             else:
                 self.stations[key] = create_station(by=by, district=self.district, **data)
         new = [step for step in self.steps if step.point is None]

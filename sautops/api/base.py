@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any, TypeVar, cast
+from uuid import uuid4
 
 import django_filters
 from django.db.models import Model
@@ -40,7 +41,9 @@ REFUSALS = {
     404: OpenApiResponse(DETAIL, "No such object in the caller's districts."),
     (414, "text/html"): OpenApiResponse(OpenApiTypes.STR, "The HTTP server finds the address too long."),
     429: OpenApiResponse(DETAIL, "Too many requests. Wait for `Retry-After` seconds."),
-    503: OpenApiResponse(DETAIL, "The database is busy or away, or the disk is full. Send the same request again."),
+    503: OpenApiResponse(
+        DETAIL, "The database is busy or away, or the disk is full. Send the same request again."
+    ),
 }
 WRITE_REFUSALS = {
     409: OpenApiResponse(CAUSES, "Contradicts what is stored."),
@@ -66,6 +69,10 @@ class Endpoint(APIView):
         serializer = body(data=self.request.data, context={"user": self.user})
         serializer.is_valid(raise_exception=True)
         return dict(serializer.validated_data)
+
+    def read_new(self, body: type["Body"]) -> Json:
+        """With an `id` of our own, if the client made none."""
+        return {"id": uuid4(), **self.read(body)}
 
     def page_of(self, listing: Listing, as_json: Callable[[Any], Json]) -> Response:
         rows, following = rest_page(listing, self.request)

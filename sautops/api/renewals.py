@@ -1,5 +1,5 @@
 from typing import Any
-from uuid import UUID, uuid4
+from uuid import UUID
 
 from django.urls import path
 from rest_framework import serializers
@@ -133,9 +133,7 @@ class Renewals(Endpoint):
 
     @describe("Open a renewal case", {201: RenewalCase}, NewRenewal, name="open_renewal")
     def post(self, request: Request) -> Response:
-        return Response(
-            case_json(renewal.open_renewal(by=self.user, **{"id": uuid4()} | self.read(NewRenewal))), 201
-        )
+        return Response(case_json(renewal.open_renewal(by=self.user, **self.read_new(NewRenewal))), 201)
 
 
 class OneRenewal(Endpoint):

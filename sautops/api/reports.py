@@ -1,4 +1,4 @@
-from uuid import UUID, uuid4
+from uuid import UUID
 
 from django.urls import path
 from rest_framework import serializers
@@ -98,10 +98,24 @@ class OnboardAnswer(Shape):
 
 
 def report_json(report: CrewReport) -> Json:
-    named = {"id": report.uuid, "district": report.district.code, "point": report.point_id}
-    named["defect"] = report.defect and report.defect.uuid
+    plain = (
+        "day",
+        "time",
+        "train",
+        "locomotive",
+        "signal",
+        "km",
+        "description",
+        "severity",
+        "cause",
+        "conclusion",
+    )
     return {
-        field: named[field] if field in named else getattr(report, field) for field in CrewReportData().fields
+        "id": report.uuid,
+        "district": report.district.code,
+        "point": report.point_id,
+        "defect": report.defect and report.defect.uuid,
+        **{field: getattr(report, field) for field in plain},
     }
 
 
@@ -114,7 +128,7 @@ class Reports(Endpoint):
         "Enter a driver's report", {201: CrewReportData, 200: CrewReportData}, NewReport, name="enter_report"
     )
     def post(self, request: Request) -> Response:
-        report, is_new = enter_report(by=self.user, **{"id": uuid4()} | self.read(NewReport))
+        report, is_new = enter_report(by=self.user, **self.read_new(NewReport))
         return Response(report_json(report), 201 if is_new else 200)
 
 

@@ -1,5 +1,4 @@
 from typing import Any
-from uuid import uuid4
 
 from django.http import HttpResponse
 from django.urls import path
@@ -151,9 +150,7 @@ class BenchChecks(Endpoint):
     )
     def post(self, request: Request, id: int) -> Response:
         unit = unit_or_404(self.user, id)
-        entry = workshop.record_bench_check(
-            by=self.user, unit=unit, **{"id": uuid4()} | self.read(BenchCheck)
-        )
+        entry = workshop.record_bench_check(by=self.user, unit=unit, **self.read_new(BenchCheck))
         return Response(unit_entry_json(entry), 201 if entry.is_new else 200)
 
 
@@ -166,7 +163,7 @@ class UnitMoves(Endpoint):
     )
     def post(self, request: Request, id: int) -> Response:
         unit = unit_or_404(self.user, id)
-        entry = workshop.move_unit(by=self.user, unit=unit, **{"id": uuid4()} | self.read(UnitMove))
+        entry = workshop.move_unit(by=self.user, unit=unit, **self.read_new(UnitMove))
         return Response(unit_entry_json(entry), 201 if entry.is_new else 200)
 
 

@@ -38,7 +38,7 @@ def models_at(migrations: Iterable[Migration]) -> list[type[Model]]:
     loader, applied = MigrationLoader(connection), sorted(migrations)
     if unknown := [f"{app}.{name}" for app, name in applied if (app, name) not in loader.graph.nodes]:
         raise BackupError(f"It comes from a later version of sautops: this one does not know {unknown[0]}.")
-    models = loader.project_state(applied).apps.get_models(include_auto_created=True)  # type: ignore[arg-type]
+    models = loader.project_state(applied).apps.get_models(include_auto_created=True)
     kept = [model for model in models if not model._meta.proxy and model._meta.app_label not in LEFT_OUT_APPS]
     return sorted(kept, key=lambda model: model._meta.db_table)
 

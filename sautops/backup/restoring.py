@@ -82,14 +82,14 @@ def _build_schema(migrations: Sequence[Migration]) -> None:
         executor = MigrationExecutor(connection)
     everything = executor.migration_plan(executor.loader.graph.leaf_nodes())
     plan = [step for step in everything if (step[0].app_label, step[0].name) in migrations]
-    executor.migrate(None, plan=plan)  # type: ignore[arg-type]
+    executor.migrate(None, plan=plan)
 
 
 def _load(archive: zipfile.ZipFile, tables: Sequence[type[models.Model]]) -> None:
     # Foreign keys are checked at the commit, so the order of the tables is no matter.
     for model in tables:
         # A migration may have put a first row in.
-        model._base_manager.all()._raw_delete(connection.alias)  # type: ignore[attr-defined]
+        model._base_manager.all()._raw_delete(connection.alias)
         with archive.open(table_member(model)) as lines:
             _load_table(model, lines)
     with connection.cursor() as cursor:

@@ -76,7 +76,8 @@ class UploadForm(PageForm):
 
     def __init__(self, *args: Any, user: User) -> None:
         kinds = [(kind, label) for kind, label in KINDS.items() if may(user, ROLES[kind])]
-        super().__init__(*args, initial={"kind": kinds[0][0], "district": user.district_id})
+        super().__init__(*args)
+        self.initial = {"kind": kinds[0][0], "district": user.district_id}
         choices_from(self, "district", District.objects.visible_to(user).order_by("sort_key"))
         self.fields["kind"].choices = kinds  # type: ignore[attr-defined]
         size = _("XLSX, XLS, ODS or CSV, up to %(most)s MB.") % {"most": limits.FILE_MEGABYTES}

@@ -73,7 +73,7 @@ class DesignForm(StepForm):
         )
         if design := case.design:
             routes = [f"{route['message']} {route['name']}" for route in design["routes"]]
-            lengths = {"length_m": None, "kept_length_m": design["length_m"]} if design["is_kept"] else {}
+            lengths = {"length_m": None, "kept_length_m": design["length_m"] if design["is_kept"] else None}
             self.initial = {**self.initial, **design, **lengths, "routes": routes}
 
     def clean_routes(self) -> list[dict[str, str]]:

@@ -138,7 +138,7 @@ class ReportForm(PageForm):
     severity = forms.ChoiceField(label=_("How it ended"), choices=Severity.choices, widget=forms.RadioSelect)
 
 
-class PointField(forms.ModelChoiceField):  # type: ignore[type-arg]
+class PointField(forms.ModelChoiceField):
     def label_from_instance(self, obj: Any) -> str:
         return str(obj.full_name)
 
@@ -151,7 +151,7 @@ class InvestigationForm(PageForm):
     conclusion = forms.CharField(
         label=_("Conclusion"), max_length=2000, required=False, widget=forms.Textarea({"rows": 3})
     )
-    opens_defect = forms.BooleanField(label=_("Open a defect"), required=False)
+    opens_defect = forms.BooleanField(label=_("Open a defect on this point"), required=False)
 
 
 def report_list(request: HttpRequest) -> HttpResponseBase:

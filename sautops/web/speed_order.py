@@ -22,7 +22,9 @@ from sautops.web.tools import tool_tabs
 
 
 class StationsForm(PageForm):
-    stations = forms.ModelMultipleChoiceField(None, label=_("Stations"), widget=forms.CheckboxSelectMultiple)
+    stations: forms.Field = forms.ModelMultipleChoiceField(
+        None, label=_("Stations"), widget=forms.CheckboxSelectMultiple
+    )
 
 
 class OrderForm(forms.Form):

@@ -106,9 +106,9 @@ class Slope:
 
 
 def slopes_of(elements: Sequence[Sequence[Decimal]]) -> list[Slope]:
-    along = [0, *accumulate(length for _grade, length in elements)]
+    along = [Decimal(0), *accumulate(length for _grade, length in elements)]
     heights = [Decimal(0), *accumulate(grade * length for grade, length in elements)]
-    xs = [LEFT + round(Decimal(m) * WIDTH / calculators.PROFILE_M) for m in along]
+    xs = [LEFT + round(m * WIDTH / calculators.PROFILE_M) for m in along]
     ys = [TOP + round((max(heights) - h) * HEIGHT / (max(heights) - min(heights) or 1)) for h in heights]
     return [
         Slope(xs[n], ys[n], xs[n + 1], ys[n + 1], (xs[n] + xs[n + 1]) // 2, *element)
