@@ -115,7 +115,7 @@ def board(request: HttpRequest) -> HttpResponse:
     watched = Figure("trend", _("Values to watch"), watches.count(), reverse("watch-list", query=query))
     late_units = units_of(user).filter(scope, late=True).count()
     worn = Figure(
-        "due_soon", _("Units past a deadline"), late_units, reverse("units", query={**query, "late": "true"})
+        "soon", _("Units past a deadline"), late_units, reverse("units", query={**query, "late": "true"})
     )
     waiting = trips_of(user).filter(scope, unprocessed=True)
     listed = dues.select_related("point__station").order_by("due_on", "pk")
@@ -124,7 +124,7 @@ def board(request: HttpRequest) -> HttpResponse:
         "subtitle": only or user.railway,
         "breadcrumbs": [link_to(_("All districts"), "board")] if code and not user.district_id else [],
         "is_empty": not counts["card"],
-        "tiles": [overdue, failed, off, soon, open_defects, watched, worn],
+        "tiles": [overdue, failed, off, soon, open_defects, worn, watched],
         "overdue": (overdue, listed.filter(calendar.having("overdue"))[:SHOWN_ROWS]),
         "failed": (failed, listed.filter(failed=True)[:SHOWN_ROWS]),
         "switched_off": switched_off.order_by("switched_off_at")[:SHOWN_ROWS],

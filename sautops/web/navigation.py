@@ -61,6 +61,7 @@ MENU = [
     ],
     [
         Item(_("Technological cards"), "guides", "info", rare_for=(Role.SUPERVISOR, *OFFICE)),
+        Item(_("User guide"), "manual", "document"),
         Item(_("Calculators"), "tools", "code", rare_for=(*FIELD, Role.SUPERVISOR, Role.READER)),
         Item(_("Administration"), "administration", "settings", Role.ADMIN),
         Item(_("REST reference"), "api:reference", "code", rare_for=EVERYONE),

@@ -94,8 +94,8 @@ def test_every_page_is_accessible_fits_a_phone_and_keeps_to_one_language(open_pa
     User.objects.update(language="en")
     # Another device: the first has kept the sheets that it took to the field in Russian.
     page, russian = open_page(service_workers="block"), known_russian()
-    # A message keeps the language in which it was written.
-    for address in (address for address in addresses if not address.startswith("/inbox/")):
+    # A message keeps the language in which it was written, and the user guide is in Russian.
+    for address in (address for address in addresses if not address.startswith(("/inbox/", "/manual/"))):
         enter(address, PHONE)
         faults += [
             f"{address} {fault}" for fault in width_faults(page) + language_faults(page, "en", russian)

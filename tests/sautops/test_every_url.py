@@ -31,7 +31,7 @@ PAGES = {
         point-changes point-history point-label point-trends points printout profile record records
         sheet-blank station station-labels stations tokens trip trip-act trips watch-list
         renewal renewal-candidates renewals station-commissioning unit unit-journal units
-        onboard report reports tool tools""",
+        manual manual-page onboard report reports tool tools""",
     ("reader", "mechanic"): "defect",
     ("reader", "supervisor"): "plan-month plan-visit plan-year",
     ("mechanic", "mechanic"): """defect-new defect-withdraw event-new event-station my-work printout-place
@@ -49,7 +49,7 @@ PAGES = {
 }
 RIGHTS = {name: rights for rights, names in PAGES.items() for name in names.split()}
 # Their arguments name nothing of a district.
-COMMON = {"guide", "import-template", "tool"}
+COMMON = {"guide", "import-template", "manual-page", "tool"}
 # Their secret is not given here.
 SECRET = {"calendar-feed", "metrics"}
 # REST that the OpenAPI schema leaves out: who may GET it.

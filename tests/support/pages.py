@@ -31,7 +31,7 @@ FILES = {
 # These only take a form, or lead elsewhere.
 ACTIONS = {
     *("attach", "inbox-read", "record-comment", "record-countersign", "set-language", "sign-out"),
-    *("token-revoke", "home", "administration", "plans", "point-label", "tools"),
+    *("token-revoke", "home", "administration", "plans", "point-label", "tools", "manual"),
     *("bundle-place", "printout-place", "station-place"),
 }
 BEFORE_SIGNING_IN = {"setup", "sign-in"}
@@ -109,6 +109,7 @@ def addresses_of(names, person):
         ("renewal-step",): [[Renewal.objects.get().uuid, "designed"]],
         ("tool",): [["resonance"]],
         ("report",): [[CrewReport.objects.earliest("pk").uuid]],
+        ("manual-page",): [["mechanic"]],
         ("guide",): [[5]],
         ("attachment",): [[Attachment.objects.earliest("pk").uuid]],
         ("attach",): [["record", record.uuid]],
@@ -136,7 +137,7 @@ def addresses_of(names, person):
     if "tool" in addresses:
         addresses["tool"].append("/tools/pre-entry/?block_length_m=1500&elements=2+500%0A-1+700")
     if "onboard" in addresses:
-        addresses["onboard"] = ["/reports/onboard/?edition=2013&signal=red&situation=pass_moving"]
+        addresses["onboard"].append("/reports/onboard/?edition=2013&signal=red&situation=pass_moving")
     if "speed-order" in addresses:
         addresses["speed-order"].append(f"/speed-order/?stations={uncoded.station_id}")
     return dict(sorted(addresses.items()))

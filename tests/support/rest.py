@@ -11,6 +11,12 @@ from tests.support.examples import EXAMPLES, good_readings
 API = "/api/v1/"
 
 
+def in_batches(names, size=12):
+    """The sound calls take a second to set up, so a test tries several routes on them."""
+    names = list(names)
+    return [names[start : start + size] for start in range(0, len(names), size)]
+
+
 def all_rows(client, path, **query):
     rows, response = [], client.get(API + path, query)
     while True:

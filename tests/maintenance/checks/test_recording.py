@@ -117,7 +117,7 @@ def test_a_batch_may_not_amend_one_record_twice(point, mechanic):
 
 def test_a_crash_after_appending_leaves_nothing_behind(point, mechanic, monkeypatch):
     before = everything()
-    monkeypatch.setattr(ledger, "settle", lambda points: 1 / 0)
+    monkeypatch.setattr(ledger, "settle", lambda points, **options: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         record(mechanic, point, 5, "2025-03-03", LOW_SUPPLY)
     assert everything() == before

@@ -6,7 +6,7 @@ from maintenance.accounts.models import Railway
 from maintenance.accounts.tokens import revoke_token
 from maintenance.checks.models import Entry
 from tests.support.lifecycle import LIFECYCLE_RIGHTS
-from tests.support.rest import API, all_rows, exported
+from tests.support.rest import API, all_rows, exported, in_batches
 from tests.support.rest_passports import PASSPORT_RIGHTS
 from tests.support.rest_supervision import SUPERVISION_RIGHTS
 
@@ -104,20 +104,21 @@ def test_every_route_has_its_rights_tested(operations, calls):
     assert set(operations) == set(RIGHTS) == set(calls)
 
 
-@pytest.mark.parametrize("name", RIGHTS)
+@pytest.mark.parametrize("names", in_batches(RIGHTS), ids=min)
 def test_a_route_answers_each_caller_by_role_and_district(
-    name, calls, api, make_user, district, mechanic, stranger, root
+    names, calls, api, make_user, district, mechanic, stranger, root
 ):
-    least, success, for_stranger = RIGHTS[name]
     people = {role: make_user(role, district) for role in ROLES} | {"mechanic": mechanic, "root": root}
     clients = {role: api(user) for role, user in people.items()}
     clients |= {"nobody": APIClient(), "stranger": api(stranger)}
 
-    wanted = {
-        role: 403 if place < list(people).index(least) else success for place, role in enumerate(people)
-    }
-    found = {who: status_of(calls[name], client) for who, client in clients.items()}
-    assert found == wanted | {"nobody": 401, "stranger": for_stranger}
+    for name in names:
+        least, success, for_stranger = RIGHTS[name]
+        wanted = {
+            role: 403 if place < list(people).index(least) else success for place, role in enumerate(people)
+        }
+        found = {who: status_of(calls[name], client) for who, client in clients.items()}
+        assert found == wanted | {"nobody": 401, "stranger": for_stranger}, name
 
 
 @pytest.mark.parametrize("name", ["save_record", "void_record"])

@@ -1,8 +1,10 @@
 """No input gives a 500. The test client raises whatever a view lets out."""
 
 import json
+import os
 import random
 import re
+from itertools import product
 from urllib.parse import quote
 
 import pytest
@@ -10,7 +12,7 @@ from django.db import transaction
 
 from tests.support.examples import EXAMPLES, good_readings
 from tests.support.lifecycle import LIFECYCLE_WRITES
-from tests.support.rest import API, Call
+from tests.support.rest import API, Call, in_batches
 
 SEED = 720
 BAD_TEXTS = ["", " ", "\x00", "a\x00b", "\ud800", "я" * 3000, "-1", "²", "٣", "NaN", "1e999", "9" * 30]
@@ -27,8 +29,8 @@ BAD_TEXTS += [
 BAD_TEXTS += ["1960-01-01", "2200-01-01"]
 BAD_VALUES = [*BAD_TEXTS, None, True, False, 0, -1, 1.5, 2**31, 2**63, 10**400, 1e308, -1e-308]
 BAD_VALUES += [[], {}, [None], [[]], [{}], ["\ud800"], {"\x00": 1}, {"\ud800": "\ud800"}]
-# A top-level field gets every bad value, and one further down a seeded sample of them.
-SAMPLE = 6
+# Each field gets a seeded sample of the bad values: larger at the top level, and all of them in a long run.
+TOP_SAMPLE, SAMPLE = (len(BAD_VALUES),) * 2 if "FUZZ_EXAMPLES" in os.environ else (14, 4)
 WRITES = ["create_district", "create_station", "create_point", "change_point", "revise_point", "evaluate"]
 WRITES += ["save_record", "void_record"]
 WRITES += ["save_event", "save_events", "void_event", "switch_off", "switch_on", "set_period"]
@@ -77,16 +79,21 @@ def test_every_route_with_a_body_is_fuzzed(operations):
     assert {name for name, types in bodies.items() if "application/json" in types} == set(WRITES)
 
 
-@pytest.mark.parametrize("name", WRITES)
-def test_any_value_in_any_field_is_taken_or_refused_with_a_cause(calls, api, root, name):
-    client, call, chance = api(root), calls[name], random.Random(SEED)
+@pytest.mark.parametrize("names", in_batches(WRITES, 6), ids=min)
+def test_any_value_in_any_field_is_taken_or_refused_with_a_cause(calls, api, root, names):
+    chance = random.Random(SEED)
+    for name in names:
+        try_bad_values(calls[name], api(root), chance)
+
+
+def try_bad_values(call, client, chance):
     assert answer_to(call, client).status_code < 300
     bodies = [
         replaced(call.body, place, value)
         for place in places_in(call.body)
-        for value in (BAD_VALUES if len(place) == 1 else chance.sample(BAD_VALUES, SAMPLE))
+        for value in chance.sample(BAD_VALUES, TOP_SAMPLE if len(place) == 1 else SAMPLE)
     ]
-    for body in bodies + [call.body | {key: 1} for key in BAD_TEXTS]:
+    for body in bodies + [call.body | {key: 1} for key in chance.sample(BAD_TEXTS, SAMPLE)]:
         response = answer_to(Call(call.method, call.path, body), client)
         if response.status_code == 400:
             assert response.json() and all(causes and all(causes) for causes in response.json().values())
@@ -107,13 +114,13 @@ def test_any_reading_is_judged_or_refused_by_its_key(make_point, api, reader, ca
             assert response.status_code == 200 or list(response.json()) == [key]
 
 
-@pytest.mark.parametrize("name", WRITES)
-def test_a_body_that_is_no_json_object_gets_400(calls, api, root, name):
-    client, call = api(root), calls[name]
-    for content in BAD_BODIES:
+def test_a_body_that_is_no_json_object_gets_400(calls, api, root):
+    client = api(root)
+    for name, content in product(WRITES, BAD_BODIES):
+        call = calls[name]
         response = client.generic(call.method, API + call.path, content, "application/json")
         needs_no_key = call.method == "PATCH" or name == "mark_read"
-        assert response.status_code == (200 if needs_no_key and not content else 400), content[:40]
+        assert response.status_code == (200 if needs_no_key and not content else 400), (name, content[:40])
 
 
 @pytest.mark.parametrize("charset", ["nonsense", "hex", "utf-16", "idna", "\x00"])

@@ -38,6 +38,7 @@ def get(client, user, url):
 def test_each_number_of_the_board_is_the_length_of_the_list_behind_it(client, supervisor, busy_station):
     board = get(client, supervisor, "/board/").context
     assert {tile.tone: tile.count for tile in board["tiles"]} == {
+        "soon": 0,
         "overdue": 1,
         "failed": 1,
         "off": 0,

@@ -88,7 +88,7 @@ def test_exported_register_imports_into_an_empty_district_unchanged(
     }
     for example in EXAMPLES:
         made = EXAMPLES[example]["point"]
-        generators = [unit | {"serial": f"00{unit['slot']}"} for unit in made["generators"]]
+        generators = [unit | {"serial": f"00{unit['slot']}-{example}"} for unit in made["generators"]]
         # The importer reads frequencies in the order of table 1.2.
         groups = [
             group

@@ -1,0 +1,61 @@
+"""Takes a picture for each page of the user guide, into static/manual/."""
+
+import re
+import shutil
+from io import BytesIO
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from PIL import Image
+from playwright.sync_api import Browser, Page, sync_playwright
+
+from tests.support.installation import ROOT, Installation
+
+# The guide's page: who is signed in, the address, and the screen's width and height.
+PICTURES = {
+    "first-day": ("engineer", "/imports/new/", 1100, 700),
+    "mechanic": ("mechanic", "/points/1/cards/5/", 360, 700),
+    "supervisor": ("supervisor", "/board/", 1280, 800),
+    "engineer": ("engineer", "/points/2/", 1280, 800),
+    "reader": ("reader", "/points/2/passport/", 1280, 800),
+    "admin": ("admin", "/administration/people/", 1280, 700),
+}
+
+
+def signed_in(browser: Browser, site: str, login: str, password: str) -> Page:
+    page = browser.new_context(base_url=site, locale="ru-RU").new_page()
+    page.goto("/sign-in/")
+    page.fill("[name=username]", login)
+    page.fill("[name=password]", password)
+    page.keyboard.press("Enter")
+    page.wait_for_url(lambda address: "sign-in" not in address)
+    return page
+
+
+def take(page: Page, address: str, width: int, height: int) -> Image.Image:
+    page.set_viewport_size({"width": width, "height": height})
+    response = page.goto(address, wait_until="networkidle")
+    if not (response and response.ok):
+        raise SystemExit(f"{address} does not open.")
+    if "/cards/" in address:
+        page.locator('.reading[data-key="supply_v"] input').fill("190")
+        page.keyboard.press("Tab")
+    return Image.open(BytesIO(page.screenshot()))
+
+
+def main() -> None:
+    folder = ROOT / "static" / "manual"
+    folder.mkdir(exist_ok=True)
+    with TemporaryDirectory() as data, sync_playwright() as playwright:
+        installation = Installation(Path(data))
+        [password] = re.findall(r"Password: (\S+)", installation.run("demo").stdout)
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        with installation.serving() as (site, _printed):
+            for name, (login, *view) in PICTURES.items():
+                take(signed_in(browser, site, login, password), *view).save(
+                    folder / f"{name}.webp", quality=80
+                )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,12 @@
+import pytest
+from django.contrib.staticfiles import finders
+
+from maintenance.accounts.models import Role
+
+
+@pytest.mark.parametrize("role", Role.values)
+def test_each_role_opens_the_guide_on_its_own_page_with_a_picture(client, make_user, district, role):
+    client.force_login(make_user(role, district))
+    page = client.get("/manual/", follow=True)
+    assert page.redirect_chain == [(f"/manual/{role}/", 302)]
+    assert finders.find(page.context["picture"])
