@@ -40,6 +40,8 @@ def take(page: Page, address: str, width: int, height: int) -> Image.Image:
     if "/cards/" in address:
         page.locator('.reading[data-key="supply_v"] input').fill("190")
         page.keyboard.press("Tab")
+        page.get_by_text("Не в норме").first.wait_for()
+        page.evaluate("scrollTo(0, 0)")
     return Image.open(BytesIO(page.screenshot()))
 
 

@@ -9,9 +9,9 @@ from django.db import connections
 from django.test import Client
 from playwright.sync_api import sync_playwright
 
-# The shell is Chromium without its windows, and opens a page for much less.
+# Chromium without its windows opens a page for much less. A phone's lasting profile needs the whole browser.
+SHELL_NAME = "chromium-headless-shell"
 CHROMIUM_NAMES = (
-    "chromium-headless-shell",
     "chromium",
     "chromium-browser",
     "google-chrome",
@@ -27,7 +27,7 @@ REPORT_CSP_VIOLATIONS = """
 
 @pytest.fixture(scope="session")
 def browser():
-    executable = next(filter(None, map(shutil.which, CHROMIUM_NAMES)), None)
+    executable = next(filter(None, map(shutil.which, (SHELL_NAME, *CHROMIUM_NAMES))), None)
     if executable is None:
         pytest.fail("Chromium is not on PATH. scripts/test installs it.")
     # Playwright keeps an event loop in this thread. Django then refuses queries unless told otherwise,

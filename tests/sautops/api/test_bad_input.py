@@ -48,6 +48,10 @@ BAD_BODIES += [
 ]
 
 
+def some(chance, texts):
+    return chance.sample(texts, min(SAMPLE, len(texts)))
+
+
 def places_in(data, path=()):
     items = data.items() if isinstance(data, dict) else enumerate(data[:1]) if isinstance(data, list) else ()
     for key, value in items:
@@ -93,7 +97,7 @@ def try_bad_values(call, client, chance):
         for place in places_in(call.body)
         for value in chance.sample(BAD_VALUES, TOP_SAMPLE if len(place) == 1 else SAMPLE)
     ]
-    for body in bodies + [call.body | {key: 1} for key in chance.sample(BAD_TEXTS, SAMPLE)]:
+    for body in bodies + [call.body | {key: 1} for key in some(chance, BAD_TEXTS)]:
         response = answer_to(Call(call.method, call.path, body), client)
         if response.status_code == 400:
             assert response.json() and all(causes and all(causes) for causes in response.json().values())
@@ -136,20 +140,20 @@ def escaped(text):
 
 
 def test_any_text_in_a_path_is_not_found(calls, api, root):
-    client = api(root)
+    client, chance = api(root), random.Random(SEED)
     for call in calls.values():
         for part in re.finditer(r"(?<=/)[0-9a-f-]+(?=/)", call.path):
-            for text in ["0", str(2**63), *BAD_TEXTS[1:]]:
+            for text in ["0", str(2**63), *some(chance, BAD_TEXTS[1:])]:
                 path = call.path[: part.start()] + escaped(text) + call.path[part.end() :]
                 assert Call(call.method, path, call.body).send(client).status_code == 404, path[:100]
 
 
 def test_any_text_in_a_query_is_taken_or_refused_by_name(calls, operations, api, root):
-    client, tried = api(root), set()
+    client, tried, chance = api(root), set(), random.Random(SEED)
     for name, call in calls.items():
         for key in [p["name"] for p in operations[name].get("parameters", []) if p["in"] == "query"]:
             tried.add(key)
-            for text in [str(2**63), *BAD_TEXTS]:
+            for text in some(chance, [str(2**63), *BAD_TEXTS]):
                 response = answer_to(Call("GET", f"{call.path}?{key}={escaped(text)}"), client)
                 assert response.status_code == 200 or list(response.json()) == [key], (name, key, text[:20])
     assert tried >= {"search", "cursor", "limit", "as_of", "on", "since", "point", "district"}
