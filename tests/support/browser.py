@@ -9,7 +9,7 @@ from django.db import connections
 from django.test import Client
 from playwright.sync_api import sync_playwright
 
-# Chromium without its windows opens a page for much less. A phone's lasting profile needs the whole browser.
+# Chromium without its windows opens a page for much less. The offline tests keep the whole browser.
 SHELL_NAME = "chromium-headless-shell"
 CHROMIUM_NAMES = (
     "chromium",

@@ -4,7 +4,7 @@ import { badge, el, notice } from "../dom.js";
 import { call } from "../rest.js";
 import { farFromLast, judge } from "../sheet/judge.js";
 import { SheetView } from "../sheet/view.js";
-import { errorText, say, showDate, showNumber } from "../sheet/wording.js";
+import { errorText, findingText, say, showDate, showNumber } from "../sheet/wording.js";
 import { clockIn } from "./clock.js";
 import { EntryForm, whenFields } from "./entry_form.js";
 import { button, field, panel } from "./parts.js";
@@ -16,6 +16,7 @@ const PAUSE_MS = 500;
 const FOR_THE_DAY = ["performed_by", "partner", "instruments"];
 const FOR_THE_STATION = ["journal_entry"];
 
+const nameOf = (sheet, field) => `${sheet.steps[field.step].title} — ${field.label}`;
 const listed = (text = "") => text.split(";").map((item) => item.trim()).filter(Boolean);
 
 /** What a new check starts with: the details of today's visit. */
@@ -45,7 +46,7 @@ export function recordDetails(record, sheet) {
 export class CheckForm extends EntryForm {
   constructor({ sheet, profile, ...options }) {
     super(options);
-    Object.assign(this, { sheet, profile, title: sheet.title, readings: {} });
+    Object.assign(this, { sheet, profile, title: sheet.title, readings: {}, instruments: profile.instruments ?? [] });
   }
 
   parts() {
@@ -64,7 +65,9 @@ export class CheckForm extends EntryForm {
       text("performed_by", gettext("Performed by"), { list: "people" }),
       text("partner", gettext("Together with"), { list: "people" }),
       el("datalist", { id: "people" }, this.profile.people.map(({ name, position }) => el("option", { value: name }, position))),
-      text("instruments", gettext("Instruments"), { placeholder: gettext("Type and number; separate several with ;") }),
+      text("instruments", gettext("Instruments"), { list: "instruments-known", placeholder: gettext("Type and number; separate several with ;") }),
+      el("datalist", { id: "instruments-known" }, this.instruments.map(({ name }) => el("option", { value: name }))),
+      (this.instrumentWarnings = el("div")),
       text("journal_entry", gettext("Entry in the inspection log"), { maxlength: 100 }),
       field("note", gettext("Note"), el("textarea", { rows: 2, maxlength: 2000 })),
     );
@@ -116,6 +119,10 @@ export class CheckForm extends EntryForm {
     if (failures) progress = badge("failed", `${gettext("Out of norm")}: ${failures}`);
     else if (filled === required.length && !judged.findings.length) progress = badge("ok", gettext("All in norm"));
     this.progress.replaceChildren(progress);
+    const used = listed(this.form.elements.instruments.value);
+    const warnings = this.instruments.filter(({ name }) => used.includes(name)).flatMap(({ warnings }) => warnings);
+    this.instrumentWarnings.hidden = !warnings.length;
+    this.instrumentWarnings.replaceChildren(...warnings.map((warning) => notice("overdue", warning)));
     const isOtherDay = this.day && this.day !== clockIn(this.pack.timezone).day && !this.initial.amends;
     this.otherDay.hidden = !isOtherDay;
     if (isOtherDay) this.otherDay.replaceChildren(notice("soon", say(gettext("This check is dated %(day)s, not today."), { day: showDate(this.day) })));
@@ -145,7 +152,7 @@ export class CheckForm extends EntryForm {
     const far = farFromLast(sheet, this.judgement().values);
     if (this.isConfirmed || !far.length) return true;
     const line = ({ field, value, last }) =>
-      el("li", {}, `${sheet.steps[field.step].title} — ${field.label}: `, say(gettext("%(value)s; last time %(last)s"), { value: showNumber(value, field.unit), last: showNumber(last, field.unit) }));
+      el("li", {}, `${nameOf(sheet, field)}: `, say(gettext("%(value)s; last time %(last)s"), { value: showNumber(value, field.unit), last: showNumber(last, field.unit) }));
     const confirm = button(gettext("Yes, that is right"), () => {
       this.isConfirmed = true;
       this.submit();
@@ -176,7 +183,11 @@ export class CheckForm extends EntryForm {
       note: details.note,
       readings,
     };
-    return { kind: "record", card: sheet.card, verdict: this.judgement().findings.length ? "fail" : "pass", body };
+    const findings = this.judgement().findings.map((finding) => {
+      const field = sheet.fields.find(({ key }) => key === finding.key);
+      return `${nameOf(sheet, field)}. ${findingText(finding, field)}`;
+    });
+    return { kind: "record", card: sheet.card, verdict: findings.length ? "fail" : "pass", findings, body };
   }
 
   async afterSaving() {

@@ -189,6 +189,7 @@ export class EntryForm {
     try {
       await this.adding;
       await this.prepare?.();
+      this.refresh();
       const problems = this.problems();
       if (Object.keys(problems).length) return this.pointAt(problems);
       if (!(await this.mayGo()) || !(await this.keep())) return;

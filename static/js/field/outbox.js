@@ -45,11 +45,11 @@ export const retry = (id) => update(id, () => ({ refusal: null, datedByClock: fa
 export const dropPhoto = (id, photoId) =>
   update(id, ({ photos }) => ({ refusal: null, photos: photos.filter((photo) => photo.id !== photoId) })).then(send);
 
-async function confirm({ id, kind, point, title, card, verdict, body }) {
+async function confirm({ id, kind, point, title, card, verdict, findings, body }) {
   await transact(async (items) => {
     if (!(await items.get("outbox", id))) return;
     await items.remove("outbox", id);
-    await items.put("sent", id, { id, kind, point, title, card, verdict, sentAt: Date.now() });
+    await items.put("sent", id, { id, kind, point, title, card, verdict, findings, sentAt: Date.now() });
     const pack = await items.get("point", point);
     if (pack) await items.put("point", point, applyEntry(pack, { kind, card, verdict, body }));
     const old = (await items.all("sent")).sort((a, b) => b.sentAt - a.sentAt).slice(KEPT_RECEIPTS);

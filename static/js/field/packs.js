@@ -4,6 +4,7 @@ import { call } from "../rest.js";
 import { clockIn } from "./clock.js";
 import { applyEntry } from "./effects.js";
 import { waiting } from "./outbox.js";
+import { person } from "./person.js";
 import { all, announce, get, put, transact } from "./store.js";
 
 // With a stored copy at hand, a weak signal is not waited for.
@@ -51,6 +52,7 @@ export async function takeToField(onProgress) {
     const stationStatus = await takeStation(stationId);
     if (stationStatus !== 200) return stationStatus;
   }
+  await put("meta", "language", person.language);
   await put("meta", "taken", Date.now());
   return 200;
 }

@@ -1,7 +1,9 @@
-// The service worker. The server puts VERSION, FILES, SHELL and OWN in front of this text.
+// The service worker. The server puts VERSION, FILES and SHELL in front of this text.
 // It keeps only the app's own files. People's data lie in IndexedDB, which an update does not touch.
 
 const CACHE = `sautops-${VERSION}`;
+// The app's own addresses, as in main.js: the server is not asked for them.
+const OWN = /^\/(field\/.*|points\/\d+\/cards\/\d\/)$/;
 // The app stands in for these pages, so a weak signal is not waited out.
 const HAS_STAND_IN = /^\/(work\/|points\/\d+\/|p\/[\w-]+\/)?$/;
 const PATIENCE_MS = 5000;

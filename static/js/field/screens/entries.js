@@ -57,10 +57,10 @@ function deliveryNotice(entry) {
   return element;
 }
 
-function verdictNotice({ verdict, card }) {
+function verdictNotice({ verdict, card, findings = [] }) {
   if (!verdict) return null;
   const failed = [gettext("Out of norm"), ". ", card === 1 && gettext("Mend the point at once, or have it switched off.")];
-  const element = verdict === "pass" ? notice("ok", el("strong", {}, `${gettext("In norm")}.`)) : notice("failed", el("strong", {}, failed));
+  const element = verdict === "pass" ? notice("ok", el("strong", {}, `${gettext("In norm")}.`)) : notice("failed", el("strong", {}, failed), el("ul", {}, findings.map((text) => el("li", {}, text))));
   element.dataset.verdict = verdict;
   return element;
 }

@@ -27,7 +27,7 @@ async function sheetOf(pack, card, day) {
 }
 
 async function screenOf(form) {
-  const actions = form.sheet ? [linkButton(gettext("How it is done"), urls.guide(form.sheet.card), "info", "quiet")] : [];
+  const actions = form.sheet && form.profile.guides.some(({ card }) => card === form.sheet.card) ? [linkButton(gettext("How it is done"), urls.guide(form.sheet.card), "info", "quiet")] : [];
   const element = await form.render();
   if (!form.draft.id && !form.initial.id) element.querySelector("input, select, textarea")?.setAttribute("data-first", "");
   return el("div", { class: "stack" }, pageHead(form.title, { crumbs: pointCrumbs(form.pack), actions }), element);

@@ -6,7 +6,7 @@ import { clockIn } from "../clock.js";
 import { install } from "../install.js";
 import { pressingCards, storedPoints, takeToField } from "../packs.js";
 import { button, empty, pageHead, stationPanel, urls } from "../parts.js";
-import { signOut } from "../person.js";
+import { person, signOut } from "../person.js";
 import { go } from "../router.js";
 import { get } from "../store.js";
 import { draftsPanel } from "./entries.js";
@@ -51,7 +51,9 @@ export async function homeScreen() {
   stations.sort((a, b) => isBusy(b) - isBusy(a));
   const status = el("div", { role: "status" }, await readiness(takenAt, packs.length));
   const taking = button(gettext("Take to the field"), () => take(status), "primary");
-  if (new URLSearchParams(location.search).has("take")) take(status);
+  // Packs are worded by the server, so a change of language needs them anew.
+  const isInOtherLanguage = takenAt && navigator.onLine && (await get("meta", "language")) !== person.language;
+  if (isInOtherLanguage || new URLSearchParams(location.search).has("take")) take(status);
   return [
     pageHead(gettext("In the field"), { subtitle: profile?.person.name, actions: [taking] }),
     status,
