@@ -69,7 +69,7 @@ def test_sound_requests_conform_to_the_schema(calls, operations, faults):
 
 def test_exported_lines_are_records_of_the_schema(calls, faults, api, reader):
     shape = {"$ref": "#/components/schemas/RecordData"}
-    assert [faults(line, shape) for line in exported(api(reader))] == [[], []]
+    assert [faults(line, shape) for line in exported(api(reader))] == [[]] * 4
     assert faults({}, shape)
 
 
