@@ -31,9 +31,9 @@ PAGES = {
         point-changes point-history point-label point-trends points printout profile record records
         sheet-blank station station-labels stations tokens trip trip-act trips watch-list
         renewal renewal-candidates renewals station-commissioning unit unit-journal units
-        manual manual-page onboard report reports tool tools""",
+        manual manual-page onboard reports tool tools""",
     ("reader", "mechanic"): "defect",
-    ("reader", "supervisor"): "plan-month plan-visit plan-year",
+    ("reader", "supervisor"): "plan-month plan-visit plan-year report",
     ("mechanic", "mechanic"): """defect-new defect-withdraw event-new event-station my-work printout-place
         record-comment sheet station-place trip-marks trip-process trip-route unit-bench unit-new
         report-new""",
