@@ -53,8 +53,8 @@ def main() -> None:
         [password] = re.findall(r"Password: (\S+)", installation.run("demo").stdout)
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         with installation.serving() as (site, _printed):
-            for name, (login, *view) in PICTURES.items():
-                take(signed_in(browser, site, login, password), *view).save(
+            for name, (login, address, width, height) in PICTURES.items():
+                take(signed_in(browser, site, login, password), address, width, height).save(
                     folder / f"{name}.webp", quality=80
                 )
 
