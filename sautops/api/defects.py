@@ -1,4 +1,4 @@
-from uuid import UUID, uuid4
+from uuid import UUID
 
 from django.urls import path
 from django.utils.translation import gettext as _
@@ -89,9 +89,9 @@ class Defects(Endpoint):
 
     @describe("Open a defect by hand", {201: DefectData, 200: DefectData}, NewDefect, name="open_defect")
     def post(self, request: Request) -> Response:
-        data = self.read(NewDefect)
+        data = self.read_new(NewDefect)
         district = data["point"].district
-        data = {"id": uuid4(), "opened_on": district.today()} | with_responsible(data, district)
+        data = {"opened_on": district.today()} | with_responsible(data, district)
         defect, is_new = mending.open_defect(by=self.user, **data)
         return Response(defect_json(defect), 201 if is_new else 200)
 

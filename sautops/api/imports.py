@@ -1,6 +1,6 @@
 import json
 from typing import Any
-from uuid import UUID, uuid4
+from uuid import UUID
 
 from django.http import HttpResponseBase
 from django.urls import path
@@ -124,7 +124,7 @@ class Imports(ImportEndpoint):
         "Import a file, all or nothing", {201: WholeImport, 202: WholeImport}, NewImport, name="start_import"
     )
     def post(self, request: Request) -> Response:
-        data: Json = {"id": uuid4(), "dry_run": False, "mapping": ""} | self.read(NewImport)
+        data: Json = {"dry_run": False, "mapping": ""} | self.read_new(NewImport)
         data["mapping"] = read_json(data["mapping"])
         return outcome(start_import(by=self.user, name=data["file"].name, **data), 201)
 

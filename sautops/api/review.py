@@ -1,4 +1,4 @@
-from uuid import UUID, uuid4
+from uuid import UUID
 
 from django.urls import path
 from rest_framework import serializers
@@ -77,7 +77,7 @@ class Comments(Endpoint):
     )
     def post(self, request: Request, uuid: UUID) -> Response:
         record = record_or_404(self.user, uuid)
-        comment, is_new = comment_on(by=self.user, record=record, **{"id": uuid4(), **self.read(NewComment)})
+        comment, is_new = comment_on(by=self.user, record=record, **self.read_new(NewComment))
         return Response(CommentData(comment).data, 201 if is_new else 200)
 
 

@@ -1,6 +1,5 @@
 from datetime import datetime
 from typing import Any
-from uuid import uuid4
 
 from django.urls import path
 from django.utils import timezone
@@ -54,7 +53,7 @@ def switching(*, off: bool) -> Any:
         )
         def post(self, request: Request, pk: int) -> Response:
             point = point_or_404(self.user, pk)
-            data: Json = {"id": uuid4(), "reason": ""} | self.read(NewSwitch)
+            data: Json = {"reason": ""} | self.read_new(NewSwitch)
             now = point.district.local(timezone.now())
             # A resend that gives no time means the time of the first request.
             first = Entry.objects.filter(point=point, uuid=data["id"], type=f"switch_{word}").first()

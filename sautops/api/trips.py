@@ -1,5 +1,5 @@
 from collections.abc import Iterable
-from uuid import UUID, uuid4
+from uuid import UUID
 
 from django.http import HttpResponse
 from django.urls import path
@@ -154,7 +154,7 @@ class Trips(TripEndpoint):
 
     @describe("Save a trip, or plan one", {201: WholeTrip, 200: WholeTrip}, NewTrip, name="save_trip")
     def post(self, request: Request) -> Response:
-        data: Json = {"id": uuid4(), "planned": False} | self.read(NewTrip)
+        data: Json = {"planned": False} | self.read_new(NewTrip)
         own = {key: data.pop(key) for key in ("id", "card", "direction", "planned")}
         return self.answer(trips.create_trip(by=self.user, ride=ride_from(data), **own))
 

@@ -1,6 +1,5 @@
 """Renewal across the district: the cases, the progress, and the points that have a ground."""
 
-from dataclasses import replace
 from typing import Any
 
 import django_filters
@@ -69,8 +68,7 @@ CANDIDATES = Listing(
 
 def renewal_list(request: HttpRequest, listing: Listing) -> HttpResponseBase:
     tabs = [
-        replace(link_to(label, tab.name), current=tab is listing)
-        for label, tab in ((_("Cases"), RENEWALS), (_("Candidates"), CANDIDATES))
+        link_to(label, tab.name) for label, tab in ((_("Cases"), RENEWALS), (_("Candidates"), CANDIDATES))
     ]
     districts = progress(user_of(request)).order_by("sort_key") if listing is RENEWALS else []
     return list_page(request, listing, "lifecycle/renewals.html", tabs=tabs, districts=districts)
