@@ -147,6 +147,22 @@ def test_draft_open_in_two_tabs_gives_one_record(sheet):
     assert [saved.readings["supply_v"] for saved in Record.objects.all()] == ["222"]
 
 
+def test_tab_that_saves_a_draft_does_not_say_that_another_did(sheet):
+    fill_sheet(sheet, good_readings("coded", 5))
+    # Word from another tab, sent before the save, arrives while the draft is leaving for the outbox.
+    sheet.evaluate("""() => {
+        const remove = IDBObjectStore.prototype.delete;
+        IDBObjectStore.prototype.delete = function (key) {
+            if (key[1] === "draft") new BroadcastChannel("sautops").postMessage("draft");
+            return remove.call(this, key);
+        };
+        new MutationObserver(() => (window.misled ||= document.body.textContent.includes("в другой вкладке")))
+            .observe(document.body, { childList: true, subtree: true });
+    }""")
+    save_sheet(sheet)
+    assert sheet.evaluate("window.misled") is False
+
+
 def test_value_far_from_the_last_one_asks_before_saving(sheet, point, mechanic):
     record(mechanic, point, 5, "2025-03-03", {"g1.working.current_v": "0.85"})
     sheet.reload()

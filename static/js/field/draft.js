@@ -10,7 +10,7 @@ export class DraftGone extends Error {}
 export class Draft {
   /** `initial()` gives the content that the first change starts from. */
   constructor(key, initial) {
-    Object.assign(this, { key, initial, id: null });
+    Object.assign(this, { key, initial, id: null, isSubmitted: false });
   }
 
   #checked(stored) {
@@ -46,6 +46,7 @@ export class Draft {
       await enqueue(items, { ...entryOf(content), id: content.id, photos, typed, datedByClock: content.followsClock });
       return content.id;
     });
+    this.isSubmitted = true;
     announce("draft");
     announce("outbox");
     return id;

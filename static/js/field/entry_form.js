@@ -106,6 +106,8 @@ export class EntryForm {
     try {
       return await work();
     } catch (error) {
+      // Late word from another tab makes this one look for the draft that it has just saved itself.
+      if (this.draft.isSubmitted) return null;
       if (error instanceof DraftGone) {
         const next = linkButton(gettext("Outbox"), urls.outbox);
         this.form.replaceChildren(notice("info", el("p", {}, gettext("This entry was saved or erased in another tab.")), next));
