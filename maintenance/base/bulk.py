@@ -14,6 +14,8 @@ PLAIN_FIELDS = (
     models.BooleanField,
     models.ForeignKey,
 )
+PLAIN_IN_POSTGRESQL = (*PLAIN_FIELDS, models.DateField, models.TimeField, models.UUIDField)
+WORTH_A_COPY = 20
 
 
 def insert_rows(rows: Sequence[models.Model]) -> None:
@@ -27,15 +29,31 @@ def insert_rows(rows: Sequence[models.Model]) -> None:
 def insert_values(model: type[models.Model], fields: Sequence[Any], columns: Sequence[Sequence[Any]]) -> None:
     """`columns` holds each field's values, as Python has them."""
     connection = connections[DEFAULT_DB_ALIAS]
+    is_postgresql = connection.vendor == "postgresql"
+    plain = PLAIN_IN_POSTGRESQL if is_postgresql else PLAIN_FIELDS
     prepared = [
         values
-        if isinstance(field, PLAIN_FIELDS)
+        if isinstance(field, plain)
         else [field.get_db_prep_save(value, connection) for value in values]
         for field, values in zip(fields, columns, strict=True)
     ]
+    rows = list(zip(*prepared, strict=True))
     table, *names = map(
         connection.ops.quote_name, [model._meta.db_table, *(field.column for field in fields)]
     )
-    statement = f"INSERT INTO {table} ({', '.join(names)}) VALUES ({', '.join(['%s'] * len(names))})"
+    target = f"{table} ({', '.join(names)})"
     with connection.cursor() as cursor:
-        cursor.executemany(statement, list(zip(*prepared, strict=True)))
+        if is_postgresql and len(rows) >= WORTH_A_COPY:
+            with connection.wrap_database_errors, cursor.cursor.copy(f"COPY {target} FROM STDIN") as copy:
+                for row in rows:
+                    copy.write_row(row)
+        else:
+            cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(names))})", rows)
+
+
+def refresh_statistics() -> None:
+    """After a large load: PostgreSQL plans for the tables as they were, until it next gets round to them."""
+    connection = connections[DEFAULT_DB_ALIAS]
+    if connection.vendor == "postgresql" and not connection.in_atomic_block:
+        with connection.cursor() as cursor:
+            cursor.execute("ANALYZE")

@@ -5,22 +5,22 @@ from itertools import islice
 
 from django.db import models
 
-from maintenance.base.bulk import insert_rows
+from maintenance.base.bulk import insert_values
 from maintenance.base.jobs import queue
 from maintenance.base.models import Change, FeedHead, random_epoch
 
 # Stands for the district of an object that belongs to a whole railway.
 WHOLE_RAILWAY = 0
 BATCH = 2000
+NOTED_FIELDS = [Change._meta.get_field(name) for name in ("type", "object_id", "district_id")]
 
 
 def note_changes(changed: Iterable[tuple[str, object, int]]) -> None:
     """Note (type, id, district id) of each object. Call it in the transaction that changes them."""
     remaining = iter(changed)
     while batch := dict.fromkeys(islice(remaining, BATCH)):
-        insert_rows(
-            [Change(type=type_, object_id=str(id_), district_id=district) for type_, id_, district in batch]
-        )
+        types, ids, districts = zip(*batch, strict=True)
+        insert_values(Change, NOTED_FIELDS, [types, list(map(str, ids)), districts])
 
 
 def note_railway_change(type_: str, object_id: object, railway_id: int) -> None:

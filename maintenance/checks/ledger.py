@@ -80,9 +80,18 @@ class Ledgers:
         """Adds an entry, dated now unless `day` is given. It is saved when the block ends."""
         point = self.points[point_id]
         last_number, last_hash = self._heads[point_id]
-        entry = model(uuid=uuid or uuid4(), point=point, district=point.district, type=type_.value, **columns)
+        entry = model(
+            uuid=uuid or uuid4(),
+            point=point,
+            district=point.district,
+            type=type_.value,
+            replaces=replaces,
+            entered_by=self.by,
+            entered_at=self.now,
+            **columns,
+        )
         entry.number = entry.place = last_number + 1
-        entry.replaces, entry.entered_by, entry.entered_at, entry.is_new = replaces, self.by, self.now, True
+        entry.is_new = True
         entered = point.district.local(self.now)
         entry.day = day or entered.date()
         entry.moment = at if at is not None else _unstated_time(entry.day, entered)

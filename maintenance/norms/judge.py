@@ -97,7 +97,8 @@ def _read_values(sheet: Sheet, given: object, day: date, today: date, problems: 
     with problems.at("readings"):
         readings = typed.read_mapping(given)
     for key, value in readings.items():
-        with problems.at(key):
+        # Not `problems.at`: entering it for each reading would cost as much as reading the value.
+        try:
             field = sheet.find(key)
             if field is None:
                 raise Unreadable(phrase("The sheet of this point has no such key."))
@@ -105,6 +106,8 @@ def _read_values(sheet: Sheet, given: object, day: date, today: date, problems: 
                 raise Unreadable(phrase("This is given twice."))
             if not typed.is_blank(value):
                 values[field.key] = field.read(value, day, today)
+        except Unreadable as error:
+            problems.setdefault(key, error.cause)
     return {key: values[key] for key in sheet.fields if key in values}
 
 

@@ -9,7 +9,8 @@ from maintenance.norms.problems import Unreadable
 from maintenance.norms.words import phrase
 
 # static/js/sheet/typed.js reads numbers the same way.
-SPACES = re.compile("[ \t\r\n\u00a0\u2009\u202f]+")
+SPACE_CHARACTERS = " \t\r\n\u00a0\u2009\u202f"
+SPACES = re.compile(f"[{SPACE_CHARACTERS}]+")
 NUMBER = re.compile(r"([+-]?) ?([0-9]{1,3}(?: [0-9]{3})+|[0-9]*)(?:[.,]([0-9]*))? ?(.*)", re.DOTALL)
 MINUSES = str.maketrans("−–—", "---")
 MOST_WHOLE_DIGITS = 9
@@ -21,7 +22,7 @@ UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff\ufffe\uff
 
 
 def is_blank(value: object) -> bool:
-    return value is None or (isinstance(value, str) and not SPACES.sub("", value))
+    return value is None or (isinstance(value, str) and not value.strip(SPACE_CHARACTERS))
 
 
 def read_number(value: object, units: Collection[str] = ()) -> Decimal:

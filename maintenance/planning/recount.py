@@ -13,6 +13,7 @@ from django.db.models import Count, F, Model, OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 from django.utils import timezone
 
+from maintenance.base.bulk import insert_rows
 from maintenance.base.jobs import queue, report_progress
 from maintenance.checks.history import PointHistory, histories_of
 from maintenance.checks.models import CardPeriod, Entry
@@ -127,4 +128,4 @@ def _rewrite(stored: QuerySet[Any], wanted: Sequence[Model], fields: Sequence[st
         else:
             new.append(row)
     stored.filter(pk__in=[pk for pks in stale.values() for pk in pks]).delete()
-    stored.bulk_create(new, batch_size=1000)
+    insert_rows(new)

@@ -1,20 +1,29 @@
 """Builds the invented districts through the same functions that people's work goes through."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
 from datetime import date
+from math import ceil
+from multiprocessing import get_context
+from multiprocessing.pool import Pool
 from random import Random
 
+import django
 from dateutil.relativedelta import relativedelta
+from django.db import transaction
+from django.utils import timezone
 
 from maintenance.accounts.models import Crew, District, Railway, Role, User
+from maintenance.base.bulk import insert_values, refresh_statistics
 from maintenance.base.feed import note_changes
 from maintenance.checks.events import record_events
+from maintenance.checks.models import Record
 from maintenance.checks.recording import record_checks
 from maintenance.checks.register import create_points
+from maintenance.planning.models import Countersignature
 from maintenance.planning.plans import make_plan
-from maintenance.planning.recount import catch_up
-from maintenance.planning.review import countersign
+from maintenance.planning.recount import recount_points
 from maintenance.registry.nominal import spec_on
 from maintenance.registry.stations import create_station
 from sautops.demo.history import PointStory, station_visits
@@ -45,20 +54,33 @@ class Demo:
     # Accounts that were made before the demo. They stay as they are.
     taken_logins: set[str]
 
-    def build(self) -> Iterator[int]:
-        """Yields the number of points finished so far."""
-        self.person("admin", Role.ADMIN, "Администратор", "", None)
-        for index, done in enumerate(range(0, self.points, POINTS_IN_DISTRICT)):
-            for built in self.district(index, min(POINTS_IN_DISTRICT, self.points - done)):
-                yield done + built
+    def build(self, processes: int = 1) -> Iterator[int]:
+        """Yields the number of points finished so far. Each district is saved whole or not at all."""
+        districts = range(ceil(self.points / POINTS_IN_DISTRICT))
+        with transaction.atomic():
+            self.person("admin", Role.ADMIN, "Администратор", "", None)
+            for railway_no in range(ceil(len(districts) / DISTRICTS_IN_RAILWAY)):
+                Railway.objects.get_or_create(name=railway_name(railway_no))
+            done = 0
+            for built in self.stations_of_district(0):
+                yield (done := done + built)
+        refresh_statistics()
+        with ExitStack() as stack:
+            each = stack.enter_context(pool_of(processes)).imap_unordered if processes > 1 else map
+            for built in each(self.district, districts[1:]):
+                yield (done := done + built)
+        refresh_statistics()
 
-    def district(self, index: int, points: int) -> Iterator[int]:
-        railway_no = index // DISTRICTS_IN_RAILWAY
-        railway, _created = Railway.objects.get_or_create(
-            name=f"Условная-{railway_no + 1}" if railway_no else "Условная"
-        )
+    def district(self, index: int) -> int:
+        with transaction.atomic():
+            return sum(self.stations_of_district(index))
+
+    def stations_of_district(self, index: int) -> Iterator[int]:
+        """Builds a district, and yields each station's number of points."""
+        before = index * POINTS_IN_DISTRICT
+        points, railway_no = min(POINTS_IN_DISTRICT, self.points - before), index // DISTRICTS_IN_RAILWAY
         district = District.objects.create(
-            railway=railway,
+            railway=Railway.objects.get(name=railway_name(railway_no)),
             code=f"ШЧ-{index + 1}",
             name=f"Вымышленная-{index + 1}" if index else "Вымышленная",
             timezone=TIME_ZONES[railway_no % len(TIME_ZONES)],
@@ -71,12 +93,12 @@ class Demo:
             if number % STATIONS_IN_CREW == 0:
                 mechanic = self.crew(district, number // STATIONS_IN_CREW + 1, staff[Role.MECHANIC])
             count = min(len(LAYOUT), points - done)
-            self.station(district, number, count, staff | {Role.MECHANIC: mechanic}, random)
-            yield done + count
+            self.station(district, number, count, staff | {Role.MECHANIC: mechanic}, random, before)
+            yield count
         invent_upkeep(district, staff, random)
         invent_lifecycle(district, staff)
-        # So that a small demo opens with its watch list. The queued jobs count the rest of a large one.
-        catch_up(district.points.all())
+        # Now and not by the queued jobs, so that the demo opens with its figures and its watch list.
+        recount_points(list(district.points.values_list("pk", flat=True)))
         # Late in the year little of it is left to plan, so the next is planned too.
         year = (district.today() + relativedelta(months=2)).year
         make_plan(by=staff[Role.SUPERVISOR], district=district, year=year)
@@ -98,7 +120,13 @@ class Demo:
         return mechanic
 
     def station(
-        self, district: District, number: int, count: int, staff: dict[Role, User], random: Random
+        self,
+        district: District,
+        number: int,
+        count: int,
+        staff: dict[Role, User],
+        random: Random,
+        before: int,
     ) -> None:
         engineer, mechanic, today = staff[Role.ENGINEER], staff[Role.MECHANIC], district.today()
         first_day: date = today - relativedelta(years=self.years)
@@ -110,7 +138,7 @@ class Demo:
             order=number + 1,
             crew=mechanic.crew,
         )
-        data = points_of_station(number, first_day, random)[:count]
+        data = points_of_station(number, first_day, random, before=before)[:count]
         points = create_points(by=engineer, points=[(station, fields) for fields in data])
         visits = station_visits(number, first_day, today, random)
         performers, rider = (mechanic.login, "Шаблонов Ш. Ш."), staff[Role.SUPERVISOR].login
@@ -121,4 +149,23 @@ class Demo:
         record_events(by=mechanic, entries=[event for story in stories for event in story.events])
         records = record_checks(by=mechanic, entries=[check for story in stories for check in story.checks])
         reviewed = [record for record in records if (today - record.day).days > DAYS_AWAITING_REVIEW]
-        countersign(by=staff[Role.SUPERVISOR], records=reviewed)
+        sign_new_records(staff[Role.SUPERVISOR], reviewed)
+
+
+def railway_name(number: int) -> str:
+    return f"Условная-{number + 1}" if number else "Условная"
+
+
+def pool_of(processes: int) -> Pool:
+    # Spawned, not forked: a fork would share this process's database connection.
+    return get_context("spawn").Pool(processes, initializer=django.setup)
+
+
+def sign_new_records(by: User, records: Sequence[Record]) -> None:
+    """What `countersign` does, without its guards against a second signer, which take most of its time."""
+    alike = {"by": by.pk, "district": by.district_id, "signature": by.signature(), "at": timezone.now()}
+    columns = {name: [value] * len(records) for name, value in alike.items()}
+    columns["record"] = [record.pk for record in records]
+    fields = list(map(Countersignature._meta.get_field, columns))
+    insert_values(Countersignature, fields, list(columns.values()))
+    note_changes(("countersignature", record.uuid, record.district_id) for record in records)

@@ -29,12 +29,16 @@ def station_name(index: int) -> str:
     return f"{STATION_NAMES[place]} {round_ + 1}" if round_ else STATION_NAMES[place]
 
 
-def points_of_station(index: int, first_day: date, random: Random) -> list[dict[str, Any]]:
-    """Two stations in three are coded; the third keeps the older systems."""
+def points_of_station(index: int, first_day: date, random: Random, *, before: int) -> list[dict[str, Any]]:
+    """Two stations in three are coded; the third keeps the older systems.
+
+    `before` counts the points of earlier districts, so that no serial number is given twice.
+    """
     commissioned_on = first_day - timedelta(days=random.randrange(1500, 6000))
     points = []
     for place, (name, kind, direction, main_track, offset) in enumerate(LAYOUT):
         number = index * len(LAYOUT) + place + 1
+        equipped = uncoded if index % 3 == 1 else coded
         points.append(
             {
                 "name": name,
@@ -44,19 +48,19 @@ def points_of_station(index: int, first_day: date, random: Random) -> list[dict[
                 "track": {"odd": "I", "even": "II"}[direction] if main_track else "3",
                 "km": f"{100 + index * KM_BETWEEN_STATIONS + offset:.1f}",
                 "commissioned_on": commissioned_on,
-                **(uncoded(kind, number) if index % 3 == 1 else coded(kind, number)),
+                **equipped(kind, number, serial=f"{before + number:05}"),
             }
         )
     return points
 
 
-def coded(kind: str, number: int) -> dict[str, Any]:
+def coded(kind: str, number: int, serial: str) -> dict[str, Any]:
     slots = (1, 2) if kind == "entry" and number % 2 else (1,)
     generators = [
         {
             "slot": slot,
             "model": f"ГПУ-САУТ-ЦМ-Н{slot}",
-            "serial": f"{slot}{number:05}",
+            "serial": f"{slot}{serial}",
             "code": str(400 + number),
             "type_no": slot,
             "number": 1,
@@ -84,9 +88,9 @@ def coded(kind: str, number: int) -> dict[str, Any]:
     }
 
 
-def uncoded(kind: str, number: int) -> dict[str, Any]:
+def uncoded(kind: str, number: int, serial: str) -> dict[str, Any]:
     def generator(model: str, slot: int = 1, **more: str) -> dict[str, Any]:
-        return {"slot": slot, "model": model, "serial": f"{slot}{number:05}", **more}
+        return {"slot": slot, "model": model, "serial": f"{slot}{serial}", **more}
 
     if kind == "exit":
         return {

@@ -1,11 +1,12 @@
 import secrets
+import time
 from argparse import ArgumentParser
 from typing import Any
 
 from django.conf import settings
 from django.contrib.auth.hashers import make_password
 from django.core.management import BaseCommand, CommandError
-from django.db import transaction
+from django.db import connection
 
 from maintenance.accounts.models import District, Role, User
 from sautops.demo.districts import Demo
@@ -13,6 +14,7 @@ from sautops.management.database import ensure_database
 
 MOST_POINTS = 1_000_000
 MOST_YEARS = 30
+MOST_PROCESSES = 64
 PROGRESS_EVERY = 200
 
 
@@ -23,12 +25,19 @@ class Command(BaseCommand):
         parser.add_argument("--points", type=int, default=64, help="400 to a district (default: 64)")
         parser.add_argument("--years", type=int, default=4, help="years of history (default: 4)")
         parser.add_argument("--seed", type=int, default=1, help="the same seed gives the same data")
+        parser.add_argument(
+            "--processes", type=int, default=1, help="districts built at once, on PostgreSQL (default: 1)"
+        )
 
-    def handle(self, *args: Any, points: int, years: int, seed: int, **options: Any) -> None:
+    def handle(self, *args: Any, points: int, years: int, seed: int, processes: int, **options: Any) -> None:
         if not 1 <= points <= MOST_POINTS:
             raise CommandError(f"--points must be from 1 to {MOST_POINTS}.")
         if not 0 <= years <= MOST_YEARS:
             raise CommandError(f"--years must be from 0 to {MOST_YEARS}.")
+        if not 1 <= processes <= MOST_PROCESSES:
+            raise CommandError(f"--processes must be from 1 to {MOST_PROCESSES}.")
+        if processes > 1 and connection.vendor != "postgresql":
+            raise CommandError("--processes needs PostgreSQL: the embedded database has one writer.")
         ensure_database()
         if District.objects.exists():
             raise CommandError(
@@ -36,11 +45,11 @@ class Command(BaseCommand):
             )
 
         password = secrets.token_urlsafe(9)
-        with transaction.atomic():
-            taken = set(User.objects.values_list("login", flat=True))
-            for done in Demo(points, years, seed, make_password(password), taken).build():
-                if done % PROGRESS_EVERY == 0 or done == points:
-                    self.stdout.write(f"{done} of {points} points")
+        taken, started = set(User.objects.values_list("login", flat=True)), time.monotonic()
+        for done in Demo(points, years, seed, make_password(password), taken).build(processes):
+            if done % PROGRESS_EVERY == 0 or done == points:
+                self.stdout.write(f"{done} of {points} points, {time.monotonic() - started:.0f} s")
+                self.stdout.flush()
 
         logins = ", ".join(f"demo-{role}" if role in taken else role for role in Role.values)
         accounts = (

@@ -9,7 +9,7 @@ from django.db import transaction
 from maintenance.accounts.models import Role, User
 from maintenance.checks.due import Calendar
 from maintenance.checks.models import Due, Record
-from maintenance.registry.models import Point
+from maintenance.registry.models import Point, Unit
 
 
 def demo(*arguments):
@@ -44,3 +44,12 @@ def test_same_seed_gives_the_same_readings(db):
 def test_demo_refuses_a_database_that_is_in_use(district):
     with pytest.raises(CommandError, match="not empty"):
         demo()
+
+
+def test_districts_share_no_serial_number(db, monkeypatch):
+    monkeypatch.setattr("sautops.demo.districts.POINTS_IN_DISTRICT", 2)
+    printed = demo("--points", "4", "--years", "1")
+    assert "4 of 4 points" in printed
+    installed = Unit.objects.exclude(placements=None)
+    assert installed.values("district").distinct().count() == 2
+    assert installed.values("serial").distinct().count() == installed.count()
