@@ -12,6 +12,7 @@ from maintenance.accounts.models import District, User
 from maintenance.accounts.rights import require
 from maintenance.base import jobs
 from maintenance.base.errors import Conflict
+from maintenance.checks.ledger import ID_TAKEN
 from maintenance.exchange.columns import TABLES
 from maintenance.exchange.importing import ROLES, import_file
 from maintenance.exchange.models import ImportRun
@@ -39,7 +40,7 @@ def start_import(
     require(by, ROLES[kind], district.pk)
     if stored := ImportRun.objects.filter(uuid=id).first():
         if (stored.made_by, stored.district, stored.kind) != (by, district, kind):
-            raise Conflict({"id": phrase("Another entry already has this id.")})
+            raise Conflict({"id": ID_TAKEN})
         return stored
     run = ImportRun(
         uuid=id, district=district, kind=kind, name=typed.printable(name), made_by=by, dry_run=dry_run

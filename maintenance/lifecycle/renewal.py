@@ -23,9 +23,9 @@ from maintenance.norms.cards.commissioning import COMMISSIONING, RESISTANCES
 from maintenance.norms.problems import Invalid, Problems, Unreadable
 from maintenance.norms.spec import stored_spec
 from maintenance.norms.words import phrase
-from maintenance.registry.models import Placement, Point, Unit
+from maintenance.registry.models import Point, Unit
 from maintenance.registry.nominal import spec_on
-from maintenance.registry.units import unit_key, warnings_for
+from maintenance.registry.units import unit_key, warnings_for, why_not_free
 
 # §1.2.2.
 GROUNDS = {
@@ -199,13 +199,8 @@ def _rewired(case: Renewal, day: date, serials: Sequence[str]) -> tuple[str, lis
         for generator in spec.generators:
             named = {"model": generator.model, "serial": str(generator.serial)}
             unit = Unit.objects.filter(district=case.district_id, search_key=unit_key(**named)).first()
-            if unit and (place := Placement.objects.filter(unit=unit, until=None).first()):
-                raise Unreadable(
-                    phrase(
-                        "It stands at %(point)s. Enter its replacement there first.",
-                        point=place.point.full_name,
-                    )
-                )
+            if unit and (cause := why_not_free(unit)):
+                raise Unreadable(cause)
             warnings += warnings_for(unit or Unit(**named), day)
     problems.raise_if_any()
     return spec.text, warnings

@@ -22,10 +22,10 @@ from maintenance.norms.problems import Invalid, Problems, Unreadable
 from maintenance.norms.rules import Range
 from maintenance.norms.sheet import Confirmation, Field, Measurement, Sheet, step
 from maintenance.norms.spec import Family, family_of
-from maintenance.norms.words import Phrase, phrase, show
+from maintenance.norms.words import phrase, show, verbatim
 from maintenance.registry.details import read_name
 from maintenance.registry.models import Condition, Unit, UnitKind
-from maintenance.registry.units import refresh_dates, unit_key
+from maintenance.registry.units import refresh_dates, unit_key, why_not_free
 
 MOST_NORMS = 40
 LARGEST = 10**9 - 1
@@ -105,18 +105,14 @@ def bench_sheet(norms: Sequence[Mapping[str, Any]]) -> Sheet:
 
 def _bench_fields(norms: Sequence[Mapping[str, Any]]) -> Iterator[Field]:
     for number, norm in enumerate(norms, start=1):
-        label, limits = _as_typed(norm["parameter"]), Range(norm["least"] or None, norm["most"] or None)
-        unit = units.Unit(_as_typed(norm["unit"]), (norm["unit"].lower(),), -LARGEST, LARGEST)
+        label, limits = verbatim(norm["parameter"]), Range(norm["least"] or None, norm["most"] or None)
+        unit = units.Unit(verbatim(norm["unit"]), (norm["unit"].lower(),), -LARGEST, LARGEST)
         is_measured = norm["least"] or norm["most"]
         yield (
             Measurement(f"p{number}", label, unit, limits)
             if is_measured
             else Confirmation(f"p{number}", label)
         )
-
-
-def _as_typed(text: str) -> Phrase:
-    return phrase("%(text)s", text=text)
 
 
 def stated_norms(unit: Unit) -> list[dict[str, str]]:
@@ -189,11 +185,7 @@ def _append(
             if canonical({key: stored.body.get(key) for key in stated}) != canonical(stated):
                 raise Conflict({"id": ID_TAKEN})
             return stored
-        place = unit.placements.filter(until=None).select_related("point__station").first()
-        if place and type_ in Condition.values:
-            cause = phrase(
-                "It stands at %(point)s. Enter its replacement there first.", point=place.point.full_name
-            )
+        if type_ in Condition.values and (cause := why_not_free(unit)):
             raise Invalid({"type": cause})
         last = unit.entries.order_by("number").last()
         entry = UnitEntry(uuid=id_, unit=unit, type=type_, day=day, number=last.number + 1 if last else 1)

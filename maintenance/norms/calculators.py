@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from maintenance.norms import refit, resonance, typed
 from maintenance.norms.problems import Invalid, Problems, Unreadable
-from maintenance.norms.words import Phrase, phrase, show
+from maintenance.norms.words import Phrase, phrase, show, verbatim
 
 # Card 4: km/h, and the 27 kHz loop in metres.
 SPEED_LOOPS = {
@@ -75,7 +75,7 @@ def pre_entry_loop(data: Mapping[str, object]) -> Answer:
         if length <= 0:
             raise Unreadable(phrase("The block must be longer than %(least)s m.", least=BLOCK_MARGIN_M))
     problems.raise_if_any()
-    working = phrase("%(text)s", text=f"({show(block)} − {BLOCK_MARGIN_M}) / {BLOCK_SCALE} = {show(length)}")
+    working = verbatim(f"({show(block)} − {BLOCK_MARGIN_M}) / {BLOCK_SCALE} = {show(length)}")
     return _loop(length, [working], phrase("Supplement 3 to И-226-94, clause %(number)s", number="6.1"))
 
 
@@ -137,7 +137,7 @@ def reduced_grade(data: Mapping[str, object]) -> Answer:
     return Answer(
         {"grade": f"{grade:f}"},
         phrase("Reduced grade: %(grade)s ‰", grade=grade),
-        [phrase("%(text)s", text=f"{formula} = {show(grade)}")],
+        [verbatim(f"{formula} = {show(grade)}")],
         phrase("Supplement 3 to И-226-94, clause %(number)s", number="6.4"),
     )
 

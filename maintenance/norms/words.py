@@ -39,6 +39,11 @@ def phrase(template: str, /, **arguments: object) -> Phrase:
     return Phrase(template).given(**arguments)
 
 
+def verbatim(text: str) -> Phrase:
+    """Text that is the same in every language: a formula, or what a person typed."""
+    return phrase("%(text)s", text=text)
+
+
 def show(value: object) -> str:
     """A value as the reader's language writes it: 1,05 and 15.03.2026 in Russian, every digit kept."""
     russian = _voice.language() == "ru"

@@ -7,7 +7,7 @@ from datetime import date
 from maintenance.base.keys import search_key
 from maintenance.norms import equipment
 from maintenance.norms.spec import Family, family_of
-from maintenance.norms.words import phrase
+from maintenance.norms.words import Phrase, phrase
 from maintenance.registry.models import Condition, Placement, Unit
 
 WARNINGS = {
@@ -57,6 +57,14 @@ def warnings_for(unit: Unit, day: date) -> list[dict[str, str]]:
         unit.condition: unit.condition != Condition.STOCK,
     }
     return [{"code": str(code), "unit": str(unit)} for code, is_so in holds.items() if is_so]
+
+
+def why_not_free(unit: Unit) -> Phrase | None:
+    """The refusal to move a unit that still stands on a point; None if it stands on none."""
+    place = unit.placements.filter(until=None).select_related("point__station").first()
+    if place is None:
+        return None
+    return phrase("It stands at %(point)s. Enter its replacement there first.", point=place.point.full_name)
 
 
 def worded(warnings: Iterable[dict[str, str]]) -> list[str]:
