@@ -23,9 +23,9 @@ from maintenance.norms.cards.commissioning import COMMISSIONING, RESISTANCES
 from maintenance.norms.problems import Invalid, Problems, Unreadable
 from maintenance.norms.spec import stored_spec
 from maintenance.norms.words import phrase
-from maintenance.registry.models import Point, Unit
+from maintenance.registry.models import Condition, Point, Unit
 from maintenance.registry.nominal import spec_on
-from maintenance.registry.units import unit_key, warnings_for, why_not_free
+from maintenance.registry.units import WARNINGS, unit_key, warnings_for, why_not_free
 
 # §1.2.2.
 GROUNDS = {
@@ -201,6 +201,9 @@ def _rewired(case: Renewal, day: date, serials: Sequence[str]) -> tuple[str, lis
             unit = Unit.objects.filter(district=case.district_id, search_key=unit_key(**named)).first()
             if unit and (cause := why_not_free(unit)):
                 raise Unreadable(cause)
+            # Completion would refuse it, when the serial numbers can no longer be changed.
+            if unit and unit.condition == Condition.WRITTEN_OFF:
+                raise Unreadable(WARNINGS[unit.condition].given(unit=str(unit)))
             warnings += warnings_for(unit or Unit(**named), day)
     problems.raise_if_any()
     return spec.text, warnings

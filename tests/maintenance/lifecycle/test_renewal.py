@@ -7,6 +7,7 @@ from maintenance.checks import integrity
 from maintenance.lifecycle.candidates import candidates, progress
 from maintenance.lifecycle.renewal import open_renewal, take_step
 from maintenance.lifecycle.renewal_design import installation_of, read_design
+from maintenance.lifecycle.workshop import add_unit, move_unit
 from maintenance.norms.problems import Invalid
 from maintenance.registry.models import Point
 from maintenance.registry.nominal import spec_on
@@ -46,6 +47,14 @@ def test_a_new_design_needs_its_approvals_again(old, engineer):
     case = take_step(by=engineer, case=approved_case(engineer, old), step="designed", day=DAY, design=DESIGN)
     switch(engineer, old, off=True, hour=3)
     assert refused(take_step, by=engineer, case=case, step="installed", day=DAY, serials=["1"]) == ["step"]
+
+
+def test_a_written_off_generator_is_refused_at_the_rewiring(old, engineer, district):
+    unit = add_unit(by=engineer, district=district, kind="generator", model="ГПУ-САУТ-ЦМ-Ш1", serial="1")
+    move_unit(by=engineer, id=uuid4(), unit=unit, type="written_off", day=DAY)
+    step = {"by": engineer, "case": approved_case(engineer, old), "day": DAY}
+    switch(engineer, old, off=True, hour=3)
+    assert refused(take_step, step="installed", serials=["1"], **step) == ["serials"]
 
 
 def test_it_completes_only_switched_off_and_past_section_2(old, engineer):
