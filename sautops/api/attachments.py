@@ -1,8 +1,7 @@
-from uuid import UUID, uuid4
+from uuid import UUID
 
 from django.http import HttpResponseBase
 from django.urls import path, reverse
-from django.utils.translation import gettext as _
 from django_filters import CharFilter, ChoiceFilter
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema_field
@@ -15,7 +14,7 @@ from maintenance.base.attachments import EXTENSIONS
 from maintenance.base.models import Attachment
 from maintenance.checks.attaching import attach
 from maintenance.norms.problems import Invalid
-from sautops.api.base import Body, Endpoint, Id, Json, Shape, describe, describe_list
+from sautops.api.base import NOT_YOURS, Body, Endpoint, Json, Shape, client_id, describe, describe_list
 from sautops.listing import Column, Filters, Listing
 from sautops.lookup import ATTACHMENT_SUBJECTS, attachment_or_404, attachment_subject
 from sautops.web.attachments import file_response
@@ -43,7 +42,7 @@ class File(serializers.FileField):
 
 
 class NewAttachment(Body):
-    id = Id(required=False, help_text="Made by the client: the same request sent again saves once.")
+    id = client_id()
     subject_type = serializers.ChoiceField(list(ATTACHMENT_SUBJECTS))
     subject_id = serializers.CharField()
     file = File(help_text="JPEG, PNG, WebP or PDF, up to 20 MB.")
@@ -81,14 +80,12 @@ class Attachments(Endpoint):
         "Attach a photo or a PDF", {201: AttachmentData, 200: AttachmentData}, NewAttachment, name="attach"
     )
     def post(self, request: Request) -> Response:
-        data = self.read(NewAttachment)
+        data = self.read_new(NewAttachment)
         subject = attachment_subject(self.user, data["subject_type"], data["subject_id"])
         if subject is None:
-            raise Invalid({"subject_id": _("Nothing of yours has this id or code.")})
+            raise Invalid({"subject_id": NOT_YOURS})
         file = data["file"]
-        [attachment] = attach(
-            by=self.user, subject=subject, files=[(data.get("id") or uuid4(), file.name, file)]
-        )
+        [attachment] = attach(by=self.user, subject=subject, files=[(data["id"], file.name, file)])
         return Response(attachment_json(attachment), 201 if attachment.is_new else 200)
 
 

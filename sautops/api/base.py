@@ -50,6 +50,8 @@ WRITE_REFUSALS = {
     413: OpenApiResponse(DETAIL, "The body is too large."),
     415: OpenApiResponse(DETAIL, "The body is of another type."),
 }
+PDF = {(200, "application/pdf"): OpenApiTypes.BINARY}
+NOT_YOURS = _("Nothing of yours has this id or code.")
 
 
 class Endpoint(APIView):
@@ -107,6 +109,11 @@ class Id(serializers.UUIDField):
         return super().to_internal_value(data if isinstance(data, str) else "")
 
 
+def client_id() -> Id:
+    """The optional id of a new object. `Endpoint.read_new` makes one if it is not given."""
+    return Id(required=False, help_text="Made by the client: the same request sent again saves once.")
+
+
 @extend_schema_field({"type": "string", "example": "14:30"})
 class LocalTime(serializers.TimeField):
     """A time of day in the district's own time zone."""
@@ -143,7 +150,7 @@ def visible(model: type[Row], user: User, key: str, value: object, by: str = "pk
     rows = cast(Any, model).objects.visible_to(user)
     row = rows.filter(**{by: text}).first() if usable else None
     if row is None:
-        raise Invalid({key: _("Nothing of yours has this id or code.")})
+        raise Invalid({key: NOT_YOURS})
     return cast(Row, row)
 
 

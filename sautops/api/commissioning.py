@@ -7,8 +7,7 @@ from rest_framework.response import Response
 from maintenance.accounts.models import Role
 from maintenance.lifecycle.commissioning import Owed, accept_point, owed_before_acceptance
 from maintenance.registry.models import Point
-from sautops.api.base import Body, Endpoint, Json, Shape, Texts, describe
-from sautops.api.printouts import PDF
+from sautops.api.base import PDF, Body, Endpoint, Json, Shape, Texts, describe
 from sautops.lookup import point_or_404
 from sautops.web.commissioning import table_response
 

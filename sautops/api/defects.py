@@ -11,7 +11,17 @@ from maintenance.checks import mending
 from maintenance.checks.models import Defect, DefectCause, DefectState
 from maintenance.norms.problems import Invalid
 from maintenance.registry.models import Point
-from sautops.api.base import Body, Endpoint, Id, Json, Reference, Shape, Text, describe, describe_list
+from sautops.api.base import (
+    Body,
+    Endpoint,
+    Json,
+    Reference,
+    Shape,
+    Text,
+    client_id,
+    describe,
+    describe_list,
+)
 from sautops.lookup import defect_or_404
 from sautops.web.defects import DEFECTS
 
@@ -27,7 +37,7 @@ class DefectDetails(Body):
 
 
 class NewDefect(DefectDetails):
-    id = Id(required=False, help_text="Made by the client: the same request sent again saves once.")
+    id = client_id()
     point = Reference(Point)
     description = serializers.CharField()
     opened_on = serializers.DateField(required=False, help_text="Today unless given.")

@@ -1,4 +1,4 @@
-from uuid import UUID, uuid4, uuid5
+from uuid import UUID, uuid5
 
 from django.shortcuts import get_object_or_404
 from django.urls import path
@@ -12,7 +12,17 @@ from maintenance.checks.models import EntryType
 from maintenance.norms.problems import Invalid
 from maintenance.norms.schedule import EVENTS
 from maintenance.registry.models import Point, Station
-from sautops.api.base import Body, Endpoint, Id, LocalTime, Reference, Shape, Text, describe, describe_list
+from sautops.api.base import (
+    Body,
+    Endpoint,
+    LocalTime,
+    Reference,
+    Shape,
+    Text,
+    client_id,
+    describe,
+    describe_list,
+)
 from sautops.api.entries import EntryData, entry_json, saved, voiding
 from sautops.web.events import EVENT_LIST
 
@@ -20,7 +30,7 @@ MOST_POINTS = 500
 
 
 class EventBody(Body):
-    id = Id(required=False, help_text="Made by the client: the same request sent again saves once.")
+    id = client_id()
     kind = serializers.ChoiceField(list(EVENTS))
     occurred_on = serializers.DateField()
     occurred_time = LocalTime(required=False)
@@ -60,7 +70,7 @@ class Events(Endpoint):
 
     @describe("Save an event", {201: EventData, 200: EventData}, NewEvent, name="save_event")
     def post(self, request: Request) -> Response:
-        event = record_event(by=self.user, entry=EventEntry(**self.read(NewEvent)))
+        event = record_event(by=self.user, entry=EventEntry(**self.read_new(NewEvent)))
         return saved(event, entry_json(event))
 
 
@@ -72,8 +82,8 @@ class EventBatch(Endpoint):
         name="save_events",
     )
     def post(self, request: Request) -> Response:
-        data = self.read(NewEvents)
-        batch_id, points = data.pop("id", uuid4()), data.pop("points", [])
+        data = self.read_new(NewEvents)
+        batch_id, points = data.pop("id"), data.pop("points", [])
         if station := data.pop("station", None):
             points += station.points.filter(retired_on=None).order_by("pk")
         if not points:

@@ -21,6 +21,7 @@ from passports.comparison import KINDS, differences
 from passports.models import Bundle, BundleState, CabinetState, Printout
 from passports.span import Span
 from sautops.api.base import (
+    PDF,
     WRITE_REFUSALS,
     Body,
     CodeReference,
@@ -114,12 +115,7 @@ def cabinet_json(point: Any) -> Json:
 
 
 class Passport(Endpoint):
-    @describe(
-        "The technical passport",
-        {(200, "application/pdf"): OpenApiTypes.BINARY},
-        name="passport",
-        parameters=SPAN,
-    )
+    @describe("The technical passport", PDF, name="passport", parameters=SPAN)
     def get(self, request: Request, id: int) -> HttpResponse:
         """Appendix 2 or 3, in Russian as the form is. Failed, amended and voided checks are left out.
 

@@ -1,12 +1,9 @@
 from django.http import HttpResponse
 from django.urls import path
-from drf_spectacular.types import OpenApiTypes
 from rest_framework.request import Request
 
-from sautops.api.base import Endpoint, describe
+from sautops.api.base import PDF, Endpoint, describe
 from sautops.web.printouts import blank_response, labels_response
-
-PDF = {(200, "application/pdf"): OpenApiTypes.BINARY}
 
 
 class Labels(Endpoint):

@@ -16,13 +16,13 @@ from maintenance.registry.models import Point
 from sautops.api.base import (
     Body,
     Endpoint,
-    Id,
     Json,
     Number,
     Reference,
     Shape,
     Text,
     Texts,
+    client_id,
     describe,
     describe_list,
 )
@@ -32,7 +32,7 @@ from sautops.web.renewals import CANDIDATES, RENEWALS, grounds_of
 
 
 class NewRenewal(Body):
-    id = Id(required=False, help_text="Made by the client: the same request sent again saves once.")
+    id = client_id()
     point = Reference(Point)
     ground = serializers.ChoiceField(list(renewal.GROUNDS))
     note = Text()

@@ -16,13 +16,13 @@ from sautops.api.base import (
     Body,
     CodeReference,
     Endpoint,
-    Id,
     Json,
     LocalTime,
     Number,
     Reference,
     Shape,
     Text,
+    client_id,
     describe,
     describe_list,
 )
@@ -30,7 +30,7 @@ from sautops.web.reports import REPORTS, report_or_404, reports_of
 
 
 class NewReport(Body):
-    id = Id(required=False, help_text="Made by the client: the same request sent again saves once.")
+    id = client_id()
     district = CodeReference(District)
     day = serializers.DateField()
     time = LocalTime(required=False)

@@ -11,7 +11,7 @@ from rest_framework.response import Response
 from maintenance.accounts.models import Role
 from maintenance.checks.models import Entry
 from maintenance.checks.switching import moment_of, switch_point
-from sautops.api.base import Body, Endpoint, Id, Json, Text, describe
+from sautops.api.base import Body, Endpoint, Json, Text, client_id, describe
 from sautops.api.entries import EntryData, entry_json, saved
 from sautops.lookup import point_or_404
 
@@ -25,7 +25,7 @@ class Moment(serializers.DateTimeField):
 
 
 class NewSwitch(Body):
-    id = Id(required=False, help_text="Made by the client: the same request sent again saves once.")
+    id = client_id()
     at = Moment(required=False, help_text="Now unless given. With no offset, in the district's time zone.")
     reason = Text(help_text="Required for switching off.")
     journal_entry = serializers.CharField(help_text="The number of the entry in the Журнал осмотра.")

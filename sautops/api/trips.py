@@ -3,7 +3,6 @@ from uuid import UUID
 
 from django.http import HttpResponse
 from django.urls import path
-from drf_spectacular.types import OpenApiTypes
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -15,15 +14,16 @@ from maintenance.planning.models import Mark, Trip, TripRow, TripState
 from maintenance.registry.details import DIRECTIONS
 from maintenance.registry.models import Point, Station
 from sautops.api.base import (
+    PDF,
     WRITE_REFUSALS,
     Body,
     Endpoint,
-    Id,
     Json,
     LocalTime,
     Reference,
     Shape,
     Text,
+    client_id,
     describe,
     describe_list,
 )
@@ -59,7 +59,7 @@ class TripMarks(Body):
 
 
 class NewTrip(TripMarks):
-    id = Id(required=False, help_text="Made by the client: the same request sent again saves once.")
+    id = client_id()
     card = serializers.IntegerField()
     direction = serializers.ChoiceField(list(DIRECTIONS))
     planned = serializers.BooleanField(required=False, help_text="Plans a laboratory car: card 3 falls due.")
@@ -214,11 +214,7 @@ class Cancel(TripEndpoint):
 
 
 class Act(Endpoint):
-    @describe(
-        "The trip's act; for card 3, both acts",
-        {(200, "application/pdf"): OpenApiTypes.BINARY},
-        name="trip_act",
-    )
+    @describe("The trip's act; for card 3, both acts", PDF, name="trip_act")
     def get(self, request: Request, uuid: UUID) -> HttpResponse:
         return act_response(trip_or_404(self.user, uuid))
 

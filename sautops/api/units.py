@@ -12,18 +12,18 @@ from maintenance.lifecycle.models import UnitEntry
 from maintenance.registry.models import UnitKind
 from maintenance.registry.unit_lists import DEADLINES, STATES
 from sautops.api.base import (
+    PDF,
     Body,
     CodeReference,
     Endpoint,
-    Id,
     Json,
     Number,
     Shape,
     Text,
+    client_id,
     describe,
     describe_list,
 )
-from sautops.api.printouts import PDF
 from sautops.lookup import unit_or_404
 from sautops.web.units import UNITS, journal_response
 
@@ -36,7 +36,7 @@ class NewUnit(Body):
 
 
 class UnitDay(Body):
-    id = Id(required=False, help_text="Made by the client: the same request sent again saves once.")
+    id = client_id()
     day = serializers.DateField()
     note = Text()
 
