@@ -77,6 +77,7 @@ class Endpoint(APIView):
         return {"id": uuid4(), **self.read(body)}
 
     def page_of(self, listing: Listing, as_json: Callable[[Any], Json]) -> Response:
+        require(self.user, listing.least_role)
         rows, following = rest_page(listing, self.request)
         return Response({"results": [as_json(row) for row in rows], "next": following})
 

@@ -13,7 +13,6 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from maintenance.accounts.models import District, Role
-from maintenance.accounts.rights import require
 from maintenance.exchange.columns import TABLES
 from maintenance.exchange.models import ImportRun
 from maintenance.exchange.report import worded_fault
@@ -117,7 +116,6 @@ class Imports(ImportEndpoint):
 
     @describe_list("List imports", IMPORTS, ImportData, name="list_imports")
     def get(self, request: Request) -> Response:
-        require(self.user, IMPORTS.least_role)
         return self.page_of(IMPORTS, import_json)
 
     @describe(

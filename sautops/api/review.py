@@ -6,7 +6,6 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from maintenance.accounts.models import Role
-from maintenance.accounts.rights import require
 from maintenance.planning.review import comment_on, countersign
 from sautops.api.base import Body, Endpoint, Id, Shape, Texts, describe, describe_list
 from sautops.api.entries import Signature
@@ -50,7 +49,6 @@ class ReviewData(Shape):
 class ReviewList(Endpoint):
     @describe_list("List the records that wait for review", REVIEW, RecordData, name="list_awaiting_review")
     def get(self, request: Request) -> Response:
-        require(self.user, REVIEW.least_role)
         return self.page_of(REVIEW, record_json)
 
 

@@ -92,7 +92,8 @@ DISTRICTS = Listing(
     sort="name",
     empty=_("No districts yet. Add the first one: stations, crews and people belong to a district."),
     actions=lambda user: adding(_("Add a district"), "district-new", has_districts(user)),
-    least_role=Role.ADMIN,
+    # REST lists them to anyone; `section` keeps the page for administrators.
+    least_role=Role.READER,
 )
 
 CREWS = Listing(
