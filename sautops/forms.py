@@ -15,6 +15,7 @@ from contextlib import contextmanager
 from datetime import date
 from decimal import Decimal
 from typing import Any
+from uuid import uuid4
 
 from django import forms
 from django.db.models import QuerySet
@@ -32,6 +33,15 @@ class PageForm(forms.Form):
     """Says which fields may be left empty."""
 
     marks_optional = True
+
+
+class EntryIdField(forms.UUIDField):
+    """Made when the form is drawn, so that a form sent twice saves once."""
+
+    widget = forms.HiddenInput
+
+    def __init__(self) -> None:
+        super().__init__(initial=uuid4)
 
 
 class NumberField(forms.Field):
@@ -106,6 +116,12 @@ def choices_from(form: forms.BaseForm, name: str, rows: QuerySet[Any]) -> None:
 def posted(request: HttpRequest) -> QueryDict | None:
     """The data to bind a form to. An empty POST is bound too, and so gets its errors."""
     return request.POST if request.method == "POST" else None
+
+
+def require_valid(form: forms.BaseForm) -> None:
+    """For REST, where a page's form reads the query: its errors become a refusal."""
+    if not form.is_valid():
+        raise Invalid({name: " ".join(map(str, errors)) for name, errors in form.errors.items()})
 
 
 @contextmanager

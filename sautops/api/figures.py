@@ -6,9 +6,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from maintenance.checks.models import Defect
-from maintenance.norms.problems import Invalid
 from maintenance.planning.figures import generator_models
 from sautops.api.base import Endpoint, Shape, describe, describe_list
+from sautops.forms import require_valid
 from sautops.web.figure_lists import DOWNTIMES, FAILURES, NO_CAUSE, TERMS, hours_in_period, repair_days
 from sautops.web.figures import PeriodForm, groups_of, whole_query
 
@@ -111,8 +111,7 @@ class AllFigures(Endpoint):
     )
     def get(self, request: Request) -> Response:
         form = PeriodForm(request.GET, self.user)
-        if not form.is_valid():
-            raise Invalid({name: " ".join(map(str, errors)) for name, errors in form.errors.items()})
+        require_valid(form)
         figures = form.figures()
         groups = groups_of(figures, form.chosen_districts(), whole_query(form))
         parts = {

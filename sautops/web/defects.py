@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from typing import Any
-from uuid import UUID, uuid4
+from uuid import UUID
 
 import django_filters
 from django import forms
@@ -17,7 +17,7 @@ from maintenance.accounts.models import AuditLine, District, Role, User
 from maintenance.accounts.rights import may, require
 from maintenance.checks import mending
 from maintenance.checks.models import Defect, DefectCause, DefectState
-from sautops.forms import DayField, PageForm, choices_from, form_page, posted, problems_into
+from sautops.forms import DayField, EntryIdField, PageForm, choices_from, form_page, posted, problems_into
 from sautops.links import Link, link_to
 from sautops.listing import Column, DayFilter, Listing, RelatedFilter, list_view
 from sautops.lookup import defect_or_404, point_or_404
@@ -81,7 +81,7 @@ class AssignmentForm(PageForm):
 
 
 class NewDefectForm(AssignmentForm):
-    id = forms.UUIDField(widget=forms.HiddenInput, initial=uuid4)
+    id = EntryIdField()
     description = forms.CharField(
         label=_("What is wrong"), max_length=2000, widget=forms.Textarea({"rows": 3})
     )

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
-from uuid import uuid4, uuid5
+from uuid import uuid5
 
 import django_filters
 from django import forms
@@ -23,7 +23,7 @@ from maintenance.norms.schedule import CARDS_DUE_AFTER, EVENTS
 from maintenance.norms.spec import Generator
 from maintenance.registry.models import Point, Station
 from maintenance.registry.nominal import installed_on
-from sautops.forms import DayField, PageForm, TimeOfDayField, choices_from, form_page, posted
+from sautops.forms import DayField, EntryIdField, PageForm, TimeOfDayField, choices_from, form_page, posted
 from sautops.links import Link, link_to
 from sautops.listing import Column, DayFilter, Listing, list_view
 from sautops.web.navigation import user_of
@@ -77,7 +77,7 @@ class GeneratorRow:
 
 
 class EventForm(PageForm):
-    id = forms.UUIDField(widget=forms.HiddenInput, initial=uuid4)
+    id = EntryIdField()
     kind = forms.ChoiceField(label=_("What happened"), choices=list(EVENTS.items()), widget=forms.RadioSelect)
     occurred_on = DayField(label=_("Date"))
     occurred_time = TimeOfDayField(label=_("Time"))

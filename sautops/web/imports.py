@@ -2,7 +2,7 @@
 
 import hashlib
 from typing import Any
-from uuid import UUID, uuid4
+from uuid import UUID
 
 from django import forms
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
@@ -21,7 +21,7 @@ from maintenance.exchange.register_file import template_tables
 from maintenance.exchange.report import MOST_LINES, worded_place
 from maintenance.exchange.runs import rerun_import, start_import
 from maintenance.exchange.tables import IGNORED
-from sautops.forms import PageForm, choices_from, form_page, posted, problems_into
+from sautops.forms import EntryIdField, PageForm, choices_from, form_page, posted, problems_into
 from sautops.links import link_to
 from sautops.listing import Column, DistrictFilter, Filters, Listing, has_districts, list_view
 from sautops.listing.exports import workbook_file
@@ -67,7 +67,7 @@ IMPORTS = Listing(
 
 
 class UploadForm(PageForm):
-    id = forms.UUIDField(widget=forms.HiddenInput, initial=uuid4)
+    id = EntryIdField()
     district: forms.Field = forms.ModelChoiceField(None, label=_("District"), empty_label=None)
     kind = forms.ChoiceField(label=_("What it holds"), widget=forms.RadioSelect)
     file = forms.FileField(

@@ -10,14 +10,13 @@ from django.utils.translation import gettext_lazy as _
 
 from maintenance.accounts.models import Role
 from maintenance.accounts.rights import may
-from maintenance.norms.problems import Invalid
 from maintenance.registry.models import Point
 from passports.cabinets import last_taken, note_taken, state_now
 from passports.models import Cabinet, Printout
 from passports.passport import Passport, passport_html
 from passports.printing import printed
 from passports.span import WHOLE, Span
-from sautops.forms import DayField, PageForm, problems_into
+from sautops.forms import DayField, PageForm, problems_into, require_valid
 from sautops.links import Link, absolute
 from sautops.lookup import point_or_404
 from sautops.pdf_response import pdf_response
@@ -36,8 +35,7 @@ class SpanForm(PageForm):
         return self.cleaned_data
 
     def span(self) -> Span:
-        if not self.is_valid():
-            raise Invalid({name: " ".join(map(str, errors)) for name, errors in self.errors.items()})
+        require_valid(self)
         span: Span = self.cleaned_data["span"]
         return span
 

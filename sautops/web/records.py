@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 from typing import Any
-from uuid import UUID, uuid4
+from uuid import UUID
 
 import django_filters
 from django import forms
@@ -20,7 +20,7 @@ from maintenance.checks.models import Entry, EntryType, Outcome, Record
 from maintenance.checks.voiding import VOIDABLE, may_replace, role_to_replace, void_entry
 from maintenance.norms.sheet import Field
 from maintenance.norms.words import show
-from sautops.forms import PageForm, form_page, posted, problems_into
+from sautops.forms import EntryIdField, PageForm, form_page, posted, problems_into
 from sautops.links import link_to
 from sautops.listing import Column, DayFilter, Listing, list_view
 from sautops.lookup import record_or_404
@@ -136,7 +136,7 @@ def record_page(request: HttpRequest, uuid: UUID) -> HttpResponse:
 
 
 class VoidForm(PageForm):
-    id = forms.UUIDField(widget=forms.HiddenInput, initial=uuid4)
+    id = EntryIdField()
     reason = forms.CharField(label=_("Reason"), max_length=500, widget=forms.Textarea({"rows": 3}))
 
 

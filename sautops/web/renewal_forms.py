@@ -1,7 +1,6 @@
 """The forms of a renewal case: its opening, and each step."""
 
 from typing import Any
-from uuid import uuid4
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
@@ -12,11 +11,11 @@ from maintenance.lifecycle.renewal_design import HOUSINGS, kept_lengths, types_o
 from maintenance.norms.refit import ROWS_BEHIND
 from maintenance.norms.words import show
 from maintenance.registry.nominal import spec_on
-from sautops.forms import DayField, LinesField, NumberField, PageForm
+from sautops.forms import DayField, EntryIdField, LinesField, NumberField, PageForm
 
 
 class OpeningForm(PageForm):
-    id = forms.UUIDField(widget=forms.HiddenInput, initial=uuid4)
+    id = EntryIdField()
     ground = forms.ChoiceField(label=_("Ground"), choices=list(GROUNDS.items()))
     cabinet_or_cable = forms.BooleanField(
         label=_("The cabinet or the cable must be replaced too"), required=False

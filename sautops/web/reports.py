@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 from typing import Any
-from uuid import UUID, uuid4
+from uuid import UUID
 
 import django_filters
 from django import forms
@@ -22,6 +22,7 @@ from maintenance.lifecycle.reports import FINDINGS, enter_report, investigate, l
 from maintenance.norms.words import show
 from sautops.forms import (
     DayField,
+    EntryIdField,
     NumberField,
     PageForm,
     TimeOfDayField,
@@ -124,7 +125,7 @@ REPORTS = Listing(
 
 
 class ReportForm(PageForm):
-    id = forms.UUIDField(widget=forms.HiddenInput, initial=uuid4)
+    id = EntryIdField()
     district: forms.Field = forms.ModelChoiceField(None, label=_("District"), empty_label=None)
     day = DayField(label=_("Date"))
     time = TimeOfDayField(label=_("Time"), required=False)

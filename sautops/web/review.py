@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from typing import Any
-from uuid import UUID, uuid4
+from uuid import UUID
 
 from django import forms
 from django.contrib import messages
@@ -28,7 +28,7 @@ from maintenance.planning.review import (
     countersign,
     may_comment,
 )
-from sautops.forms import PageForm, form_page, posted, problems_into
+from sautops.forms import EntryIdField, PageForm, form_page, posted, problems_into
 from sautops.listing import Column, Listing, list_page
 from sautops.lookup import record_or_404
 from sautops.web.navigation import user_of
@@ -122,7 +122,7 @@ def countersign_one(request: HttpRequest, uuid: UUID) -> HttpResponse:
 
 
 class CommentForm(PageForm):
-    id = forms.UUIDField(widget=forms.HiddenInput, initial=uuid4)
+    id = EntryIdField()
     text = forms.CharField(label=_("Comment"), max_length=LONGEST_COMMENT, widget=forms.Textarea({"rows": 2}))
 
 

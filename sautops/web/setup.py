@@ -16,7 +16,7 @@ from django.views.decorators.cache import never_cache
 
 from maintenance.accounts.installation import add_first_admin, needs_first_admin
 from maintenance.accounts.models import User
-from maintenance.norms.problems import Invalid
+from sautops.forms import form_page, posted, problems_into
 
 LINK_LIFE = timedelta(days=1)
 SALT = "sautops.setup"
@@ -61,24 +61,18 @@ def setup(request: HttpRequest, key: str) -> HttpResponse:
         return redirect("home")
     if not is_live(key):
         return render(request, "setup_expired.html", status=403)
-    form = FirstAdminForm(request.POST or None)
+    form = FirstAdminForm(posted(request))
     if form.is_valid():
-        try:
+        with problems_into(form):
             admin = add_first_admin(
                 **{name: form.cleaned_data[name] for name in ("login", "name", "password")}
             )
-        except Invalid as error:
-            form.add_error(None, forms.ValidationError(error.worded()))
-        else:
             auth.login(request, admin, settings.AUTHENTICATION_BACKENDS[-1])
             return redirect("home")
-    context = {
-        "title": _("The first administrator"),
-        "intro": _("This account will create districts and the accounts of everyone else."),
-        "form": form,
-        "submit": _("Create and sign in"),
-    }
-    return render(request, "form_page.html", context)
+    intro = _("This account will create districts and the accounts of everyone else.")
+    return form_page(
+        request, form, title=_("The first administrator"), intro=intro, submit=_("Create and sign in")
+    )
 
 
 urlpatterns = [path("setup/<str:key>/", setup, name="setup")]

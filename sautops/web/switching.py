@@ -1,7 +1,6 @@
 """The page on which a supervisor switches a point off, or on again."""
 
 from datetime import datetime
-from uuid import uuid4
 
 from django import forms
 from django.contrib import messages
@@ -15,14 +14,14 @@ from maintenance.accounts.models import Role
 from maintenance.accounts.rights import require
 from maintenance.checks.models import DefectState
 from maintenance.checks.switching import owed_checks, switch_point
-from sautops.forms import DayField, PageForm, TimeOfDayField, form_page, posted, problems_into
+from sautops.forms import DayField, EntryIdField, PageForm, TimeOfDayField, form_page, posted, problems_into
 from sautops.lookup import point_or_404
 from sautops.web.navigation import user_of
 from sautops.web.point_lists import point_crumbs
 
 
 class SwitchForm(PageForm):
-    id = forms.UUIDField(widget=forms.HiddenInput, initial=uuid4)
+    id = EntryIdField()
     day = DayField(label=_("Date"))
     time = TimeOfDayField(label=_("Time"))
     journal_entry = forms.CharField(label=_("Entry in the inspection log"), max_length=100)

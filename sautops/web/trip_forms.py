@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
-from uuid import uuid4
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
@@ -16,7 +15,7 @@ from maintenance.planning.trips import Passing, Ride
 from maintenance.registry.details import DIRECTIONS
 from maintenance.registry.models import Point, Station
 from maintenance.registry.nominal import spec_on
-from sautops.forms import DayField, PageForm, TimeOfDayField, choices_from
+from sautops.forms import DayField, EntryIdField, PageForm, TimeOfDayField, choices_from
 
 # The trip itself supplies these to each point's sheet.
 KNOWN_KEYS = ("reception_ok", "processed_on")
@@ -43,7 +42,7 @@ class RouteForm(PageForm):
 
 
 class PlanForm(RouteForm):
-    id = forms.UUIDField(widget=forms.HiddenInput, initial=uuid4)
+    id = EntryIdField()
     card = None  # type: ignore[assignment]
     day = DayField(label=_("Date"))
     field_order = ["day"]
@@ -54,7 +53,7 @@ class MoveForm(PageForm):
 
 
 class MarksForm(PageForm):
-    id = forms.UUIDField(widget=forms.HiddenInput, initial=uuid4)
+    id = EntryIdField()
     day = DayField(label=_("Date"))
     time = TimeOfDayField(label=_("Time"))
     vehicle = forms.CharField(label=_("Locomotive or car"), required=False, max_length=100)

@@ -1,7 +1,6 @@
 """One unit: where it has stood, its bench checks and other entries, and its model's norms."""
 
 from typing import Any
-from uuid import uuid4
 
 from django import forms
 from django.contrib import messages
@@ -15,7 +14,7 @@ from maintenance.accounts.rights import may, require
 from maintenance.lifecycle import workshop
 from maintenance.registry.models import Unit
 from maintenance.registry.units import warnings_for, worded
-from sautops.forms import DayField, NumberField, PageForm, form_page, posted, problems_into
+from sautops.forms import DayField, EntryIdField, NumberField, PageForm, form_page, posted, problems_into
 from sautops.links import Link, link_to
 from sautops.lookup import unit_or_404
 from sautops.web.navigation import user_of
@@ -31,7 +30,7 @@ NORM_PARTS = {
 
 
 class EntryForm(PageForm):
-    id = forms.UUIDField(widget=forms.HiddenInput, initial=uuid4)
+    id = EntryIdField()
     day = DayField(label=_("Date"))
     note = forms.CharField(label=_("Note"), max_length=500, required=False)
 
