@@ -22,9 +22,9 @@ from sautops.forms import choices_from, form_page, posted, problems_into
 from sautops.links import absolute, link_to
 from sautops.listing import Column, DistrictFilter, Filters, Listing, RelatedFilter, has_districts, list_view
 from sautops.web.cabinets import CABINETS, confirm
+from sautops.web.choices import districts_of, stations_of
 from sautops.web.navigation import user_of
 from sautops.web.passports import SpanForm
-from sautops.web.point_lists import stations_of
 
 STATE_TONES = {BundleState.PRINTING: "soon", BundleState.READY: "ok", BundleState.FAILED: "failed"}
 
@@ -69,7 +69,7 @@ class BundleForm(SpanForm):
 
     def __init__(self, user: User, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        choices_from(self, "district", District.objects.visible_to(user).order_by("sort_key"))
+        choices_from(self, "district", districts_of(user))
         choices_from(self, "station", stations_of(user))
         if user.district_id:
             del self.fields["district"]

@@ -33,8 +33,9 @@ from sautops.listing import (
     has_districts,
     list_page,
 )
+from sautops.web.choices import stations_of
 from sautops.web.navigation import user_of
-from sautops.web.point_lists import point_crumbs, stations_of
+from sautops.web.point_lists import point_crumbs
 from sautops.web.points import BY_STATION, crews_of
 
 STATE_TONES = {

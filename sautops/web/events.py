@@ -26,8 +26,9 @@ from maintenance.registry.nominal import installed_on
 from sautops.forms import DayField, EntryIdField, PageForm, TimeOfDayField, choices_from, form_page, posted
 from sautops.links import Link, link_to
 from sautops.listing import Column, DayFilter, Listing, list_view
+from sautops.web.choices import stations_of
 from sautops.web.navigation import user_of
-from sautops.web.point_lists import PointRowFilters, point_columns, stations_of
+from sautops.web.point_lists import PointRowFilters, point_columns
 from sautops.web.records import STATES
 
 

@@ -21,6 +21,7 @@ from maintenance.planning.figures import Figures, Tally, figures_for
 from maintenance.registry.models import Station
 from sautops.charts import Bar, Chart
 from sautops.forms import DayField
+from sautops.web.choices import districts_of
 from sautops.web.figure_lists import CAUSES, NO_CAUSE
 from sautops.web.navigation import user_of
 
@@ -44,7 +45,7 @@ class PeriodForm(forms.Form):
         super().__init__({name: query.get(name) for name in self.base_fields})
         self.user = user
         district: Any = self.fields["district"]
-        district.queryset = District.objects.visible_to(user).order_by("sort_key")
+        district.queryset = districts_of(user)
         self.districts = list(district.queryset)
         if len(self.districts) < 2:
             district.widget = forms.HiddenInput()

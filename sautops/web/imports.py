@@ -11,7 +11,7 @@ from django.urls import path, reverse
 from django.utils.html import escape
 from django.utils.translation import gettext_lazy as _
 
-from maintenance.accounts.models import District, Role, User
+from maintenance.accounts.models import Role, User
 from maintenance.accounts.rights import may, require
 from maintenance.exchange import limits
 from maintenance.exchange.columns import TABLES
@@ -21,10 +21,11 @@ from maintenance.exchange.register_file import template_tables
 from maintenance.exchange.report import MOST_LINES, worded_place
 from maintenance.exchange.runs import rerun_import, start_import
 from maintenance.exchange.tables import IGNORED
-from sautops.forms import EntryIdField, PageForm, choices_from, form_page, posted, problems_into
+from sautops.forms import EntryIdField, PageForm, form_page, posted, problems_into
 from sautops.links import link_to
 from sautops.listing import Column, DistrictFilter, Filters, Listing, has_districts, list_view
 from sautops.listing.exports import workbook_file
+from sautops.web.choices import DistrictField, offer_choices
 from sautops.web.navigation import user_of
 
 KINDS = {"points": _("Points"), "history": _("Past checks")}
@@ -68,7 +69,7 @@ IMPORTS = Listing(
 
 class UploadForm(PageForm):
     id = EntryIdField()
-    district: forms.Field = forms.ModelChoiceField(None, label=_("District"), empty_label=None)
+    district = DistrictField()
     kind = forms.ChoiceField(label=_("What it holds"), widget=forms.RadioSelect)
     file = forms.FileField(
         label=_("File"), widget=forms.FileInput({"accept": ".xlsx,.xls,.ods,.csv,.tsv,.txt"})
@@ -77,13 +78,11 @@ class UploadForm(PageForm):
     def __init__(self, *args: Any, user: User) -> None:
         kinds = [(kind, label) for kind, label in KINDS.items() if may(user, ROLES[kind])]
         super().__init__(*args)
-        self.initial = {"kind": kinds[0][0], "district": user.district_id}
-        choices_from(self, "district", District.objects.visible_to(user).order_by("sort_key"))
+        self.initial = {"kind": kinds[0][0]}
+        offer_choices(self, user)
         self.fields["kind"].choices = kinds  # type: ignore[attr-defined]
         size = _("XLSX, XLS, ODS or CSV, up to %(most)s MB.") % {"most": limits.FILE_MEGABYTES}
         self.fields["file"].help_text = size
-        if user.district_id:
-            self.fields["district"].widget = forms.HiddenInput()
 
 
 class MappingForm(forms.Form):

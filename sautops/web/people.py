@@ -13,7 +13,7 @@ from django.urls import path, reverse
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.debug import sensitive_post_parameters
 
-from maintenance.accounts.models import Crew, District, Railway, Role, User
+from maintenance.accounts.models import District, Railway, Role, User
 from maintenance.accounts.people import Account, change_person, create_person, set_password
 from maintenance.accounts.rights import covers
 from maintenance.base.named import matching
@@ -21,6 +21,7 @@ from sautops.forms import PageForm, form_page, posted, problems_into
 from sautops.links import link_to
 from sautops.listing import Column, DistrictFilter, Filters, FlagFilter, Listing, SearchFilter, has_districts
 from sautops.web.administration import admin_of, section
+from sautops.web.choices import CrewField, districts_of, offer_choices
 from sautops.web.profile import PASSWORD_RULES, NewPasswordForm, live_tokens, password_field
 
 EVERYWHERE = "all"
@@ -77,22 +78,6 @@ def scope_key(railway: Railway | None, district: District | None) -> str:
     return f"railway-{railway.pk}" if railway else EVERYWHERE
 
 
-class CrewField(forms.ModelChoiceField):
-    """The user's crews, each with its district if the user has several."""
-
-    def __init__(self, **options: Any) -> None:
-        super().__init__(None, label=_("Crew"), required=False, empty_label="—", **options)
-        self.with_district = False
-
-    def offer_to(self, user: User) -> None:
-        crews = Crew.objects.visible_to(user).select_related("district")
-        self.queryset = crews.order_by("district__sort_key", "sort_key")
-        self.with_district = has_districts(user)
-
-    def label_from_instance(self, obj: Any) -> str:
-        return f"{obj.district} · {obj}" if self.with_district else str(obj)
-
-
 class PersonForm(PageForm):
     name = forms.CharField(
         label=_("Surname and initials"), max_length=100, help_text=_("As a passport prints it.")
@@ -127,14 +112,14 @@ class PersonForm(PageForm):
             del self.fields["in_directory"]
         # Narrowest first, so that the default never grants more than was meant.
         offered: list[tuple[Railway | None, District | None]] = [
-            *((None, district) for district in District.objects.visible_to(admin).order_by("sort_key")),
+            *((None, district) for district in districts_of(admin)),
             *((railway, None) for railway in Railway.objects.visible_to(admin).order_by("sort_key")),
             (None, None),
         ]
         self.scopes = {scope_key(*scope): scope for scope in offered if covers(admin, *scope)}
         fields: dict[str, Any] = self.fields
         fields["scope"].choices = [(key, self.scope_label(*scope)) for key, scope in self.scopes.items()]
-        fields["crew"].offer_to(admin)
+        offer_choices(self, admin)
 
     @staticmethod
     def scope_label(railway: Railway | None, district: District | None) -> str:

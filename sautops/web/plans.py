@@ -24,6 +24,7 @@ from passports.plan import plan_pdf, plan_xlsx
 from sautops.forms import DayField, PageForm, form_page, posted, problems_into
 from sautops.links import Link, link_to
 from sautops.listing.exports import XLSX
+from sautops.web.choices import districts_of
 from sautops.web.navigation import user_of
 
 FILES = {"pdf": (plan_pdf, "application/pdf"), "xlsx": (plan_xlsx, XLSX)}
@@ -45,7 +46,7 @@ def plan_file(graph: Graph, kind: str) -> HttpResponse:
 
 
 def plans(request: HttpRequest) -> HttpResponse:
-    districts = District.objects.visible_to(user_of(request)).order_by("sort_key")
+    districts = districts_of(user_of(request))
     links = [Link(district, month_link(district.pk, district.today()).url) for district in districts]
     if len(links) == 1:
         return redirect(links[0].url)

@@ -13,15 +13,9 @@ from maintenance.norms.spec import Spec, stored_spec
 from maintenance.registry.details import DETAIL_FIELDS, DIRECTIONS
 from maintenance.registry.models import Point, Station
 from sautops.forms import DayField, NumberField, PageForm
+from sautops.web.choices import StationField
 
 SHOWN_SALT = "nominal data shown"
-
-
-class StationField(forms.ModelChoiceField):
-    with_district = False
-
-    def label_from_instance(self, obj: Any) -> str:
-        return f"{obj} ({obj.district})" if self.with_district else str(obj)
 
 
 class DetailsForm(PageForm):

@@ -4,13 +4,11 @@ from collections.abc import Sequence
 from typing import Any
 
 import django_filters
-from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from maintenance.accounts.models import User
 from maintenance.norms.cards import CARDS
-from maintenance.registry.models import Point, Station
+from maintenance.registry.models import Point
 from sautops.links import Link, link_to
 from sautops.listing import (
     Column,
@@ -21,11 +19,8 @@ from sautops.listing import (
     SearchFilter,
     has_districts,
 )
+from sautops.web.choices import stations_of
 from sautops.web.points import crews_of
-
-
-def stations_of(user: User) -> QuerySet[Station]:
-    return Station.objects.visible_to(user).order_by("sort_key")
 
 
 class PointRowFilters(Filters):

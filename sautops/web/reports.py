@@ -13,7 +13,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import path, reverse
 from django.utils.translation import gettext_lazy as _
 
-from maintenance.accounts.models import District, Role, User
+from maintenance.accounts.models import Role, User
 from maintenance.accounts.rights import may, require
 from maintenance.lifecycle.models import CrewReport
 from maintenance.lifecycle.models.reports import ReportCause, Severity
@@ -42,6 +42,7 @@ from sautops.listing import (
     has_districts,
     list_page,
 )
+from sautops.web.choices import DistrictField, PointField, offer_choices
 from sautops.web.navigation import user_of
 
 INVESTIGATING = _("Being investigated")
@@ -126,7 +127,7 @@ REPORTS = Listing(
 
 class ReportForm(PageForm):
     id = EntryIdField()
-    district: forms.Field = forms.ModelChoiceField(None, label=_("District"), empty_label=None)
+    district = DistrictField()
     day = DayField(label=_("Date"))
     time = TimeOfDayField(label=_("Time"), required=False)
     train = forms.CharField(label=_("Train"), max_length=20)
@@ -137,11 +138,6 @@ class ReportForm(PageForm):
         label=_("What happened"), max_length=1800, widget=forms.Textarea({"rows": 3})
     )
     severity = forms.ChoiceField(label=_("How it ended"), choices=Severity.choices, widget=forms.RadioSelect)
-
-
-class PointField(forms.ModelChoiceField):
-    def label_from_instance(self, obj: Any) -> str:
-        return str(obj.full_name)
 
 
 class InvestigationForm(PageForm):
@@ -163,7 +159,7 @@ def new_report(request: HttpRequest) -> HttpResponse:
     user = user_of(request)
     require(user, Role.MECHANIC)
     form = ReportForm(posted(request))
-    choices_from(form, "district", District.objects.visible_to(user).order_by("sort_key"))
+    offer_choices(form, user)
     if form.is_valid():
         with problems_into(form):
             return redirect("report", enter_report(by=user, **form.cleaned_data)[0].uuid)

@@ -16,8 +16,8 @@ from maintenance.lifecycle.speed_orders import apply_speed_order, speed_loops
 from maintenance.norms.words import show
 from maintenance.registry.models import Point
 from sautops.forms import DayField, NumberField, PageForm, choices_from, form_page, posted, problems_into
+from sautops.web.choices import stations_of
 from sautops.web.navigation import user_of
-from sautops.web.point_lists import stations_of
 from sautops.web.tools import tool_tabs
 
 

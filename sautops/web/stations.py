@@ -28,10 +28,9 @@ from sautops.listing import (
     list_page,
     list_view,
 )
+from sautops.web.choices import CrewField, DistrictField, offer_choices
 from sautops.web.navigation import user_of
-from sautops.web.people import CrewField
 from sautops.web.points import POINTS, PointFilters, crews_of, points_of
-from sautops.web.structure import DistrictField
 
 
 class StationFilters(Filters):
@@ -44,7 +43,7 @@ class StationPointFilters(PointFilters):
     district = station = crew = None  # type: ignore[assignment]
 
 
-def stations_of(user: User) -> QuerySet[Any]:
+def counted_stations(user: User) -> QuerySet[Any]:
     stations = Station.objects.visible_to(user).select_related("district", "crew")
     return stations.annotate(point_count=Count("points", filter=Q(points__retired_on=None)))
 
@@ -57,7 +56,7 @@ def actions_for(user: User) -> list[Link]:
 STATIONS = Listing(
     name="stations",
     title=_("Stations"),
-    rows=stations_of,
+    rows=counted_stations,
     filters=StationFilters,
     columns=[
         Column("name", _("Station"), link=lambda row: reverse("station", args=[row.pk]), sort=["sort_key"]),
@@ -88,9 +87,7 @@ class StationForm(PageForm):
 
     def __init__(self, *args: Any, user: User, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        for field in self.fields.values():
-            if isinstance(field, CrewField | DistrictField):
-                field.offer_to(user)
+        offer_choices(self, user)
 
 
 class NewStationForm(StationForm):
@@ -109,7 +106,7 @@ def station_crumbs(station: Station) -> list[Link]:
 
 def station_page(request: HttpRequest, pk: int) -> HttpResponseBase:
     user = user_of(request)
-    station = get_object_or_404(stations_of(user), pk=pk)
+    station = get_object_or_404(counted_stations(user), pk=pk)
     points = replace(
         POINTS,
         rows=lambda user: points_of(user).filter(station=station),

@@ -21,6 +21,7 @@ from sautops.forms import PageForm, form_page, posted, problems_into
 from sautops.links import Link, link_to
 from sautops.listing import Column, DistrictFilter, Filters, Listing, SearchFilter, has_districts
 from sautops.web.administration import admin_of, section
+from sautops.web.choices import DistrictField, offer_choices
 
 RUSSIAN_ZONES = {
     "Europe/Kaliningrad": _("Kaliningrad"),
@@ -132,28 +133,12 @@ class NewDistrictForm(DistrictForm):
     railway = forms.CharField(label=_("Railway"), max_length=100, widget=forms.TextInput({"list": "known"}))
 
 
-class DistrictField(forms.ModelChoiceField):
-    """The user's districts. With only one there is nothing to choose, and it is filled in."""
-
-    def __init__(self) -> None:
-        super().__init__(None, label=_("District"), empty_label="—")
-
-    def offer_to(self, user: User) -> None:
-        self.queryset = District.objects.visible_to(user).order_by("sort_key")
-        districts = list(self.queryset[:2])
-        if len(districts) == 1:
-            self.initial, self.widget = districts[0].pk, forms.HiddenInput()
-        if not districts:
-            self.help_text = _("There are no districts yet. An administrator adds them in “Administration”.")
-
-
 class NewCrewForm(NameForm):
     district = DistrictField()
 
     def __init__(self, *args: Any, admin: User) -> None:
         super().__init__(*args)
-        fields: dict[str, Any] = self.fields
-        fields["district"].offer_to(admin)
+        offer_choices(self, admin)
 
 
 def saving_page(

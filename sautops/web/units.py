@@ -17,7 +17,7 @@ from maintenance.norms.typed import EARLIEST_DAY, LATEST_DAY
 from maintenance.registry.models import UnitKind
 from maintenance.registry.unit_lists import STATES, units_of
 from passports.journal import journal_pdf
-from sautops.forms import PageForm, choices_from, form_page, posted, problems_into
+from sautops.forms import PageForm, form_page, posted, problems_into
 from sautops.links import Link, link_to
 from sautops.listing import (
     Column,
@@ -30,6 +30,7 @@ from sautops.listing import (
     list_view,
 )
 from sautops.pdf_response import pdf_response
+from sautops.web.choices import DistrictField, offer_choices
 from sautops.web.navigation import user_of
 
 
@@ -95,7 +96,7 @@ UNITS = Listing(
 
 
 class UnitForm(PageForm):
-    district: forms.Field = forms.ModelChoiceField(None, label=_("District"), empty_label=None)
+    district = DistrictField()
     kind = forms.ChoiceField(label=_("Kind of unit"), choices=UnitKind.choices)
     model = forms.CharField(label=_("Model"), max_length=60)
     serial = forms.CharField(label=_("Serial number"), max_length=40)
@@ -105,7 +106,7 @@ def new_unit(request: HttpRequest) -> HttpResponse:
     user = user_of(request)
     require(user, Role.MECHANIC)
     form = UnitForm(posted(request))
-    choices_from(form, "district", District.objects.visible_to(user).order_by("sort_key"))
+    offer_choices(form, user)
     if form.is_valid():
         with problems_into(form):
             return redirect("unit", add_unit(by=user, **form.cleaned_data).pk)

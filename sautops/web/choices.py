@@ -1,0 +1,69 @@
+"""The districts, crews, stations and points that a form offers."""
+
+from typing import Any
+
+from django import forms
+from django.db.models import QuerySet
+from django.utils.translation import gettext_lazy as _
+
+from maintenance.accounts.models import Crew, District, User
+from maintenance.registry.models import Station
+from sautops.listing import has_districts
+
+
+def districts_of(user: User) -> QuerySet[District]:
+    return District.objects.visible_to(user).order_by("sort_key")
+
+
+def stations_of(user: User) -> QuerySet[Station]:
+    return Station.objects.visible_to(user).order_by("sort_key")
+
+
+class DistrictField(forms.ModelChoiceField):
+    """The user's districts. With only one there is nothing to choose, and it is filled in."""
+
+    def __init__(self) -> None:
+        super().__init__(None, label=_("District"), empty_label="—")
+
+    def offer_to(self, user: User) -> None:
+        self.queryset = districts_of(user)
+        districts = list(self.queryset[:2])
+        if len(districts) == 1:
+            self.initial, self.widget = districts[0].pk, forms.HiddenInput()
+        if not districts:
+            self.help_text = _("There are no districts yet. An administrator adds them in “Administration”.")
+
+
+class CrewField(forms.ModelChoiceField):
+    """The user's crews, each with its district if the user has several."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(None, label=_("Crew"), required=False, empty_label="—", **options)
+        self.with_district = False
+
+    def offer_to(self, user: User) -> None:
+        crews = Crew.objects.visible_to(user).select_related("district")
+        self.queryset = crews.order_by("district__sort_key", "sort_key")
+        self.with_district = has_districts(user)
+
+    def label_from_instance(self, obj: Any) -> str:
+        return f"{obj.district} · {obj}" if self.with_district else str(obj)
+
+
+class StationField(forms.ModelChoiceField):
+    with_district = False
+
+    def label_from_instance(self, obj: Any) -> str:
+        return f"{obj} ({obj.district})" if self.with_district else str(obj)
+
+
+class PointField(forms.ModelChoiceField):
+    def label_from_instance(self, obj: Any) -> str:
+        return str(obj.full_name)
+
+
+def offer_choices(form: forms.BaseForm, user: User) -> None:
+    """Fills the form's district and crew fields with the user's own."""
+    for field in form.fields.values():
+        if isinstance(field, CrewField | DistrictField):
+            field.offer_to(user)
