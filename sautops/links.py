@@ -25,6 +25,11 @@ def link_to(
     return Link(label, reverse(url_name, args=args), icon, primary, rare=rare)
 
 
+def adding(label: object, url_name: str, allowed: bool = True) -> list[Link]:
+    """A list's main action, or nothing for a person who may not add to it."""
+    return [link_to(label, url_name, icon="plus", primary=True)] if allowed else []
+
+
 def absolute(request: HttpRequest, address: str) -> str:
     """An address for use outside the site: on paper, or in another program."""
     return settings.PUBLIC_URL + address if settings.PUBLIC_URL else request.build_absolute_uri(address)

@@ -170,7 +170,7 @@ class UnitMoves(Endpoint):
 class Journal(Endpoint):
     @describe("A district's journal of Appendix 5 for a year", PDF, name="workshop_journal")
     def get(self, request: Request, id: int, year: int) -> HttpResponse:
-        return journal_response(self.user, year, pk=id)
+        return journal_response(self.user, id, year)
 
 
 urlpatterns = [

@@ -19,7 +19,7 @@ from passports.cabinets import note_taken
 from passports.file_names import safe_name
 from passports.models import Bundle, BundleState
 from sautops.forms import choices_from, form_page, posted, problems_into
-from sautops.links import absolute, link_to
+from sautops.links import absolute, adding, link_to
 from sautops.listing import Column, DistrictFilter, Filters, Listing, RelatedFilter, has_districts, list_view
 from sautops.web.cabinets import CABINETS, confirm
 from sautops.web.choices import districts_of, stations_of
@@ -53,7 +53,7 @@ BUNDLES = Listing(
     ],
     sort="-asked_at",
     empty=_("No ZIPs have been ordered lately."),
-    actions=lambda user: [link_to(_("Order a ZIP"), "bundle-new", icon="plus", primary=True)],
+    actions=lambda user: adding(_("Order a ZIP"), "bundle-new"),
 )
 
 

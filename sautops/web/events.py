@@ -14,7 +14,7 @@ from django.urls import path, reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from maintenance.accounts.models import Role, User
+from maintenance.accounts.models import Role
 from maintenance.accounts.rights import may, require
 from maintenance.checks.events import EventEntry, record_events
 from maintenance.checks.models import Entry, EntryType
@@ -24,7 +24,7 @@ from maintenance.norms.spec import Generator
 from maintenance.registry.models import Point, Station
 from maintenance.registry.nominal import installed_on
 from sautops.forms import DayField, EntryIdField, PageForm, TimeOfDayField, choices_from, form_page, posted
-from sautops.links import Link, link_to
+from sautops.links import adding, link_to
 from sautops.listing import Column, DayFilter, Listing, list_view
 from sautops.web.choices import stations_of
 from sautops.web.navigation import user_of
@@ -36,11 +36,6 @@ class EventFilters(PointRowFilters):
     kind = django_filters.ChoiceFilter("event_kind", label=_("Event"), choices=list(EVENTS.items()))
     since = DayFilter("day", "gte", label=_("From"))
     until = DayFilter("day", "lte", label=_("To"))
-
-
-def event_actions(user: User) -> list[Link]:
-    adding = link_to(_("Enter an event"), "event-station", icon="plus", primary=True)
-    return [adding] if may(user, Role.MECHANIC) else []
 
 
 EVENT_LIST = Listing(
@@ -66,7 +61,7 @@ EVENT_LIST = Listing(
     empty=_(
         "No events yet. A changed rail, generator, cable or wiring is entered here, and makes cards due."
     ),
-    actions=event_actions,
+    actions=lambda user: adding(_("Enter an event"), "event-station", may(user, Role.MECHANIC)),
 )
 
 

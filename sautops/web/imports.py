@@ -22,7 +22,7 @@ from maintenance.exchange.report import MOST_LINES, worded_place
 from maintenance.exchange.runs import rerun_import, start_import
 from maintenance.exchange.tables import IGNORED
 from sautops.forms import EntryIdField, PageForm, form_page, posted, problems_into
-from sautops.links import link_to
+from sautops.links import adding, link_to
 from sautops.listing import Column, DistrictFilter, Filters, Listing, has_districts, list_view
 from sautops.listing.exports import workbook_file
 from sautops.web.choices import DistrictField, offer_choices
@@ -62,7 +62,7 @@ IMPORTS = Listing(
     ],
     sort="-made_at",
     empty=_("Bring in your spreadsheet of points, and then the checks from the paper passports."),
-    actions=lambda user: [link_to(_("Import a file"), "import-new", icon="plus", primary=True)],
+    actions=lambda user: adding(_("Import a file"), "import-new"),
     least_role=Role.SUPERVISOR,
 )
 

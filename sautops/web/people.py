@@ -18,7 +18,7 @@ from maintenance.accounts.people import Account, change_person, create_person, s
 from maintenance.accounts.rights import covers
 from maintenance.base.named import matching
 from sautops.forms import PageForm, form_page, posted, problems_into
-from sautops.links import link_to
+from sautops.links import adding, link_to
 from sautops.listing import Column, DistrictFilter, Filters, FlagFilter, Listing, SearchFilter, has_districts
 from sautops.web.administration import admin_of, section
 from sautops.web.choices import CrewField, districts_of, offer_choices
@@ -67,7 +67,7 @@ PEOPLE = Listing(
     ],
     sort="name",
     empty=_("No people yet."),
-    actions=lambda user: [link_to(_("Add a person"), "person-new", icon="plus", primary=True)],
+    actions=lambda user: adding(_("Add a person"), "person-new"),
     least_role=Role.ADMIN,
 )
 

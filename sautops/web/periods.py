@@ -8,13 +8,13 @@ from django.shortcuts import redirect
 from django.urls import path
 from django.utils.translation import gettext_lazy as _
 
-from maintenance.accounts.models import Railway, User
+from maintenance.accounts.models import Railway
 from maintenance.checks.models import CardPeriod
 from maintenance.checks.periods import LONGEST_MONTHS, may_set_periods, set_card_period
 from maintenance.norms.cards import CARDS
 from maintenance.norms.schedule import PERIOD_MONTHS
 from sautops.forms import DayField, PageForm, choices_from, form_page, posted, problems_into
-from sautops.links import Link, link_to
+from sautops.links import adding, link_to
 from sautops.listing import Column, Filters, Listing, list_view
 from sautops.web.navigation import user_of
 from sautops.web.point_lists import card_filter
@@ -22,14 +22,6 @@ from sautops.web.point_lists import card_filter
 
 class PeriodFilters(Filters):
     card = card_filter()
-
-
-def period_actions(user: User) -> list[Link]:
-    return (
-        [link_to(_("Change a period"), "period-new", icon="plus", primary=True)]
-        if may_set_periods(user)
-        else []
-    )
 
 
 PERIODS = Listing(
@@ -49,7 +41,7 @@ PERIODS = Listing(
     ],
     sort="-effective_on",
     empty=_("No order has changed a period, so those of the 2003 Technology hold."),
-    actions=period_actions,
+    actions=lambda user: adding(_("Change a period"), "period-new", may_set_periods(user)),
 )
 
 

@@ -17,11 +17,12 @@ from maintenance.norms.revisions import folded
 from maintenance.norms.spec import CONTROLS, FLAG_DEFAULTS, KINDS, SYSTEMS, Generator, Spec
 from maintenance.registry.models import Point, Revision
 from maintenance.registry.nominal import in_order
+from sautops.lookup import point_or_404
 from sautops.templatetags.ui import show
 from sautops.web.audit import ACTIONS, Difference, author_of, differences_in
 from sautops.web.navigation import user_of
 from sautops.web.nominal_form import GENERATORS, LABELS
-from sautops.web.point_editor import register_head, visible_point
+from sautops.web.point_editor import register_head
 
 
 @dataclass(frozen=True)
@@ -104,7 +105,7 @@ def register_changes(user: User, point: Point) -> Iterator[Change]:
 
 def point_changes(request: HttpRequest, pk: int) -> HttpResponse:
     user = user_of(request)
-    point = visible_point(user, pk)
+    point = point_or_404(user, pk)
     changes = sorted([*revision_changes(point), *register_changes(user, point)], key=lambda change: change.at)
     return render(request, "register/changes.html", {"changes": changes[::-1], **register_head(user, point)})
 

@@ -25,6 +25,7 @@ from maintenance.registry.nominal import installed_on, spec_on, stage_on, stages
 from sautops.forms import form_page, posted, problems_into
 from sautops.links import Link, link_to
 from sautops.listing import has_districts
+from sautops.lookup import point_or_404
 from sautops.web.navigation import user_of
 from sautops.web.nominal_form import GENERATOR_MODELS, NominalForm
 from sautops.web.point_forms import (
@@ -37,15 +38,8 @@ from sautops.web.point_forms import (
 from sautops.web.stations import station_crumbs
 
 
-def visible_point(user: User, pk: int) -> Point:
-    points = (
-        Point.objects.visible_to(user).select_related("station", "district").prefetch_related("revisions")
-    )
-    return get_object_or_404(points, pk=pk)
-
-
 def editable_point(request: HttpRequest, pk: int) -> Point:
-    point = visible_point(user_of(request), pk)
+    point = point_or_404(user_of(request), pk)
     require(user_of(request), Role.ENGINEER, point.district_id)
     return point
 

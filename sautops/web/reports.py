@@ -31,7 +31,7 @@ from sautops.forms import (
     posted,
     problems_into,
 )
-from sautops.links import Link, link_to
+from sautops.links import Link, adding, link_to
 from sautops.listing import (
     Column,
     DayFilter,
@@ -84,11 +84,7 @@ class ReportFilters(Filters):
 
 def actions_for(user: User) -> list[Link]:
     look_up = link_to(_("What the locomotive should do"), "onboard", icon="train")
-    return (
-        [look_up, link_to(_("Enter a report"), "report-new", icon="plus", primary=True)]
-        if may(user, Role.MECHANIC)
-        else [look_up]
-    )
+    return [look_up, *adding(_("Enter a report"), "report-new", may(user, Role.MECHANIC))]
 
 
 def place_of(report: CrewReport) -> str:

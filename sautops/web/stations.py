@@ -16,7 +16,7 @@ from maintenance.accounts.rights import may, require
 from maintenance.registry.models import Station
 from maintenance.registry.stations import create_station, update_station
 from sautops.forms import PageForm, form_page, posted, problems_into
-from sautops.links import Link, link_to
+from sautops.links import Link, adding, link_to
 from sautops.listing import (
     Column,
     DistrictFilter,
@@ -48,11 +48,6 @@ def counted_stations(user: User) -> QuerySet[Any]:
     return stations.annotate(point_count=Count("points", filter=Q(points__retired_on=None)))
 
 
-def actions_for(user: User) -> list[Link]:
-    adding = link_to(_("Add a station"), "station-new", icon="plus", primary=True)
-    return [adding] if may(user, Role.ENGINEER) else []
-
-
 STATIONS = Listing(
     name="stations",
     title=_("Stations"),
@@ -68,7 +63,7 @@ STATIONS = Listing(
     ],
     sort="name",
     empty=_("No stations yet. An engineer adds a station, and then its points."),
-    actions=actions_for,
+    actions=lambda user: adding(_("Add a station"), "station-new", may(user, Role.ENGINEER)),
 )
 
 
@@ -125,8 +120,8 @@ def station_page(request: HttpRequest, pk: int) -> HttpResponseBase:
     actions.append(link_to(_("Commissioning table"), "station-commissioning", pk, icon="print", rare=True))
     actions.append(Link(_("Passports"), f"{reverse('cabinets')}?station={pk}", "document", rare=True))
     if may(user, Role.ENGINEER):
-        adding = Link(_("Add a point"), f"{reverse('point-new')}?station={pk}", "plus", primary=True)
-        actions += [link_to(_("Edit"), "station-edit", pk, icon="edit", rare=True), adding]
+        add_point = Link(_("Add a point"), f"{reverse('point-new')}?station={pk}", "plus", primary=True)
+        actions += [link_to(_("Edit"), "station-edit", pk, icon="edit", rare=True), add_point]
     return list_page(
         request,
         points,

@@ -18,7 +18,7 @@ from maintenance.accounts import structure
 from maintenance.accounts.models import Crew, District, Railway, Role, User
 from maintenance.accounts.rights import covers, require_admin_of
 from sautops.forms import PageForm, form_page, posted, problems_into
-from sautops.links import Link, link_to
+from sautops.links import adding, link_to
 from sautops.listing import Column, DistrictFilter, Filters, Listing, SearchFilter, has_districts
 from sautops.web.administration import admin_of, section
 from sautops.web.choices import DistrictField, offer_choices
@@ -51,10 +51,6 @@ def zone_choices() -> list[tuple[object, list[tuple[str, str]]]]:
 
 def name_column(url_name: str) -> Column:
     return Column("name", _("Name"), link=lambda row: reverse(url_name, args=[row.pk]), sort=["sort_key"])
-
-
-def adding(label: object, url_name: str, allowed: bool = True) -> list[Link]:
-    return [link_to(label, url_name, icon="plus", primary=True)] if allowed else []
 
 
 class NameFilters(Filters):

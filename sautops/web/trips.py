@@ -10,7 +10,6 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path, reverse
 from django.utils import timezone
-from django.utils.http import content_disposition_header
 from django.utils.translation import gettext_lazy as _
 
 from maintenance.accounts.models import Role, User
@@ -21,7 +20,7 @@ from maintenance.planning.models import Mark, Trip, TripState
 from maintenance.registry.details import DIRECTIONS
 from passports.acts import act_pdf
 from sautops.forms import form_page, posted, problems_into
-from sautops.links import Link, link_to
+from sautops.links import Link, adding, link_to
 from sautops.listing import (
     Column,
     DayFilter,
@@ -32,6 +31,7 @@ from sautops.listing import (
     has_districts,
     list_view,
 )
+from sautops.pdf_response import pdf_response
 from sautops.web.navigation import user_of
 from sautops.web.point_lists import card_filter
 from sautops.web.records import verdict_badge
@@ -67,14 +67,9 @@ class TripFilters(Filters):
 
 
 def list_actions(user: User) -> list[Link]:
-    actions = (
-        [link_to(_("Plan a laboratory car"), "trip-plan", icon="calendar")]
-        if may(user, Role.SUPERVISOR)
-        else []
-    )
-    if may(user, Role.MECHANIC):
-        actions.append(link_to(_("Enter a trip"), "trip-route", icon="plus", primary=True))
-    return actions
+    planning = link_to(_("Plan a laboratory car"), "trip-plan", icon="calendar")
+    entering = adding(_("Enter a trip"), "trip-route", may(user, Role.MECHANIC))
+    return [planning, *entering] if may(user, Role.SUPERVISOR) else entering
 
 
 TRIPS = Listing(
@@ -247,10 +242,7 @@ def cancel(request: HttpRequest, uuid: UUID) -> HttpResponse:
 def act_response(trip: Trip) -> HttpResponse:
     if trip.state != TripState.RIDDEN:
         raise Http404
-    disposition = content_disposition_header(False, f"Акт по карте {trip.card} от {trip.day}.pdf") or ""
-    return HttpResponse(
-        act_pdf(trip), content_type="application/pdf", headers={"Content-Disposition": disposition}
-    )
+    return pdf_response(act_pdf(trip), f"акт по карте {trip.card} от {trip.day}")
 
 
 def act(request: HttpRequest, uuid: UUID) -> HttpResponse:

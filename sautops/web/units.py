@@ -18,7 +18,7 @@ from maintenance.registry.models import UnitKind
 from maintenance.registry.unit_lists import STATES, units_of
 from passports.journal import journal_pdf
 from sautops.forms import PageForm, form_page, posted, problems_into
-from sautops.links import Link, link_to
+from sautops.links import Link, adding, link_to
 from sautops.listing import (
     Column,
     DistrictFilter,
@@ -56,9 +56,7 @@ def state_of(unit: Any) -> object:
 
 
 def actions_for(user: User) -> list[Link]:
-    actions = (
-        [link_to(_("Add a unit"), "unit-new", icon="plus", primary=True)] if may(user, Role.MECHANIC) else []
-    )
+    actions = adding(_("Add a unit"), "unit-new", may(user, Role.MECHANIC))
     this_year = timezone.localdate().year
     if user.district_id:
         for year in range(this_year, this_year - 6, -1):
@@ -113,15 +111,15 @@ def new_unit(request: HttpRequest) -> HttpResponse:
     return form_page(request, form, title=_("Add a unit"), breadcrumbs=[link_to(UNITS.title, "units")])
 
 
-def journal_response(user: User, year: int, **which: object) -> HttpResponse:
-    district = get_object_or_404(District.objects.visible_to(user).select_related("railway"), **which)
+def journal_response(user: User, pk: int, year: int) -> HttpResponse:
+    district = get_object_or_404(District.objects.visible_to(user).select_related("railway"), pk=pk)
     if not EARLIEST_DAY.year <= year <= LATEST_DAY.year:
         raise Http404
     return pdf_response(journal_pdf(district, year), f"журнал РТУ {district.code} {year}")
 
 
 def journal_file(request: HttpRequest, pk: int, year: int) -> HttpResponse:
-    return journal_response(user_of(request), year, pk=pk)
+    return journal_response(user_of(request), pk, year)
 
 
 urlpatterns = [
