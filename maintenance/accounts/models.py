@@ -16,6 +16,9 @@ from maintenance.base.models import AppendOnly
 from maintenance.base.named import Named
 from maintenance.base.scope import ScopedQuerySet
 
+# The railways keep Moscow time, so it serves those who have no district of their own.
+RAILWAY_TIME = "Europe/Moscow"
+
 
 class RailwayQuerySet(models.QuerySet["Railway"]):
     def visible_to(self, user: "User") -> Self:
@@ -36,7 +39,7 @@ class District(Named):
     railway = models.ForeignKey(Railway, models.PROTECT, related_name="districts", verbose_name=_("Railway"))
     code = models.CharField(_("Code"), max_length=32, unique=True)
     name = models.CharField(_("Name"), max_length=100)
-    timezone = models.CharField(_("Time zone"), max_length=64, default="Europe/Moscow")
+    timezone = models.CharField(_("Time zone"), max_length=64, default=RAILWAY_TIME)
 
     objects = ScopedQuerySet["District"].as_manager()
 
@@ -111,6 +114,10 @@ class User(Named, AbstractBaseUser):
         if self.railway_id:
             return list(District.objects.filter(railway=self.railway_id).values_list("pk", flat=True))
         return None
+
+    @property
+    def time_zone(self) -> str:
+        return self.district.timezone if self.district else RAILWAY_TIME
 
     def signature(self) -> dict[str, str]:
         """The person as of today. A record keeps this, so a later change of name leaves it as signed."""

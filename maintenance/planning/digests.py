@@ -10,7 +10,7 @@ from django.urls import reverse
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
-from maintenance.accounts.models import District, Role, User
+from maintenance.accounts.models import Role, User
 from maintenance.base.jobs import queue
 from maintenance.base.models import Job
 from maintenance.checks.due import STATUSES, Calendar
@@ -18,19 +18,17 @@ from maintenance.checks.models import Defect, DefectState, Due
 from maintenance.norms.cards import CARDS
 from maintenance.norms.words import show
 from maintenance.planning.inbox import MOST_LINES, Line, Section, deliver, line, section
+from maintenance.planning.layout import RIDE_CARDS
 from maintenance.planning.models import MessageKind
 from maintenance.planning.overseers import overseers
+from maintenance.registry.stations import at_own_stations
 
-# For those who have no district of their own.
-RAILWAY_TIME = District._meta.get_field("timezone").default
-# Done from a train, and so not by a station's electromechanic.
-RIDE_CARDS = (2, 3)
 KEYS_IN_A_QUERY = 500
 
 
 def digest_day(person: User) -> date:
     """The latest day whose digest hour has come. So a day that was missed stays owed until the next is."""
-    now = timezone.now().astimezone(ZoneInfo(person.district.timezone if person.district else RAILWAY_TIME))
+    now = timezone.now().astimezone(ZoneInfo(person.time_zone))
     return now.date() - timedelta(days=now.hour < settings.DIGEST_HOUR)
 
 
@@ -70,9 +68,8 @@ def due_sections(person: User) -> Iterator[Section]:
     dues = Due.objects.visible_to(person).select_related("point__station", "district")
     dues = dues.order_by("due_on", "point__station__sort_key", "point__sort_key", "card")
     if person.role == Role.MECHANIC:
-        # As in My work: a station with no crew is everyone's, and a point that is off still needs its checks.
-        own = Q(point__station__crew=person.crew_id) | Q(point__station__crew=None)
-        dues = dues.filter(own if person.crew_id else Q()).exclude(card__in=RIDE_CARDS)
+        # As in My work: a point that is switched off still needs its checks.
+        dues = dues.filter(at_own_stations(person)).exclude(card__in=RIDE_CARDS)
         dated = {status: calendar.dated(status) for status in ("overdue", "due_soon")}
     else:
         dated = {"overdue": calendar.having("overdue")}

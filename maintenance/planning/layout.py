@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from maintenance.norms.schedule import CARDS_DUE_AFTER, PERIOD_MONTHS, SOON_DAYS, PeriodChange, period_end
 
-RIDE, LABORATORY_CAR = 2, 3
+# Done from a train, and so not by a station's electromechanic.
+RIDE_CARDS = RIDE, LABORATORY_CAR = 2, 3
 # A pass of these cards makes others due the same day.
 BRINGS = {1: CARDS_DUE_AFTER["card1"], 6: CARDS_DUE_AFTER["card6"]}
 # Work that is overdue, or has no date, is spread over the working days of the first week.
@@ -62,7 +63,7 @@ class Booked(NamedTuple):
 
 def outing_of(station: int, card: int) -> Hashable:
     """What is done together: a station's track work, or a ride over all of the crew's stations."""
-    return ("ride", card) if card in (RIDE, LABORATORY_CAR) else ("station", station)
+    return ("ride", card) if card in RIDE_CARDS else ("station", station)
 
 
 def lay_out(

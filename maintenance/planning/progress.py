@@ -18,9 +18,10 @@ from maintenance.accounts.models import District, Role, User
 from maintenance.accounts.rights import may
 from maintenance.checks.due import SCHEDULED
 from maintenance.checks.models import Due, Outcome, Record
-from maintenance.planning.layout import LABORATORY_CAR, RIDE
+from maintenance.planning.layout import RIDE_CARDS
 from maintenance.planning.models.plans import PlanItem
 from maintenance.registry.models import Station
+from maintenance.registry.stations import at_own_stations
 
 # By state: its words and its tone. The most troubling comes first.
 STATES = {
@@ -110,9 +111,9 @@ def items_of(user: User) -> QuerySet[PlanItem]:
 
 def own_items(user: User) -> QuerySet[PlanItem]:
     """What is assigned to the person, and their crew's track work that is assigned to nobody."""
-    track = Q(assignee=None) & ~Q(card__in=(RIDE, LABORATORY_CAR))
+    track = Q(assignee=None) & ~Q(card__in=RIDE_CARDS)
     if user.crew_id:
-        track &= Q(point__station__crew=user.crew_id) | Q(point__station__crew=None)
+        track &= at_own_stations(user)
     elif user.role != Role.MECHANIC or not user.district_id:
         track = Q(pk__in=[])
     return items_of(user).filter(Q(assignee=user) | track, point__retired_on=None)

@@ -1,6 +1,7 @@
-"""Creating and changing stations."""
+"""Creating and changing stations, and whose they are."""
 
 from django.db import IntegrityError, transaction
+from django.db.models import Q
 
 from maintenance.accounts.audit import audit_line, differences, snapshot
 from maintenance.accounts.models import Crew, District, Role, User
@@ -13,6 +14,14 @@ from maintenance.registry.details import read_name
 from maintenance.registry.models import Station
 
 AUDITED = ("name", "line", "order", "crew")
+
+
+def at_own_stations(user: User, crew_path: str = "point__station__crew") -> Q:
+    """The person's crew's stations, or all for someone in no crew.
+
+    A station that has no crew is everyone's, or its work would be nobody's.
+    """
+    return Q(**{crew_path: user.crew_id}) | Q(**{crew_path: None}) if user.crew_id else Q()
 
 
 def create_station(

@@ -18,6 +18,7 @@ from maintenance.checks.models import Defect, DefectState, Due, Record
 from maintenance.norms.schedule import CARDS_DUE_AFTER, EVENTS
 from maintenance.registry.models import Point, Station, Unit, UnitKind
 from maintenance.registry.nominal import installed_on, sheets_of, spec_for, spec_on
+from maintenance.registry.stations import at_own_stations
 from maintenance.registry.units import warnings_for, worded
 from passports.diagram import loop_diagram
 from sautops.api.base import Endpoint, Json
@@ -31,7 +32,7 @@ def stations_to_take(user: User) -> list[int]:
     stations = Station.objects.visible_to(user)
     if user.crew_id:
         to_mend = Defect.objects.filter(responsible=user, state=DefectState.OPEN).values("point__station")
-        stations = stations.filter(Q(crew=user.crew_id) | Q(crew=None) | Q(pk__in=to_mend))
+        stations = stations.filter(at_own_stations(user, "crew") | Q(pk__in=to_mend))
     return list(stations.order_by("district", "sort_key").values_list("pk", flat=True)[:MOST_STATIONS])
 
 

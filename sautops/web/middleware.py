@@ -7,19 +7,16 @@ from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone, translation
 
-from maintenance.accounts.models import User
+from maintenance.accounts.models import RAILWAY_TIME, User
 from sautops.outages import is_passing, try_again
 
 logger = logging.getLogger(__name__)
-
-# The railways keep Moscow time, so it serves those who have no district of their own.
-RAILWAY_TIME = "Europe/Moscow"
 
 
 def speak_to(user: User) -> None:
     """Use this person's language and time zone for the rest of the request."""
     translation.activate(user.language)
-    timezone.activate(user.district.timezone if user.district else RAILWAY_TIME)
+    timezone.activate(user.time_zone)
 
 
 class NoStoreMiddleware:

@@ -15,7 +15,7 @@ from django.urls import path, reverse
 from django.utils.translation import gettext_lazy as _
 
 from maintenance.accounts import structure
-from maintenance.accounts.models import Crew, District, Railway, Role, User
+from maintenance.accounts.models import RAILWAY_TIME, Crew, District, Railway, Role, User
 from maintenance.accounts.rights import covers, require_admin_of
 from sautops.forms import PageForm, form_page, posted, problems_into
 from sautops.links import adding, link_to
@@ -122,7 +122,7 @@ class DistrictForm(NameForm):
     code = forms.CharField(
         label=_("Code"), max_length=32, help_text=_("Such as ШЧ-5. Other programs know the district by it.")
     )
-    timezone = forms.ChoiceField(label=_("Time zone"), choices=zone_choices, initial="Europe/Moscow")
+    timezone = forms.ChoiceField(label=_("Time zone"), choices=zone_choices, initial=RAILWAY_TIME)
 
 
 class NewDistrictForm(DistrictForm):
