@@ -3,11 +3,10 @@
 from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import connection, transaction
-from django.utils.translation import gettext as _
 
 from maintenance.accounts.models import Role, User
-from maintenance.accounts.people import Account
-from maintenance.accounts.saving import field_problems, save_audited
+from maintenance.accounts.people import LOGIN_TAKEN, Account, read_account
+from maintenance.accounts.saving import save_audited
 
 
 def needs_first_admin() -> bool:
@@ -17,11 +16,8 @@ def needs_first_admin() -> bool:
 @transaction.atomic
 def add_account(*, account: Account, password: str | None) -> User:
     """With no password, the account works by token alone."""
-    values = vars(account) | {"login": User.normalize_username(account.login)}
-    user, taken = User(**values), {"login": _("This login is taken.")}
-    problems = field_problems(User, values)
-    if "login" not in problems and User.objects.filter(login__iexact=user.login).exists():
-        problems.update(taken)
+    user = User(login=account.login, name=account.name, email=account.email)
+    values, problems = read_account(account, user)
     try:
         if password is not None:
             validate_password(password, user)
@@ -29,7 +25,7 @@ def add_account(*, account: Account, password: str | None) -> User:
         problems["password"] = " ".join(error.messages)
     problems.raise_if_any()
     user.set_password(password)
-    save_audited(None, user, values, taken)
+    save_audited(None, user, values, LOGIN_TAKEN)
     return user
 
 

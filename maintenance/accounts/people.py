@@ -14,7 +14,10 @@ from maintenance.accounts.models import Crew, District, Railway, Role, User
 from maintenance.accounts.rights import covers, require, require_admin_of
 from maintenance.accounts.saving import field_problems, save_audited
 from maintenance.base.errors import Conflict
-from maintenance.norms.problems import Invalid
+from maintenance.norms.problems import Invalid, Problems
+from maintenance.norms.words import phrase
+
+LOGIN_TAKEN = {"login": phrase("This login is taken.")}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,20 +82,27 @@ def _end_sessions(person: User) -> None:
     Session.objects.filter(pk__in=own).delete()
 
 
-def _save(by: User, person: User, account: Account) -> User:
-    problems = field_problems(User, vars(account))
+def read_account(account: Account, person: User) -> tuple[dict[str, object], Problems]:
+    """The values to save on this person, and what is wrong with them."""
+    # Signing in normalises the login in the same way.
+    login = User.normalize_username(account.login)
+    values = vars(account) | {"login": login}
+    problems = field_problems(User, values)
+    # Иванов and иванов would pass for one person. Compared here, since SQLite does not fold Cyrillic.
+    others = User.objects.exclude(pk=person.pk).values_list("login", flat=True)
+    if (person.pk is None or login != person.login) and login.lower() in map(str.lower, others):
+        problems.update(LOGIN_TAKEN)
     if account.railway and account.district:
         problems["district"] = _("A role holds in a district or in a railway, not in both.")
     if account.crew and (account.district is None or account.crew.district_id != account.district.pk):
         problems["crew"] = _("The crew must be of the person's own district.")
-    taken = {"login": _("This login is taken.")}
-    # Ivanov and ivanov would pass for one person.
-    if "login" not in problems and User.objects.filter(login__iexact=account.login).exclude(pk=person.pk):
-        problems.update(taken)
+    return values, problems
+
+
+def _save(by: User, person: User, account: Account) -> User:
+    values, problems = read_account(account, person)
     problems.raise_if_any()
-    # Signing in normalises the login in the same way.
-    values = vars(account) | {"login": User.normalize_username(account.login)}
-    save_audited(by, person, values, taken)
+    save_audited(by, person, values, LOGIN_TAKEN)
     return person
 
 

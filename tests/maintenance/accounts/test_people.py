@@ -33,6 +33,13 @@ def test_admin_grants_no_scope_wider_than_his_own(make_user, district, other_dis
     )
 
 
+@pytest.mark.parametrize(("first", "second"), [("иванов", "Иванов"), ("ivanov", "\uff29vanov")])
+def test_logins_that_differ_only_in_case_are_one(root, first, second):
+    create_person(by=root, account=account(login=first), password=None)
+    with pytest.raises(Invalid, match="login"):
+        create_person(by=root, account=account(login=second), password=None)
+
+
 def test_admin_cannot_reach_a_person_of_a_wider_or_another_scope(stranger, root, mechanic):
     for person in (root, mechanic):
         secret = issue_token(by=person, owner=person, name="sync")
