@@ -1,5 +1,6 @@
 """Changes to the register of points. They live here because each can move a due date."""
 
+import json
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date
@@ -12,7 +13,7 @@ from maintenance.accounts.models import Role, User
 from maintenance.accounts.rights import require
 from maintenance.base.bulk import insert_rows
 from maintenance.checks.batch import batch_of_one, each
-from maintenance.checks.ledger import Ledgers, open_ledgers
+from maintenance.checks.ledger import Ledgers, canonical, open_ledgers
 from maintenance.checks.models import Entry, EntryType
 from maintenance.norms import revisions, typed
 from maintenance.norms.problems import Invalid, Problems
@@ -21,7 +22,7 @@ from maintenance.norms.spec_input import SPEC_FIELDS, read_spec
 from maintenance.norms.words import phrase
 from maintenance.registry.details import DETAIL_FIELDS, details_of, read_details
 from maintenance.registry.models import Point, Revision, Station
-from maintenance.registry.nominal import Stage, stage_on, stages_from
+from maintenance.registry.nominal import Stage, in_order, stage_on, stages_from
 
 AUDITED = ("station", *DETAIL_FIELDS)
 ONLY_CODED = phrase("Only a coded point is commissioned.")
@@ -123,7 +124,16 @@ def revise_point(
     with open_ledgers(by, [point.pk]) as ledgers:
         stored = list(Revision.objects.filter(point=point))
         before = stage_on(stages_from(stored), effective_on or date.min).spec
-        revision = _revision(ledgers, point, effective_on, basis, revisions.read_changes(before, changes))
+        clean = revisions.read_changes(before, changes)
+        # A revision has no id from the client. One that repeats the last of its day is a resend.
+        last = next((row for row in reversed(in_order(stored)) if row.effective_on == effective_on), None)
+        if last and (last.signed_by_id, last.basis, last.changes) == (
+            by.pk,
+            basis,
+            json.loads(canonical(clean)),
+        ):
+            return last
+        revision = _revision(ledgers, point, effective_on, basis, clean)
         stages = stages_from([*stored, revision])
         _check_later_stages(stages, effective_on, point.district.today())
         if ledgers.points[point.pk].project and not all(stage.spec.is_coded for stage in stages):

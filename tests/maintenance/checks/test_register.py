@@ -28,6 +28,16 @@ def test_only_an_engineer_of_the_district_keeps_the_register(point, station, sup
                 write(person)
 
 
+def test_a_resent_revision_is_signed_once_but_a_return_to_it_is_new(point, engineer):
+    def sign(loop):
+        lists = {key: CODED[key] for key in ("generators", "routes")}
+        return revise(engineer, point, "2025-01-01", lengths={"loop": loop}, **lists).uuid
+
+    first, resent, other, back = map(sign, ["9", "9", "8", "9"])
+    assert resent == first
+    assert len({first, other, back}) == point.entries.filter(day="2025-01-01").count() == 3
+
+
 def test_points_are_created_all_or_none(station, engineer):
     rows = [CODED, CODED | {"name": "вх н"}, CODED | {"name": "Ч2", "kind": "x"}]
     with pytest.raises(Invalid) as caught:
