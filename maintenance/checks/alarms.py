@@ -1,4 +1,4 @@
-"""Which new entries a supervisor must hear of at once. `planning.alerts` does the telling."""
+"""Which new entries and defects a supervisor must hear of at once. `planning.alerts` does the telling."""
 
 from collections.abc import Sequence
 
@@ -10,6 +10,11 @@ def raise_alarm(appended: Sequence[Entry]) -> None:
     """One job for the whole batch. Call it in the batch's transaction, once the points are settled."""
     if entries := alarming(appended):
         queue("maintenance.planning.alerts.alert_overseers", entry_ids=[entry.pk for entry in entries])
+
+
+def raise_defect_alarm(defect: Defect) -> None:
+    """For one opened by hand, in its transaction. A failed check's defect is told with its record."""
+    queue("maintenance.planning.alerts.alert_of_defect", defect_id=defect.pk)
 
 
 def alarming(entries: Sequence[Entry]) -> list[Entry]:

@@ -14,6 +14,7 @@ from maintenance.accounts.models import District, Role, User
 from maintenance.accounts.rights import require
 from maintenance.base.errors import Conflict
 from maintenance.base.feed import note_changes
+from maintenance.checks.alarms import raise_defect_alarm
 from maintenance.checks.evaluate import check_day
 from maintenance.checks.ledger import ID_TAKEN
 from maintenance.checks.models import Defect, DefectCause, DefectState
@@ -55,6 +56,7 @@ def open_defect(
             raise Conflict({"id": ID_TAKEN})
         if is_new:
             _note(by, "created", stored, differences({}, snapshot(stored, (*ASSIGNMENT, *NOTES))))
+            raise_defect_alarm(stored)
     return stored, is_new
 
 

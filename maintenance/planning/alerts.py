@@ -1,4 +1,4 @@
-"""The job that tells supervisors of failed checks and switch-offs: one message for a batch."""
+"""The jobs that tell supervisors of failed checks, switch-offs and defects: one message for a batch."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from maintenance.accounts.models import Role, User
 from maintenance.checks.alarms import alarming
-from maintenance.checks.models import Entry, EntryType
+from maintenance.checks.models import Defect, DefectState, Entry, EntryType
 from maintenance.norms.cards.rides import DESIGN_KEYS
 from maintenance.norms.words import show
 from maintenance.planning.inbox import Line, deliver, line, section
@@ -33,6 +33,19 @@ def alert_overseers(entry_ids: list[int]) -> None:
     for person, theirs in news.items():
         with translation.override(person.language):
             _alert(person, min(entry_ids), theirs)
+
+
+def alert_of_defect(defect_id: int) -> None:
+    defect = Defect.objects.select_related("point__station", "district", "opened_by").get(pk=defect_id)
+    if defect.state != DefectState.OPEN:
+        return
+    where = defect.point.full_name
+    for person in overseers_of(defect.district).exclude(pk=defect.opened_by_id):
+        with translation.override(person.language):
+            details = [show(defect.opened_on), defect.description, defect.opened_by]
+            found = section(_("Defect"), "failed", [line(where, details, "defect", defect.uuid)])
+            subject = _("SAUT defect: %(point)s") % {"point": where}
+            deliver(person, MessageKind.ALERT, defect.uuid, subject, [found])
 
 
 def _concerns_the_design(entry: Entry) -> bool:

@@ -5,7 +5,7 @@ import pytest
 
 from maintenance.accounts.models import Crew
 from maintenance.base.models import Job
-from maintenance.checks.mending import open_defect
+from maintenance.checks.mending import open_defect, withdraw_defect
 from maintenance.checks.recording import record_checks
 from maintenance.checks.switching import switch_point
 from maintenance.checks.voiding import void_entry
@@ -188,6 +188,18 @@ def test_a_switch_off_alerts_with_its_reason_and_a_switch_on_does_not(point, sup
     run_jobs()
     [alert] = messages(supervisor, "alert")
     assert alert.sections[0]["lines"][0]["detail"].startswith("16.03.2026 07:00 · Обрыв")
+
+
+def test_a_defect_opened_by_hand_alerts_once_unless_it_is_ones_own_or_withdrawn(point, mechanic, supervisor):
+    found = {"point": point, "opened_on": date(2026, 3, 16), "description": "Обрыв"}
+    defect, _ = open_defect(by=mechanic, id=uuid4(), **found)
+    open_defect(by=mechanic, id=defect.uuid, **found)
+    open_defect(by=supervisor, id=uuid4(), **found)
+    withdraw_defect(by=mechanic, defect=open_defect(by=mechanic, id=uuid4(), **found)[0], reason="Ошибка")
+    run_jobs()
+    assert [paths(alert) for alert in messages(supervisor, "alert")] == [
+        {"failed": [f"/defects/{defect.uuid}/"]}
+    ]
 
 
 def test_passes_copied_rows_and_mended_failures_queue_no_alert(point, mechanic, supervisor):
