@@ -10,7 +10,6 @@ from maintenance.lifecycle.models import CrewReport
 from maintenance.lifecycle.models.reports import ReportCause, Severity
 from maintenance.lifecycle.patterns import suspect_locomotives, suspect_points
 from maintenance.lifecycle.reports import FINDINGS, enter_report, investigate
-from maintenance.norms import onboard
 from maintenance.registry.models import Point
 from sautops.api.base import (
     Body,
@@ -78,25 +77,6 @@ class Suspects(Shape):
     )
 
 
-class OnboardQuestion(Body):
-    edition = serializers.ChoiceField(list(onboard.EDITIONS))
-    signal = serializers.ChoiceField(list(onboard.SIGNALS))
-    situation = serializers.ChoiceField(list(onboard.SITUATIONS))
-
-
-class OnboardCase(Shape):
-    editions = serializers.ListField(child=serializers.CharField())
-    behaviour = serializers.CharField()
-    limit = serializers.CharField()
-    buttons = serializers.ListField(child=serializers.CharField())
-    clause = serializers.CharField()
-
-
-class OnboardAnswer(Shape):
-    cases = OnboardCase(many=True, help_text="The chosen edition's, then the other's if it differs.")
-    note = serializers.CharField()
-
-
 def report_json(report: CrewReport) -> Json:
     plain = (
         "day",
@@ -160,18 +140,8 @@ class ReportSuspects(Endpoint):
         return Response({"points": points, "locomotives": locomotives})
 
 
-class Onboard(Endpoint):
-    role_to_write = Role.READER
-
-    @describe("What the locomotive should have done", {200: OnboardAnswer}, OnboardQuestion, name="onboard")
-    def post(self, request: Request) -> Response:
-        cases = OnboardCase(onboard.look_up(**self.read(OnboardQuestion)), many=True).data
-        return Response({"cases": cases, "note": str(onboard.DISCLAIMER)})
-
-
 urlpatterns = [
     path("reports/", Reports.as_view(), name="reports"),
     path("reports/suspects/", ReportSuspects.as_view(), name="report-suspects"),
     path("reports/<uuid:uuid>/", OneReport.as_view(), name="report"),
-    path("tools/onboard/", Onboard.as_view(), name="onboard"),
 ]

@@ -6,10 +6,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from maintenance.accounts.models import Role
-from maintenance.lifecycle.speed_orders import MOST_POINTS, apply_speed_order
 from maintenance.norms import calculators, refit, resonance
-from maintenance.registry.models import Point
-from sautops.api.base import Body, Endpoint, Number, Reference, Shape, describe
+from sautops.api.base import Body, Endpoint, Number, Shape, describe
 
 
 def numbers() -> serializers.ListField:
@@ -91,39 +89,6 @@ def tool(
     return path(f"tools/{name}/", Tool.as_view(), name=name)
 
 
-class PointSpeeds(Body):
-    point = Reference(Point)
-    speeds = serializers.DictField(child=Number(), help_text="km/h by the loop's name, such as `b-c`.")
-
-
-class SpeedOrder(Body):
-    effective_on = serializers.DateField()
-    basis = serializers.CharField(help_text="The order's number and date.")
-    points = serializers.ListField(child=PointSpeeds(), max_length=MOST_POINTS)
-
-
-class ChangedLoops(Shape):
-    lengths = serializers.DictField(
-        help_text="By the point's id: the loops that changed, with their new lengths."
-    )
-
-
-class SpeedOrders(Endpoint):
-    role_to_write = Role.ENGINEER
-
-    @describe(
-        "Carry a speed order into 27 kHz loops", {201: ChangedLoops}, SpeedOrder, name="apply_speed_order"
-    )
-    def post(self, request: Request) -> Response:
-        data = self.read(SpeedOrder)
-        data["points"] = [(row["point"], row["speeds"]) for row in data["points"]]
-        changed = apply_speed_order(by=self.user, **data)
-        return Response(
-            {"lengths": {pk: {name: f"{m:f}" for name, m in loops.items()} for pk, loops in changed.items()}},
-            201,
-        )
-
-
 urlpatterns = [
     tool("speed-loop", "The 27 kHz loop for a speed", calculators.speed_loop, Speed, LoopLength),
     tool("pre-entry-loop", "The loop of a pre-entry point", calculators.pre_entry_loop, Block, LoopLength),
@@ -142,5 +107,4 @@ urlpatterns = [
         Resonances,
         Capacitance,
     ),
-    path("speed-orders/", SpeedOrders.as_view(), name="speed-orders"),
 ]

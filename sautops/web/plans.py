@@ -3,7 +3,6 @@
 from datetime import date, timedelta
 from urllib.parse import urlencode
 
-from django import forms
 from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -13,15 +12,13 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
 from maintenance.accounts.models import Crew, District, Role, User
-from maintenance.accounts.rights import may, require
+from maintenance.accounts.rights import may
 from maintenance.norms.problems import Invalid
 from maintenance.norms.typed import EARLIEST_DAY, LATEST_DAY
 from maintenance.planning.graph import Graph, graph_of
 from maintenance.planning.plans import make_plan, plannable_years
 from maintenance.planning.progress import STATES, unplanned_dues, visits_of
-from maintenance.planning.workdays import mark_day
 from passports.plan import plan_pdf, plan_xlsx
-from sautops.forms import DayField, PageForm, form_page, posted, problems_into
 from sautops.links import Link, link_to
 from sautops.listing.exports import XLSX
 from sautops.web.choices import districts_of
@@ -123,40 +120,8 @@ def _links(user: User, graph: Graph, crew: Crew | None) -> dict[str, object]:
     }
 
 
-class DayForm(PageForm):
-    day = DayField(label=_("Date"))
-    working = forms.TypedChoiceField(
-        label=_("In this district it is"),
-        choices=[("no", _("A day off")), ("yes", _("A working day"))],
-        coerce=lambda value: value == "yes",
-    )
-
-
-def own_days(request: HttpRequest, pk: int) -> HttpResponse:
-    user = user_of(request)
-    district = district_or_404(user, pk)
-    require(user, Role.SUPERVISOR, pk)
-    form = DayForm(posted(request))
-    if form.is_valid():
-        with problems_into(form):
-            mark_day(by=user, district=district, **form.cleaned_data)
-            messages.success(request, _("Saved. Make the plan again for it to follow."))
-            return redirect("plan-days", pk)
-    return form_page(
-        request,
-        form,
-        "plans/days.html",
-        title=_("Working days"),
-        subtitle=district,
-        breadcrumbs=[month_link(pk, district.today())],
-        intro=_("Weekends and Russia's public holidays are known. Enter only the days that differ here."),
-        days=district.own_days.filter(day__gte=district.today()).order_by("day"),
-    )
-
-
 urlpatterns = [
     path("plans/", plans, name="plans"),
-    path("plans/<int:pk>/days/", own_days, name="plan-days"),
     path("plans/<int:pk>/<int:year>/", plan, name="plan-year"),
     path("plans/<int:pk>/<int:year>/<int:month>/", plan, name="plan-month"),
 ]
