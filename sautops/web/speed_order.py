@@ -86,7 +86,6 @@ def speed_order(request: HttpRequest) -> HttpResponse:
     return form_page(
         request,
         form,
-        "form_page.html",
         intro=intro if form.names else _("These stations have no 27 kHz loops."),
         **head,
     )

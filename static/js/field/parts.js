@@ -48,7 +48,7 @@ export const rows = (items) => el("ul", { class: "rows" }, items.map((item) => e
 export const rowLink = (href, title, detail, end) =>
   el("a", { href }, el("span", {}, el("strong", {}, title), detail && el("small", { class: "muted" }, detail)), end);
 
-export function dueBadges(pack, card) {
+function dueBadges(pack, card) {
   const { due } = pack.cards[card];
   const shown = {
     overdue: ["overdue", gettext("Overdue")],

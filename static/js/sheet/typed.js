@@ -5,7 +5,7 @@ const SPACES = /[ \t\r\n\u00a0\u2009\u202f]+/g;
 const NUMBER = /^([+-]?) ?([0-9]{1,3}(?: [0-9]{3})+|[0-9]*)(?:[.,]([0-9]*))? ?(.*)$/s;
 const MOST_WHOLE_DIGITS = 9;
 const MOST_DECIMALS = 18;
-export const ONE = 10n ** BigInt(MOST_DECIMALS);
+const ONE = 10n ** BigInt(MOST_DECIMALS);
 
 /** An input error. `code` and `args` are worded by wording.js. */
 export class Unreadable extends Error {
