@@ -40,7 +40,7 @@ def alert_of_defect(defect_id: int) -> None:
     if defect.state != DefectState.OPEN:
         return
     where = defect.point.full_name
-    for person in overseers_of(defect.district).exclude(pk=defect.opened_by_id):
+    for person in (one for one in overseers_of(defect.district) if one != defect.opened_by):
         with translation.override(person.language):
             details = [show(defect.opened_on), defect.description, defect.opened_by]
             found = section(_("Defect"), "failed", [line(where, details, "defect", defect.uuid)])

@@ -60,7 +60,7 @@ class OrderForm(forms.Form):
 def speed_order(request: HttpRequest) -> HttpResponse:
     user = user_of(request)
     require(user, Role.ENGINEER)
-    head = {"title": _("Speed order"), "tabs": tool_tabs(user)}
+    head: dict[str, Any] = {"title": _("Speed order"), "tabs": tool_tabs(user)}
     choice = StationsForm(request.GET or None)
     choices_from(choice, "stations", stations_of(user))
     if not choice.is_valid():
