@@ -17,7 +17,7 @@ class BundledFiles(URLFetcher):
         super().__init__(fail_on_errors=True)
 
     def fetch(self, url: str, headers: object = None) -> URLFetcherResponse:
-        if url.startswith("data:image/jpeg;base64,"):
+        if url.startswith(("data:image/jpeg;base64,", "data:image/svg+xml,")):
             return super().fetch(url)
         prefix = f"file://{settings.STATIC_URL}"
         root = (settings.ASSETS_DIR / "static").resolve()

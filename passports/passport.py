@@ -7,6 +7,7 @@ from copy import copy
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
+from typing import Any
 
 from django.db.models import Q
 from django.template.loader import render_to_string
@@ -125,7 +126,7 @@ class Passport:
             return [current]
         return [current, replace(former, spec=(former.stages or former.records)[-1].spec)]
 
-    def context(self) -> dict[str, object]:
+    def context(self) -> dict[str, Any]:
         with translation.override(FORM_LANGUAGE):
             return self.names | {
                 "point": self.point,

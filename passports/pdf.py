@@ -1,7 +1,9 @@
 """Prints a template as PDF. A document extends `passports/paper.html`, which brings the print styles."""
 
+import gc
 import threading
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from io import BytesIO
 
@@ -43,6 +45,16 @@ def render_pdf(template: str, context: Mapping[str, object], enclosing: Enclosur
         }
         attachment = Attachment(file_obj=BytesIO(enclosing.content), relationship="Data", **about)
         options = {"pdf_variant": "pdf/a-3u", "attachments": [attachment]}
-    with _one_at_a_time:
+    with _one_at_a_time, _collector_paused():
         pdf: bytes = HTML(string=html, base_url=BASE_URL, url_fetcher=BundledFiles()).write_pdf(**options)
     return pdf
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A layout makes many objects and frees few, so the collector would walk them again and again in vain."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()

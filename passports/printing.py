@@ -1,6 +1,7 @@
 """A passport as PDF/A-3, with its QR code and its records attached."""
 
 import json
+from collections.abc import Mapping
 
 from django.db.models import QuerySet
 
@@ -8,9 +9,11 @@ from maintenance.checks.models import Entry
 from maintenance.registry.models import Point
 from passports import shelf
 from passports.models import Printout
+from passports.packing import packed
 from passports.passport import Passport, digest
 from passports.pdf import FORM_LANGUAGE, Enclosure, render_pdf
 from passports.qr import qr_code
+from passports.tables import Table
 
 RECORDS_FORMAT = 1
 
@@ -44,10 +47,15 @@ def printed(passport: Passport, origin: str) -> tuple[Printout, bytes]:
     pdf = shelf.read(key)
     if pdf is None:
         context = passport.context() | {"printed_on": printout.made_on, "qr_code": qr_code(address)}
+        context["forms"] = [_with_packed_tables(form) for form in context["forms"]]
         records = Enclosure("records.json", "Записи, напечатанные в паспорте", _records(passport, printout))
         pdf = render_pdf("passports/passport.html", context, enclosing=records)
         shelf.keep(key, pdf)
     return printout, pdf
+
+
+def _with_packed_tables(form: Mapping[str, object]) -> dict[str, object]:
+    return {key: packed(part) if isinstance(part, Table) else part for key, part in form.items()}
 
 
 def _records(passport: Passport, printout: Printout) -> bytes:

@@ -18,6 +18,8 @@ class Cell:
     kind: str = ""
     # Small print under the text.
     remark: str = ""
+    # For a cell that stands for several, and only in a PDF: see `packing.py`.
+    style: str = ""
 
 
 Row = Sequence[Cell]
