@@ -1,6 +1,7 @@
 import re
 from io import StringIO
 
+import psycopg
 import pytest
 from django.contrib.auth import authenticate
 from django.core.management import CommandError, call_command
@@ -10,6 +11,8 @@ from maintenance.accounts.models import Role, User
 from maintenance.checks.due import Calendar
 from maintenance.checks.models import Due, Record
 from maintenance.registry.models import Point, Unit
+from tests.support.installation import Installation
+from tests.support.postgres import throwaway_postgres
 
 
 def demo(*arguments):
@@ -53,3 +56,14 @@ def test_districts_share_no_serial_number(db, monkeypatch):
     installed = Unit.objects.exclude(placements=None)
     assert installed.values("district").distinct().count() == 2
     assert installed.values("serial").distinct().count() == installed.count()
+
+
+def test_other_processes_build_the_later_districts_on_postgresql_only(tmp_path):
+    arguments = ("demo", "--points", "402", "--years", "0", "--processes", "2")
+    assert "needs PostgreSQL" in Installation(tmp_path / "embedded").run(*arguments).stderr
+    with throwaway_postgres() as url:
+        done = Installation(tmp_path / "railway", environment={"DATABASE_URL": url}).run(*arguments)
+        assert done.returncode == 0, done.stderr
+        with psycopg.connect(url) as connection:
+            sizes = connection.execute("SELECT count(*) FROM registry_point GROUP BY district_id ORDER BY 1")
+            assert sizes.fetchall() == [(2,), (400,)]
