@@ -20,6 +20,7 @@ SQLITE_OPTIONS = {
     "timeout": 60,
     "init_command": "PRAGMA journal_mode=WAL;",
 }
+CONNECTION_SECONDS = 300
 DATABASE_URL_FORM = "DATABASE_URL must look like postgres://USER:PASSWORD@HOST:PORT/NAME"
 LDAP_PORTS = {"ldap": 389, "ldaps": 636}
 SMTP_PORTS = {"smtp": 25, "smtp+tls": 587, "smtp+ssl": 465}
@@ -90,7 +91,9 @@ def database(url: str, data_dir: Path) -> dict[str, Any]:
     if not config.get("NAME"):
         # The address itself is not repeated: it holds a password.
         raise ImproperlyConfigured(f"{DATABASE_URL_FORM}. Leave it unset for the embedded database.")
-    return {**config, "OPTIONS": {"connect_timeout": 10, **config.get("OPTIONS", {})}}
+    # A new connection costs more than most pages do. A kept one is tested, in case the server has restarted.
+    kept = {"CONN_MAX_AGE": CONNECTION_SECONDS, "CONN_HEALTH_CHECKS": True}
+    return {**kept, **config, "OPTIONS": {"connect_timeout": 10, **config.get("OPTIONS", {})}}
 
 
 def public_origin(url: str) -> str:

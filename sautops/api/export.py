@@ -12,6 +12,7 @@ from django.utils import translation
 from drf_spectacular.types import OpenApiTypes
 from rest_framework.request import Request
 
+from maintenance.base.bulk import streamed
 from maintenance.checks.ledger import canonical
 from maintenance.checks.models import EntryType, Outcome
 from maintenance.norms.cards import sheet_for
@@ -32,7 +33,7 @@ def record_lines(records: QuerySet[Any], language: str | None) -> Iterator[str]:
     """Each record as `records/` gives it. A pass is its stored text with three keys added, never parsed."""
     failed_spec = Case(When(outcome=Outcome.PASS, then=None), default=F("snapshot__text"))
     columns = ("text", "hash", "replaced_by__uuid", "replaced_by__type", failed_spec)
-    rows = records.values_list(*columns).iterator(CHUNK_ROWS)
+    rows = streamed(records.values_list(*columns), CHUNK_ROWS)
     while chunk := list(islice(rows, CHUNK_ROWS)):
         # The stream is read after the request has given back its language.
         with translation.override(language):
