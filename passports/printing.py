@@ -2,8 +2,11 @@
 
 import json
 from collections.abc import Mapping
+from datetime import timedelta
 
+from django.conf import settings
 from django.db.models import QuerySet
+from django.utils import timezone
 
 from maintenance.checks.models import Entry
 from maintenance.registry.models import Point
@@ -16,6 +19,7 @@ from passports.qr import qr_code
 from passports.tables import Table
 
 RECORDS_FORMAT = 1
+WORTH_PRINTING_FOR = timedelta(minutes=2)
 
 
 def ready_to_print(points: QuerySet[Point]) -> QuerySet[Point]:
@@ -52,6 +56,15 @@ def printed(passport: Passport, origin: str) -> tuple[Printout, bytes]:
         pdf = render_pdf("passports/passport.html", context, enclosing=records)
         shelf.keep(key, pdf)
     return printout, pdf
+
+
+def print_ahead(record_id: int) -> None:
+    """After a check, so that whoever goes to print the passport finds it in the cache."""
+    record = Entry.objects.get(pk=record_id)
+    passport = Passport(ready_to_print(Point.objects.all()).get(pk=record.point_id))
+    # A worker that is behind has more pressing work, and a later entry has made another passport.
+    if timezone.now() - record.entered_at < WORTH_PRINTING_FOR and passport.head == record:
+        printed(passport, settings.PUBLIC_URL)
 
 
 def _with_packed_tables(form: Mapping[str, object]) -> dict[str, object]:

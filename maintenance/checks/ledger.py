@@ -8,6 +8,7 @@ from datetime import date, datetime, time
 from typing import Any
 from uuid import UUID, uuid4
 
+from django.conf import settings
 from django.db import IntegrityError, transaction
 from django.db.models import Max, OuterRef, Subquery
 from django.utils import timezone
@@ -141,6 +142,9 @@ class Ledgers:
         # A point's first entry is its creation, which leaves nothing to watch.
         if changed := sorted({entry.point_id for entry in self.appended if entry.number > 1}):
             queue("maintenance.planning.recount.recount_points", ids=changed)
+        # Only for a check saved by itself, not for an import. A worker needs the address for the QR code.
+        if settings.PUBLIC_URL and [entry.type for entry in self.appended] == [EntryType.RECORD]:
+            queue("passports.printing.print_ahead", most_attempts=1, record_id=self.appended[0].pk)
 
 
 @contextmanager

@@ -5,15 +5,16 @@ import re
 import subprocess
 import time
 import zlib
-from datetime import date
+from datetime import date, timedelta
 from io import BytesIO
 
 import zxingcpp
 from PIL import Image
 
 from maintenance.checks.recording import record_checks
-from passports import shelf
+from passports import printing, shelf
 from passports.span import Span
+from tests.support.background import run_jobs
 from tests.support.documents import pdf_pages
 from tests.support.examples import check_entry, record
 from tests.support.ledger import LOW_SUPPLY
@@ -87,3 +88,24 @@ def test_rows_for_the_pen_never_stand_alone_on_a_page(make_point, mechanic):
     [last] = [page for page in pdf_pages(passport_pdf(point)) if "Вид проверки – указать" in page]
     assert "Результаты измерений длин" not in last
     assert "08.03.2025" in last
+
+
+def test_worker_prints_ahead_once_after_checks_unless_it_is_behind(
+    point, mechanic, laid_out, settings, monkeypatch
+):
+    record(mechanic, point, 5, "2025-01-01")
+    run_jobs()
+    assert laid_out == []
+
+    settings.PUBLIC_URL = ORIGIN.rstrip("/")
+    record(mechanic, point, 4, "2025-02-01")
+    record(mechanic, point, 5, "2025-02-01")
+    run_jobs()
+    assert len(laid_out) == 1
+    assert "01.02.2025" in " ".join(pdf_pages(passport_pdf(point)))
+    assert len(laid_out) == 1
+
+    monkeypatch.setattr(printing, "WORTH_PRINTING_FOR", timedelta(0))
+    record(mechanic, point, 5, "2025-03-01")
+    run_jobs()
+    assert len(laid_out) == 1
