@@ -74,6 +74,10 @@ class Calendar:
             return Q(switched_off=True)
         return Q(switched_off=False) & self.dated(status)
 
+    def pressing(self) -> Q:
+        """The due rows that have failed, or whose date is past, near or unknown."""
+        return Q(failed=True) | self.dated("overdue") | self.dated("due_soon") | self.dated("unknown")
+
     def dated(self, status: str) -> Q:
         """The due rows whose date gives this status, whether or not their point is switched off."""
         districts = defaultdict(list)

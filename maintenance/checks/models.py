@@ -102,6 +102,8 @@ class Entry(AppendOnly):
         indexes = [
             models.Index(fields=["district", "type", "day", "id"]),
             models.Index(fields=["district", "type", "id"]),
+            # For those who see more than one district.
+            models.Index(fields=["type", "day", "id"]),
         ]
 
     @cached_property
@@ -213,7 +215,12 @@ class Due(models.Model):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["point", "card"], name="one_due_date_for_a_card")]
-        indexes = [models.Index(fields=["district", "due_on"])]
+        indexes = [
+            models.Index(fields=["district", "due_on"]),
+            # For the board of a network.
+            models.Index(fields=["due_on", "id"]),
+            models.Index(fields=["due_on", "id"], condition=Q(failed=True), name="due_failed"),
+        ]
 
     @property
     def card_info(self) -> Card:

@@ -77,6 +77,7 @@ class Point(Named):
         constraints = [
             models.UniqueConstraint(fields=["station", "search_key"], name="point_name_in_station")
         ]
+        indexes = [models.Index(fields=["switched_off_at"])]
 
     @property
     def full_name(self) -> str:

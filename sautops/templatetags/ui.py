@@ -1,6 +1,8 @@
 """What every template may need: `{% load ui %}`."""
 
 from datetime import datetime
+from functools import lru_cache
+from typing import Any
 
 from django import template
 from django.templatetags.static import static
@@ -23,6 +25,7 @@ TONES = {
     "warning": "overdue",
     "error": "failed",
 }
+SHORT_TEXT = 16
 
 
 @register.filter
@@ -48,6 +51,11 @@ def rare(links: list[Link]) -> list[Link]:
 @register.simple_tag
 def icon(name: str) -> str:
     """A symbol of static/icons.svg."""
+    return _icon(str(name))
+
+
+@lru_cache
+def _icon(name: str) -> str:
     sprite, symbol = static("icons.svg"), TONES.get(name, name)
     return format_html('<svg class="icon" aria-hidden="true"><use href="{}#{}"/></svg>', sprite, symbol)
 
@@ -56,6 +64,19 @@ def icon(name: str) -> str:
 def badge(tone: str, text: object) -> str:
     """A word with its icon and colour. Tones: ok, soon, overdue, failed, off, unknown, info."""
     return format_html('<span class="badge {}">{}{}</span>', TONES.get(tone, tone), icon(tone), text)
+
+
+@register.filter
+def table_cell(cell: Any) -> str:
+    """A `listing.views.Cell`. A page has hundreds, and a template's tags take three times as long."""
+    content = text = show(cell.value)
+    if text and cell.tone:
+        content = badge(cell.tone, text)
+    if text and cell.url:
+        content = format_html('<a href="{}">{}</a>', cell.url, content)
+    kind = "number" if cell.column.numeric else "short" if len(text) < SHORT_TEXT else ""
+    marked = format_html(' class="{}"', kind) if kind else ""
+    return format_html('<td data-label="{}"{}>{}</td>', cell.column.label, marked, content)
 
 
 @register.simple_tag(takes_context=True)

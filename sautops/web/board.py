@@ -1,8 +1,9 @@
 """The supervisor's board: what is overdue, failed, switched off or due soon. Every number is a link."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from django.db.models import Count, Q, QuerySet
@@ -15,6 +16,7 @@ from maintenance.accounts.models import District
 from maintenance.checks.due import STATUSES, Calendar
 from maintenance.checks.models import Defect, DefectState, Due
 from maintenance.norms.cards import CARDS
+from maintenance.norms.schedule import PERIOD_MONTHS
 from maintenance.norms.typed import printable
 from maintenance.planning.models import Watch
 from maintenance.registry.models import Point, Station
@@ -39,7 +41,8 @@ class Figure:
     tone: str
     label: object
     count: int
-    url: str
+    # Most figures of the tables are zero and have no link, so the template calls it only when needed.
+    url: str | Callable[[], str]
 
 
 @dataclass(frozen=True)
@@ -51,7 +54,7 @@ class Line:
 
 def due_figures(counts: Mapping[str, int], query: Mapping[str, Any]) -> list[Figure]:
     return [
-        Figure(name, label, counts.get(name, 0), reverse("due", query={**query, **own}))
+        Figure(name, label, counts.get(name, 0), partial(reverse, "due", query={**query, **own}))
         for name, (label, own) in FIGURES.items()
     ]
 
@@ -61,7 +64,8 @@ def tally(dues: QuerySet[Due], calendar: Calendar, place: str) -> dict[object, d
     conditions = {name: Q(failed=True) if name == "failed" else calendar.having(name) for name in FIGURES}
     counts = {f"n_{name}": Count("pk", filter=condition) for name, condition in conditions.items()}
     found: dict[object, dict[int, Counter[str]]] = {"card": defaultdict(Counter), place: defaultdict(Counter)}
-    for row in dues.values("card", place).annotate(**counts).order_by():
+    found["card"].update({card: Counter() for card in PERIOD_MONTHS})
+    for row in dues.filter(calendar.pressing()).values("card", place).annotate(**counts).order_by():
         for key, totals in found.items():
             totals[row[str(key)]].update({name: row[f"n_{name}"] for name in FIGURES})
     return found
@@ -96,7 +100,8 @@ def board(request: HttpRequest) -> HttpResponse:
 
     calendar, place = Calendar(user), "point__station" if only else "district"
     dues = Due.objects.visible_to(user).filter(scope)
-    counts = tally(dues, calendar, place)
+    # Naming the points' district too keeps PostgreSQL from reading every point of a network.
+    counts = tally(dues.filter(point__district=only) if only else dues, calendar, place)
     points = Point.objects.visible_to(user).filter(scope, retired_on=None)
     switched_off = points.exclude(switched_off_at=None).select_related("station")
     defects = Defect.objects.visible_to(user).filter(scope, state=DefectState.OPEN)
@@ -123,7 +128,7 @@ def board(request: HttpRequest) -> HttpResponse:
         "title": _("Board"),
         "subtitle": only or user.railway,
         "breadcrumbs": [link_to(_("All districts"), "board")] if code and not user.district_id else [],
-        "is_empty": not counts["card"],
+        "is_empty": not dues.exists(),
         "tiles": [overdue, failed, off, soon, open_defects, worn, watched],
         "overdue": (overdue, listed.filter(calendar.having("overdue"))[:SHOWN_ROWS]),
         "failed": (failed, listed.filter(failed=True)[:SHOWN_ROWS]),

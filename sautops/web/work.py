@@ -47,12 +47,8 @@ class Visit:
 
 
 def open_work(user: User, calendar: Calendar) -> QuerySet[Due]:
-    pressing = (
-        Q(failed=True) | calendar.dated("overdue") | calendar.dated("due_soon") | calendar.dated("unknown")
-    )
-    rows = (
-        Due.objects.visible_to(user).filter(pressing, card__in=TRACK_CARDS).select_related("point__station")
-    )
+    rows = Due.objects.visible_to(user).filter(calendar.pressing(), card__in=TRACK_CARDS)
+    rows = rows.select_related("point__station")
     return rows.order_by("point__station__sort_key", "point__station", "point__sort_key", "point", "card")
 
 

@@ -22,7 +22,11 @@ class Term(models.Model):
     objects = ScopedQuerySet["Term"].as_manager()
 
     class Meta:
-        indexes = [models.Index(fields=["district", "decided_on"])]
+        indexes = [
+            models.Index(fields=["district", "decided_on"]),
+            # The order of the list, for those who see more than one district.
+            models.Index(fields=["on_time", "due_on", "id"]),
+        ]
 
 
 class Downtime(models.Model):

@@ -2,7 +2,7 @@ from datetime import date, timedelta
 from typing import Self
 
 from django.db import models
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, OuterRef, Q
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
@@ -30,7 +30,9 @@ class TripQuerySet(ScopedQuerySet["Trip"]):
     def with_progress(self) -> Self:
         """Adds `unprocessed`: whether a received point still waits for its oscillogram to be judged."""
         judged = Entry.objects.filter(point=OuterRef("point"), place=OuterRef("record__place")).standing()
-        waiting = TripRow.objects.filter(~Exists(judged), trip=OuterRef("pk"), mark=Mark.RECEIVED)
+        # Only the ledger of a record that was amended or voided has to be searched.
+        unjudged = Q(record=None) | Q(record__replaced_by__isnull=False) & ~Exists(judged)
+        waiting = TripRow.objects.filter(unjudged, trip=OuterRef("pk"), mark=Mark.RECEIVED)
         return self.annotate(unprocessed=Exists(waiting.filter(trip__state=TripState.RIDDEN)))
 
 
