@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 
 from maintenance.norms.cards import sheet_for
-from maintenance.norms.judge import judge
+from maintenance.norms.judge import EDITION, judge
 from maintenance.norms.problems import Invalid
 from maintenance.norms.sheet import Code, Confirmation
 from tests.support.examples import EXAMPLES, example_spec, good_readings
@@ -242,3 +242,27 @@ def test_card_5_names_the_terminals(example, key, terminals):
 def test_the_outer_loops_label_names_the_generator_with_the_groups_frequency():
     fields = sheet_of("uncoded", 5).fields
     assert [dict(fields[f"group{no}.loop1_v"].label.arguments)["slot"] for no in (1, 2)] == [(2,), (1,)]
+
+
+def test_the_farthest_neighbour_decides():
+    readings = {"group1.a-b.31_div": "33", "group1.b-c.31_div": "32", "group1.c-c'.31_div": "36"}
+    assert set(failures("uncoded", 4, readings)) == {"group1.b-c.31_div", "group1.c-c'.31_div"}
+
+
+@pytest.mark.parametrize(
+    ("example", "card", "needed"),
+    [("coded", 1, ["paper_mark"]), ("coded", 2, []), ("programmable", 6, ["g1.outer_uf"])],
+)
+def test_what_else_a_row_copied_from_paper_needs(example, card, needed):
+    sheet = sheet_for(example_spec(example), card, copied=True)
+    assert sheet.fields["paper_mark"].required == (card == 1)
+    if not needed:
+        assert judge(sheet, {}, DAY, TODAY, copied=True).verdict == "pass"
+        return
+    with pytest.raises(Invalid) as caught:
+        judge(sheet, {}, DAY, TODAY, copied=True)
+    assert list(caught.value.problems) == needed
+
+
+def test_the_edition_is_raised_on_purpose_only():
+    assert EDITION == "2003.1"

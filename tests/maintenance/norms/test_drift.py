@@ -117,3 +117,16 @@ def test_on_simulated_points_most_drifts_are_caught_with_few_false_alarms():
     counts = simulate(points=40, seed=3)
     assert counts["caught"] / counts["drifting"] > 0.7
     assert counts["false_visits"] / counts["visits"] < 0.03
+
+
+def test_only_a_generators_own_key_ties_a_value_to_it():
+    [series] = (one for one in series_of(history(LOOP, "1.00", example="uncoded")) if one.key == LOOP)
+    assert series.depends_on(2)
+
+
+def test_a_revision_that_keeps_an_indicators_norm_keeps_its_history():
+    key, first = "group1.b-c.31_div", example_spec("uncoded")
+    groups = first.as_json()["groups"]
+    del groups[0]["frequencies"]["a-b"]
+    specs = [(None, first), (quarter(3), example_spec("uncoded", groups=groups))]
+    assert concern("32 32 32 32 39", key, example="uncoded", card=4, specs=specs).kind == "jump"

@@ -2,7 +2,7 @@ from decimal import Decimal
 
 import pytest
 
-from maintenance.norms.resonance import SETTINGS, proposed_setting
+from maintenance.norms.resonance import SETTINGS, proposed_setting, setting_of
 
 TABLES = {
     "outer": [
@@ -47,3 +47,7 @@ def test_a_single_resonance_proposes_its_own_row_of_the_cards_table(loop):
 )
 def test_a_switched_loop_gets_the_setting_with_the_smallest_worst_ratio(loop, found, uf):
     assert proposed_setting(loop, [Decimal(value) for value in found]).uf == Decimal(uf)
+
+
+def test_a_setting_is_found_by_its_capacitance():
+    assert setting_of("outer", Decimal("0.47")).terminal == "22 (5)"

@@ -152,3 +152,11 @@ def test_a_new_period_neither_pardons_nor_blames_the_past(since, months, due_on)
 )
 def test_the_due_day_itself_is_not_overdue(card, today, status):
     assert schedule.status_on(day(today), card, day("2025-04-10")) == status
+
+
+@pytest.mark.parametrize("card", [1, 3, 4, 5, 6])
+def test_every_card_but_the_ride_is_due_soon_for_14_days(card):
+    statuses = [
+        schedule.status_on(day(today), card, day("2025-04-14")) for today in ("2025-03-31", "2025-04-01")
+    ]
+    assert statuses == ["ok", "due_soon"]

@@ -1,3 +1,5 @@
+from hashlib import sha256
+
 import pytest
 
 from maintenance.norms.problems import Invalid
@@ -59,6 +61,7 @@ def test_the_generators_and_the_track_decide_the_cards(example, changes, cards):
         ("coded", {"generators": [GENERATOR, {"slot": 2, "model": "ГПШ-31/27"}]}, "generators"),
         ("coded", {"routes": [ROUTE | {"generator": 2}]}, "routes"),
         ("coded", {"routes": [ROUTE | {"message": 16}]}, "routes.0.message"),
+        ("coded", {"routes": [ROUTE | {"generator": 0}]}, "routes.0.generator"),
         ("coded", {"routes": [ROUTE] * 201}, "routes"),
         ("coded", {"groups": [GROUP]}, "groups"),
         ("pre_entry", {"system": "cm"}, "generators"),
@@ -85,3 +88,13 @@ def test_every_fault_is_told_at_once():
     with pytest.raises(Invalid) as caught:
         example_spec("coded", system=None, lengths={"loop": "x"}, routes=[ROUTE | {"no": 0}])
     assert list(caught.value.problems) == ["system", "lengths.loop", "routes.0.no"]
+
+
+def test_most_loops_counts_the_positions_of_the_loop_that_has_more():
+    lengths = {"b-c": "2", "b-c'": "3", "a-d": "20", "a-d'": "21", "a-d''": "22"}
+    assert example_spec("unswitched", lengths=lengths, groups=[]).most_loops == 3
+
+
+def test_a_digest_is_half_a_sha_256():
+    spec = example_spec("coded")
+    assert spec.digest == sha256(spec.text.encode()).hexdigest()[:32]

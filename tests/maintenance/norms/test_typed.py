@@ -78,3 +78,26 @@ def test_text_is_tidied_and_a_note_keeps_its_lines():
 def test_text_that_cannot_be_stored_or_printed_is_refused(value):
     with pytest.raises(Unreadable):
         typed.read_text(value, 5)
+
+
+@pytest.mark.parametrize(
+    ("read", "last", "beyond"),
+    [
+        (typed.read_number, "9" * 9, "1" + "0" * 9),
+        (typed.read_number, "0." + "1" * 18, "0." + "1" * 19),
+        (typed.read_code, "0", "-1"),
+        (typed.read_code, "9" * 9, "1" + "0" * 9),
+        (typed.read_date, "2200-01-01", "2200-01-02"),
+        (lambda items: typed.read_list(items, 2), [1, 2], [1, 2, 3]),
+        (lambda value: typed.read_text(value, 2), 12, 123),
+        (lambda value: typed.read_choice(value, ["a"]), "a", ["a"]),
+    ],
+)
+def test_the_last_value_is_read_and_the_next_refused(read, last, beyond):
+    assert read(last) is not None
+    with pytest.raises(Unreadable):
+        read(beyond)
+
+
+def test_a_key_from_outside_is_quoted_to_100_characters():
+    assert typed.printable("\x00" + "k" * 200) == "\ufffd" + "k" * 99
