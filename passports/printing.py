@@ -50,8 +50,9 @@ def printed(passport: Passport, origin: str) -> tuple[Printout, bytes]:
     key = digest({"address": address, "language": FORM_LANGUAGE, "design": shelf.design_version()})
     pdf = shelf.read(key)
     if pdf is None:
-        context = passport.context() | {"printed_on": printout.made_on, "qr_code": qr_code(address)}
+        context = passport.context()
         context["forms"] = [_with_packed_tables(form) for form in context["forms"]]
+        context |= {"printed_on": printout.made_on, "qr_code": qr_code(address)}
         records = Enclosure("records.json", "Записи, напечатанные в паспорте", _records(passport, printout))
         pdf = render_pdf("passports/passport.html", context, enclosing=records)
         shelf.keep(key, pdf)

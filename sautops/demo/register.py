@@ -29,7 +29,9 @@ def station_name(index: int) -> str:
     return f"{STATION_NAMES[place]} {round_ + 1}" if round_ else STATION_NAMES[place]
 
 
-def points_of_station(index: int, first_day: date, random: Random, *, before: int = 0) -> list[dict[str, Any]]:
+def points_of_station(
+    index: int, first_day: date, random: Random, *, before: int = 0
+) -> list[dict[str, Any]]:
     """Two stations in three are coded; the third keeps the older systems.
 
     `before` counts the points of earlier districts, so that no serial number is given twice.

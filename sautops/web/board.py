@@ -1,15 +1,17 @@
 """The supervisor's board: what is overdue, failed, switched off or due soon. Every number is a link."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
+from urllib.parse import urlencode
 
 from django.db.models import Count, Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import path, reverse
+from django.utils.html import format_html, format_html_join
+from django.utils.safestring import SafeString
 from django.utils.translation import gettext_lazy as _
 
 from maintenance.accounts.models import District
@@ -22,18 +24,20 @@ from maintenance.planning.models import Watch
 from maintenance.registry.models import Point, Station
 from maintenance.registry.unit_lists import units_of
 from sautops.links import link_to
+from sautops.templatetags.ui import badge
 from sautops.web.navigation import user_of
 from sautops.web.reports import reports_of, suspects_in
 from sautops.web.trips import trip_badge, trips_of
 
 # The figures that the board counts, each with its label and its filter in the list of due dates.
-FIGURES: dict[str, tuple[object, dict[str, str]]] = {
-    "overdue": (STATUSES["overdue"], {"status": "overdue"}),
-    "failed": (_("Out of norm"), {"failed": "true"}),
-    "due_soon": (STATUSES["due_soon"], {"status": "due_soon"}),
-    "unknown": (STATUSES["unknown"], {"status": "unknown"}),
+FIGURES: dict[str, tuple[object, str]] = {
+    "overdue": (STATUSES["overdue"], "status=overdue"),
+    "failed": (_("Out of norm"), "failed=true"),
+    "due_soon": (STATUSES["due_soon"], "status=due_soon"),
+    "unknown": (STATUSES["unknown"], "status=unknown"),
 }
 SHOWN_ROWS = 8
+NOTHING = SafeString('<span class="muted">–</span>')
 
 
 @dataclass(frozen=True)
@@ -41,8 +45,7 @@ class Figure:
     tone: str
     label: object
     count: int
-    # Most figures of the tables are zero and have no link, so the template calls it only when needed.
-    url: str | Callable[[], str]
+    url: str
 
 
 @dataclass(frozen=True)
@@ -51,12 +54,27 @@ class Line:
     url: str
     figures: list[Figure]
 
+    @property
+    def cells(self) -> str:
+        """Not in the template, whose tags took a third of the board's time."""
+        label = str(self.label)
+        return format_html_join(
+            "", '<td class="number">{}</td>', ([_cell(label, one)] for one in self.figures)
+        )
+
+
+def _cell(label: str, figure: Figure) -> str:
+    if not figure.count:
+        return NOTHING
+    told = f"{label}. {figure.label}: {figure.count}"
+    return format_html(
+        '<a href="{}" aria-label="{}">{}</a>', figure.url, told, badge(figure.tone, figure.count)
+    )
+
 
 def due_figures(counts: Mapping[str, int], query: Mapping[str, Any]) -> list[Figure]:
-    return [
-        Figure(name, label, counts.get(name, 0), partial(reverse, "due", query={**query, **own}))
-        for name, (label, own) in FIGURES.items()
-    ]
+    address = f"{reverse('due')}?{urlencode(query)}{'&' if query else ''}"
+    return [Figure(name, label, counts.get(name, 0), address + own) for name, (label, own) in FIGURES.items()]
 
 
 def tally(dues: QuerySet[Due], calendar: Calendar, place: str) -> dict[object, dict[int, Counter[str]]]:

@@ -1,3 +1,4 @@
+import gc
 import os
 import socket
 import sys
@@ -67,6 +68,8 @@ class Command(BaseCommand):
         # Workers inherit neither a connection nor the command's language.
         connections.close_all()
         translation.deactivate()
+        # The code stays for good. Walking it in each full collection would stall a request now and then.
+        gc.freeze()
         run = servers.run_waitress if sys.platform == "win32" else servers.run_gunicorn
         with nullcontext() if settings.REDIS_URL else kept_worker(worker_environment(listener)):
             run(listener, workers)
