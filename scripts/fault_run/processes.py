@@ -72,16 +72,21 @@ class Service:
 
 
 class Postgres(Service):
-    """A new cluster with the default durability, set up by the variables that the official image takes."""
+    """A cluster with the default durability, set up by the variables that the official image takes.
 
-    def __init__(self, directory: Path, log: Path, port: int, variables: Mapping[str, str]) -> None:
+    One that is already in the directory is started as it is.
+    """
+
+    def __init__(
+        self, directory: Path, log: Path, port: int, variables: Mapping[str, str], tuning: Sequence[str] = ()
+    ) -> None:
         find = ["sh", "-c", ". scripts/prepare.sh; need_postgres; postgres_bin"]
         programs = Path(subprocess.check_output(find, cwd=ROOT, text=True).strip())
         user, password = variables["POSTGRES_USER"], variables["POSTGRES_PASSWORD"]
         self.name = variables["POSTGRES_DB"]
         self.server_url = f"postgres://{user}:{password}@127.0.0.1:{port}"
         self.url = f"{self.server_url}/{self.name}"
-        directory.mkdir(mode=0o700)
+        directory.mkdir(mode=0o700, exist_ok=True)
         options: dict[str, Any] = {"cwd": directory, "env": plain_environment()}
         if os.geteuid() == 0:
             # PostgreSQL refuses to run as root.
@@ -93,8 +98,9 @@ class Postgres(Service):
         initdb = [str(programs / "initdb"), "-D", "data", "-U", user, "--pwfile", "password", "--no-sync"]
         initdb += ["--auth", "scram-sha-256", "--encoding", "UTF8", "--no-locale"]
         initdb += variables.get("POSTGRES_INITDB_ARGS", "").split()
-        subprocess.run(initdb, check=True, stdout=subprocess.DEVNULL, **options)
-        listen = ["-h", "127.0.0.1", "-p", str(port), "-k", ""]
+        if not (directory / "data").exists():
+            subprocess.run(initdb, check=True, stdout=subprocess.DEVNULL, **options)
+        listen = ["-h", "127.0.0.1", "-p", str(port), "-k", "", *tuning]
         super().__init__([programs / "postgres", "-D", "data", *listen], log, **options)
 
     def start(self) -> None:

@@ -5,25 +5,26 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('accounts', '0002_password_attempts_and_directory'),
-        ('checks', '0002_lifecycle'),
-        ('registry', '0003_lifecycle'),
+        ("accounts", "0002_password_attempts_and_directory"),
+        ("checks", "0002_lifecycle"),
+        ("registry", "0003_lifecycle"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
         migrations.AddIndex(
-            model_name='due',
-            index=models.Index(fields=['due_on', 'id'], name='checks_due_due_on_7d3eb1_idx'),
+            model_name="due",
+            index=models.Index(fields=["due_on", "id"], name="checks_due_due_on_7d3eb1_idx"),
         ),
         migrations.AddIndex(
-            model_name='due',
-            index=models.Index(condition=models.Q(('failed', True)), fields=['due_on', 'id'], name='due_failed'),
+            model_name="due",
+            index=models.Index(
+                condition=models.Q(("failed", True)), fields=["due_on", "id"], name="due_failed"
+            ),
         ),
         migrations.AddIndex(
-            model_name='entry',
-            index=models.Index(fields=['type', 'day', 'id'], name='checks_entr_type_4676b6_idx'),
+            model_name="entry",
+            index=models.Index(fields=["type", "day", "id"], name="checks_entr_type_4676b6_idx"),
         ),
     ]

@@ -4,16 +4,15 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('accounts', '0002_password_attempts_and_directory'),
-        ('planning', '0005_notedday'),
-        ('registry', '0003_lifecycle'),
+        ("accounts", "0002_password_attempts_and_directory"),
+        ("planning", "0005_notedday"),
+        ("registry", "0003_lifecycle"),
     ]
 
     operations = [
         migrations.AddIndex(
-            model_name='term',
-            index=models.Index(fields=['on_time', 'due_on', 'id'], name='planning_te_on_time_080650_idx'),
+            model_name="term",
+            index=models.Index(fields=["on_time", "due_on", "id"], name="planning_te_on_time_080650_idx"),
         ),
     ]

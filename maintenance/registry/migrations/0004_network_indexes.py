@@ -4,15 +4,14 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('accounts', '0002_password_attempts_and_directory'),
-        ('registry', '0003_lifecycle'),
+        ("accounts", "0002_password_attempts_and_directory"),
+        ("registry", "0003_lifecycle"),
     ]
 
     operations = [
         migrations.AddIndex(
-            model_name='point',
-            index=models.Index(fields=['switched_off_at'], name='registry_po_switche_17dd1b_idx'),
+            model_name="point",
+            index=models.Index(fields=["switched_off_at"], name="registry_po_switche_17dd1b_idx"),
         ),
     ]

@@ -1,0 +1,39 @@
+"""A district's daily pages in both databases, and the board of the whole network."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from urllib.parse import urlencode
+
+from benchmarks.speed.figures import Figure, in_turns, p95, ratio
+from benchmarks.speed.stack import Installation
+from benchmarks.speed.visitor import Visitor
+
+ROUNDS = 100
+
+
+def daily_work(mechanic: Visitor, supervisor: Visitor) -> dict[str, Callable[[], object]]:
+    return {
+        "Board": partial(supervisor.read, "/board/"),
+        "My work": partial(mechanic.read, "/work/"),
+        "A point": partial(mechanic.read, f"/points/{mechanic.person['checks'][0]['point']}/"),
+        "Search": partial(mechanic.read, f"/points/?{urlencode({'search': 'вх н'})}"),
+        "Saving a check": mechanic.save_check,
+    }
+
+
+def measure(district: Installation, network: Installation) -> Iterator[Figure]:
+    """The network's first district is the district, with the same seed."""
+    with (
+        network.stack.on_one_core(),
+        district.serving("--workers=1") as (_, own_port),
+        network.serving("--workers=1") as (_, port),
+    ):
+        alone = daily_work(*district.visitors(own_port, "mechanic", "supervisor"))
+        mechanic, supervisor, admin = network.visitors(port, "mechanic", "supervisor", "admin")
+        shared = daily_work(mechanic, supervisor)
+        for name in shared:
+            in_network, in_district = in_turns([shared[name], alone[name]], ROUNDS)
+            yield ratio(f"{name}, in the network against the district", in_network, in_district, most=1.5)
+            yield Figure(f"{name}, p95 in the network", "", p95(in_network) * 1000, "ms", most=100)
+        whole, one = in_turns([partial(admin.read, "/board/"), shared["Board"]], ROUNDS)
+        yield ratio("The network's board against a district's", whole, one, most=3)
