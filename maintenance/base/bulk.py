@@ -1,11 +1,10 @@
-"""Reading and inserting many rows."""
+"""Inserting many rows while a lock is held. `bulk_create` spends four fifths of its time building SQL."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import nullcontext
+from collections.abc import Sequence
 from operator import attrgetter
 from typing import Any
 
-from django.db import DEFAULT_DB_ALIAS, connections, models, transaction
+from django.db import DEFAULT_DB_ALIAS, connections, models
 
 # These reach the driver as they are.
 PLAIN_FIELDS = (
@@ -19,21 +18,8 @@ PLAIN_IN_POSTGRESQL = (*PLAIN_FIELDS, models.DateField, models.TimeField, models
 WORTH_A_COPY = 20
 
 
-def streamed(rows: models.QuerySet[Any, Any], at_once: int) -> Iterator[Any]:
-    """For a reader that writes nothing meanwhile.
-
-    Outside a transaction, PostgreSQL would copy the whole result aside before it gave the first row.
-    In SQLite a transaction would take the write lock.
-    """
-    with transaction.atomic() if connections[rows.db].vendor == "postgresql" else nullcontext():
-        yield from rows.iterator(at_once)
-
-
 def insert_rows(rows: Sequence[models.Model]) -> None:
-    """Rows of one model, in order. Their ids are not read back.
-
-    `bulk_create` spends four fifths of its time building SQL.
-    """
+    """Rows of one model, in order. Their ids are not read back."""
     if not rows:
         return
     fields = [field for field in rows[0]._meta.concrete_fields if not isinstance(field, models.AutoField)]

@@ -2,9 +2,11 @@
 
 import json
 from collections.abc import Iterator
+from contextlib import nullcontext
 from itertools import islice
 from typing import Any
 
+from django.db import connection, transaction
 from django.db.models import Case, F, QuerySet, When
 from django.http import HttpResponseBase, StreamingHttpResponse
 from django.urls import path
@@ -12,7 +14,6 @@ from django.utils import translation
 from drf_spectacular.types import OpenApiTypes
 from rest_framework.request import Request
 
-from maintenance.base.bulk import streamed
 from maintenance.checks.ledger import canonical
 from maintenance.checks.models import EntryType, Outcome
 from maintenance.norms.cards import sheet_for
@@ -33,14 +34,17 @@ def record_lines(records: QuerySet[Any], language: str | None) -> Iterator[str]:
     """Each record as `records/` gives it. A pass is its stored text with three keys added, never parsed."""
     failed_spec = Case(When(outcome=Outcome.PASS, then=None), default=F("snapshot__text"))
     columns = ("text", "hash", "replaced_by__uuid", "replaced_by__type", failed_spec)
-    rows = streamed(records.values_list(*columns), CHUNK_ROWS)
-    while chunk := list(islice(rows, CHUNK_ROWS)):
-        # The stream is read after the request has given back its language.
-        with translation.override(language):
-            lines = "".join(_line(*row) for row in chunk)
-        for line_break in UNICODE_LINE_BREAKS:
-            lines = lines.replace(line_break, f"\\u{ord(line_break):04x}")
-        yield lines
+    rows = records.values_list(*columns).iterator(CHUNK_ROWS)
+    # Outside a transaction PostgreSQL copies the whole result aside before it gives a row; in SQLite one
+    # would take the write lock. It stands in this generator because the response is sure to close this one.
+    with transaction.atomic() if connection.vendor == "postgresql" else nullcontext():
+        while chunk := list(islice(rows, CHUNK_ROWS)):
+            # The stream is read after the request has given back its language.
+            with translation.override(language):
+                lines = "".join(_line(*row) for row in chunk)
+            for line_break in UNICODE_LINE_BREAKS:
+                lines = lines.replace(line_break, f"\\u{ord(line_break):04x}")
+            yield lines
 
 
 def _line(

@@ -17,7 +17,6 @@ from django.utils.http import content_disposition_header
 from django.utils.translation import gettext as _
 
 from maintenance.accounts.models import User
-from maintenance.base.bulk import streamed
 from maintenance.norms.problems import Invalid
 from maintenance.norms.typed import UNPRINTABLE
 from sautops.listing.declaration import Listing
@@ -38,7 +37,7 @@ Table = tuple[str, Sequence[str], Rows]
 
 
 def export(listing: Listing, user: User, query: Mapping[str, Any], kind: str) -> StreamingHttpResponse:
-    found = streamed(listing.select(user, query), CHUNK_ROWS)
+    found = listing.select(user, query).iterator(CHUNK_ROWS)
     if listing.tables:
         tables = listing.tables(found, kind != "xlsx")
         return (

@@ -9,7 +9,6 @@ from typing import Any
 from django.db.models import Case, F, QuerySet, When
 from django.utils.translation import gettext as _
 
-from maintenance.base.bulk import streamed
 from maintenance.checks.models import EntryType, Outcome, Record
 from maintenance.norms.cards import sheet_for
 from maintenance.norms.judge import Finding
@@ -52,7 +51,7 @@ class RecordTable:
         failed_spec = Case(When(outcome=Outcome.PASS, then=None), default=F("snapshot__text"))
         place = ("district__code", "point__station__name", "point__name", "point_id", "card")
         columns = ("text", "day", "outcome", "replaced_by__type", "entered_at", failed_spec, *place)
-        found = streamed(self.records.values_list(*columns), CHUNK_ROWS)
+        found = self.records.values_list(*columns).iterator(CHUNK_ROWS)
         for text, day, outcome, successor, entered_at, spec, *where in found:
             body = json.loads(text)
             performers = [person["name"] for person in body["performed_by"]]
@@ -78,7 +77,7 @@ class RecordTable:
 def _fields_filled(records: QuerySet[Record]) -> list[Field]:
     """Card by card, and within a card in the order that they are first met."""
     cards: dict[str, tuple[int, Field]] = {}
-    for pk, text in streamed(records.order_by().values_list("pk", "text"), CHUNK_ROWS):
+    for pk, text in records.order_by().values_list("pk", "text").iterator(CHUNK_ROWS):
         readings = json.loads(text)["readings"]
         if readings.keys() <= cards.keys():
             continue

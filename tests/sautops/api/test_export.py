@@ -8,6 +8,8 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from maintenance.checks.models import Record
+from sautops.api import export
 from sautops.listing import record_table
 from tests.support.examples import EXAMPLES, record
 from tests.support.ledger import LOW_SUPPLY, amend
@@ -84,3 +86,14 @@ def test_more_records_cost_no_more_queries(kind, point, mechanic, api, reader):
             table(client, kind)
         counts.append(len(captured))
     assert counts[0] == counts[1]
+
+
+def test_a_reader_that_hangs_up_leaves_no_transaction_open(transactional_db, point, mechanic, monkeypatch):
+    monkeypatch.setattr(export, "CHUNK_ROWS", 1)
+    for day in ("2025-01-01", "2025-02-01"):
+        record(mechanic, point, 5, day)
+    lines = export.record_lines(Record.objects.order_by("pk"), "ru")
+    assert "2025-01-01" in next(lines)
+    lines.close()
+    assert connection.get_autocommit()
+    assert Record.objects.count() == 2
