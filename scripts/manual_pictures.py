@@ -1,4 +1,4 @@
-"""Takes a picture for each page of the user guide, into static/manual/."""
+"""Takes a picture for each page of the user guide, into static/manual/, and the README's."""
 
 import re
 import shutil
@@ -20,6 +20,7 @@ PICTURES = {
     "reader": ("reader", "/points/2/passport/", 1280, 800),
     "admin": ("admin", "/administration/people/", 1280, 700),
 }
+GAP = 24
 
 
 def signed_in(browser: Browser, site: str, login: str, password: str) -> Page:
@@ -45,6 +46,13 @@ def take(page: Page, address: str, width: int, height: int) -> Image.Image:
     return Image.open(BytesIO(page.screenshot()))
 
 
+def side_by_side(left: Image.Image, right: Image.Image) -> Image.Image:
+    both = Image.new("RGB", (left.width + GAP + right.width, min(left.height, right.height)), "white")
+    both.paste(left)
+    both.paste(right, (left.width + GAP, 0))
+    return both
+
+
 def main() -> None:
     folder = ROOT / "static" / "manual"
     folder.mkdir(exist_ok=True)
@@ -53,10 +61,15 @@ def main() -> None:
         [password] = re.findall(r"Password: (\S+)", installation.run("demo").stdout)
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         with installation.serving() as (site, _printed):
-            for name, (login, address, width, height) in PICTURES.items():
-                take(signed_in(browser, site, login, password), address, width, height).save(
-                    folder / f"{name}.webp", quality=80
-                )
+            taken = {
+                name: take(signed_in(browser, site, login, password), address, width, height)
+                for name, (login, address, width, height) in PICTURES.items()
+            }
+    for name, picture in taken.items():
+        picture.save(folder / f"{name}.webp", quality=80)
+    side_by_side(taken["supervisor"], taken["mechanic"]).save(
+        ROOT / "docs/images/overview.png", optimize=True
+    )
 
 
 if __name__ == "__main__":
