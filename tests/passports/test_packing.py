@@ -1,7 +1,6 @@
 """Packed cells must print as the plain ones do."""
 
 import re
-import subprocess
 from datetime import date, timedelta
 from io import BytesIO
 
@@ -12,6 +11,7 @@ from maintenance.checks.recording import record_checks
 from passports import printing
 from passports.packing import packed
 from passports.tables import Cell, Table
+from tests.support.documents import poppler
 from tests.support.examples import check_entry
 from tests.support.printouts import passport_pdf
 
@@ -19,17 +19,13 @@ WORD = re.compile(r'<word xMin="([\d.]+)" yMin="([\d.]+)"[^>]*>([^<]+)</word>')
 CLOSE_POINTS = 0.75
 
 
-def poppler(pdf, *command):
-    return subprocess.run(command, input=pdf, capture_output=True, check=True).stdout
-
-
 def words_of(pdf):
-    pages = poppler(pdf, "pdftotext", "-bbox", "-", "-").decode().split("<page ")[1:]
+    pages = poppler("pdftotext", "-bbox", "-", "-", pdf=pdf).decode().split("<page ")[1:]
     return [[(word, float(x), float(y)) for x, y, word in WORD.findall(page)] for page in pages]
 
 
 def ink_of(pdf, page):
-    picture = poppler(pdf, "pdftoppm", "-r", "100", "-gray", "-f", str(page), "-l", str(page), "-")
+    picture = poppler("pdftoppm", "-r", "100", "-gray", "-f", str(page), "-l", str(page), "-", pdf=pdf)
     return Image.open(BytesIO(picture)).point(lambda shade: 255 * (shade < 250))
 
 

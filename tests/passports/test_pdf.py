@@ -1,5 +1,4 @@
 import re
-import subprocess
 
 import pytest
 from django.utils import translation
@@ -9,15 +8,11 @@ from maintenance.checks.ledger import latest_entry
 from maintenance.checks.recording import record_checks
 from passports.bundled import BundledFiles
 from passports.pdf import render_pdf
-from tests.support.documents import pdf_pages
+from tests.support.documents import pdf_pages, poppler
 from tests.support.examples import check_entry, good_readings, record
 from tests.support.printouts import passport_pdf
 
 RIGHT_MARGIN_PT = 28
-
-
-def poppler(*command, pdf):
-    return subprocess.run(command, input=pdf, capture_output=True, check=True).stdout.decode()
 
 
 def test_long_passport_repeats_heads_splits_no_check_and_names_each_page(make_point, mechanic):
@@ -46,7 +41,7 @@ def test_widest_table_fits_the_page(make_point, mechanic, generators):
     record(mechanic, point, 5, "2025-03-04", readings=good_readings("pre_entry", 5, relays))
     pdf = passport_pdf(point)
     assert " ".join(pdf_pages(pdf)).count("12,34") == len(relays)
-    for page in poppler("pdftotext", "-bbox", "-", "-", pdf=pdf).split("<page ")[1:]:
+    for page in poppler("pdftotext", "-bbox", "-", "-", pdf=pdf).decode().split("<page ")[1:]:
         width = float(re.match(r'width="([\d.]+)"', page)[1])
         assert max(map(float, re.findall(r'xMax="([\d.]+)"', page))) <= width - RIGHT_MARGIN_PT
 
@@ -58,7 +53,7 @@ def test_pdf_is_russian_for_any_reader_and_uses_only_the_bundled_font(make_point
     assert "Длины в м" in text
     assert "21,17" in text
     assert "21.17" not in text
-    fonts = re.findall(r"\+(\S+)", poppler("pdffonts", "-", pdf=pdf))
+    fonts = re.findall(r"\+(\S+)", poppler("pdffonts", "-", pdf=pdf).decode())
     assert sorted(fonts) == ["Form-Serif", "Form-Serif-Bold"]
 
 

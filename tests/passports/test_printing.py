@@ -2,7 +2,6 @@ import hashlib
 import json
 import os
 import re
-import subprocess
 import time
 import zlib
 from datetime import date, timedelta
@@ -15,14 +14,10 @@ from maintenance.checks.recording import record_checks
 from passports import printing, shelf
 from passports.span import Span
 from tests.support.background import run_jobs
-from tests.support.documents import pdf_pages
+from tests.support.documents import pdf_pages, poppler
 from tests.support.examples import check_entry, record
 from tests.support.ledger import LOW_SUPPLY
 from tests.support.printouts import ORIGIN, passport_pdf, printout_now
-
-
-def poppler(*command):
-    return subprocess.run(command, capture_output=True, check=True).stdout
 
 
 def with_streams_unpacked(pdf):

@@ -5,9 +5,13 @@ import subprocess
 import tinyhtml5
 
 
+def poppler(*command, pdf=None):
+    return subprocess.run(command, input=pdf, capture_output=True, check=True).stdout
+
+
 def pdf_pages(pdf):
     """The selectable text of each page, with single spaces."""
-    text = subprocess.run(["pdftotext", "-raw", "-", "-"], input=pdf, capture_output=True, check=True).stdout
+    text = poppler("pdftotext", "-raw", "-", "-", pdf=pdf)
     return [" ".join(page.split()) for page in text.decode().split("\f")[:-1]]
 
 
