@@ -27,7 +27,7 @@ CHECKED_POINTS = 20
 
 
 def settle() -> dict[str, int]:
-    """Does what a worker and autovacuum do in the hours after a load, and counts the rows."""
+    """Does what a worker and autovacuum do in the hours after a load, and counts the records."""
     waiting = Change.objects.filter(number=None)
     is_fresh = not FeedHead.objects.filter(last_number__gt=0).exists()
     for job in Job.objects.filter(finished_at=None).values_list("pk", flat=True):
@@ -37,7 +37,7 @@ def settle() -> dict[str, int]:
     if is_fresh:
         with connection.cursor() as cursor:
             cursor.execute("VACUUM ANALYZE")
-    return {"records": Record.objects.count(), "changes": Change.objects.count()}
+    return {"records": Record.objects.count()}
 
 
 def people(logins: Sequence[str]) -> list[dict[str, Any]]:

@@ -65,6 +65,8 @@ class Demo:
             for built in self.stations_of_district(0):
                 yield (done := done + built)
         refresh_statistics()
+        if len(districts) == 1:
+            return
         with ExitStack() as stack:
             each = stack.enter_context(pool_of(processes)).imap_unordered if processes > 1 else map
             for built in each(self.district, districts[1:]):
