@@ -80,10 +80,10 @@ class DistrictFilter(RelatedFilter):
     """A district by its code. Someone who has just one district is not shown it."""
 
     def __init__(self, field_name: str = "district", **kwargs: Any) -> None:
-        super().__init__(field_name, _districts_of, label=_("District"), to_field_name="code", **kwargs)
+        super().__init__(field_name, districts_of, label=_("District"), to_field_name="code", **kwargs)
 
 
-def _districts_of(user: User) -> QuerySet[District]:
+def districts_of(user: User) -> QuerySet[District]:
     return District.objects.visible_to(user).order_by("sort_key")
 
 

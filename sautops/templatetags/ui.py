@@ -68,7 +68,7 @@ def badge(tone: str, text: object) -> str:
 
 @register.filter
 def table_cell(cell: Any) -> str:
-    """A `listing.views.Cell`. A page has hundreds, and a template's tags take three times as long."""
+    """A `listing.views.Cell`. Not in the template: a page has hundreds, and each tag costs."""
     content = text = show(cell.value)
     if text and cell.tone:
         content = badge(cell.tone, text)

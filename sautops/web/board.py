@@ -24,6 +24,7 @@ from maintenance.planning.models import Watch
 from maintenance.registry.models import Point, Station
 from maintenance.registry.unit_lists import units_of
 from sautops.links import link_to
+from sautops.listing.filters import districts_of
 from sautops.templatetags.ui import badge
 from sautops.web.navigation import user_of
 from sautops.web.reports import reports_of, suspects_in
@@ -110,7 +111,7 @@ def district_lines(districts: list[District], counts: Mapping[int, Counter[str]]
 
 def board(request: HttpRequest) -> HttpResponse:
     user = user_of(request)
-    visible = District.objects.visible_to(user).order_by("sort_key")
+    visible = districts_of(user)
     code = printable(request.GET.get("district", ""))
     districts = [get_object_or_404(visible, code=code)] if code else list(visible)
     only = districts[0] if len(districts) == 1 else None

@@ -21,8 +21,9 @@ from passports.models import Bundle, BundleState
 from sautops.forms import choices_from, form_page, posted, problems_into
 from sautops.links import absolute, adding, link_to
 from sautops.listing import Column, DistrictFilter, Filters, Listing, RelatedFilter, has_districts, list_view
+from sautops.listing.filters import districts_of
 from sautops.web.cabinets import CABINETS, confirm
-from sautops.web.choices import districts_of, stations_of
+from sautops.web.choices import stations_of
 from sautops.web.navigation import user_of
 from sautops.web.passports import SpanForm
 

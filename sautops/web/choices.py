@@ -6,13 +6,10 @@ from django import forms
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from maintenance.accounts.models import Crew, District, User
+from maintenance.accounts.models import Crew, User
 from maintenance.registry.models import Station
 from sautops.listing import has_districts
-
-
-def districts_of(user: User) -> QuerySet[District]:
-    return District.objects.visible_to(user).order_by("sort_key")
+from sautops.listing.filters import districts_of
 
 
 def stations_of(user: User) -> QuerySet[Station]:

@@ -21,7 +21,7 @@ from maintenance.planning.figures import Figures, Tally, figures_for
 from maintenance.registry.models import Station
 from sautops.charts import Bar, Chart
 from sautops.forms import DayField
-from sautops.web.choices import districts_of
+from sautops.listing.filters import districts_of
 from sautops.web.figure_lists import CAUSES, NO_CAUSE
 from sautops.web.navigation import user_of
 

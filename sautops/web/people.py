@@ -20,8 +20,9 @@ from maintenance.base.named import matching
 from sautops.forms import PageForm, form_page, posted, problems_into
 from sautops.links import adding, link_to
 from sautops.listing import Column, DistrictFilter, Filters, FlagFilter, Listing, SearchFilter, has_districts
+from sautops.listing.filters import districts_of
 from sautops.web.administration import admin_of, section
-from sautops.web.choices import CrewField, districts_of, offer_choices
+from sautops.web.choices import CrewField, offer_choices
 from sautops.web.profile import PASSWORD_RULES, NewPasswordForm, live_tokens, password_field
 
 EVERYWHERE = "all"

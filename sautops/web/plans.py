@@ -21,7 +21,7 @@ from maintenance.planning.progress import STATES, unplanned_dues, visits_of
 from passports.plan import plan_pdf, plan_xlsx
 from sautops.links import Link, link_to
 from sautops.listing.exports import XLSX
-from sautops.web.choices import districts_of
+from sautops.listing.filters import districts_of
 from sautops.web.navigation import user_of
 
 FILES = {"pdf": (plan_pdf, "application/pdf"), "xlsx": (plan_xlsx, XLSX)}

@@ -16,7 +16,7 @@ from maintenance.checks.models import Outcome
 from maintenance.exchange.register_file import register_tables
 from maintenance.norms.spec import KINDS, SYSTEMS
 from maintenance.registry.details import DIRECTIONS, parity_of
-from maintenance.registry.models import Point, Station
+from maintenance.registry.models import Point
 from maintenance.registry.nominal import installed_on
 from sautops.links import Link, link_to
 from sautops.listing import (
@@ -29,6 +29,7 @@ from sautops.listing import (
     has_districts,
     list_view,
 )
+from sautops.web.choices import stations_of
 
 RETIRED = pgettext_lazy("point", "Retired")
 SERVICE = {
@@ -50,9 +51,7 @@ def crews_of(user: User) -> QuerySet[Crew]:
 class PointFilters(Filters):
     search = SearchFilter("search_key", "station__search_key")
     district = DistrictFilter()
-    station = RelatedFilter(
-        "station", lambda user: Station.objects.visible_to(user).order_by("sort_key"), label=_("Station")
-    )
+    station = RelatedFilter("station", stations_of, label=_("Station"))
     crew = RelatedFilter("station__crew", crews_of, label=_("Crew"))
     system = django_filters.ChoiceFilter(label=_("System"), choices=list(SYSTEMS.items()))
     kind = django_filters.ChoiceFilter(label=_("Purpose of the point"), choices=list(KINDS.items()))

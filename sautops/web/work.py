@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from itertools import groupby
 
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import path, reverse
@@ -14,6 +14,7 @@ from maintenance.accounts.rights import require
 from maintenance.checks.due import STATUSES, Calendar
 from maintenance.checks.models import Defect, DefectState, Due
 from maintenance.registry.models import Point, Station
+from maintenance.registry.stations import at_own_stations
 from sautops.links import Link
 from sautops.web.navigation import user_of
 
@@ -70,10 +71,7 @@ def my_work(request: HttpRequest) -> HttpResponse:
     user = user_of(request)
     require(user, Role.MECHANIC)
     calendar = Calendar(user)
-    rows = open_work(user, calendar)
-    if user.crew_id:
-        # A station that has no crew is everyone's, or its work would be nobody's.
-        rows = rows.filter(Q(point__station__crew=user.crew_id) | Q(point__station__crew=None))
+    rows = open_work(user, calendar).filter(at_own_stations(user))
     found = list(rows[: MOST_ROWS + 1])
     context = {
         "title": _("My work"),
