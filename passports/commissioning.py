@@ -3,6 +3,7 @@
 import base64
 from dataclasses import dataclass
 from io import BytesIO
+from operator import attrgetter
 
 from PIL import Image, ImageOps
 
@@ -65,13 +66,14 @@ def _as_picture(file: Attachment) -> str:
 def commissioning_pdf(station: Station) -> bytes:
     """Each point's latest check of section 2, in the order in which the points were first checked."""
     checks = Record.objects.get_queryset().filter(point__station=station, card=COMMISSIONING).standing()
-    latest = {
-        check.point_id: check for check in checks.select_related("point", "snapshot").in_history_order()
-    }
-    lines = [_line(check) for check in latest.values()]
+    history = list(checks.select_related("point", "snapshot").in_history_order())
+    latest = {check.point_id: check for check in history}
+    # A place in a ledger orders only one point's entries, so between points the order of saving decides.
+    as_saved = sorted(history, key=attrgetter("day", "moment", "pk"))
+    lines = [_line(latest[point_id]) for point_id in dict.fromkeys(check.point_id for check in as_saved)]
     accepted = Entry.objects.filter(point__in=latest, type=EntryType.ACCEPTANCE).order_by("pk")
     members = [member for entry in accepted for member in entry.body["commission"]]
-    performers = [person["name"] for check in latest.values() for person in check.body["performed_by"]]
+    performers = [person["name"] for line in lines for person in line.check.body["performed_by"]]
     context = {
         "station": station,
         "lines": lines,

@@ -93,3 +93,13 @@ def test_the_table_marks_the_column_that_failed(project, engineer):
     check(engineer, project, 7, {"message4.delay_s": "16"})
     [page] = pdf_pages(commissioning_pdf(project.station))
     assert "Вх.Н Соотв. 10,01 / 10,00 Соотв. Соотв. Не соотв. Соотв. Отсутствуют Не в норме." in page
+
+
+def test_the_table_keeps_points_checked_at_one_time_in_the_order_of_saving(make_point, engineer):
+    second, first = (make_point("coded", name=name, **PROJECT) for name in ("Пр.2", "Пр.1"))
+    check(engineer, first, 5)
+    for point in (first, second, first):
+        check(engineer, point, 7)
+    [page] = pdf_pages(commissioning_pdf(first.station))
+    assert "1 Пр.1 Соотв." in page
+    assert "2 Пр.2 Соотв." in page
