@@ -81,6 +81,17 @@ def tick() -> None:
             logger.exception("%s failed, and runs again at the next tick", name)
 
 
+def _publish(job_id: int) -> None:
+    """On a kept connection: opening one costs several times as much as the message."""
+    with app.pool.acquire(block=True) as connection:
+        try:
+            connection.ensure_connection(max_retries=0)
+            run_job.apply_async([job_id], connection=connection)
+        except Exception:
+            connection.collect()
+            raise
+
+
 class Sender:
     """Tells the workers of a job. A broker that is away costs a request a second at most, and no error."""
 
@@ -102,9 +113,7 @@ class Sender:
     @staticmethod
     def _send(job_id: int, sent: threading.Event) -> None:
         try:
-            with app.connection_for_write() as connection:
-                connection.ensure_connection(max_retries=0)
-                run_job.apply_async([job_id], connection=connection)
+            _publish(job_id)
             sent.set()
         except Exception as error:
             logger.warning("The broker is away, so job %s waits for beat: %s", job_id, error)

@@ -193,6 +193,27 @@ def test_a_redis_that_never_answers_does_not_hold_up_a_check(sautops, fail_a_che
     assert count(sautops, "base_job WHERE state = 'waiting' AND function LIKE '%alert_overseers'") == 1
 
 
+def test_the_server_keeps_its_connection_to_redis_and_finds_a_restarted_one(sautops, fail_a_check, tmp_path):
+    port = free_port()
+    sautops.environment["REDIS_URL"] = f"redis://127.0.0.1:{port}/0"
+    address = f"http://127.0.0.1:{free_port()}"
+    with running(sautops, "serve", "--workers", "1", "--port", address.rsplit(":", 1)[1]):
+        wait_until(lambda: answers(address))
+        for _start in range(2):
+            with redis_server(port, tmp_path) as client:
+
+                def has_been_told():
+                    # Again and again, since a busy machine may miss the sender's second and pause it.
+                    waiting = client.llen("sautops")
+                    fail_a_check(address)
+                    return client.llen("sautops") > waiting
+
+                wait_until(has_been_told)
+                opened = client.info("stats")["total_connections_received"]
+                wait_until(has_been_told)
+                assert client.info("stats")["total_connections_received"] == opened
+
+
 def test_a_worker_that_could_not_make_links_refuses_to_start(sautops):
     refused = sautops.run("worker")
     assert refused.returncode and "SAUTOPS_URL" in refused.stderr
