@@ -48,10 +48,12 @@ def queue(
 ) -> Job:
     """Call it in the transaction of the cause. A key that is already known gives that job, and no new one."""
     now = timezone.now()
-    fields = {"function": function, "arguments": arguments, "most_attempts": most_attempts}
-    job, is_new = Job.objects.get_or_create(
-        key=key or str(uuid4()), defaults={**fields, "queued_at": now, "free_at": now}
-    )
+    fields: dict[str, object] = {"function": function, "arguments": arguments, "most_attempts": most_attempts}
+    fields |= {"queued_at": now, "free_at": now}
+    if key:
+        job, is_new = Job.objects.get_or_create(key=key, defaults=fields)
+    else:
+        job, is_new = Job.objects.create(key=str(uuid4()), **fields), True
     if is_new:
         transaction.on_commit(partial(_wake_a_worker, job.pk))
     return job

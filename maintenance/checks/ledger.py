@@ -135,9 +135,13 @@ class Ledgers:
         newest = Entry.objects.filter(point=OuterRef("pk")).order_by("-number").values("number")[:1]
         Point.objects.filter(pk__in=touched).update(entry_count=Subquery(newest))
         note_changes(change for entry in self.appended for change in _feed_changes(entry))
-        # Voiding a replacement may bring back a unit that has moved on. That is flagged, not refused.
-        installs = any(entry.type in (EntryType.REVISION, EntryType.EVENT) for entry in self.appended)
-        settle([point for point in self.points.values() if point.pk in touched], refuse_doubles=installs)
+        types = {entry.type for entry in self.appended}
+        settle(
+            [point for point in self.points.values() if point.pk in touched],
+            # Voiding a replacement may bring back a unit that has moved on. That is flagged, not refused.
+            refuse_doubles=bool(types & {EntryType.REVISION, EntryType.EVENT}),
+            only_checks=types == {EntryType.RECORD},
+        )
         raise_alarm(self.appended)
         # A point's first entry is its creation, which leaves nothing to watch.
         if changed := sorted({entry.point_id for entry in self.appended if entry.number > 1}):

@@ -28,6 +28,7 @@ from maintenance.registry.units import named_in, warnings_for
 
 MOST_PERFORMERS = 6
 MOST_INSTRUMENTS = 10
+IDS_IN_A_QUERY = 999
 PARTS = {
     "lengths": phrase("lengths"),
     "generators": phrase("generators"),
@@ -96,7 +97,7 @@ def save_judged(batch: JudgedBatch) -> list[Record]:
     with open_ledgers(by, points) as ledgers:
         # Under the lock: the same request, or a revision, may have landed meanwhile.
         new_ids = [draft.entry.id for draft in drafts if isinstance(draft, Judged)]
-        if _any_changed(points, ledgers.points) or _stored_entries(new_ids):
+        if _any_changed(points, ledgers.points) or _any_stored(new_ids):
             drafts = Examiner(by, entries, ledgers.points).examine_all()
         originals = _originals(by, drafts)
         snapshots = keep_snapshots(drafts)
@@ -242,6 +243,12 @@ def _stored_entries(ids: Sequence[UUID]) -> dict[UUID, Record]:
     # Entries of every type: an id is unique across the ledger.
     entries = Record._base_manager.select_related("snapshot", "replaced_by")
     return entries.in_bulk(ids, field_name="uuid")
+
+
+def _any_stored(ids: Sequence[UUID]) -> bool:
+    # In parts, because SQLite takes only so many parameters.
+    parts = (ids[start : start + IDS_IN_A_QUERY] for start in range(0, len(ids), IDS_IN_A_QUERY))
+    return any(Entry.objects.filter(uuid__in=part).exists() for part in parts)
 
 
 def _any_changed(before: Mapping[int, Point], locked: Mapping[int, Point]) -> bool:

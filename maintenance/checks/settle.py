@@ -17,12 +17,16 @@ BATCH = 200
 STATE_TYPES = (EntryType.EVENT, EntryType.SWITCH_OFF, EntryType.SWITCH_ON, EntryType.RETIREMENT)
 
 
-def settle(points: Sequence[Point], *, refuse_doubles: bool = False) -> None:
-    """The caller holds the points' locks, and has selected their districts."""
+def settle(points: Sequence[Point], *, refuse_doubles: bool = False, only_checks: bool = False) -> None:
+    """The caller holds the points' locks, and has selected their districts.
+
+    `only_checks` says that nothing else was appended. Checks change neither a point nor its generators.
+    """
     for start in range(0, len(points), BATCH):
         histories = histories_of(points[start : start + BATCH])
-        _update_points(histories)
-        rewrite_placements(histories, refuse_doubles=refuse_doubles)
+        if not only_checks:
+            _update_points(histories)
+            rewrite_placements(histories, refuse_doubles=refuse_doubles)
         rewrite_due_dates(histories)
         follow_ledger(histories)
 
