@@ -1,14 +1,14 @@
 """Prints a template as PDF. A document extends `passports/paper.html`, which brings the print styles."""
 
-import gc
 import threading
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import dataclass
 from io import BytesIO
 
 from django.template.loader import render_to_string
 from django.utils import timezone, translation
+
+from maintenance.base.collector import collector_paused
 
 # The official forms exist in Russian only.
 FORM_LANGUAGE = "ru"
@@ -45,16 +45,6 @@ def render_pdf(template: str, context: Mapping[str, object], enclosing: Enclosur
         }
         attachment = Attachment(file_obj=BytesIO(enclosing.content), relationship="Data", **about)
         options = {"pdf_variant": "pdf/a-3u", "attachments": [attachment]}
-    with _one_at_a_time, _collector_paused():
+    with _one_at_a_time, collector_paused():
         pdf: bytes = HTML(string=html, base_url=BASE_URL, url_fetcher=BundledFiles()).write_pdf(**options)
     return pdf
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """A layout makes many objects and frees few, so the collector would walk them again and again in vain."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.enable()

@@ -16,6 +16,7 @@ from django.utils import timezone
 
 from maintenance.accounts.models import Crew, District, Railway, Role, User
 from maintenance.base.bulk import insert_values, refresh_statistics
+from maintenance.base.collector import collector_paused
 from maintenance.base.feed import note_changes
 from maintenance.checks.events import record_events
 from maintenance.checks.models import Record
@@ -121,6 +122,7 @@ class Demo:
         mechanic.save()
         return mechanic
 
+    @collector_paused()
     def station(
         self,
         district: District,
