@@ -84,6 +84,8 @@ services:
   worker:
     <<: *background
     command: [sautops, worker]
+    # When the cores are busy, people's requests go before printing.
+    cpu_shares: 110
 
   beat:
     <<: *background

@@ -19,6 +19,8 @@ PEOPLE = 50
 MEAN_PAUSE_SECONDS = 5
 SECONDS = 120
 IDLE_ROUNDS = 3
+# As in deploy/systemd and docker-compose.yml.
+WORKER_NICE = 10
 
 Work = Callable[[], object]
 
@@ -28,7 +30,7 @@ def measure(district: Installation, network: Installation) -> Iterator[Figure]:
     districts = islice(cycle(range(2, network.points // DISTRICT_POINTS + 1)), PEOPLE // 2)
     logins = [f"{role}-{number}" for number in districts for role in ("mechanic", "supervisor")]
     shutil.rmtree(network.data_dir / "passports", ignore_errors=True)
-    with network.serving() as (_, port), network.running("worker"):
+    with network.serving() as (_, port), network.running("worker", nice=WORKER_NICE):
         people = network.visitors(port, *logins)
         works = [one.save_check if one.person["checks"] else partial(one.read, "/board/") for one in people]
         idle = one_by_one(works, IDLE_ROUNDS + 1)[len(works) :]

@@ -122,8 +122,9 @@ class Installation:
             yield server, port
 
     @contextmanager
-    def running(self, *arguments: str) -> Iterator[Service]:
-        service = Service([*SAUTOPS, *arguments], self.data_dir / "service.log", env=self.environment)
+    def running(self, *arguments: str, nice: int = 0) -> Iterator[Service]:
+        command = ["nice", f"--adjustment={nice}", *SAUTOPS, *arguments]
+        service = Service(command, self.data_dir / "service.log", env=self.environment)
         service.start()
         try:
             yield service

@@ -47,7 +47,8 @@ class Service:
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
-                start_new_session=True,
+                # Not a session of its own: Linux may share the cores between sessions, whatever their `nice`.
+                process_group=0,
                 **self.options,
             )
 
