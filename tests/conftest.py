@@ -1,3 +1,5 @@
+import gc
+
 import pytest
 from django.utils import timezone, translation
 from django.utils.translation.reloader import translation_file_changed
@@ -16,6 +18,11 @@ def pytest_sessionstart(session):
     compile_catalogue(session.config.rootpath)
     # Django may already have loaded the catalogue of an earlier run.
     translation_file_changed(sender=None, file_path=COMPILED_DIR / "django.mo")
+
+
+def pytest_collection_finish(session):
+    # The loaded code stays for good, and walking it would slow each full collection.
+    gc.freeze()
 
 
 @pytest.fixture(autouse=True)

@@ -20,3 +20,5 @@ if "sqlite" in DATABASES["default"]["ENGINE"]:
     # A file, as in production: in memory there is no WAL, and threads would share one connection.
     DATABASES["default"]["TEST"] = {"NAME": f"{data_dir}/test.sqlite3"}
     DATABASES["default"]["OPTIONS"]["init_command"] += "PRAGMA synchronous=OFF;"
+    # So that code which leans on an order that it never asked for fails here, and not now and then elsewhere.
+    DATABASES["default"]["OPTIONS"]["init_command"] += "PRAGMA reverse_unordered_selects=ON;"
