@@ -36,6 +36,12 @@ class AccountBackend(ModelBackend):
             return person if accepts(settings.DIRECTORY, person.login, password) else None
         return super().authenticate(request, username, password, **others)
 
+    def get_user(self, user_id: int) -> User | None:
+        # With the district, whose time zone every request needs.
+        with suppress(User.DoesNotExist):
+            return User.objects.select_related("district").get(pk=user_id, is_active=True)
+        return None
+
 
 def accepts(directory: Directory, login: str, password: str) -> bool:
     # To LDAP an empty password asks for an anonymous bind, which may succeed.

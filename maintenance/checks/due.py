@@ -63,7 +63,8 @@ class Calendar:
     """Which day it is in each district that a user sees, or the day `as_of` in all of them."""
 
     def __init__(self, user: User, as_of: date | None = None) -> None:
-        self.days = {district.pk: as_of or district.today() for district in District.objects.visible_to(user)}
+        districts = [user.district] if user.district else District.objects.visible_to(user)
+        self.days = {district.pk: as_of or district.today() for district in districts}
 
     def status(self, due: Due) -> str:
         return due.status_on(self.days[due.district_id])

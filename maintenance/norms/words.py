@@ -46,6 +46,8 @@ def verbatim(text: str) -> Phrase:
 
 def show(value: object) -> str:
     """A value as the reader's language writes it: 1,05 and 15.03.2026 in Russian, every digit kept."""
+    if type(value) is str:
+        return value
     russian = _voice.language() == "ru"
     if isinstance(value, Decimal):
         digits = f"{value:f}".replace("-", "−")

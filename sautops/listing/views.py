@@ -1,7 +1,7 @@
 """A list over HTTP: as a page and as REST."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from django.http import HttpRequest, HttpResponseBase, QueryDict
@@ -77,7 +77,9 @@ def table_context(
     request: HttpRequest, listing: Listing, problems: dict[str, object] | None = None
 ) -> dict[str, Any]:
     user, query = user_of(request), request.GET
-    columns = [column for column in listing.columns if column.shown(user) and not column.export_only]
+    shown = (column for column in listing.columns if column.shown(user) and not column.export_only)
+    # Translated once, and not in each cell.
+    columns = [replace(column, label=str(column.label)) for column in shown]
     filters, sort = listing.filtered(user, query), query.get("sort") or listing.sort
     problems = dict(problems or {})
     table: dict[str, Any] = {}

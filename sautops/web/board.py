@@ -3,6 +3,8 @@
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
+from html import escape
 from typing import Any
 from urllib.parse import urlencode
 
@@ -10,7 +12,6 @@ from django.db.models import Count, Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import path, reverse
-from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext_lazy as _
 
@@ -20,15 +21,15 @@ from maintenance.checks.models import Defect, DefectState, Due
 from maintenance.norms.cards import CARDS
 from maintenance.norms.schedule import PERIOD_MONTHS
 from maintenance.norms.typed import printable
-from maintenance.planning.models import Watch
-from maintenance.registry.models import Point, Station
-from maintenance.registry.unit_lists import units_of
+from maintenance.planning.models import Trip, Watch
+from maintenance.registry.models import Point, Station, Unit
+from maintenance.registry.unit_lists import past_a_deadline
 from sautops.links import link_to
 from sautops.listing.filters import districts_of
 from sautops.templatetags.ui import badge
 from sautops.web.navigation import user_of
 from sautops.web.reports import reports_of, suspects_in
-from sautops.web.trips import trip_badge, trips_of
+from sautops.web.trips import trip_badge
 
 # The figures that the board counts, each with its label and its filter in the list of due dates.
 FIGURES: dict[str, tuple[object, str]] = {
@@ -38,7 +39,10 @@ FIGURES: dict[str, tuple[object, str]] = {
     "unknown": (STATUSES["unknown"], "status=unknown"),
 }
 SHOWN_ROWS = 8
-NOTHING = SafeString('<span class="muted">–</span>')
+NOTHING = '<span class="muted">–</span>'
+# All that the lists show. Building a query costs by its columns.
+SHOWN_OF_A_DUE = ("card", "due_on", "reason", "since", "months", "point__name", "point__station__name")
+SHOWN_OF_A_POINT = ("name", "station__name", "switched_off_at")
 
 
 @dataclass(frozen=True)
@@ -59,22 +63,23 @@ class Line:
     def cells(self) -> str:
         """Not in the template, whose tags took a third of the board's time."""
         label = str(self.label)
-        return format_html_join(
-            "", '<td class="number">{}</td>', ([_cell(label, one)] for one in self.figures)
-        )
+        return SafeString("".join(f'<td class="number">{_cell(label, one)}</td>' for one in self.figures))
 
 
 def _cell(label: str, figure: Figure) -> str:
     if not figure.count:
         return NOTHING
-    told = f"{label}. {figure.label}: {figure.count}"
-    return format_html(
-        '<a href="{}" aria-label="{}">{}</a>', figure.url, told, badge(figure.tone, figure.count)
-    )
+    told = escape(f"{label}. {figure.label}: {figure.count}")
+    return f'<a href="{escape(figure.url)}" aria-label="{told}">{badge(figure.tone, figure.count)}</a>'
+
+
+@cache
+def _due_list() -> str:
+    return reverse("due")
 
 
 def due_figures(counts: Mapping[str, int], query: Mapping[str, Any]) -> list[Figure]:
-    address = f"{reverse('due')}?{urlencode(query)}{'&' if query else ''}"
+    address = f"{_due_list()}?{urlencode(query)}{'&' if query else ''}"
     return [Figure(name, label, counts.get(name, 0), address + own) for name, (label, own) in FIGURES.items()]
 
 
@@ -91,13 +96,10 @@ def tally(dues: QuerySet[Due], calendar: Calendar, place: str) -> dict[object, d
 
 
 def station_lines(district: District, counts: Mapping[int, Counter[str]]) -> list[Line]:
+    stations = Station.objects.filter(district=district).order_by("sort_key").values_list("pk", "name")
     return [
-        Line(
-            station.name,
-            reverse("station", args=[station.pk]),
-            due_figures(counts[station.pk], {"station": station.pk}),
-        )
-        for station in Station.objects.filter(district=district).order_by("sort_key")
+        Line(name, reverse("station", args=[pk]), due_figures(counts[pk], {"station": pk}))
+        for pk, name in stations
     ]
 
 
@@ -122,7 +124,7 @@ def board(request: HttpRequest) -> HttpResponse:
     # Naming the points' district too keeps PostgreSQL from reading every point of a network.
     counts = tally(dues.filter(point__district=only) if only else dues, calendar, place)
     points = Point.objects.visible_to(user).filter(scope, retired_on=None)
-    switched_off = points.exclude(switched_off_at=None).select_related("station")
+    switched_off = points.exclude(switched_off_at=None).select_related("station").only(*SHOWN_OF_A_POINT)
     defects = Defect.objects.visible_to(user).filter(scope, state=DefectState.OPEN)
 
     overdue, failed, soon, _unknown = due_figures(sum(counts["card"].values(), Counter()), query)
@@ -137,17 +139,17 @@ def board(request: HttpRequest) -> HttpResponse:
     )
     watches = Watch.objects.visible_to(user).filter(scope)
     watched = Figure("trend", _("Values to watch"), watches.count(), reverse("watch-list", query=query))
-    late_units = units_of(user).filter(scope, late=True).count()
+    late_units = Unit.objects.visible_to(user).filter(scope, past_a_deadline()).count()
     worn = Figure(
         "soon", _("Units past a deadline"), late_units, reverse("units", query={**query, "late": "true"})
     )
-    waiting = trips_of(user).filter(scope, unprocessed=True)
-    listed = dues.select_related("point__station").order_by("due_on", "pk")
+    waiting = Trip.objects.visible_to(user).filter(scope).waiting().select_related("district", "made_by")
+    listed = dues.select_related("point__station").only(*SHOWN_OF_A_DUE).order_by("due_on", "pk")
     context = {
         "title": _("Board"),
         "subtitle": only or user.railway,
         "breadcrumbs": [link_to(_("All districts"), "board")] if code and not user.district_id else [],
-        "is_empty": not dues.exists(),
+        "is_empty": not (counts[place] or dues.exists()),
         "tiles": [overdue, failed, off, soon, open_defects, worn, watched],
         "overdue": (overdue, listed.filter(calendar.having("overdue"))[:SHOWN_ROWS]),
         "failed": (failed, listed.filter(failed=True)[:SHOWN_ROWS]),

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
+from functools import cached_property
 from typing import cast
 
 from django.http import HttpRequest, HttpResponse
@@ -24,6 +25,10 @@ class Item:
     count: Callable[[User], int] = lambda user: 0
     # These roles seldom need it, and find it folded under "More".
     rare_for: Collection[Role] = ()
+
+    @cached_property
+    def url(self) -> str:
+        return reverse(self.url_name)
 
 
 def unread_count(user: User) -> int:
@@ -86,9 +91,8 @@ class Menu:
 
 def menu_for(user: User, current_path: str) -> Menu:
     def link(item: Item) -> Link:
-        url = reverse(item.url_name)
-        current, rare = current_path.startswith(url), user.role in item.rare_for
-        return Link(item.label, url, item.icon, current=current, count=item.count(user), rare=rare)
+        current, rare = current_path.startswith(item.url), user.role in item.rare_for
+        return Link(item.label, item.url, item.icon, current=current, count=item.count(user), rare=rare)
 
     groups = [[link(item) for item in items if may(user, item.least_role)] for items in MENU]
     daily = ([link for link in links if not link.rare] for links in groups)

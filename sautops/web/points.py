@@ -3,7 +3,7 @@
 from typing import Any
 
 import django_filters
-from django.db.models import FloatField, Q, QuerySet, Value
+from django.db.models import FloatField, Prefetch, Q, QuerySet, Value
 from django.db.models.functions import Cast, NullIf
 from django.urls import path, reverse
 from django.utils.translation import gettext_lazy as _
@@ -11,13 +11,13 @@ from django.utils.translation import pgettext_lazy
 
 from maintenance.accounts.models import Crew, Role, User
 from maintenance.accounts.rights import may
-from maintenance.checks.due import STATUSES
-from maintenance.checks.models import Outcome
+from maintenance.checks.due import STATUSES, Calendar
+from maintenance.checks.models import Due, Outcome
 from maintenance.exchange.register_file import register_tables
 from maintenance.norms.spec import KINDS, SYSTEMS
 from maintenance.registry.details import DIRECTIONS, parity_of
 from maintenance.registry.models import Point
-from maintenance.registry.nominal import installed_on
+from maintenance.registry.nominal import spec_on
 from sautops.links import Link, link_to
 from sautops.listing import (
     Column,
@@ -41,7 +41,7 @@ SERVICE = {
     "switched_off": (STATUSES["switched_off"], Q(retired_on=None, switched_off_at__isnull=False)),
     "retired": (RETIRED, Q(retired_on__isnull=False)),
 }
-WORST_FIRST = ("overdue", "due_soon", "unknown", "ok")
+WORST_FIRST = ("overdue", "due_soon", "unknown")
 
 
 def crews_of(user: User) -> QuerySet[Crew]:
@@ -66,32 +66,34 @@ class PointFilters(Filters):
 
 
 def points_of(user: User) -> QuerySet[Any]:
+    # Most cards are on time, and need not be read to say so.
+    pressing = Due.objects.filter(Calendar(user).pressing())
     return (
         Point.objects.visible_to(user)
         .select_related("station", "district")
-        .prefetch_related("dues", "revisions")
+        .prefetch_related(Prefetch("dues", pressing, to_attr="pressing_dues"), "revisions")
         .annotate(km_order=Cast(NullIf("km", Value("")), FloatField()))
     )
 
 
-def state_of(point: Point) -> tuple[str, object]:
-    """The tone and the word for the worst of the point's cards."""
+def state_of(point: Any) -> tuple[str, object]:
+    """The tone and the word for the worst of the cards of one of `points_of`."""
     if point.retired_on:
         return "unknown", RETIRED
     if point.project:
         return "info", _("Project")
     if point.switched_off_at:
         return "switched_off", STATUSES["switched_off"]
-    dues, today = point.dues.all(), point.district.today()
+    dues, today = point.pressing_dues, point.district.today()
     if any(due.failed for due in dues):
         return "failed", Outcome.FAIL.label
     statuses = {due.status_on(today) for due in dues}
-    worst = next((status for status in WORST_FIRST if status in statuses), "unknown")
+    worst = next((status for status in WORST_FIRST if status in statuses), "ok")
     return worst, STATUSES[worst]
 
 
 def generator_models(point: Point) -> list[str]:
-    return [generator.model for generator in installed_on(point, point.district.today()).generators]
+    return [generator.model for generator in spec_on(point, point.district.today()).generators]
 
 
 def direction_of(point: Point) -> object:

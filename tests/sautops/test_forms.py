@@ -2,6 +2,9 @@ from datetime import date
 from decimal import Decimal
 
 import pytest
+from django import forms
+from django.forms.renderers import DjangoTemplates
+from pytest_django.asserts import assertHTMLEqual
 
 from maintenance.base.errors import Conflict
 from sautops.forms import DayField, NumberField, PageForm, problems_into
@@ -33,3 +36,12 @@ def test_problems_of_a_write_go_to_their_fields_and_the_rest_to_the_form():
     with problems_into(form, {"performed_on": "day"}):
         raise Conflict({"length": "long", "performed_on": "late", "id": "taken"})
     assert form.errors == {"length": ["long"], "day": ["late"], "__all__": ["taken"]}
+
+
+def test_a_drop_down_is_drawn_as_django_draws_it_and_its_texts_stay_text():
+    choices = [("", "Все"), (7, "<b>Вх.Н</b>"), ('"A" & <B>', [('"><i>', "'один'"), (1000, 1000)])]
+    widget, chosen = forms.SelectMultiple({"id": "pick"}, choices), [7, '"><i>']
+    ours, own = (widget.render("pick", chosen, renderer=renderer) for renderer in (None, DjangoTemplates()))
+    assertHTMLEqual(ours, own)
+    assert "<b>" not in ours
+    assert "<i>" not in ours
