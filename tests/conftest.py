@@ -7,6 +7,7 @@ from hypothesis import settings as hypothesis_settings
 
 from maintenance.base.append_only import remove_guards
 from scripts.i18n.catalogue import COMPILED_DIR, compile_catalogue
+from tests.support.requests_in_flight import wait_for_requests
 
 pytest_plugins = ["tests.support.browser", "tests.fixtures", "tests.support.plans"]
 
@@ -44,3 +45,5 @@ def _flushable_database(request):
     if marked or {"transactional_db", "live_server"} & set(request.fixturenames):
         request.getfixturevalue("transactional_db")
         request.addfinalizer(remove_guards)
+        # Finalizers run last first.
+        request.addfinalizer(wait_for_requests)

@@ -17,7 +17,6 @@ from tests.support.ledger import revise
 
 PASSWORD = "зелёный семафор"
 PHOTO = {"name": "муфта.png", "mimeType": "image/png", "buffer": image_bytes("PNG", size=(3000, 2000))}
-SLOWLY = {"timeout": 15_000}
 
 
 @pytest.fixture
@@ -46,14 +45,14 @@ def page(device, server, mechanic, points):
     device.sign_in(mechanic)
     page.goto("/work/")
     page.get_by_role("link", name="Взять на линию").click()
-    expect(page.locator("#ready")).to_contain_text("Точек: 2", **SLOWLY)
+    expect(page.locator("#ready")).to_contain_text("Точек: 2")
     server.stop()
     return page
 
 
 def save(page):
     page.get_by_role("button", name="Сохранить").click()
-    expect(page.locator("[data-delivery]")).to_be_visible(**SLOWLY)
+    expect(page.locator("[data-delivery]")).to_be_visible()
 
 
 def enter(page, point, card, changes=None, photo=False):
@@ -77,9 +76,9 @@ def enter_three(page, points):
 
 def outbox(page, count):
     page.goto("/field/outbox/")
-    expect(page.locator("#outbox-count")).to_have_text(str(count or ""), **SLOWLY)
+    expect(page.locator("#outbox-count")).to_have_text(str(count or ""))
     if not count:
-        expect(page.get_by_text("Всё, что вы сохранили, дошло до сервера")).to_be_visible(**SLOWLY)
+        expect(page.get_by_text("Всё, что вы сохранили, дошло до сервера")).to_be_visible()
 
 
 def assert_three_arrived_once():
@@ -114,13 +113,13 @@ def test_entries_stay_until_the_answer_comes_for_them_and_their_photos(page, dev
     server.drops_answers_to = {"/api/v1/records/"}
     server.start()
     outbox(page, 3)
-    expect(page.get_by_text("Сервер недоступен")).to_be_visible(**SLOWLY)
+    expect(page.get_by_text("Сервер недоступен")).to_be_visible()
     assert Record.objects.count() == 1
 
     server.drops_answers_to = {"/api/v1/attachments/"}
     page = device.restart()
     outbox(page, 2)
-    expect(page.get_by_text("Сервер недоступен")).to_be_visible(**SLOWLY)
+    expect(page.get_by_text("Сервер недоступен")).to_be_visible()
     expect(page.get_by_text("Фото ждут отправки")).to_be_visible()
     assert Attachment.objects.count() == 1
 

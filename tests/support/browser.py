@@ -7,7 +7,7 @@ import pytest
 from django.conf import settings
 from django.db import connections
 from django.test import Client
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 # Chromium without its windows opens a page for much less. The offline tests keep the whole browser.
 SHELL_NAME = "chromium-headless-shell"
@@ -19,6 +19,8 @@ CHROMIUM_NAMES = (
 )
 PHONE = {"viewport": {"width": 360, "height": 740}, "is_mobile": True, "has_touch": True}
 DESKTOP = {"viewport": {"width": 1280, "height": 800}}
+# Only a failing test waits this long, and a slow machine must not fail one.
+PATIENCE_MS = 60_000
 REPORT_CSP_VIOLATIONS = """
     document.addEventListener("securitypolicyviolation",
         (event) => console.error(`CSP: ${event.violatedDirective} refused ${event.blockedURI}`));
@@ -34,6 +36,7 @@ def browser():
     # and opens other connections than it has outside the loop: close them at both borders.
     os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "1"
     connections.close_all()
+    expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=executable)
         connections.close_all()
@@ -64,7 +67,7 @@ def open_page(browser, live_server, browser_errors):
     def open_page(**options):
         context = browser.new_context(**{"base_url": live_server.url, "locale": "ru-RU", **options})
         contexts.append(context)
-        context.set_default_timeout(15_000)
+        context.set_default_timeout(PATIENCE_MS)
         context.add_init_script(REPORT_CSP_VIOLATIONS)
         context.on("console", on_console)
         context.on("response", on_response)

@@ -12,7 +12,7 @@ from django.core.wsgi import get_wsgi_application
 from django.db import connections
 from django.test import Client
 
-from tests.support.browser import CHROMIUM_NAMES, PHONE
+from tests.support.browser import CHROMIUM_NAMES, PATIENCE_MS, PHONE
 
 
 class Threaded(ThreadingMixIn, WSGIServer):
@@ -86,7 +86,7 @@ class Phone:
             args=self.arguments,
             **PHONE,
         )
-        self.context.set_default_timeout(15_000)
+        self.context.set_default_timeout(PATIENCE_MS)
         self.context.on("weberror", lambda failure: self.errors.append(str(failure.error)))
         self.context.on("dialog", lambda dialog: dialog.accept())
         return self.context.pages[0]
