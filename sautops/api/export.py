@@ -43,7 +43,9 @@ def record_lines(records: QuerySet[Any], language: str | None) -> Iterator[str]:
             with translation.override(language):
                 lines = "".join(_line(*row) for row in chunk)
             for line_break in UNICODE_LINE_BREAKS:
-                lines = lines.replace(line_break, f"\\u{ord(line_break):04x}")
+                # `in` scans a long text many times faster than `replace` does.
+                if line_break in lines:
+                    lines = lines.replace(line_break, f"\\u{ord(line_break):04x}")
             yield lines
 
 
