@@ -5,7 +5,7 @@ from uuid import UUID
 
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 from django.utils import translation
 from django.utils.translation import gettext as _
 
@@ -26,7 +26,10 @@ LONGEST_COMMENT = 2000
 
 def awaiting_review(user: User) -> QuerySet[Record]:
     """A row copied from paper was signed there. A correction is a new record, and waits like one."""
-    return Record.objects.visible_to(user).standing().filter(copied=False, countersignature=None)
+    # With outer joins PostgreSQL expects one row, and reads a network's whole history to find a page.
+    is_signed = Exists(Countersignature.objects.filter(record=OuterRef("pk")))
+    is_replaced = Exists(Entry.objects.filter(replaces=OuterRef("pk")))
+    return Record.objects.visible_to(user).filter(~is_signed, ~is_replaced, copied=False)
 
 
 def countersign(*, by: User, records: Sequence[Record]) -> list[Countersignature]:
