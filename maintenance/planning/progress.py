@@ -131,7 +131,7 @@ def progress_of(items: Iterable[PlanItem]) -> list[Work]:
     items = list(items)
     if not items:
         return []
-    points = {item.point_id for item in items}
+    points, districts = {item.point_id for item in items}, {item.district for item in items}
     since: dict[int, date] = {}
     for item in items:
         since[item.card] = min(item.counts_from, since.get(item.card, date.max))
@@ -144,11 +144,12 @@ def progress_of(items: Iterable[PlanItem]) -> list[Work]:
     for row in chains.values_list("point", "card", "counts_from", "counts_after", "planned_on"):
         starts[row[:2]].append(row[2:])
     records = Record.objects.get_queryset().standing().filter(from_then("day"), point__in=points)
-    passed = records.filter(outcome=Outcome.PASS).order_by("day", "place")
+    # The districts add nothing to the logic, but keep the index of days from reading the whole network's.
+    passed = records.filter(district__in=districts, outcome=Outcome.PASS).order_by("day", "place")
     for record in passed.values_list("point", "card", "day", "place", "uuid"):
         passes[record[:2]].append(Pass(*record[2:]))
 
-    todays = {district.pk: district.today() for district in {item.district for item in items}}
+    todays = {district.pk: district.today() for district in districts}
     found = []
     for item in items:
         key, today = (item.point_id, item.card), todays[item.district_id]
