@@ -28,7 +28,6 @@ from maintenance.registry.units import named_in, warnings_for
 
 MOST_PERFORMERS = 6
 MOST_INSTRUMENTS = 10
-IDS_IN_A_QUERY = 999
 PARTS = {
     "lengths": phrase("lengths"),
     "generators": phrase("generators"),
@@ -246,9 +245,8 @@ def _stored_entries(ids: Sequence[UUID]) -> dict[UUID, Record]:
 
 
 def _any_stored(ids: Sequence[UUID]) -> bool:
-    # In parts, because SQLite takes only so many parameters.
-    parts = (ids[start : start + IDS_IN_A_QUERY] for start in range(0, len(ids), IDS_IN_A_QUERY))
-    return any(Entry.objects.filter(uuid__in=part).exists() for part in parts)
+    # `in_bulk` keeps within SQLite's limit of parameters.
+    return bool(Entry.objects.only("uuid").in_bulk(ids, field_name="uuid"))
 
 
 def _any_changed(before: Mapping[int, Point], locked: Mapping[int, Point]) -> bool:
