@@ -111,6 +111,8 @@ def test_reference_of_rest_loads_nothing_from_another_host(sheet, live_server):
 
 def test_sign_in_that_expires_under_an_open_sheet_loses_nothing(sheet, mechanic, sign_in):
     fill_sheet(sheet, good_readings("coded", 5, {"supply_v": "219"}))
+    # Or the installing worker may ask with the expired cookie, and the late answer would delete the new one.
+    sheet.evaluate("navigator.serviceWorker.ready.then(() => true)")
     Session.objects.all().delete()
     press_save(sheet)
     expect(sheet.get_by_role("link", name="Войти снова")).to_be_visible()
