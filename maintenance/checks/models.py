@@ -239,6 +239,14 @@ class DefectState(models.TextChoices):
     CLOSED = "closed", _("Mended")
     # Its record was voided, or amended into a pass.
     WITHDRAWN = "withdrawn", _("Withdrawn")
+    # Never mended: its point was retired, or no longer has the card.
+    RETIRED = "retired", _("Ended with the equipment")
+    # Its record turned out to be a failed re-check of an earlier defect: see `Defect.merged_into`.
+    MERGED = "merged", _("Merged into another")
+
+
+# Such a defect stays for the history, and counts nowhere.
+UNCOUNTED_STATES = (DefectState.WITHDRAWN, DefectState.MERGED)
 
 
 class DefectCause(models.TextChoices):
@@ -265,8 +273,10 @@ class Defect(models.Model):
     opened_on = models.DateField()
     closed_on = models.DateField(null=True)
     closing_record = models.ForeignKey(Record, models.PROTECT, null=True, related_name="+")
+    merged_into = models.ForeignKey("self", models.PROTECT, null=True, related_name="merged")
 
-    # For one opened by hand.
+    # For one opened by hand. Each closing has an id of its own, by which it can be withdrawn.
+    closing_uuid = models.UUIDField(null=True, unique=True)
     description = models.TextField(_("What is wrong"), blank=True)
     opened_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
 
@@ -299,3 +309,10 @@ class Defect(models.Model):
 
     def __str__(self) -> str:
         return f"{self.point.full_name}, {self.opened_on}"
+
+
+class Recheck(models.Model):
+    """A failed check that joined the defect which its card had open. It follows the ledger too."""
+
+    record = models.OneToOneField(Record, models.CASCADE, primary_key=True, related_name="recheck")
+    defect = models.ForeignKey(Defect, models.CASCADE, related_name="rechecks")

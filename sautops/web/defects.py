@@ -26,7 +26,7 @@ from sautops.web.audit import differences_in
 from sautops.web.navigation import user_of
 from sautops.web.point_lists import PointRowFilters, card_filter, point_columns, point_crumbs
 
-TONES = {DefectState.OPEN: "failed", DefectState.CLOSED: "ok", DefectState.WITHDRAWN: "unknown"}
+TONES = dict.fromkeys(DefectState, "unknown") | {DefectState.OPEN: "failed", DefectState.CLOSED: "ok"}
 
 
 class DefectFilters(PointRowFilters):
