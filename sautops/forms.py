@@ -1,16 +1,22 @@
-"""One way to show and handle a form.
+"""One way to show and handle a form. docs/forms.md tells what the person sees.
 
+@edits(Station)                        # a POST runs under this row's lock
 def edit(request, pk):
     form = StationForm(posted(request), initial=...)
+    carry_version(form)                # a stale form gets an error, and so is not valid
     if form.is_valid():
-        with problems_into(form):
+        with problems_into(form):      # also asks about the write's doubts
             change_station(by=user_of(request), station=station, **form.cleaned_data)
             return redirect("station", pk)
     return form_page(request, form, title=_("Edit the station"), breadcrumbs=[...])
+
+A view that creates takes `@saves_once` instead, or `@issues_once` if it shows a secret in place of a
+redirect. A template with a form of its own puts `{% form_state %}` beside `{% csrf_token %}`, and
+"parts/error_summary.html" inside the form.
 """
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date
 from decimal import Decimal
@@ -18,15 +24,23 @@ from typing import Any
 from uuid import uuid4
 
 from django import forms
+from django.core.exceptions import NON_FIELD_ERRORS
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import render
 from django.utils.translation import gettext_lazy as _
 
+from maintenance.base.doubts import Doubt, asking
 from maintenance.norms import typed
 from maintenance.norms.problems import Invalid, Unreadable
 from maintenance.norms.typed import EARLIEST_DAY, LATEST_DAY
+from maintenance.norms.units import Unit, spellings_of
 from maintenance.norms.words import show
+from sautops.form_versions import carry_version as carry_version
+from sautops.form_versions import edits as edits
+from sautops.save_once import CONFIRMED
+from sautops.save_once import issues_once as issues_once
+from sautops.save_once import saves_once as saves_once
 
 
 class PageForm(forms.Form):
@@ -49,9 +63,14 @@ class NumberField(forms.Field):
 
     widget = forms.TextInput(attrs={"inputmode": "decimal", "autocomplete": "off"})
 
+    def __init__(self, *, unit: Unit | str = "", **options: Any) -> None:
+        """`unit` may follow the number, and no other may. A text is a unit as someone typed it."""
+        super().__init__(**options)
+        self.units = spellings_of(unit)
+
     def to_python(self, value: Any) -> Decimal | None:
         try:
-            return None if typed.is_blank(value) else typed.read_number(value)
+            return None if typed.is_blank(value) else typed.read_number(value, self.units)
         except Unreadable as error:
             raise forms.ValidationError(str(error.cause), code="invalid") from None
 
@@ -102,8 +121,20 @@ class DayField(forms.DateField):
         return day
 
 
+class HiddenTimeInput(forms.TimeInput):
+    input_type = "hidden"
+
+    def __init__(self) -> None:
+        super().__init__(format="%H:%M")
+
+
 class TimeOfDayField(forms.TimeField):
     widget = forms.TimeInput({"type": "time"}, format="%H:%M")
+    hidden_widget = HiddenTimeInput  # type: ignore[assignment]
+
+    def __init__(self, **options: Any) -> None:
+        # By this copy `saves_once` tells a time that was typed from the present time that was offered.
+        super().__init__(**{"show_hidden_initial": True, **options})
 
 
 def choices_from(form: forms.BaseForm, name: str, rows: QuerySet[Any]) -> None:
@@ -124,18 +155,49 @@ def require_valid(form: forms.BaseForm) -> None:
         raise Invalid({name: " ".join(map(str, errors)) for name, errors in form.errors.items()})
 
 
+def confirmed_in(form: forms.BaseForm) -> set[str]:
+    """The tokens of the doubts that the person has confirmed."""
+    data: Any = form.data
+    sent = data.getlist(CONFIRMED) if hasattr(data, "getlist") else [data.get(CONFIRMED, "")]
+    return set(" ".join(sent).split())
+
+
 @contextmanager
-def problems_into(form: forms.BaseForm, fields: Mapping[str, str] | None = None) -> Iterator[None]:
+def problems_into(
+    form: forms.BaseForm, fields: Mapping[str, str] | None = None, *, rows: Sequence[object] = ()
+) -> Iterator[None]:
     """Turns a write's `Invalid` or `Conflict` into the form's errors, and goes on after the block.
 
+    An unlikely value (`base.doubts`) becomes a question, which the person confirms with a tick.
     `fields` names the form's field for a problem's key, where the two differ.
+    `rows` names the items of a batch, whose keys are `INDEX.KEY`.
     """
     try:
-        yield
+        with asking(confirmed_in(form)):
+            yield
     except Invalid as error:
+        questions: dict[str, str] = {}
+        only_asks = not form.errors
         for key, cause in error.problems.items():
-            name = (fields or {}).get(key, key)
-            form.add_error(name if name in form.fields else None, str(cause))
+            name, text = _placed(form, key, str(cause), fields or {}, rows)
+            if isinstance(cause, Doubt) and cause.is_possible:
+                questions.setdefault(cause.token, text)
+            else:
+                only_asks = False
+            if text not in form.errors.get(name or NON_FIELD_ERRORS, ()):
+                form.add_error(name, text)
+        vars(form).update(questions=questions, only_asks=only_asks)
+
+
+def _placed(
+    form: forms.BaseForm, key: str, text: str, fields: Mapping[str, str], rows: Sequence[object]
+) -> tuple[str | None, str]:
+    index, _dot, inner = key.partition(".")
+    is_of_a_row = key not in fields and index.isdecimal() and int(index) < len(rows)
+    name = fields.get(inner, inner) if is_of_a_row else fields.get(key, key)
+    if name in form.fields and not (is_of_a_row and form[name].is_hidden):
+        return name, text
+    return None, f"{rows[int(index)]}: {text}" if is_of_a_row else text
 
 
 def form_page(

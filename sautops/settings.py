@@ -106,6 +106,7 @@ TEMPLATES = [
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
             ],
+            "builtins": ["sautops.templatetags.form_state"],
         },
     }
 ]
@@ -130,6 +131,7 @@ ON_EACH_TICK = [
     "maintenance.exchange.feed.number_waiting",
     "maintenance.exchange.runs.drop_old_uploads",
     "maintenance.accounts.attempts.prune_attempts_and_sessions",
+    "maintenance.accounts.saved_forms.prune_saved_forms",
     "sautops.backup.nightly.queue_nightly",
 ]
 

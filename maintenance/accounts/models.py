@@ -147,6 +147,21 @@ class PasswordAttempt(models.Model):
     at = models.DateTimeField(default=timezone.now)
 
 
+class SavedForm(models.Model):
+    """A page's form that has created something. See `saved_forms`."""
+
+    by = models.ForeignKey(User, models.CASCADE, related_name="+")
+    form_id = models.UUIDField()
+    # Of the address and what was typed; the loose one leaves out a time that stayed as it was offered.
+    digest = models.CharField(max_length=64)
+    loose_digest = models.CharField(max_length=64)
+    leads_to = models.TextField()
+    at = models.DateTimeField(default=timezone.now, db_index=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["by", "form_id", "digest"], name="form_saved_once")]
+
+
 class AuditLine(AppendOnly):
     """Who changed the register, an account or a token, and when."""
 

@@ -135,7 +135,7 @@ def revise_point(
             return last
         revision = _revision(ledgers, point, effective_on, basis, clean)
         stages = stages_from([*stored, revision])
-        _check_later_stages(stages, effective_on, point.district.today())
+        check_later_stages(stages, effective_on, point.district.today())
         if ledgers.points[point.pk].project and not all(stage.spec.is_coded for stage in stages):
             raise Invalid({"generators": ONLY_CODED})
         revision.save()
@@ -144,7 +144,7 @@ def revise_point(
     return revision
 
 
-def _check_later_stages(stages: list[Stage], effective_on: date | None, today: date) -> None:
+def check_later_stages(stages: list[Stage], effective_on: date | None, today: date) -> None:
     now = stage_on(stages, today).spec
     for stage in stages:
         if stage.since is None or stage.since < (effective_on or date.min):

@@ -1,12 +1,16 @@
 """What every REST route is made of: the view, the body's fields and its description in the schema."""
 
 from collections.abc import Callable, Mapping
+from contextlib import ExitStack, suppress
 from functools import cache
-from typing import Any, TypeVar, cast
+from typing import Any, ClassVar, TypeVar, cast
 from uuid import uuid4
 
 import django_filters
+from django.db import transaction
 from django.db.models import Model
+from django.http import HttpRequest, HttpResponseBase
+from django.urls import Resolver404, resolve
 from django.utils.translation import gettext_lazy as _
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import (
@@ -24,8 +28,11 @@ from rest_framework.views import APIView
 
 from maintenance.accounts.models import Role, User
 from maintenance.accounts.rights import require
+from maintenance.base.doubts import noting
 from maintenance.norms import typed
 from maintenance.norms.problems import Invalid
+from sautops.api.versions import etag_of, require_match
+from sautops.form_versions import Subject, lock
 from sautops.listing import Listing, rest_page
 from sautops.listing.filters import LARGEST_ID, DayFilter
 
@@ -57,6 +64,53 @@ NOT_YOURS = _("Nothing of yours has this id or code.")
 class Endpoint(APIView):
     # Checked before the body is read, so that a role that may not write gets 403 whatever it sends.
     role_to_write = Role.MECHANIC
+    # Set on the view that reads one object: what to lock for it, as `form_versions.edits` takes it. Reads at
+    # that address and under it then give an `ETag`, and writes there take `If-Match`.
+    subject: ClassVar[Subject | None] = None
+
+    def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        with noting() as self.doubts, ExitStack() as self._until_answered:
+            return super().dispatch(request, *args, **kwargs)
+
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        super().initial(request, *args, **kwargs)
+        header = request.headers.get("If-Match")
+        if header and request.method not in SAFE_METHODS and (owner := self._owner()):
+            # Read first, so that a slow client holds no lock.
+            request.data  # noqa: B018
+            self._until_answered.enter_context(transaction.atomic())
+            lock(cast(Subject, type(owner).subject), owner.kwargs)
+            require_match(header, {tag for view in {owner, self} for tag in view.versions()})
+
+    def finalize_response(self, request: Request, response: Any, *args: Any, **kwargs: Any) -> Response:
+        if response.status_code in (200, 201) and isinstance(getattr(response, "data", None), dict):
+            if request.method in ("GET", "PATCH") and self._owner():
+                response["ETag"] = self.version_of(response.data)
+            if self.doubts and request.method not in SAFE_METHODS:
+                noted = [doubt.as_json() for doubt in self.doubts]
+                response.data["warnings"] = [*response.data.get("warnings", ()), *noted]
+        return super().finalize_response(request, response, *args, **kwargs)
+
+    def version_of(self, data: Json) -> str:
+        """The `ETag` of what `get` answers."""
+        return etag_of(data)
+
+    def versions(self) -> set[str]:
+        """The tags that `If-Match` may hold now. A view with no `get` of its own may override this."""
+        read = getattr(self, "get", None)
+        return {self.version_of(read(self.request, **self.kwargs).data)} if read else set()
+
+    def _owner(self) -> "Endpoint | None":
+        """The view with a `subject` that stands at this address, or nearest above it."""
+        if type(self).subject:
+            return self
+        address = self.request.path_info
+        while self.kwargs and (address := address.rstrip("/").rpartition("/")[0]):
+            with suppress(Resolver404):
+                match = resolve(f"{address}/")
+                if getattr(view := getattr(match.func, "cls", None), "subject", None):
+                    return cast(Any, view)(request=self.request, kwargs=match.kwargs)  # type: ignore[no-any-return]
+        return None
 
     @property
     def user(self) -> User:

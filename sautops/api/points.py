@@ -69,6 +69,13 @@ class Points(RegisterEndpoint):
 
 
 class OnePoint(RegisterEndpoint):
+    subject = Point
+
+    def version_of(self, data: Json) -> str:
+        # A revision that is dated ahead changes the point too, though today's data do not show it.
+        revisions = Revision.objects.filter(point=data["id"]).order_by("pk").values_list("uuid", flat=True)
+        return super().version_of({**data, "revisions": list(revisions)})
+
     @describe("Read a point, with the nominal data now in force", {200: shapes.PointData}, name="read_point")
     def get(self, request: Request, pk: int) -> Response:
         return Response(point_json(point_or_404(self.user, pk)))

@@ -73,6 +73,8 @@ class Stations(Endpoint):
 
 
 class OneStation(Endpoint):
+    subject = Station
+
     @describe("Read a station", {200: StationData}, name="read_station")
     def get(self, request: Request, pk: int) -> Response:
         return Response(station_json(get_object_or_404(Station.objects.visible_to(self.user), pk=pk)))

@@ -15,7 +15,7 @@ from maintenance.accounts.models import Role, User
 from maintenance.accounts.rights import may, require
 from maintenance.registry.models import Station
 from maintenance.registry.stations import create_station, update_station
-from sautops.forms import PageForm, form_page, posted, problems_into
+from sautops.forms import PageForm, carry_version, edits, form_page, posted, problems_into, saves_once
 from sautops.links import Link, adding, link_to
 from sautops.listing import (
     Column,
@@ -132,6 +132,7 @@ def station_page(request: HttpRequest, pk: int) -> HttpResponseBase:
     )
 
 
+@saves_once
 def new_station(request: HttpRequest) -> HttpResponse:
     user = user_of(request)
     require(user, Role.ENGINEER)
@@ -145,12 +146,14 @@ def new_station(request: HttpRequest) -> HttpResponse:
     return form_page(request, form, title=_("New station"), breadcrumbs=breadcrumbs, known=known_lines(user))
 
 
+@edits(Station)
 def edit_station(request: HttpRequest, pk: int) -> HttpResponse:
     user = user_of(request)
     station = get_object_or_404(Station.objects.visible_to(user), pk=pk)
     require(user, Role.ENGINEER, station.district_id)
     breadcrumbs = station_crumbs(station)
     form = StationForm(posted(request), user=user, initial={**vars(station), "crew": station.crew_id})
+    carry_version(form)
     if form.is_valid():
         with problems_into(form):
             update_station(by=user, station=station, **form.cleaned_data)

@@ -63,6 +63,15 @@ for (const form of document.querySelectorAll("form[data-send-once]")) {
   });
 }
 
+// Back and a reload fetch the page anew, with another id, and the browser fills in what was typed. The
+// history entry keeps the first id, so the server knows the form that it has already saved.
+const formIds = document.querySelectorAll('input[name="form_id"]');
+if (formIds.length) {
+  const formId = history.state?.formId ?? formIds[0].value;
+  for (const input of formIds) input.value = formId;
+  history.replaceState({ ...history.state, formId }, "");
+}
+
 // Gives one answer to every question of the form that has none yet.
 for (const button of document.querySelectorAll("button[data-answers]")) {
   button.addEventListener("click", () => {

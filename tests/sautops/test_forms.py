@@ -6,7 +6,10 @@ from django import forms
 from django.forms.renderers import DjangoTemplates
 from pytest_django.asserts import assertHTMLEqual
 
+from maintenance.base.doubts import Doubt, object_to, question
 from maintenance.base.errors import Conflict
+from maintenance.norms.problems import Problems
+from maintenance.norms.units import VOLT
 from sautops.forms import DayField, NumberField, PageForm, problems_into
 
 
@@ -45,3 +48,37 @@ def test_a_drop_down_is_drawn_as_django_draws_it_and_its_texts_stay_text():
     assertHTMLEqual(ours, own)
     assert "<b>" not in ours
     assert "<i>" not in ours
+
+
+def doubtful_write():
+    problems = Problems()
+    question(problems, "0.day", "old", "Old day")
+    question(problems, "0.day", "odd", "Odd day")
+    question(problems, "1.point", "far", "Far point")
+    problems.raise_if_any()
+
+
+def test_doubts_are_asked_until_each_is_confirmed():
+    confirmed, asked = [], []
+    for _round in range(3):
+        form = Sample({"confirmed": " ".join(confirmed)})
+        with problems_into(form, rows=["Н", "Ч"]):
+            doubtful_write()
+        asked.append(dict(form.errors))
+        confirmed += getattr(form, "questions", ())
+    assert asked == [{"day": ["Old day"], "__all__": ["Ч: Far point"]}, {"day": ["Odd day"]}, {}]
+
+
+def test_impossible_value_is_an_error_that_no_tick_confirms():
+    form, problems = Sample({"confirmed": Doubt("day", "never", "Never", False).token}), Problems()
+    with problems_into(form):
+        object_to(problems, "day", "never", "Never")
+        problems.raise_if_any()
+    assert (form.errors, form.questions, form.only_asks) == ({"day": ["Never"]}, {}, False)
+
+
+@pytest.mark.parametrize(("unit", "text"), [(VOLT, "12 В"), ("В", "12 V"), ("мА", "12 мА"), ("", "12")])
+def test_number_takes_its_own_unit_and_no_other(unit, text):
+    assert NumberField(unit=unit).clean(text) == 12
+    with pytest.raises(forms.ValidationError):
+        NumberField(unit=unit).clean("12 мВ")

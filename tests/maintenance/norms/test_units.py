@@ -16,6 +16,9 @@ SPANS = {
     "MICROFARAD": (0, 100),
     "OHM": (0, 100_000_000),
     "KILOHERTZ": (0, 100),
+    "KILOMETRE": (0, 99_999),
+    "KILOMETRE_PER_HOUR": (0, 1000),
+    "PER_MILLE": (-1000, 1000),
 }
 
 

@@ -1,0 +1,45 @@
+"""Puts into the schema what `Endpoint` adds to its routes: `ETag`, `If-Match` and `warnings`."""
+
+from typing import Any
+
+from rest_framework.permissions import SAFE_METHODS
+
+from sautops.api.base import DETAIL, Endpoint, Json
+
+ETAG = {"ETag": {"schema": {"type": "string"}, "description": "The version, to send back in `If-Match`."}}
+IF_MATCH = {
+    "in": "header",
+    "name": "If-Match",
+    "schema": {"type": "string"},
+    "description": "The `ETag` that the object was read with. If it has changed since, nothing is saved.",
+}
+STALE = {"content": {"application/json": {"schema": DETAIL}}, "description": "`If-Match` is out of date."}
+WARNINGS = {
+    "type": "array",
+    "items": {"type": "object", "additionalProperties": {}},
+    "description": "From a write that saved doubtful values: `{key, code, message}` for each.",
+}
+
+
+def add_shared_parts(result: Json, generator: Any, **_unused: object) -> Json:
+    routes = [(path, method, view) for path, _pattern, method, view in generator._get_paths_and_endpoints()]
+    versioned = tuple(path for path, _method, view in routes if getattr(view, "subject", None))
+    for path, method, view in routes:
+        operation = result["paths"].get(path, {}).get(method.lower())
+        if not operation or not isinstance(view, Endpoint):
+            continue
+        answers = [answer for status, answer in operation["responses"].items() if status in ("200", "201")]
+        is_versioned = path.startswith(versioned)
+        if method in ("GET", "PATCH") and is_versioned:
+            for answer in (answer for answer in answers if "application/json" in answer.get("content", ())):
+                answer["headers"] = answer.get("headers", {}) | ETAG
+        if method in SAFE_METHODS:
+            continue
+        if is_versioned:
+            operation["parameters"] = [*operation.get("parameters", ()), IF_MATCH]
+            operation["responses"]["412"] = STALE
+        for answer in answers:
+            shape = answer.get("content", {}).get("application/json", {}).get("schema", {})
+            if name := shape.get("$ref", "").rpartition("/")[2]:
+                result["components"]["schemas"][name].get("properties", {}).setdefault("warnings", WARNINGS)
+    return result
