@@ -13,12 +13,12 @@ from django.db.models.functions import Concat
 from django.utils import timezone
 
 from maintenance.accounts.models import District, Role, User
-from maintenance.accounts.rights import require
+from maintenance.accounts.rights import may, require
 from maintenance.checks.models import Entry
 from maintenance.norms.problems import Invalid
 from maintenance.norms.words import phrase
 from maintenance.registry.models import Point
-from passports.models import Cabinet, CabinetState, Printout
+from passports.models import Cabinet, CabinetState, Printout, Taking
 from passports.passport import Passport
 from passports.printing import ready_to_print
 
@@ -26,15 +26,30 @@ MOST_WHILE_WAITING = 25
 BATCH = 100
 
 
-def note_taken(printouts: QuerySet[Printout]) -> None:
-    """A person has these files, so these are what they mean when they confirm a point or a station."""
-    printouts.update(taken_at=timezone.now())
+def note_taken(printouts: QuerySet[Printout], by: User | None = None) -> None:
+    """The person has these files, so these are what they mean when they confirm a point or a station."""
+    if by and not may(by, Role.MECHANIC):
+        return
+    now = timezone.now()
+    printouts.update(taken_at=now)
+    if by:
+        Taking.objects.bulk_create(
+            [Taking(printout_id=pk, by=by, at=now) for pk in printouts.values_list("pk", flat=True)],
+            batch_size=BATCH,
+            update_conflicts=True,
+            unique_fields=["printout", "by"],
+            update_fields=["at"],
+        )
 
 
-def last_taken(points: QuerySet[Point]) -> QuerySet[Printout]:
-    """For each point in service, the printout fit for its cabinet that a person took last."""
-    taken = Printout.objects.filter(point=OuterRef("pk"), until=None, taken_at__isnull=False)
-    latest = Subquery(taken.order_by("-taken_at", "-pk").values("pk")[:1])
+def last_taken(points: QuerySet[Point], by: User | None = None) -> QuerySet[Printout]:
+    """For each point in service, the printout fit for its cabinet that this person, or anyone, took last."""
+    fit = Printout.objects.filter(point=OuterRef("pk"), until=None)
+    if by:
+        taken = fit.filter(takings__by=by).order_by("-takings__at", "-pk")
+    else:
+        taken = fit.filter(taken_at__isnull=False).order_by("-taken_at", "-pk")
+    latest = Subquery(taken.values("pk")[:1])
     return Printout.objects.filter(pk__in=points.filter(retired_on=None).values(last=latest))
 
 
@@ -45,7 +60,7 @@ def place_printouts(*, by: User, printouts: QuerySet[Printout]) -> int:
     for printout in placed:
         require(by, Role.MECHANIC, printout.point.district_id)
     if not placed:
-        raise Invalid({"printout": phrase("Nothing has been printed here yet. Print the passports first.")})
+        raise Invalid({"printout": phrase("You have not printed these passports yet. Print them first.")})
     if any(printout.until for printout in placed):
         # It would stay current for ever, whatever was checked later.
         raise Invalid(

@@ -4,9 +4,10 @@ from dataclasses import replace
 
 from maintenance.checks.models import Record
 from maintenance.norms.jumpers import CODED_LENGTH
-from maintenance.norms.spec import Generator
+from maintenance.norms.spec import Generator, Spec
 from maintenance.norms.words import show
 from passports import volume as form
+from passports.changes import Facts, changes_part
 from passports.tables import DASH, Block, Cell, Table, cells, spanned
 from passports.volume import Volume, conformity, flagged, reading
 
@@ -19,14 +20,25 @@ def contents(volume: Volume) -> dict[str, object]:
         "messages_table": messages_table(volume),
         "track_table": track_table(volume),
         "voltages_table": voltages_table(volume),
+        **changes_part(volume, _facts),
     }
 
 
-def described(generator: Generator) -> str:
+def _facts(spec: Spec) -> Facts:
+    return {
+        "lengths": {"Длина шлейфа, м": show(spec.lengths[CODED_LENGTH])},
+        "generators": {f"Генератор {unit.slot}": _identity(unit) for unit in spec.generators},
+    }
+
+
+def _identity(generator: Generator) -> str:
     parts = {"код": generator.code, "тип": generator.type_no, "№": generator.number}
-    identity = ", ".join(f"{word} {value}" for word, value in parts.items() if value is not None)
+    return ", ".join(f"{word} {value}" for word, value in parts.items() if value is not None)
+
+
+def described(generator: Generator) -> str:
     serial = f", зав. № {generator.serial}" if generator.serial else ""
-    return f"{identity} ({generator.model}{serial})"
+    return f"{_identity(generator)} ({generator.model}{serial})"
 
 
 def code(record: Record, generator: Generator) -> Cell:

@@ -1,7 +1,10 @@
 """The station's table of Appendix 1: section 2 of each point, the commission and the oscillograms."""
 
 import base64
+from collections import defaultdict
 from dataclasses import dataclass
+from decimal import Decimal
+from fnmatch import fnmatchcase
 from io import BytesIO
 from operator import attrgetter
 
@@ -12,29 +15,35 @@ from maintenance.base.models import Attachment
 from maintenance.checks.attaching import attachments_of
 from maintenance.checks.models import Entry, EntryType, Record
 from maintenance.norms.cards.commissioning import COMMISSIONING
-from maintenance.norms.typed import read_number
+from maintenance.norms.words import show
 from maintenance.registry.models import Station
 from passports.pdf import render_pdf
+from passports.verdicts import verdict_on
 
-# Columns 3 and 5 to 8 of the form, each with the marks of the sheet's keys that it sums up.
+# Columns 3 and 5 to 8 of the form, each with the patterns of the sheet's keys that it sums up.
 COLUMNS = (
-    ("layout",),
-    ("route", ".code"),
-    ("current_v",),
-    ("delay", "release_ok"),
-    ("relays_ok", "fault_ok"),
+    ("layout*",),
+    ("route*", "g*.code"),
+    ("*.current_v",),
+    ("delay.*", "*.delay_s", "*.release_ok"),
+    ("*.relays_ok", "*.fault_ok"),
 )
+NOT_CHECKED = "—"
 PICTURE_PX = (1600, 1100)
 
 
 @dataclass(frozen=True)
 class Line:
     check: Record
-    # One for each of COLUMNS: None where the point has nothing to check.
+    # One for each of COLUMNS: None where the point has nothing to check, or the work stopped first.
     conforms: list[bool | None]
     measured: str
     designed: str
     files: list[Attachment]
+
+    @property
+    def undistorted(self) -> bool | None:
+        return verdict_on(self.check, ["shape_ok"])
 
     @property
     def pictures(self) -> list[str]:
@@ -45,13 +54,36 @@ class Line:
         return [file.name for file in self.files if not file.is_image]
 
 
+@dataclass(frozen=True)
+class Part:
+    """The points that one commission signs for. Each part is a whole form."""
+
+    commission: tuple[str, ...]
+    lines: list[Line]
+
+    @property
+    def days(self) -> list[str]:
+        return [show(day) for day in sorted({line.check.day for line in self.lines})]
+
+    @property
+    def sheets(self) -> int:
+        return sum(file.is_image for line in self.lines for file in line.files)
+
+
 def _line(check: Record) -> Line:
-    failed = {finding["key"] for finding in check.body["findings"]}
-    asked = [[key for key in check.sheet.fields if any(mark in key for mark in marks)] for marks in COLUMNS]
-    conforms = [failed.isdisjoint(keys) if keys else None for keys in asked]
-    lengths = read_number(check.readings["length.loop"]), check.spec.lengths["loop"]
-    measured, designed = (f"{length:.2f}".replace(".", ",") for length in lengths)
-    return Line(check, conforms, measured, designed, list(attachments_of(check)))
+    conforms = [
+        verdict_on(check, (key for key in check.sheet.fields if any(fnmatchcase(key, one) for one in column)))
+        for column in COLUMNS
+    ]
+    length = check.readings.get("length.loop")
+    measured = NOT_CHECKED if length is None else _metres(Decimal(length))
+    return Line(check, conforms, measured, _metres(check.spec.lengths["loop"]), list(attachments_of(check)))
+
+
+def _metres(length: Decimal) -> str:
+    """To centimetres as on the form, but never rounded: 10,151 fails where 10,15 passes."""
+    centimetres = length.quantize(Decimal("0.01"))
+    return show(centimetres if centimetres == length else length)
 
 
 def _as_picture(file: Attachment) -> str:
@@ -70,15 +102,17 @@ def commissioning_pdf(station: Station) -> bytes:
     latest = {check.point_id: check for check in history}
     # A place in a ledger orders only one point's entries, so between points the order of saving decides.
     as_saved = sorted(history, key=attrgetter("day", "moment", "pk"))
-    lines = [_line(latest[point_id]) for point_id in dict.fromkeys(check.point_id for check in as_saved)]
-    accepted = Entry.objects.filter(point__in=latest, type=EntryType.ACCEPTANCE).order_by("pk")
-    members = [member for entry in accepted for member in entry.body["commission"]]
-    performers = [person["name"] for line in lines for person in line.check.body["performed_by"]]
-    context = {
-        "station": station,
-        "lines": lines,
-        "days": sorted({check.day for check in latest.values()}),
-        "commission": list(dict.fromkeys(members or performers)),
-        "sheets": sum(file.is_image for line in lines for file in line.files),
-    }
-    return render_pdf("passports/commissioning.html", context)
+    accepted = Entry.objects.filter(point__in=latest, type=EntryType.ACCEPTANCE).standing().order_by("pk")
+    commissions = {entry.point_id: entry.body["commission"] for entry in accepted}
+    lines: dict[frozenset[str], list[Line]] = defaultdict(list)
+    signers: dict[frozenset[str], tuple[str, ...]] = {}
+    for point_id in dict.fromkeys(check.point_id for check in as_saved):
+        members = tuple(commissions.get(point_id) or _performers(latest[point_id]))
+        signers.setdefault(frozenset(members), members)
+        lines[frozenset(members)].append(_line(latest[point_id]))
+    parts = [Part(signers[members], own) for members, own in lines.items()] or [Part((), [])]
+    return render_pdf("passports/commissioning.html", {"station": station, "parts": parts})
+
+
+def _performers(check: Record) -> list[str]:
+    return [f"{person['position']} {person['name']}".strip() for person in check.body["performed_by"]]

@@ -51,12 +51,15 @@ def _of_particulars(printout: Printout, now: Passport) -> Iterator[Difference]:
 
 def _of_records(printout: Printout, now: Passport) -> Iterator[Difference]:
     then = {record.pk for record in printed_records(printout.point, printout.head, printout.span)}
+    then.update(printout.carried)
     gone = Entry.objects.filter(pk__in=then - {record.pk for record in now.records})
     for record in gone.select_related("replaced_by").in_history_order():
         if record.state == "voided":
             yield _about(record, "voided", _("Card %(card)s of %(day)s: the printed check was voided."))
-        else:
+        elif record.state == "amended":
             yield _about(record, "amended", _("Card %(card)s of %(day)s: the printed check was amended."))
+        elif all(other.card != record.card for other in now.records):
+            yield _about(record, "voided", _("Card %(card)s of %(day)s: the printed check no longer holds."))
     for record in now.records:
         # A correction of a printed row is told once, above.
         if record.pk not in then and record.replaces_id not in then:

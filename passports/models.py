@@ -42,11 +42,24 @@ class Printout(Spanned):
     fingerprint = models.CharField(max_length=64)
     # The part of the fingerprint that is not records: see `Passport.particulars`.
     particulars = models.JSONField()
+    # The ids of the records from before its range that it prints as still in force.
+    carried = models.JSONField(default=list)
     made_on = models.DateField()
-    # When a person last took it from the site. A program's request does not count.
+    # When anyone who may confirm it last took it from the site. A program's request does not count.
     taken_at = models.DateTimeField(null=True)
 
     objects = ScopedQuerySet["Printout"].as_manager()
+
+
+class Taking(models.Model):
+    """When this person last took this printout from the site."""
+
+    printout = models.ForeignKey(Printout, models.CASCADE, related_name="takings", db_index=False)
+    by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    at = models.DateTimeField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["printout", "by"], name="one_taking_by_a_person")]
 
 
 class CabinetState(models.TextChoices):

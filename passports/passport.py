@@ -7,6 +7,7 @@ from copy import copy
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 from django.db.models import Q
@@ -19,8 +20,9 @@ from maintenance.checks.models import Entry, EntryType, Outcome, Record
 from maintenance.norms.spec import Spec
 from maintenance.norms.words import show
 from maintenance.registry.models import Point
-from maintenance.registry.nominal import installed_on, stages_of
+from maintenance.registry.nominal import installed_on, spec_on, stages_of
 from passports import coded, uncoded
+from passports.in_force import checks_in_force
 from passports.pdf import FORM_LANGUAGE
 from passports.span import WHOLE, Span
 from passports.tables import Table
@@ -28,6 +30,8 @@ from passports.volume import Volume
 
 # Rides (cards 2 and 3) have no place in the passport.
 PRINTED_CARDS = (1, 4, 5, 6)
+# Raise it when the same sources come to print something else: they then make a new printout.
+EDITION = 2
 # The form prints these words itself, after the name.
 RAILWAY_WORDS = re.compile(r"\s+(железная дорога|ж\.?\s?д\.?)$", re.IGNORECASE)
 DISTRICT_WORDS = re.compile(r"\s+дистанция( сигнализации и связи| СЦБ)?$", re.IGNORECASE)
@@ -66,6 +70,23 @@ class Passport:
 
     @cached_property
     def records(self) -> list[Record]:
+        return [*self.carried, *self._within]
+
+    @cached_property
+    def carried(self) -> list[Record]:
+        """For each card with no check in the range, the earlier one that is still in force."""
+        since = self.span.since
+        if since is None:
+            return []
+        spec, checked = spec_on(self.point, self.day), {record.card for record in self._within}
+        bare = [card for card in PRINTED_CARDS if card in spec.cards and card not in checked]
+        if self.point.retired_on and self.point.retired_on < since:
+            return []
+        found = checks_in_force(self.point, spec, bare, since, self.span.until or date.max)
+        return sorted((row for row in found if row.number <= self.head.number), key=lambda row: row.at)
+
+    @cached_property
+    def _within(self) -> list[Record]:
         return printed_records(self.point, self.head, self.span)
 
     @property
@@ -84,7 +105,7 @@ class Passport:
 
     @cached_property
     def sources(self) -> str:
-        """A digest of all that the passport is drawn from. It reads no record, so it is quick.
+        """A digest of all that the passport is drawn from. Of a whole history it reads no record.
 
         The point may have been read a moment before its ledger, so the head cannot vouch for it.
         """
@@ -94,7 +115,8 @@ class Passport:
             slot: (unit, unit["on"] <= str(self.day)) for slot, unit in point.replaced_generators.items()
         }
         state = [self.names, sorted(in_force.items()), sorted(serials.items()), point.retired_on]
-        return digest({"head": self.head.hash, "span": self.span, "point": state})
+        drawn = {"edition": EDITION, "carried": [record.pk for record in self.carried]}
+        return digest({"head": self.head.hash, "span": self.span, "point": state, **drawn})
 
     @cached_property
     def particulars(self) -> dict[str, str]:
@@ -119,10 +141,11 @@ class Passport:
             own_stages = [stage for stage in stages if stage.spec.is_coded == is_coded]
             own_records = [record for record in self.records if record.spec.is_coded == is_coded]
             is_current = is_coded == spec.is_coded
-            return Volume(spec, own_stages, own_records, is_current, is_current and takes_rows)
+            return Volume(spec, own_stages, own_records, is_current, is_current and takes_rows, self.day)
 
         current, former = volume(spec.is_coded), volume(not spec.is_coded)
-        if not former.records:
+        ended_on = [later.since for stage, later in pairwise(stages) if stage.spec.is_coded != spec.is_coded]
+        if not former.records and not any(day and day >= (self.span.since or day) for day in ended_on):
             return [current]
         return [current, replace(former, spec=(former.stages or former.records)[-1].spec)]
 
@@ -131,6 +154,7 @@ class Passport:
             return self.names | {
                 "point": self.point,
                 "span": str(self.span),
+                "carried": [f"карта № {record.card} от {show(record.day)}" for record in self.carried],
                 "retired_on": show(self.retired_on or ""),
                 "printed_on": self.point.district.today(),
                 "head": self.head,

@@ -37,6 +37,7 @@ def printout_of(passport: Passport) -> Printout:
         "head": passport.head,
         "fingerprint": passport.fingerprint,
         "particulars": passport.particulars,
+        "carried": [record.pk for record in passport.carried],
         "made_on": passport.point.district.today(),
     }
     return Printout.objects.get_or_create(sources=passport.sources, defaults=fields)[0]

@@ -4,11 +4,13 @@ from decimal import Decimal
 from itertools import count
 
 from maintenance.checks.models import Record
+from maintenance.norms.cards.lengths import stretches_with
 from maintenance.norms.jumpers import LENGTHS
-from maintenance.norms.spec import FREQUENCIES, Family, Group
+from maintenance.norms.spec import FREQUENCIES, Family, Group, Spec
 from maintenance.norms.words import show
-from maintenance.registry.models import Point, Revision
+from maintenance.registry.models import Point
 from passports import volume as form
+from passports.changes import Facts, changes_part, grounds
 from passports.diagram import loop_diagram
 from passports.tables import DASH, Block, Cell, Table, cells, empty, spanned
 from passports.tuning import FORM_FREQUENCIES, tuning_table
@@ -35,7 +37,21 @@ def contents(volume: Volume, point: Point) -> dict[str, object]:
         "conformity_table": conformity_table(volume),
         "voltages_table": voltages_table(volume),
         "tuning_table": tuning_table(volume),
+        **changes_part(volume, _facts),
     }
+
+
+def _facts(spec: Spec) -> Facts:
+    """Without the lengths, whose changes table 1.1 holds."""
+    groups = {}
+    for group in spec.groups:
+        present = (
+            f"{show(Decimal(khz))} кГц: {', '.join(stretches_with(group, khz))}" for khz in group.present
+        )
+        groups[f"Группа {group.no}, маршруты"] = "\n".join(group.routes) or DASH
+        groups[f"Группа {group.no}, частоты"] = "\n".join(present) or DASH
+    codes = {f"Код точки, генератор {unit.slot}": unit.code for unit in spec.generators if unit.code}
+    return {"generators": codes, "groups": groups}
 
 
 def nominal_table(volume: Volume) -> Table:
@@ -48,15 +64,14 @@ def nominal_table(volume: Volume) -> Table:
         if lengths == before:
             continue
         before = lengths
-        orders: list[Revision] = [revision for revision in stage.revisions if "lengths" in revision.changes]
+        basis, signers = grounds([order for order in stage.revisions if "lengths" in order.changes])
         row = cells(
             len(blocks) + 1,
             *(show(lengths.get(name, DASH)) for name in LENGTHS),
             show(stage.since or ""),
-            "; ".join(dict.fromkeys(order.basis for order in orders if order.basis)),
+            basis,
         )
-        signers = "\n".join(dict.fromkeys(order.signature["name"] for order in orders))
-        blocks.append([[*row, Cell(signers, kind="signed")]])
+        blocks.append([[*row, signers]])
     blanks = volume.blanks([empty(len(LENGTHS) + 3)], len(blocks), 4)
     numbered = [[[*cells(no), *blank[0]]] for no, blank in zip(count(len(blocks) + 1), blanks)]
     return Table(["serial", *[""] * len(LENGTHS), "date", "word", "signature"], head, blocks, numbered)

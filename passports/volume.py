@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 
 from maintenance.checks.models import Record
@@ -34,6 +35,8 @@ class Volume:
     is_current: bool
     # Whether checks may still be written into it.
     is_open: bool
+    # The day whose nominal data the passport shows.
+    day: date = date.max
 
     def of_cards(self, *cards: int) -> list[Record]:
         return [record for record in self.records if record.card in cards]

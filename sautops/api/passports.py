@@ -100,7 +100,9 @@ class Placement(Body):
     printout = Id(required=False)
     bundle = Id(required=False, help_text="Every printout in this ZIP.")
     station = Reference(
-        Station, required=False, help_text="What people last took from the site for its points."
+        Station,
+        required=False,
+        help_text="What you last took from the site for its points; if nothing, what colleagues took.",
     )
 
 
@@ -182,7 +184,8 @@ class Cabinets(Endpoint):
         if len(given) != 1:
             raise Invalid({"printout": _("Name exactly one of: printout, bundle, station.")})
         if "station" in given:
-            printouts = last_taken(given["station"].points.all())
+            points = given["station"].points.all()
+            printouts = last_taken(points, self.user) or last_taken(points)
         elif "bundle" in given:
             bundle = visible(Bundle, self.user, "bundle", str(given["bundle"]), "uuid")
             require_ready(bundle)

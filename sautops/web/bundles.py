@@ -140,7 +140,7 @@ def bundle_file(request: HttpRequest, uuid: UUID) -> HttpResponseBase:
     bundle = bundle_or_404(user_of(request), uuid)
     if bundle.state != BundleState.READY:
         return redirect("bundle", uuid)
-    note_taken(printouts_in(bundle))
+    note_taken(printouts_in(bundle), user_of(request))
     return zip_response(bundle)
 
 

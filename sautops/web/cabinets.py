@@ -121,7 +121,7 @@ def cabinets_page(request: HttpRequest) -> HttpResponseBase:
             True,
         ),
     ]
-    may_confirm = station and may(user, Role.MECHANIC) and last_taken(station.points.all()).exists()
+    may_confirm = station and may(user, Role.MECHANIC) and last_taken(station.points.all(), user).exists()
     return list_page(
         request, CABINETS, "passports/cabinets.html", actions=actions, station=may_confirm and station
     )
@@ -170,7 +170,7 @@ def place_one(request: HttpRequest, uuid: UUID) -> HttpResponse:
 @require_POST
 def place_at_station(request: HttpRequest, pk: int) -> HttpResponse:
     station = get_object_or_404(Station.objects.visible_to(user_of(request)), pk=pk)
-    confirm(request, last_taken(station.points.all()))
+    confirm(request, last_taken(station.points.all(), user_of(request)))
     return redirect(f"{reverse('cabinets')}?station={pk}")
 
 

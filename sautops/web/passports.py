@@ -63,7 +63,7 @@ def passport_page(request: HttpRequest, pk: int) -> HttpResponse:
         context |= {
             "state": (STATE_TONES[state], state.label),
             "cabinet": Cabinet.objects.select_related("printout", "placed_by").filter(point=point).first(),
-            "taken": may(user, Role.MECHANIC) and last_taken(Point.objects.filter(pk=pk)).first(),
+            "taken": may(user, Role.MECHANIC) and last_taken(Point.objects.filter(pk=pk), user).first(),
         }
     return render(request, "passports/page.html", context, status=400 if form.errors else 200)
 
@@ -73,7 +73,7 @@ def passport_file(request: HttpRequest, pk: int) -> HttpResponse:
     if not form.is_valid():
         return passport_page(request, pk)
     printout, response = printed_response(request, point, form.span())
-    note_taken(Printout.objects.filter(pk=printout.pk))
+    note_taken(Printout.objects.filter(pk=printout.pk), user_of(request))
     return response
 
 

@@ -130,3 +130,18 @@ def test_cabinet_takes_a_districts_worker_and_a_passport_with_no_end_date(point,
     put_in_cabinet(mechanic, point, Span(since=date(2025, 1, 1)))
     record(mechanic, point, 5, "2024-03-04")
     assert state_now(point) == "current"
+
+
+def test_an_earlier_check_in_force_counts_in_a_limited_printout(point, mechanic):
+    span = Span(since=date(2025, 1, 1))
+    bare = printout_now(point, span)
+    record(mechanic, point, 1, "2024-05-05")
+    printout = printout_now(point, span)
+    assert (changes_since(bare), changes_since(printout)) == (["added"], [])
+    event = record_event(
+        by=mechanic, entry=EventEntry(point=point, kind="cable", occurred_on=date(2025, 2, 1))
+    )
+    assert changes_since(printout) == ["voided"]
+    void(mechanic, event)
+    record(mechanic, point, 1, "2025-05-05")
+    assert changes_since(printout) == ["added"]

@@ -5,11 +5,13 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from maintenance.checks.events import EventEntry, record_event
 from maintenance.checks.ledger import latest_entry
 from maintenance.checks.register import retire_point, revise_point
 from maintenance.checks.voiding import void_entry
 from maintenance.registry.models import Point
 from passports.passport import passport_html, printed_records
+from passports.span import WHOLE, Span
 from tests.support.documents import body_rows, html_tables, text_of
 from tests.support.examples import EXAMPLES, record
 
@@ -18,8 +20,8 @@ SIGNER = "Примеров П. П."
 SECTIONS = ("I", "II", "III")
 
 
-def html_of(point):
-    return passport_html(Point.objects.get(pk=point.pk))
+def html_of(point, span=WHOLE):
+    return passport_html(Point.objects.get(pk=point.pk), span)
 
 
 def tables_of(point):
@@ -118,6 +120,70 @@ def test_table_1_1_has_a_row_for_each_change_of_lengths(make_point, engineer):
         "1|5,72|2,18|3,28|5,46|–|21,17|25,83|–|–|||Root",
         "2|5,72|1,50|3,28|6,19|–|21,17|25,83|–|–|15.06.2000|Пр.№ 95/Н|Условнова У. У.",
     ]
+
+
+def changes_of(point, span=WHOLE):
+    tables = [table for table in html_tables(html_of(point, span)) if "Было" in text_of(table)]
+    return ["|".join(row) for table in tables for row in body_rows(table)]
+
+
+def test_coded_passport_prints_each_change_of_length_or_code(point, engineer):
+    generator = EXAMPLES["coded"]["point"]["generators"][0]
+    revise(engineer, point, "2025-01-01", "Замена", generators=[generator | {"serial": "77"}])
+    assert changes_of(point) == []
+    revise(engineer, point, "2025-03-01", lengths={"loop": "8.45"})
+    revise(engineer, point, "2025-03-01", "Ведомость", generators=[generator | {"code": "977"}])
+    revise(engineer, point, "2090-01-01", lengths={"loop": "7"})
+    assert changes_of(point) == [
+        "01.03.2025|Длина шлейфа, м|10,00|8,45|Пр.№ 95/Н|Условнова У. У.",
+        "01.03.2025|Генератор 1|код 412, тип 1, № 1|код 977, тип 1, № 1|Ведомость|Условнова У. У.",
+    ]
+    assert changes_of(point, Span(until=date(2025, 2, 28))) == []
+
+
+def test_uncoded_passport_prints_each_change_of_code_or_groups(make_point, engineer):
+    exit_point, pre_entry = make_point("programmable"), make_point("pre_entry")
+    generator = EXAMPLES["programmable"]["point"]["generators"][0]
+    revise(engineer, exit_point, "2025-03-01", generators=[generator | {"code": "977"}])
+    [change] = changes_of(exit_point)
+    assert change.startswith(f"01.03.2025|Код точки, генератор 1|{generator['code']}|977|Пр.№ 95/Н")
+    revise(engineer, pre_entry, "2025-03-01", groups=EXAMPLES["pre_entry"]["point"]["groups"][:1])
+    assert "01.03.2025|Группа 2, частоты|27 кГц: a-d|–|Пр.№ 95/Н|Условнова У. У." in changes_of(pre_entry)
+
+
+YEAR = Span(date(2025, 1, 1), date(2025, 12, 31))
+
+
+@pytest.mark.parametrize(
+    ("card", "days", "printed"),
+    [
+        (1, ["2023-05-05", "2024-05-05"], ["05.05.2024"]),
+        (1, ["2024-05-05", "2025-05-05"], ["05.05.2025"]),
+        (1, ["2021-12-31"], []),
+        (1, ["2022-01-01", "2026-01-01"], ["01.01.2022"]),
+        (5, ["2024-09-30"], []),
+    ],
+)
+def test_extract_prints_the_check_in_force_where_it_would_be_bare(point, mechanic, card, days, printed):
+    for day in days:
+        record(mechanic, point, card, day)
+    assert [row[0] for table in html_tables(html_of(point, YEAR)) for row in body_rows(table)] == printed
+
+
+def test_extract_names_the_earlier_check_until_an_event_calls_for_another(point, mechanic):
+    record(mechanic, point, 1, "2024-05-05")
+    assert "действовавшие на его начало проверки: карта № 1 от 05.05.2024" in html_of(point, YEAR)
+    record_event(by=mechanic, entry=EventEntry(point=point, kind="cable", occurred_on=date(2025, 2, 1)))
+    assert "05.05.2024" not in html_of(point, YEAR)
+
+
+def test_refitted_point_with_no_checks_keeps_its_closed_form(make_point, engineer):
+    point = make_point("programmable")
+    coded = {key: EXAMPLES["continuous"]["point"][key] for key in ("generators", "routes")}
+    revise(engineer, point, "2021-01-01", lengths={"a-d": None, "loop": "8.50"}, **coded)
+    assert list(tables_of(point)) == [*SECTIONS, "1.1", "2.1", "3.1", "3.2"]
+    assert "Прежний паспорт" in html_of(point, Span(since=date(2021, 1, 1)))
+    assert "Прежний паспорт" not in html_of(point, YEAR)
 
 
 def test_table_1_2_marks_each_frequency_on_its_stretches(make_point):

@@ -39,6 +39,30 @@ def test_program_marks_no_cabinet_and_a_person_confirms_what_people_took(client,
     assert "Устарела" in client.get(reverse("cabinets"), {"export": "csv"}).getvalue().decode()
 
 
+def test_a_person_confirms_the_printout_that_they_took_themselves(
+    client, api, point, mechanic, supervisor, reader, engineer
+):
+    def take(person, after_a_check_on):
+        record(mechanic, point, 5, after_a_check_on)
+        client.force_login(person)
+        client.get(reverse("passport-pdf", args=[point.pk]))
+        return Printout.objects.latest("pk")
+
+    mine, colleagues = take(mechanic, "2025-03-04"), take(supervisor, "2025-03-05")
+    take(reader, "2025-03-06")
+    client.force_login(mechanic)
+    assert (
+        reverse("printout-place", args=[mine.uuid]) in client.get(reverse("passport", args=[point.pk])).text
+    )
+    client.post(reverse("station-place", args=[point.station_id]))
+    assert (Cabinet.objects.get().printout, state_now(point)) == (mine, "outdated")
+    client.force_login(engineer)
+    assert "не печатали" in client.post(reverse("station-place", args=[point.station_id]), follow=True).text
+    for program, printout in ((engineer, colleagues), (mechanic, mine)):
+        api(program).post(f"{API}cabinets/", {"station": point.station_id})
+        assert Cabinet.objects.get().printout == printout
+
+
 def test_code_leads_to_the_verdict_and_what_has_changed(client, point, mechanic):
     address = f"/printouts/{printout_now(point).uuid}/"
     client.force_login(mechanic)
