@@ -5,7 +5,6 @@ from datetime import date, timedelta
 from zoneinfo import ZoneInfo
 
 from django.conf import settings
-from django.db.models import Q
 from django.urls import reverse
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
@@ -17,6 +16,7 @@ from maintenance.checks.due import STATUSES, Calendar
 from maintenance.checks.models import Defect, DefectState, Due
 from maintenance.norms.cards import CARDS
 from maintenance.norms.words import show
+from maintenance.planning.attention import counted_as
 from maintenance.planning.inbox import MOST_LINES, Line, Section, deliver, line, section
 from maintenance.planning.layout import RIDE_CARDS
 from maintenance.planning.models import MessageKind
@@ -67,19 +67,21 @@ def due_sections(person: User) -> Iterator[Section]:
     calendar = Calendar(person)
     dues = Due.objects.visible_to(person).select_related("point__station", "district")
     dues = dues.order_by("due_on", "point__station__sort_key", "point__sort_key", "card")
-    if person.role == Role.MECHANIC:
-        # As in My work: a point that is switched off still needs its checks.
-        dues = dues.filter(at_own_stations(person)).exclude(card__in=RIDE_CARDS)
-        dated = {status: calendar.dated(status) for status in ("overdue", "due_soon")}
-    else:
-        dated = {"overdue": calendar.having("overdue")}
-    parts = [("failed", _("Out of norm"), Q(failed=True), {"failed": "true"})]
-    parts += [
-        (tone, str(STATUSES[tone]), rows & Q(failed=False), {"status": tone}) for tone, rows in dated.items()
+    parts = [
+        ("failed", _("Out of norm"), counted_as("failed", calendar), {"failed": "true"}),
+        ("overdue", str(STATUSES["overdue"]), counted_as("overdue", calendar), {"status": "overdue"}),
     ]
+    if person.role == Role.MECHANIC:
+        dues = dues.filter(at_own_stations(person)).exclude(card__in=RIDE_CARDS)
+        # As in My work: a point that is switched off is not overdue, but still needs its checks.
+        owed = counted_as("switched_off", calendar) & (calendar.dated("overdue") | calendar.dated("due_soon"))
+        parts += [
+            ("due_soon", str(STATUSES["due_soon"]), counted_as("due_soon", calendar), {}),
+            ("off", _("Due at switched-off points"), owed, {}),
+        ]
     for tone, title, condition, query in parts:
         rows = dues.filter(condition)
-        if lines := [due_line(due, person) for due in rows[:MOST_LINES]]:
+        if lines := [due_line(due, person, dated=tone != "failed") for due in rows[:MOST_LINES]]:
             whole = reverse("my-work") if person.role == Role.MECHANIC else reverse("due", query=query)
             yield section(title, tone, lines, rows.count(), whole)
 
@@ -103,8 +105,8 @@ def defect_line(defect: Defect) -> Line:
     return line(defect.point.full_name, [defect.summary, deadline, defect.responsible], "defect", defect.uuid)
 
 
-def due_line(due: Due, person: User) -> Line:
+def due_line(due: Due, person: User, *, dated: bool = False) -> Line:
     details = [CARDS[due.card], None if person.district_id else due.district.name]
-    if not due.failed:
+    if due.due_on and (dated or not due.failed):
         details += [_("due %(day)s") % {"day": show(due.due_on)}, due.why]
     return line(due.point.full_name, details, "sheet", due.point_id, due.card)

@@ -14,13 +14,15 @@ from django.utils import timezone
 
 from maintenance.accounts.models import District, User
 from maintenance.checks.due import Calendar
-from maintenance.checks.models import Defect, DefectState
+from maintenance.checks.models import UNCOUNTED_STATES, Defect, DefectState
 from maintenance.planning.models import Downtime, Term
 from maintenance.planning.recount import catch_up
 from maintenance.registry.models import Point
 from maintenance.registry.nominal import spec_on
 
 TENTH = Decimal("0.1")
+# A defect that ended with its equipment has a closing day too.
+MENDED = Q(state=DefectState.CLOSED)
 GROUPINGS = {
     "district": "district",
     "crew": "point__station__crew",
@@ -99,7 +101,7 @@ def figures_for(user: User, since: date, until: date, district: District | None 
             for tally in figures.tallies(downtime.district_id, first):
                 tally.time_off += time_off(downtime, first, last)
 
-    mended = real_defects(user).filter(scope, closed_on__range=(since, until))
+    mended = real_defects(user).filter(scope, MENDED, closed_on__range=(since, until))
     for district_id, opened_on, closed_on in mended.values_list("district", "opened_on", "closed_on"):
         assert closed_on
         for tally in figures.tallies(district_id, closed_on):
@@ -152,7 +154,7 @@ def hours_of(span: timedelta) -> Decimal:
 
 
 def real_defects(user: User) -> QuerySet[Defect]:
-    return Defect.objects.visible_to(user).exclude(state=DefectState.WITHDRAWN)
+    return Defect.objects.visible_to(user).exclude(state__in=UNCOUNTED_STATES)
 
 
 def with_generators(defects: QuerySet[Defect]) -> QuerySet[Defect]:

@@ -29,7 +29,7 @@ BATCH = 50
 MOST_WHILE_WAITING = 100
 EVERY_SECONDS = 15 * 60
 TERM_FIELDS = ("point_id", "card", "due_on", "done_on")
-DOWNTIME_FIELDS = ("point_id", "off_at", "on_at")
+DOWNTIME_FIELDS = ("point_id", "off_at", "on_at", "off_on", "back_on", "reason")
 WATCH_FIELDS = ("record_id", "key", "facts")
 
 

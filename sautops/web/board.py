@@ -21,6 +21,7 @@ from maintenance.checks.models import Defect, DefectState, Due
 from maintenance.norms.cards import CARDS
 from maintenance.norms.schedule import PERIOD_MONTHS
 from maintenance.norms.typed import printable
+from maintenance.planning.attention import counted_as
 from maintenance.planning.models import Trip, Watch
 from maintenance.registry.models import Point, Station, Unit
 from maintenance.registry.unit_lists import past_a_deadline
@@ -85,7 +86,7 @@ def due_figures(counts: Mapping[str, int], query: Mapping[str, Any]) -> list[Fig
 
 def tally(dues: QuerySet[Due], calendar: Calendar, place: str) -> dict[object, dict[int, Counter[str]]]:
     """The figures by "card", and by the field `place`."""
-    conditions = {name: Q(failed=True) if name == "failed" else calendar.having(name) for name in FIGURES}
+    conditions = {name: counted_as(name, calendar) for name in FIGURES}
     counts = {f"n_{name}": Count("pk", filter=condition) for name, condition in conditions.items()}
     found: dict[object, dict[int, Counter[str]]] = {"card": defaultdict(Counter), place: defaultdict(Counter)}
     found["card"].update({card: Counter() for card in PERIOD_MONTHS})
@@ -151,8 +152,8 @@ def board(request: HttpRequest) -> HttpResponse:
         "breadcrumbs": [link_to(_("All districts"), "board")] if code and not user.district_id else [],
         "is_empty": not (counts[place] or dues.exists()),
         "tiles": [overdue, failed, off, soon, open_defects, worn, watched],
-        "overdue": (overdue, listed.filter(calendar.having("overdue"))[:SHOWN_ROWS]),
-        "failed": (failed, listed.filter(failed=True)[:SHOWN_ROWS]),
+        "overdue": (overdue, listed.filter(counted_as("overdue", calendar))[:SHOWN_ROWS]),
+        "failed": (failed, listed.filter(counted_as("failed", calendar))[:SHOWN_ROWS]),
         "switched_off": switched_off.order_by("switched_off_at")[:SHOWN_ROWS],
         "waiting_trips": [(trip, trip_badge(trip)) for trip in waiting.order_by("day")[:SHOWN_ROWS]],
         **suspects_in(reports_of(user).filter(scope)),

@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
 from maintenance.accounts.models import User
-from maintenance.checks.models import Defect, DefectCause
+from maintenance.checks.models import Defect, DefectCause, DefectState
 from maintenance.norms.typed import EARLIEST_DAY, LATEST_DAY
 from maintenance.planning import figures
 from maintenance.planning.models import Downtime, Term
@@ -107,11 +107,14 @@ DOWNTIMES = Listing(
 class FailureFilters(PointRowFilters):
     since = DayFilter("opened_on", "gte", label=_("Found from"))
     until = DayFilter("opened_on", "lte", label=_("Found until"))
-    mended_since = DayFilter("closed_on", "gte", label=_("Mended from"))
-    mended_until = DayFilter("closed_on", "lte", label=_("Mended until"))
+    mended_since = DayFilter("closed_on__gte", label=_("Mended from"), method="by_mending")
+    mended_until = DayFilter("closed_on__lte", label=_("Mended until"), method="by_mending")
     cause = django_filters.ChoiceFilter(label=_("Cause"), choices=list(CAUSES.items()), method="by_cause")
     # Last, so that it reads only the rows that the other filters have left.
     model = django_filters.CharFilter(label=_("Generator model"), max_length=100, method="by_model")
+
+    def by_mending(self, rows: QuerySet[Defect], name: str, day: date) -> QuerySet[Defect]:
+        return rows.filter(figures.MENDED, **{name: day})
 
     def by_cause(self, rows: QuerySet[Defect], name: str, cause: str) -> QuerySet[Defect]:
         return rows.filter(cause="" if cause == NO_CAUSE else cause)
@@ -120,8 +123,12 @@ class FailureFilters(PointRowFilters):
         return rows.filter(pk__in=[row.pk for row in rows if model in figures.generator_models(row)])
 
 
+def mended_on(defect: Defect) -> date | None:
+    return defect.closed_on if defect.state == DefectState.CLOSED else None
+
+
 def repair_days(defect: Defect) -> int | None:
-    return (defect.closed_on - defect.opened_on).days if defect.closed_on else None
+    return (day - defect.opened_on).days if (day := mended_on(defect)) else None
 
 
 FAILURES = Listing(
@@ -137,7 +144,7 @@ FAILURES = Listing(
         Column("summary", _("What is wrong"), link=lambda defect: reverse("defect", args=[defect.uuid])),
         Column("cause", _("Cause"), lambda defect: CAUSES[defect.cause or NO_CAUSE]),
         Column("model", _("Generator model"), figures.generator_models),
-        Column("closed_on", _("Mended on"), sort=["closed_on"]),
+        Column("closed_on", _("Mended on"), mended_on, sort=["closed_on"]),
         Column("days", _("Days to repair"), repair_days, numeric=True),
     ],
     sort="-opened_on",

@@ -17,6 +17,7 @@ from maintenance.planning.models import Message
 from maintenance.registry.stations import create_station
 from tests.support.background import MailServer, run_jobs
 from tests.support.examples import check_entry, record
+from tests.support.lifecycle import switch
 
 LOW_SUPPLY = {"supply_v": "150"}
 # The district is at UTC+5.
@@ -64,10 +65,22 @@ def test_a_mechanic_hears_what_is_due_and_a_supervisor_what_is_overdue_or_failed
     make_due("2026-03-01", name="Н2")
     record(mechanic, failed, 5, "2026-03-15", LOW_SUPPLY)
     tick()
-    troubles = {"failed": [sheet(failed)], "overdue": [sheet(overdue)]}
+    troubles = {"failed": [sheet(failed)], "overdue": [sheet(failed), sheet(overdue)]}
     assert [paths(message) for message in messages(supervisor)] == [troubles]
     assert [paths(message) for message in messages(mechanic)] == [troubles | {"due_soon": [sheet(soon)]}]
     assert messages(reader) == messages(engineer) == messages(stranger) == []
+
+
+def test_the_digest_counts_overdue_as_the_board_does(make_due, mechanic, supervisor, client):
+    _plain, failed, off = (make_due("2025-11-01", name=name) for name in ("Н1", "Н2", "Н3"))
+    record(mechanic, failed, 5, "2026-03-15", LOW_SUPPLY)
+    switch(supervisor, off, off=True, hour=5)
+    tick()
+    client.force_login(supervisor)
+    assert client.get("/board/").context["overdue"][0].count == 2
+    for person in (supervisor, mechanic):
+        assert "просрочено — 2" in messages(person)[0].subject
+    assert paths(messages(mechanic)[0])["off"] == [sheet(off)]
 
 
 def test_a_mechanic_hears_of_the_crews_stations_and_of_those_with_no_crew(

@@ -9,6 +9,7 @@ from django.test.utils import CaptureQueriesContext
 
 from maintenance.accounts.models import Crew
 from maintenance.checks.mending import close_defect, open_defect, withdraw_defect
+from maintenance.checks.models import Defect
 from maintenance.checks.periods import set_card_period
 from maintenance.checks.switching import switch_point
 from maintenance.checks.voiding import void_entry
@@ -211,3 +212,14 @@ def test_queries_do_not_grow_with_the_rows(year, path, client, supervisor, make_
         record(supervisor, point, 5, "2026-05-01", LOW_SUPPLY)
         switch(supervisor, point, True, "2026-05-01T10:00")
     assert queries() == few
+
+
+def test_only_a_mended_defect_is_a_repair_and_a_merged_one_no_failure(make_due, mechanic, figures, api):
+    found = {"point": make_due(), "opened_on": date(2026, 3, 1), "description": "Сбит шлейф"}
+    for state in ("closed", "retired", "merged", "withdrawn"):
+        defect, _ = open_defect(by=mechanic, id=uuid4(), **found)
+        Defect.objects.filter(pk=defect.pk).update(state=state, closed_on=date(2026, 3, 5))
+    assert [figures()["total"][key] for key in ("failures", "mended")] == [2, 1]
+    for query, days in (({}, [4, None]), ({"mended_since": "2026-03-01"}, [4])):
+        rows = api(mechanic).get("/api/v1/figures/failures/", query).json()["results"]
+        assert sorted((row["days_to_repair"] for row in rows), key=str) == days
