@@ -134,6 +134,12 @@ ON_EACH_TICK = [
     "maintenance.accounts.saved_forms.prune_saved_forms",
     "sautops.backup.nightly.queue_nightly",
 ]
+# Called in the transaction of the change, by an app that may not import the ones above it.
+ON_DISMISSAL = ["maintenance.planning.account_changes.revoke_calendar"]
+ON_CHANGE_OF_RAILWAY = [
+    "maintenance.planning.account_changes.count_anew",
+    "maintenance.exchange.feed.hand_over",
+]
 
 BACKUP_DIR = Path(os.environ.get("SAUTOPS_BACKUP_DIR") or DATA_DIR / "backups").resolve()
 # In UTC: one in the morning in Moscow.

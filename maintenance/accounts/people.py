@@ -2,18 +2,22 @@
 
 from dataclasses import dataclass
 
+from django.conf import settings
 from django.contrib.auth import SESSION_KEY
 from django.contrib.auth.password_validation import validate_password
 from django.contrib.sessions.models import Session
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.utils.module_loading import import_string
 from django.utils.translation import gettext as _
 
 from maintenance.accounts.audit import audit_line
 from maintenance.accounts.models import Crew, District, Railway, Role, User
 from maintenance.accounts.rights import covers, require, require_admin_of
 from maintenance.accounts.saving import field_problems, save_audited
+from maintenance.accounts.tokens import revoke_token
 from maintenance.base.errors import Conflict
+from maintenance.base.jobs import queue
 from maintenance.norms.problems import Invalid, Problems
 from maintenance.norms.words import phrase
 
@@ -56,6 +60,9 @@ def change_person(*, by: User, person: User, account: Account) -> User:
     person = User.objects.select_for_update().get(pk=person.pk)
     railway, district, was_admin = person.railway, person.district, person in admins
     require_admin_of(by, railway, district)
+    # On reopening too: an earlier release left a dismissed person's secrets in place.
+    if not (account.is_active and person.is_active):
+        _end_access(by, person)
     if account.in_directory and not person.in_directory:
         # Ends the sessions too. A password left here would outlive the directory's account.
         person.set_unusable_password()
@@ -69,9 +76,16 @@ def change_person(*, by: User, person: User, account: Account) -> User:
         if person.in_directory:
             raise Conflict({"in_directory": _("One administrator must keep a password of their own.")})
         raise Conflict({"role": _("This is the last administrator. Appoint another one first.")})
-    if not person.is_active:
-        _end_sessions(person)
+    queue("maintenance.planning.following.release_work", person_id=person.pk)
     return person
+
+
+def _end_access(by: User, person: User) -> None:
+    _end_sessions(person)
+    for token in person.tokens.filter(revoked_at=None).order_by("pk"):
+        revoke_token(by=by, token=token)
+    for name in settings.ON_DISMISSAL:
+        import_string(name)(by=by, person=person)
 
 
 def _end_sessions(person: User) -> None:

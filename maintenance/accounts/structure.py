@@ -1,5 +1,6 @@
 """Creating and changing railways, districts and crews."""
 
+from collections.abc import Iterable
 from functools import cache
 from zoneinfo import available_timezones
 
@@ -9,7 +10,10 @@ from django.utils.translation import gettext as _
 from maintenance.accounts.models import Crew, District, Railway, Role, User
 from maintenance.accounts.rights import covers, require, require_admin_of
 from maintenance.accounts.saving import field_problems, save_audited, tidied
+from maintenance.base.doubts import object_to
+from maintenance.base.keys import search_key
 from maintenance.norms.problems import Invalid, Problems
+from maintenance.norms.words import phrase
 
 time_zones = cache(available_timezones)
 
@@ -28,6 +32,7 @@ def rename_railway(*, by: User, railway: Railway, name: str) -> Railway:
 
 def _save_railway(by: User, railway: Railway, name: str) -> Railway:
     field_problems(Railway, {"name": name}).raise_if_any()
+    _refuse_twin("name", name, railway.name, Railway.objects.values_list("name", flat=True))
     save_audited(by, railway, {"name": name}, {"name": _("There is already a railway of this name.")})
     return railway
 
@@ -41,7 +46,7 @@ def create_district(*, by: User, code: str, name: str, railway: str, timezone: s
     if refused := field_problems(Railway, {"name": railway}):
         problems["railway"] = refused["name"]
     problems.raise_if_any()
-    district = _save_district(by, District(), {**values, "railway": _railway_named(by, str(tidied(railway)))})
+    district = _save_district(by, District(), {**values, "railway": railway_named(by, railway)})
     # The new district is in a railway administrator's scope from now on.
     vars(by).pop("district_ids", None)
     return district
@@ -62,19 +67,36 @@ def _district_problems(values: dict[str, str]) -> Problems:
     return problems
 
 
-def _railway_named(by: User, name: str) -> Railway:
+def railway_named(by: User, name: str) -> Railway:
+    """An administrator of everything may name a new one, which is then created."""
+    if refused := field_problems(Railway, {"name": name}):
+        raise Invalid({"railway": refused["name"]})
+    name = str(tidied(name))
     if railway := Railway.objects.visible_to(by).filter(name=name).first():
         return railway
     if not covers(by, None, None):
         raise Invalid({"railway": _("You may add districts only to your own railway.")})
+    _refuse_twin("railway", name, "", Railway.objects.values_list("name", flat=True))
     try:
-        return _save_railway(by, Railway(), name)
+        save_audited(by, railway := Railway(), {"name": name}, {})
     except Invalid:
         # Another request has just created it.
         return Railway.objects.get(name=name)
+    return railway
+
+
+def _refuse_twin(key: str, name: object, own: str, taken: Iterable[str]) -> None:
+    """ШЧ-5 and шч-5 would pass for one. The same name exactly is left to the database's constraint."""
+    name, others, problems = str(tidied(name)), set(taken) - {own}, Problems()
+    twin = next((other for other in sorted(others) if search_key(other) == search_key(name) != ""), None)
+    if twin and name != own and name not in others:
+        cause = phrase("“%(other)s” already exists, and “%(name)s” differs from it only in case or spelling.")
+        object_to(problems, key, "near_duplicate", cause.given(other=twin, name=name))
+    problems.raise_if_any()
 
 
 def _save_district(by: User, district: District, values: dict[str, object]) -> District:
+    _refuse_twin("code", values["code"], district.code, District.objects.values_list("code", flat=True))
     save_audited(by, district, values, {"code": _("There is already a district with this code.")})
     return district
 
@@ -93,5 +115,6 @@ def rename_crew(*, by: User, crew: Crew, name: str) -> Crew:
 
 def _save_crew(by: User, crew: Crew, name: str) -> Crew:
     field_problems(Crew, {"name": name}).raise_if_any()
+    _refuse_twin("name", name, crew.name, crew.district.crews.values_list("name", flat=True))
     save_audited(by, crew, {"name": name}, {"name": _("The district already has a crew of this name.")})
     return crew

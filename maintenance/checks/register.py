@@ -44,7 +44,7 @@ def create_points(*, by: User, points: Sequence[tuple[Station, Mapping[str, obje
     with _unique_name():
         created = Point.objects.bulk_create([point for point, _ in drafts], batch_size=500)
         with open_ledgers(by, [point.pk for point in created]) as ledgers:
-            first = [_revision(ledgers, point, None, "", spec.as_json()) for point, spec in drafts]
+            first = [append_revision(ledgers, point, None, "", spec.as_json()) for point, spec in drafts]
             insert_rows(first)
             for point in created:
                 ledgers.append(point.pk, EntryType.DETAILS, details_of(point))
@@ -133,7 +133,7 @@ def revise_point(
             json.loads(canonical(clean)),
         ):
             return last
-        revision = _revision(ledgers, point, effective_on, basis, clean)
+        revision = append_revision(ledgers, point, effective_on, basis, clean)
         stages = stages_from([*stored, revision])
         check_later_stages(stages, effective_on, point.district.today())
         if ledgers.points[point.pk].project and not all(stage.spec.is_coded for stage in stages):
@@ -183,7 +183,7 @@ def retire_point(*, by: User, point: Point, retired_on: date, reason: str) -> En
         return entry
 
 
-def _revision(
+def append_revision(
     ledgers: Ledgers, point: Point, day: date | None, basis: str, changes: dict[str, Any]
 ) -> Revision:
     """An unsaved revision, with its entry appended to the ledger."""

@@ -8,17 +8,20 @@ import re
 from dataclasses import dataclass
 
 from django.db import transaction
-from django.db.models import F, OuterRef, Q, QuerySet, Subquery
+from django.db.models import F, Min, OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 
-from maintenance.accounts.models import District, User
-from maintenance.base.feed import BATCH, WHOLE_RAILWAY
+from maintenance.accounts.models import District, Railway, User
+from maintenance.base.bulk import insert_values
+from maintenance.base.feed import BATCH, NOTED_FIELDS, WHOLE_RAILWAY
 from maintenance.base.models import Change, FeedHead
 from maintenance.norms.problems import Invalid
 from maintenance.norms.words import phrase
 
 CURSOR = re.compile(r"([0-9a-f]{12})-([0-9]{1,18})")
 BATCHES_IN_A_TICK = 10
+# Stands for the district of an object that has left a railway. Only that railway's own readers get it.
+DEPARTED = -1
 
 
 class StaleCursor(Exception):
@@ -36,6 +39,8 @@ def read_feed(*, user: User, after: str, limit: int) -> FeedPage:
     """A blank cursor is the beginning. The page is empty only if nothing that has committed is left."""
     position = _position(after)
     districts = None if user.district_ids is None else [WHOLE_RAILWAY, *user.district_ids]
+    if districts and user.railway_id:
+        districts.append(DEPARTED)
     has_numbered = False
     while True:
         # Asked first: what another reader numbers after this look is then under the head that is read next.
@@ -56,6 +61,17 @@ def number_waiting() -> None:
         if not _waiting(None).exists():
             return
         _number_batch(None)
+
+
+def hand_over(*, district: District, former: Railway) -> None:
+    """Notes all of a district's objects anew: one railway's readers now gain them, the other's lose them."""
+    noted = Change.objects.filter(district_id=district.pk).exclude(type="period")
+    objects = list(noted.values_list("type", "object_id").annotate(first=Min("pk")).order_by("first"))
+    fields = [*NOTED_FIELDS, Change._meta.get_field("railway_id")]
+    for district_id, railway_id in ((DEPARTED, former.pk), (district.pk, district.railway_id)):
+        for start in range(0, len(objects), BATCH):
+            types, ids, _first = zip(*objects[start : start + BATCH], strict=True)
+            insert_values(Change, fields, [types, ids, [district_id] * len(ids), [railway_id] * len(ids)])
 
 
 def _position(cursor: str) -> int:

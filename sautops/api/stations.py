@@ -51,7 +51,8 @@ def station_json(station: Station) -> Json:
 
 
 def crew_of(district: District, given: object) -> Crew:
-    for crew in district.crews.all():
+    # Two crews may differ only by case: the one that is named exactly comes first.
+    for crew in sorted(district.crews.all(), key=lambda crew: crew.name != given):
         if crew.search_key == search_key(given) if isinstance(given, str) else str(crew.pk) == str(given):
             return crew
     raise Invalid({"crew": _("The district has no such crew.")})

@@ -17,7 +17,7 @@ from maintenance.accounts.models import District, Railway, Role, User
 from maintenance.accounts.people import Account, change_person, create_person, set_password
 from maintenance.accounts.rights import covers
 from maintenance.base.named import matching
-from sautops.forms import PageForm, form_page, posted, problems_into
+from sautops.forms import PageForm, carry_version, edits, form_page, posted, problems_into, saves_once
 from sautops.links import adding, link_to
 from sautops.listing import Column, DistrictFilter, Filters, FlagFilter, Listing, SearchFilter, has_districts
 from sautops.listing.filters import districts_of
@@ -142,11 +142,15 @@ class ChangePersonForm(PersonForm):
     is_active = forms.BooleanField(
         label=_("May sign in"),
         required=False,
-        help_text=_("Clear this when the person leaves. Their tokens stop working; their records stay."),
+        help_text=_(
+            "Clear this when the person leaves. Their tokens and calendar address end for good; "
+            "their records stay."
+        ),
     )
 
 
 @sensitive_post_parameters()
+@saves_once
 def new_person(request: HttpRequest) -> HttpResponse:
     admin = admin_of(request)
     form = NewPersonForm(posted(request), admin=admin)
@@ -160,12 +164,15 @@ def new_person(request: HttpRequest) -> HttpResponse:
     return form_page(request, form, title=_("New person"), breadcrumbs=[link_to(_("People"), "people")])
 
 
+# With the administrators, whom `change_person` locks first.
+@edits(lambda pk: User.objects.filter(Q(pk=pk) | Q(role=Role.ADMIN, is_active=True)))
 def edit_person(request: HttpRequest, pk: int) -> HttpResponse:
     admin = admin_of(request)
     person = get_object_or_404(User.objects.visible_to(admin), pk=pk)
     initial = {name: getattr(person, name) for name in ChangePersonForm.base_fields if name != "scope"}
     initial["scope"] = scope_key(person.railway, person.district)
     form = ChangePersonForm(posted(request), admin=admin, initial=initial)
+    carry_version(form)
     if form.is_valid():
         with problems_into(form):
             changed = change_person(by=admin, person=person, account=form.account())

@@ -21,7 +21,7 @@ from django.views.decorators.http import require_POST
 from maintenance.accounts import people
 from maintenance.accounts.models import Token, User
 from maintenance.accounts.tokens import issue_token, revoke_token
-from sautops.forms import PageForm, form_page, posted, problems_into
+from sautops.forms import PageForm, carry_version, form_page, issues_once, posted, problems_into
 from sautops.links import Link, link_to
 from sautops.password_guard import password_attempt, with_refusal_status
 from sautops.web.navigation import user_of
@@ -79,6 +79,7 @@ def tabs() -> list[Link]:
 def profile(request: HttpRequest) -> HttpResponse:
     user = user_of(request)
     form = LanguageForm(posted(request), initial={"language": user.language})
+    carry_version(form)
     if form.is_valid():
         people.choose_language(by=user, **form.cleaned_data)
         with translation.override(user.language):
@@ -115,6 +116,7 @@ def live_tokens(owner: User) -> QuerySet[Token]:
 
 
 @never_cache
+@issues_once
 def tokens(request: HttpRequest) -> HttpResponse:
     user = user_of(request)
     form, secret = TokenForm(posted(request)), None

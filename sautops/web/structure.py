@@ -17,7 +17,10 @@ from django.utils.translation import gettext_lazy as _
 from maintenance.accounts import structure
 from maintenance.accounts.models import RAILWAY_TIME, Crew, District, Railway, Role, User
 from maintenance.accounts.rights import covers, require_admin_of
-from sautops.forms import PageForm, form_page, posted, problems_into
+from maintenance.checks.railways import correct_railway
+from maintenance.registry.models import Point
+from sautops.form_versions import lock
+from sautops.forms import PageForm, carry_version, edits, form_page, posted, problems_into, saves_once
 from sautops.links import adding, link_to
 from sautops.listing import Column, DistrictFilter, Filters, Listing, SearchFilter, has_districts
 from sautops.web.administration import admin_of, section
@@ -129,6 +132,21 @@ class NewDistrictForm(DistrictForm):
     railway = forms.CharField(label=_("Railway"), max_length=100, widget=forms.TextInput({"list": "known"}))
 
 
+class WholeDistrictForm(DistrictForm):
+    marks_optional = False
+
+    railway = forms.CharField(
+        label=_("Railway"),
+        max_length=100,
+        required=False,
+        widget=forms.TextInput({"list": "known"}),
+        help_text=_(
+            "Another railway's orders will give all due dates and figures, past ones too. "
+            "Its people will see the district, and this railway's will not."
+        ),
+    )
+
+
 class NewCrewForm(NameForm):
     district = DistrictField()
 
@@ -149,22 +167,26 @@ def saving_page(
     return form_page(request, form, breadcrumbs=[link_to(listing.title, listing.name)], **context)
 
 
+@saves_once
 def new_railway(request: HttpRequest) -> HttpResponse:
     require_admin_of(admin_of(request))
     form = NameForm(posted(request))
     return saving_page(request, form, structure.create_railway, RAILWAYS, title=_("New railway"))
 
 
+@edits(Railway)
 def edit_railway(request: HttpRequest, pk: int) -> HttpResponse:
     admin = admin_of(request)
     railway = get_object_or_404(Railway.objects.visible_to(admin), pk=pk)
     require_admin_of(admin, railway)
     form = NameForm(posted(request), initial=vars(railway))
+    carry_version(form)
     return saving_page(
         request, form, partial(structure.rename_railway, railway=railway), RAILWAYS, title=railway
     )
 
 
+@saves_once
 def new_district(request: HttpRequest) -> HttpResponse:
     admin = admin_of(request)
     require_admin_of(admin, admin.railway)
@@ -175,21 +197,39 @@ def new_district(request: HttpRequest) -> HttpResponse:
     )
 
 
+# Points before their district, as every writer locks them.
+@edits(lambda pk: Point.objects.filter(district=pk))
 def edit_district(request: HttpRequest, pk: int) -> HttpResponse:
-    district = get_object_or_404(District.objects.visible_to(admin_of(request)), pk=pk)
-    form = DistrictForm(posted(request), initial=vars(district))
-    write = partial(structure.change_district, district=district)
-    return saving_page(request, form, write, DISTRICTS, title=district, subtitle=district.railway)
+    admin = admin_of(request)
+    if request.method == "POST":
+        lock(District, {"pk": pk})
+    district = get_object_or_404(District.objects.visible_to(admin), pk=pk)
+    form_class = WholeDistrictForm if covers(admin, None, None) else DistrictForm
+    form = form_class(posted(request), initial={**vars(district), "railway": district.railway.name})
+    carry_version(form)
+
+    def write(*, by: User, railway: str = "", **values: str) -> None:
+        structure.change_district(by=by, district=district, **values)
+        if railway:
+            correct_railway(by=by, district=district, railway=railway)
+
+    known = Railway.objects.visible_to(admin).order_by("sort_key")
+    return saving_page(
+        request, form, write, DISTRICTS, title=district, subtitle=district.railway, known=known
+    )
 
 
+@saves_once
 def new_crew(request: HttpRequest) -> HttpResponse:
     form = NewCrewForm(posted(request), admin=admin_of(request))
     return saving_page(request, form, structure.create_crew, CREWS, title=_("New crew"))
 
 
+@edits(Crew)
 def edit_crew(request: HttpRequest, pk: int) -> HttpResponse:
     crew = get_object_or_404(Crew.objects.visible_to(admin_of(request)), pk=pk)
     form = NameForm(posted(request), initial=vars(crew))
+    carry_version(form)
     write = partial(structure.rename_crew, crew=crew)
     return saving_page(request, form, write, CREWS, title=crew, subtitle=crew.district)
 
