@@ -43,6 +43,8 @@ class _Listener:
     asks: bool
     confirmed: Collection[str] = ()
     noted: list[Doubt] = field(default_factory=list)
+    # An import may raise thousands.
+    seen: set[tuple[str, str]] = field(default_factory=set)
 
 
 _listener: ContextVar[_Listener | None] = ContextVar("doubts", default=None)
@@ -64,7 +66,8 @@ def _raise(problems: Problems, doubt: Doubt) -> None:
         return
     if listener.asks and not (doubt.is_possible and doubt.token in listener.confirmed):
         problems.setdefault(doubt.key, doubt)
-    elif doubt not in listener.noted:
+    elif (doubt.key, doubt.token) not in listener.seen:
+        listener.seen.add((doubt.key, doubt.token))
         listener.noted.append(doubt)
 
 

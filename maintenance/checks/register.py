@@ -15,6 +15,12 @@ from maintenance.base.bulk import insert_rows
 from maintenance.checks.batch import batch_of_one, each
 from maintenance.checks.ledger import Ledgers, canonical, open_ledgers
 from maintenance.checks.models import Entry, EntryType
+from maintenance.checks.register_doubts import (
+    doubt_details,
+    doubt_retirement_day,
+    doubt_revision_day,
+    doubt_spec,
+)
 from maintenance.norms import revisions, typed
 from maintenance.norms.problems import Invalid, Problems
 from maintenance.norms.spec import Spec
@@ -71,6 +77,9 @@ def _read_point(
     problems.raise_if_any()
     if point.project and not spec.is_coded:
         raise Invalid({"project": ONLY_CODED})
+    doubt_details(problems, details, station.district.today())
+    doubt_spec(problems, spec)
+    problems.raise_if_any()
     point.system, point.kind, point.family = spec.system, spec.kind, spec.family.value
     point.most_loops = spec.most_loops
     return point, spec
@@ -92,6 +101,8 @@ def update_point(
 
     with _unique_name(), open_ledgers(by, [point.pk]) as ledgers:
         point = ledgers.points[point.pk]
+        doubt_details(problems, details, point.district.today(), point)
+        problems.raise_if_any()
         before = snapshot(point, AUDITED)
         for field, value in {**details, "station": station or point.station}.items():
             setattr(point, field, value)
@@ -103,13 +114,20 @@ def update_point(
 
 
 def revise_point(
-    *, by: User, point: Point, effective_on: date | None, basis: str, changes: Mapping[str, object]
+    *,
+    by: User,
+    point: Point,
+    effective_on: date | None,
+    basis: str,
+    changes: Mapping[str, object],
+    only_differences: bool = False,
 ) -> Revision:
     """Changes nominal data from a day; with no day, corrects the point's first nominal data.
 
     `changes` holds fields of a `Spec`. A length that is None or blank is removed, and one not named stays.
     Give only what the order changes (`norms.revisions.changes_between`): whatever is given holds from
-    that day, also over a revision that is later entered with an earlier date.
+    that day, also over a revision that is later entered with an earlier date. Of a list, that is true only
+    of the cells that it changes. With `only_differences`, its other cells also follow a withdrawal.
     """
     require(by, Role.ENGINEER, point.district_id)
     problems = _unknown_keys(changes, SPEC_FIELDS)
@@ -127,21 +145,44 @@ def revise_point(
         clean = revisions.read_changes(before, changes)
         # A revision has no id from the client. One that repeats the last of its day is a resend.
         last = next((row for row in reversed(in_order(stored)) if row.effective_on == effective_on), None)
-        if last and (last.signed_by_id, last.basis, last.changes) == (
+        if last and (last.signed_by_id, last.basis, revisions.stated(last.changes)) == (
             by.pk,
             basis,
             json.loads(canonical(clean)),
         ):
             return last
-        revision = append_revision(ledgers, point, effective_on, basis, clean)
-        stages = stages_from([*stored, revision])
-        check_later_stages(stages, effective_on, point.district.today())
-        if ledgers.points[point.pk].project and not all(stage.spec.is_coded for stage in stages):
+        point = ledgers.points[point.pk]
+        placed = revisions.with_place(clean, point.entry_count + 1, before if only_differences else None)
+        try:
+            stages = _stages_with(point, stored, effective_on, placed)
+        except Invalid:
+            # A later list may stand only as it was given: it has a route of a generator that this one drops.
+            placed, stages = clean, _stages_with(point, stored, effective_on, clean)
+        if point.project and not all(stage.spec.is_coded for stage in stages):
             raise Invalid({"generators": ONLY_CODED})
+        _doubt_revision(point, effective_on, stages_from(stored), stages)
+        revision = append_revision(ledgers, point, effective_on, basis, placed)
         revision.save()
         summary = {"effective_on": [None, effective_on], "basis": [None, basis]}
         audit_line(by, "revised", point, point.district_id, summary).save()
     return revision
+
+
+def _stages_with(
+    point: Point, stored: Sequence[Revision], day: date | None, changes: dict[str, Any]
+) -> list[Stage]:
+    stages = stages_from([*stored, Revision(effective_on=day, changes=changes)])
+    check_later_stages(stages, day, point.district.today())
+    return stages
+
+
+def _doubt_revision(point: Point, day: date | None, old: list[Stage], new: list[Stage]) -> None:
+    problems = Problems()
+    if day:
+        doubt_revision_day(problems, point, day)
+    for stage in new:
+        doubt_spec(problems, stage.spec, stage_on(old, stage.since or date.min).spec)
+    problems.raise_if_any()
 
 
 def check_later_stages(stages: list[Stage], effective_on: date | None, today: date) -> None:
@@ -153,7 +194,7 @@ def check_later_stages(stages: list[Stage], effective_on: date | None, today: da
             read_spec(stage.spec.as_json())
         except Invalid as error:
             cause = phrase("This contradicts the later revision of %(day)s: %(cause)s")
-            raise Invalid({"effective_on": cause.given(day=stage.since, cause=error)}) from None
+            raise Invalid({"effective_on": cause.given(day=stage.since, cause=error.in_words())}) from None
         # Due rows and list filters hold no dates for these, so they cannot wait for a future day.
         if stage.since > today and _outline(stage.spec) != _outline(now):
             cause = phrase("A change of the system, the purpose or the set of cards cannot be dated ahead.")
@@ -177,6 +218,8 @@ def retire_point(*, by: User, point: Point, retired_on: date, reason: str) -> En
     with open_ledgers(by, [point.pk]) as ledgers:
         if day := ledgers.points[point.pk].retired_on:
             raise Invalid({"retired_on": phrase("The point was retired on %(day)s.", day=day)})
+        doubt_retirement_day(problems, ledgers.points[point.pk], retired_on)
+        problems.raise_if_any()
         body = {"retired_on": retired_on, "reason": reason}
         audit_line(by, "retired", point, point.district_id, differences({}, body)).save()
         entry: Entry = ledgers.append(point.pk, EntryType.RETIREMENT, body, day=retired_on)

@@ -7,6 +7,7 @@ from django.utils import translation
 
 from maintenance.accounts.models import District, Role, User
 from maintenance.accounts.rights import require
+from maintenance.base.doubts import noting
 from maintenance.exchange.files import read_sheets
 from maintenance.exchange.history import HistoryImport
 from maintenance.exchange.points import Progress, RegisterImport
@@ -49,16 +50,23 @@ def import_file(
     except Unreadable as error:
         report.refuse(Place(), error.cause)
         return report
-    plan = IMPORTERS[kind](district, rows, report, between(READ, PERCENT if dry_run else CHECKED))
+    # The caller may be a page, where a doubt would be a refusal.
+    with noting():
+        plan = IMPORTERS[kind](district, rows, report, between(READ, PERCENT if dry_run else CHECKED))
     if report.faults or dry_run:
         return report
     # The basis goes into the passport, which is in Russian.
     with translation.override("ru"):
         basis = str(phrase("Import of the file %(name)s", name=printable(name)))
     try:
-        plan.apply(by, basis, between(CHECKED, PERCENT))
+        with noting() as doubts:
+            plan.apply(by, basis, between(CHECKED, PERCENT))
     except Invalid as error:
         # What was checked has changed meanwhile, or contradicts a revision that is dated ahead.
         for cause in error.problems.values():
             report.refuse(Place(), cause)
+        return report
+    told = {str(warning.cause) for warning in report.warnings}
+    for doubt in (doubt for doubt in doubts if str(doubt) not in told):
+        report.warn(Place(), doubt)
     return report

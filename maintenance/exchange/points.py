@@ -9,10 +9,12 @@ from typing import Any
 from django.db import transaction
 
 from maintenance.accounts.models import District, User
+from maintenance.base.doubts import noting
 from maintenance.base.keys import search_key
 from maintenance.checks.models import Record
 from maintenance.checks.placements import STANDS_ELSEWHERE
 from maintenance.checks.register import ONLY_CODED, create_points, retire_point, revise_point, update_point
+from maintenance.checks.register_doubts import doubt_details, doubt_retirement_day, doubt_spec
 from maintenance.exchange.columns import POINTS, SLOTS
 from maintenance.exchange.point_lists import groups_from, routes_from, unpacked
 from maintenance.exchange.report import Place, Report
@@ -165,6 +167,14 @@ class RegisterImport:
         self._refuse(said, data, problems)
         if spec is None or problems or any(row.faulty for row in said.rows):
             return
+
+        with noting() as doubts:
+            doubt_details(problems, details, self.today, point)
+            doubt_spec(problems, spec, old)
+            if point and retired_on and not point.retired_on:
+                doubt_retirement_day(problems, point, retired_on)
+        for doubt in doubts:
+            self.report.warn(_place_of(doubt.key, said, data), doubt)
 
         what = f"{first.values['station']}, {first.values['point']}"
         if point is None or old is None:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from xlsxwriter.utility import xl_col_to_name
 
+from maintenance.base.doubts import Doubt
 from maintenance.norms.words import phrase
 
 MOST_FAULTS = 5000
@@ -35,6 +36,8 @@ class Report:
     faults: list[Fault] = field(default_factory=list)
     # Rows and sheets that were passed over, and why.
     notes: list[Fault] = field(default_factory=list)
+    # Values that are unlikely or cannot be, and are imported all the same.
+    warnings: list[Fault] = field(default_factory=list)
     # Headings that were not recognised, each with its table and a sample of what stands under it.
     unknown: list[dict[str, str]] = field(default_factory=list)
     counts: Counter[str] = field(default_factory=Counter)
@@ -44,6 +47,9 @@ class Report:
 
     def refuse(self, place: Place, cause: object, value: str = "") -> None:
         self.faults.append(Fault(place, cause, value[:60]))
+
+    def warn(self, place: Place, doubt: Doubt) -> None:
+        self.warnings.append(Fault(place, doubt))
 
     def will(self, action: str, place: Place, what: object, detail: object = "") -> None:
         """`action` is "created", "changed" or "skipped"."""
@@ -58,6 +64,7 @@ class Report:
             "fault_count": len(faults),
             "faults": _worded(faults),
             "notes": _worded(self.notes),
+            "warnings": _worded(self.warnings),
             "unknown_columns": self.unknown,
             **{action: self.counts[action] for action in ("created", "changed", "skipped")},
             "out_of_norm": self.out_of_norm,

@@ -36,7 +36,9 @@ def start_import(
     file: IO[bytes],
     mapping: object,
     dry_run: bool,
+    at_once: bool = True,
 ) -> ImportRun:
+    """A caller that holds a transaction passes `at_once=False`, and calls `do_if_small` after it."""
     require(by, ROLES[kind], district.pk)
     if stored := ImportRun.objects.filter(uuid=id).first():
         if (stored.made_by, stored.district, stored.kind) != (by, district, kind):
@@ -52,10 +54,12 @@ def start_import(
     with transaction.atomic():
         run.save()
         _queue(run, by)
-    return _after_a_small_one(run)
+    return do_if_small(run) if at_once else run
 
 
-def rerun_import(*, by: User, run: ImportRun, mapping: object, dry_run: bool) -> ImportRun:
+def rerun_import(
+    *, by: User, run: ImportRun, mapping: object, dry_run: bool, at_once: bool = True
+) -> ImportRun:
     """Previews the same file with more columns mapped, or imports it. A second tap changes nothing."""
     require(by, ROLES[run.kind], run.district_id)
     with transaction.atomic():
@@ -66,7 +70,7 @@ def rerun_import(*, by: User, run: ImportRun, mapping: object, dry_run: bool) ->
             raise Conflict({"file": phrase("The uploaded file is no longer kept. Upload it again.")})
         run.mapping, run.dry_run, run.report = run.mapping | _read_mapping(run.kind, mapping), dry_run, None
         _queue(run, by)
-    return _after_a_small_one(run)
+    return do_if_small(run) if at_once else run
 
 
 def _read_mapping(kind: str, mapping: object) -> dict[str, str]:
@@ -84,7 +88,7 @@ def _queue(run: ImportRun, by: User) -> None:
     run.save()
 
 
-def _after_a_small_one(run: ImportRun) -> ImportRun:
+def do_if_small(run: ImportRun) -> ImportRun:
     if run.job_id and run.path.stat().st_size <= AT_ONCE_BYTES:
         jobs.run(run.job_id)
         run.refresh_from_db()

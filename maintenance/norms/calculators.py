@@ -7,6 +7,7 @@ from fractions import Fraction
 
 from maintenance.norms import refit, resonance, typed
 from maintenance.norms.problems import Invalid, Problems, Unreadable
+from maintenance.norms.units import KILOMETRE_PER_HOUR, METRE, MICROFARAD, PER_MILLE, Unit
 from maintenance.norms.words import Phrase, phrase, show, verbatim
 
 # Card 4: km/h, and the 27 kHz loop in metres.
@@ -14,6 +15,7 @@ SPEED_LOOPS = {
     15: "1.50", 20: "1.82", 25: "2.18", 30: "2.55", 40: "3.28", 50: "4.00", 60: "4.73",
     70: "5.46", 80: "6.19", 90: "6.92", 100: "7.64", 110: "8.37", 120: "9.10",
 }  # fmt: skip
+FASTEST_LIKELY = 200
 BLOCK_MARGIN_M, BLOCK_SCALE = 75, 65
 PROFILE_M = 1200
 CURVE_FACTOR = Decimal("0.583")
@@ -38,10 +40,17 @@ def hundredths(value: Fraction) -> Decimal:
 
 def speed_row(speed_kmh: object) -> int:
     """A speed between rows takes the lower one, which is the safe side."""
-    speed = typed.read_number(speed_kmh)
+    speed = typed.read_number(speed_kmh, KILOMETRE_PER_HOUR.spellings)
     if speed < min(SPEED_LOOPS):
         raise Unreadable(phrase("The table begins at %(least)s km/h.", least=min(SPEED_LOOPS)))
     return max(row for row in SPEED_LOOPS if row <= speed)
+
+
+def speed_doubt(speed_kmh: object) -> Phrase | None:
+    """For a speed that `speed_row` has read."""
+    speed = typed.read_number(speed_kmh, KILOMETRE_PER_HOUR.spellings)
+    cause = phrase("%(speed)s km/h is above %(most)s km/h.", speed=speed, most=FASTEST_LIKELY)
+    return cause if speed > FASTEST_LIKELY else None
 
 
 def _loop(length: Decimal, working: list[Phrase], clause: Phrase) -> Answer:
@@ -50,10 +59,10 @@ def _loop(length: Decimal, working: list[Phrase], clause: Phrase) -> Answer:
     )
 
 
-def _positive(value: object) -> Decimal:
-    if typed.read_number(value) <= 0:
+def _positive(value: object, unit: Unit = METRE) -> Decimal:
+    if typed.read_number(value, unit.spellings) <= 0:
         raise Unreadable(phrase("It must be more than zero."))
-    return typed.read_between(value, Decimal("0.001"), LONGEST_M)
+    return typed.read_between(value, Decimal("0.001"), LONGEST_M, unit.spellings)
 
 
 def speed_loop(data: Mapping[str, object]) -> Answer:
@@ -98,7 +107,7 @@ def _pairs(
                 with problems.at(f"{path}.{name}"):
                     value = values.get(name)
                     pair.append(
-                        typed.read_between(value, -STEEPEST, STEEPEST)
+                        typed.read_between(value, -STEEPEST, STEEPEST, PER_MILLE.spellings)
                         if name == "grade"
                         else _positive(value)
                     )
@@ -142,11 +151,11 @@ def reduced_grade(data: Mapping[str, object]) -> Answer:
     )
 
 
-def _numbers(data: Mapping[str, object], key: str, problems: Problems) -> list[Decimal]:
+def _numbers(data: Mapping[str, object], key: str, unit: Unit, problems: Problems) -> list[Decimal]:
     numbers = []
     for path, value in _rows(data, key, problems):
         with problems.at(path):
-            numbers.append(_positive(value))
+            numbers.append(_positive(value, unit))
     if not numbers and not problems:
         problems[key] = phrase("Give at least one value.")
     return numbers
@@ -154,7 +163,7 @@ def _numbers(data: Mapping[str, object], key: str, problems: Problems) -> list[D
 
 def unified_loop(data: Mapping[str, object]) -> Answer:
     problems = Problems()
-    routes = _numbers(data, "route_lengths_m", problems)
+    routes = _numbers(data, "route_lengths_m", METRE, problems)
     with problems.at("loop_type"):
         loop_type = typed.read_choice(data.get("loop_type"), refit.ROWS_BEHIND)
     problems.raise_if_any()
@@ -178,7 +187,7 @@ def unified_loop(data: Mapping[str, object]) -> Answer:
 
 def resonance_setting(data: Mapping[str, object]) -> Answer:
     problems = Problems()
-    found = _numbers(data, "found_uf", problems)
+    found = _numbers(data, "found_uf", MICROFARAD, problems)
     with problems.at("loop"):
         loop = typed.read_choice(data.get("loop"), resonance.SETTINGS)
     problems.raise_if_any()

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from itertools import pairwise
 
-from maintenance.norms.problems import Unreadable
+from maintenance.norms.problems import KeyedCause, Unreadable
 from maintenance.norms.words import phrase
 
 JUMPERS = ("a", "b", "c", "c'", "c''", "c'''", "d", "d'", "d''", "d'''")
@@ -27,7 +27,8 @@ def fold(name: str) -> str:
 
 def read_length_name(name: str) -> str:
     if fold(name) not in (*LENGTHS, CODED_LENGTH):
-        raise Unreadable(phrase("No such length. A loop has: %(names)s.", names=(CODED_LENGTH, *LENGTHS)))
+        cause = phrase("No such length. A loop has: %(names)s.")
+        raise Unreadable(KeyedCause(cause.given(names=LENGTHS), cause.given(names=(CODED_LENGTH, *LENGTHS))))
     return fold(name)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import dataclass
 
 
 class Unreadable(ValueError):
@@ -12,6 +13,17 @@ class Unreadable(ValueError):
         return self.args[0]
 
 
+@dataclass(frozen=True)
+class KeyedCause:
+    """A cause that names keys to a program, and says the same to a person without them."""
+
+    for_people: object
+    for_programs: object
+
+    def __str__(self) -> str:
+        return str(self.for_people)
+
+
 class Invalid(Exception):
     """Input that is refused whole. `problems` maps each field or key at fault to its cause."""
 
@@ -20,7 +32,12 @@ class Invalid(Exception):
         self.problems = dict(problems)
 
     def worded(self) -> dict[str, list[str]]:
-        return {key: [str(cause)] for key, cause in self.problems.items()}
+        """For a program, which sends keys and so is told of keys."""
+        return {key: [str(getattr(cause, "for_programs", cause))] for key, cause in self.problems.items()}
+
+    def in_words(self) -> str:
+        """For a person: the causes without their keys."""
+        return " ".join(dict.fromkeys(map(str, self.problems.values())))
 
     def __str__(self) -> str:
         return "; ".join(f"{key}: {cause}" for key, cause in self.problems.items())

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any, TypeVar
 
 from maintenance.norms import jumpers, typed
-from maintenance.norms.problems import Problems, Unreadable
+from maintenance.norms.problems import KeyedCause, Problems, Unreadable
 from maintenance.norms.spec import (
     CONTROLS,
     FLAG_DEFAULTS,
@@ -200,7 +200,13 @@ def _contradictions(spec: Spec) -> Iterator[tuple[str, object]]:
 
 def _coded_contradictions(spec: Spec) -> Iterator[tuple[str, object]]:
     if list(spec.lengths) != [jumpers.CODED_LENGTH]:
-        yield "lengths", phrase("A coded point has one length: “loop”.")
+        yield (
+            "lengths",
+            KeyedCause(
+                phrase("A coded point has one length, that of its loop."),
+                phrase("A coded point has one length: “loop”."),
+            ),
+        )
     if spec.groups:
         yield "groups", phrase("Only a point with uncoded generators has signal groups.")
     slots = {generator.slot for generator in spec.generators}
@@ -215,7 +221,13 @@ def _uncoded_contradictions(spec: Spec) -> Iterator[tuple[str, object]]:
         yield "generators", phrase("A SAUT-CM point has ГПУ generators.")
         return
     if not spec.lengths or jumpers.CODED_LENGTH in spec.lengths:
-        yield "lengths", phrase("Give at least one length of table 1.1 (a-b, b-c … a-d), and no “loop”.")
+        yield (
+            "lengths",
+            KeyedCause(
+                phrase("Give at least one length of table 1.1 (a-b, b-c … a-d), and no coded loop."),
+                phrase("Give at least one length of table 1.1 (a-b, b-c … a-d), and no “loop”."),
+            ),
+        )
         return
     if spec.routes:
         yield "routes", phrase("Only a coded point has routes with code messages.")

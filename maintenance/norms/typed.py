@@ -1,12 +1,12 @@
 """Values as people type them. Each reader returns the clean value or raises `Unreadable`."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 
-from maintenance.norms.problems import Unreadable
-from maintenance.norms.words import phrase
+from maintenance.norms.problems import KeyedCause, Unreadable
+from maintenance.norms.words import Phrase, phrase
 
 # static/js/sheet/typed.js reads numbers the same way.
 SPACE_CHARACTERS = " \t\r\n\u00a0\u2009\u202f"
@@ -111,7 +111,13 @@ def read_text(value: object, longest: int, *, required: bool = True, lines: bool
 
 def read_choice(value: object, choices: Collection[str]) -> str:
     if not isinstance(value, str) or value not in choices:
-        raise Unreadable(phrase("Choose one of: %(choices)s.", choices=tuple(choices)))
+        keyed = phrase("Choose one of: %(choices)s.", choices=tuple(choices))
+        labels = tuple(choices.values()) if isinstance(choices, Mapping) else ()
+        if labels and all(isinstance(label, Phrase) for label in labels):
+            raise Unreadable(KeyedCause(keyed.given(choices=labels), keyed))
+        if any(choice.islower() for choice in choices):
+            raise Unreadable(KeyedCause(phrase("Choose one of the values that are offered."), keyed))
+        raise Unreadable(keyed)
     return value
 
 

@@ -68,6 +68,9 @@ class ImportReport(Shape):
     fault_count = serializers.IntegerField()
     faults = ImportFault(many=True)
     notes = ImportFault(many=True, help_text="Rows and sheets that were passed over.")
+    warnings = ImportFault(
+        many=True, required=False, help_text="Doubtful values, which are imported as they are."
+    )
     unknown_columns = serializers.ListField(child=serializers.DictField(child=serializers.CharField()))
     new_stations = serializers.ListField(child=serializers.CharField())
     lines = serializers.ListField(
@@ -97,7 +100,12 @@ def outcome(run: ImportRun, done: int) -> Response:
     """202 while a large file is being read; 400 with every fault for a file that is refused."""
     if run.state == "refused" and run.report:
         return Response({"file": [worded_fault(fault) for fault in run.report["faults"]]}, 400)
-    return Response(import_json(run) | {"report": run.report}, 202 if run.report is None else done)
+    warnings = [
+        {"key": "file", "code": "doubtful_value", "message": worded_fault(warning)}
+        for warning in (run.report or {}).get("warnings", ())
+    ]
+    answer = import_json(run) | {"report": run.report} | ({"warnings": warnings} if warnings else {})
+    return Response(answer, 202 if run.report is None else done)
 
 
 def read_json(text: str) -> Any:
@@ -128,6 +136,8 @@ class Imports(ImportEndpoint):
 
 
 class OneImport(ImportEndpoint):
+    subject = ImportRun
+
     @describe("Read an import's progress and report", {200: WholeImport}, name="read_import")
     def get(self, request: Request, uuid: UUID) -> Response:
         run = run_or_404(self.user, uuid)

@@ -4,15 +4,18 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from maintenance.accounts.models import Role
+from maintenance.base.doubts import question
 from maintenance.checks.register import create_point, revise_point, update_point
 from maintenance.norms import typed
 from maintenance.norms.problems import Problems
+from maintenance.norms.revisions import stated
 from maintenance.registry.details import details_of
 from maintenance.registry.models import Point, Revision, Station
 from maintenance.registry.nominal import in_order, installed_on
 from sautops.api import point_shapes as shapes
 from sautops.api.base import Endpoint, Json, describe, describe_list, visible
 from sautops.lookup import point_or_404
+from sautops.web.nominal_facts import later_effects
 from sautops.web.points import POINTS
 
 
@@ -39,7 +42,7 @@ def revision_json(revision: Revision) -> Json:
         "point": revision.point_id,
         "effective_on": revision.effective_on,
         "basis": revision.basis,
-        "changes": revision.changes,
+        "changes": stated(revision.changes),
         "signed_by": revision.signature,
         "signed_at": revision.signed_at,
     }
@@ -110,6 +113,8 @@ class Nominals(RegisterEndpoint):
         revision = revise_point(
             by=self.user, point=point, effective_on=day, basis=data.pop("basis", ""), changes=data
         )
+        for code, text in later_effects(revision):
+            question(problems, "effective_on", code, text)
         return Response(revision_json(revision), 201)
 
 

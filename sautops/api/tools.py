@@ -6,7 +6,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from maintenance.accounts.models import Role
+from maintenance.base.doubts import question
 from maintenance.norms import calculators, refit, resonance
+from maintenance.norms.problems import Problems
 from sautops.api.base import Body, Endpoint, Number, Shape, describe
 
 
@@ -80,7 +82,10 @@ def tool(
 
         @describe(summary, {200: shape}, body, name=name.replace("-", "_"))
         def post(self, request: Request) -> Response:
-            answer = calculate(self.read(body))
+            data = self.read(body)
+            answer = calculate(data)
+            if "speed_kmh" in data and (doubt := calculators.speed_doubt(data["speed_kmh"])):
+                question(Problems(), "speed_kmh", "unlikely_speed", doubt)
             return Response(
                 answer.values
                 | {"working": [str(line) for line in answer.working], "clause": str(answer.clause)}

@@ -1,6 +1,7 @@
 """Importing a file: the upload, the preview with its column mapping, and the templates."""
 
 import hashlib
+from functools import wraps
 from typing import Any
 from uuid import UUID
 
@@ -19,9 +20,19 @@ from maintenance.exchange.importing import ROLES
 from maintenance.exchange.models import ImportRun
 from maintenance.exchange.register_file import template_tables
 from maintenance.exchange.report import MOST_LINES, worded_place
-from maintenance.exchange.runs import rerun_import, start_import
+from maintenance.exchange.runs import do_if_small, rerun_import, start_import
 from maintenance.exchange.tables import IGNORED
-from sautops.forms import EntryIdField, PageForm, form_page, posted, problems_into
+from sautops.form_versions import View
+from sautops.forms import (
+    EntryIdField,
+    PageForm,
+    carry_version,
+    edits,
+    form_page,
+    posted,
+    problems_into,
+    saves_once,
+)
 from sautops.links import adding, link_to
 from sautops.listing import Column, DistrictFilter, Filters, Listing, has_districts, list_view
 from sautops.listing.exports import workbook_file
@@ -106,16 +117,34 @@ class MappingForm(forms.Form):
         return {self.headings[name]: key for name, key in self.cleaned_data.items() if key}
 
 
-def upload(request: HttpRequest) -> HttpResponse:
+def then_doing_small_ones(view: View) -> View:
+    """The view lists the runs that it starts. A small one is done after its transaction, holding no lock."""
+
+    @wraps(view)
+    def finishing(request: HttpRequest, **arguments: Any) -> HttpResponseBase:
+        started: list[ImportRun] = []
+        response = view(request, started=started, **arguments)
+        for run in started:
+            do_if_small(run)
+        return response
+
+    return finishing
+
+
+@then_doing_small_ones
+@saves_once
+def upload(request: HttpRequest, started: list[ImportRun]) -> HttpResponse:
     user = user_of(request)
     require(user, IMPORTS.least_role)
     form = UploadForm(posted(request), request.FILES or None, user=user)
     if form.is_valid():
         with problems_into(form):
             data = form.cleaned_data
-            return redirect(
-                "import", start_import(by=user, name=data["file"].name, mapping={}, dry_run=True, **data).uuid
+            run = start_import(
+                by=user, name=data["file"].name, mapping={}, dry_run=True, at_once=False, **data
             )
+            started.append(run)
+            return redirect("import", run.uuid)
     return form_page(
         request,
         form,
@@ -139,17 +168,30 @@ def run_or_404(user: User, uuid: UUID) -> ImportRun:
     return run
 
 
-def preview(request: HttpRequest, uuid: UUID) -> HttpResponse:
+@then_doing_small_ones
+@edits(ImportRun)
+def preview(request: HttpRequest, uuid: UUID, started: list[ImportRun]) -> HttpResponse:
     user = user_of(request)
     run = run_or_404(user, uuid)
     form = MappingForm(posted(request), run=run)
+    report = run.report or {}
+    # A second tap finds the import begun, and changes nothing.
+    if run.state not in ("working", "imported"):
+        counts = {label: report.get(action) for action, (_tone, label) in ACTIONS.items()}
+        columns = {column.key: column.heading for table in TABLES[run.kind] for column in table.columns}
+        carry_version(
+            form,
+            counts
+            | {name: columns.get(key, _("Leave this column out")) for name, key in run.mapping.items()},
+        )
     if form.is_valid():
         with problems_into(form):
             # What is imported is what was shown: a newly mapped column is previewed first.
             is_seen = "import" in request.POST and not set(form.mapping().values()) - {IGNORED}
-            rerun_import(by=user, run=run, mapping=form.mapping(), dry_run=not is_seen)
+            started.append(
+                rerun_import(by=user, run=run, mapping=form.mapping(), dry_run=not is_seen, at_once=False)
+            )
             return redirect("import", uuid)
-    report = run.report or {}
     context = {
         "title": run.name,
         "subtitle": f"{KINDS[run.kind]} · {run.district}",
@@ -159,6 +201,7 @@ def preview(request: HttpRequest, uuid: UUID) -> HttpResponse:
         "report": report,
         "faults": [(worded_place(fault), fault) for fault in report.get("faults", ())],
         "notes": [(worded_place(note), note) for note in report.get("notes", ())],
+        "warnings": [(worded_place(warning), warning) for warning in report.get("warnings", ())],
         "tiles": [(*ACTIONS[action], report.get(action)) for action in ACTIONS],
         "lines": [(ACTIONS[line["action"]], line) for line in report.get("lines", ())],
         "most_lines": MOST_LINES if any(report.get(action, 0) > MOST_LINES for action in ACTIONS) else None,

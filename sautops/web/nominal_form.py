@@ -5,7 +5,7 @@ that module reports a fault (`lengths.b-c`, `generators.0.code`), so every fault
 """
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
@@ -18,6 +18,7 @@ from django.utils.translation import gettext_lazy as _
 from maintenance.norms import jumpers, spec_input
 from maintenance.norms.problems import Invalid, Unreadable
 from maintenance.norms.revisions import changes_between
+from maintenance.norms.row_merging import carried
 from maintenance.norms.spec import (
     CONTROLS,
     FLAG_DEFAULTS,
@@ -307,6 +308,49 @@ def _as_posted(posted: QueryDict) -> tuple[dict[str, Any], dict[str, list[Row]]]
             row = found[cell[1]].setdefault(int(cell[2]), {})
             row[cell[3]] = texts if cell[3] == "frequencies" else texts[-1].strip()
     return values, {name: [rows[index] for index in sorted(rows)] for name, rows in found.items()}
+
+
+def rebased(posted: QueryDict, shown: Spec, now: Spec, typed: Collection[str] = ()) -> QueryDict:
+    """What a form that showed `shown` would have sent, had it shown `now`.
+
+    `typed` names fields that count as touched though their value is the one that was shown.
+    """
+    (old, old_rows), (new, new_rows) = (_comparable(*_as_stored(spec)) for spec in (shown, now))
+    own, own_rows = _comparable(*_as_posted(posted))
+    data = QueryDict(mutable=True)
+    data.update({key: posted[key] for key in posted if not CELL_NAME.fullmatch(key)})
+    data.setlist("confirmed", posted.getlist("confirmed"))
+    for name in (old.keys() | new.keys()) - set(typed):
+        if own.get(name) == old.get(name):
+            data.setlist(name, [new[name]] if name in new else [])
+    for name, table in TABLES.items():
+        rows = carried(name, old_rows[name], new_rows[name], own_rows[name])
+        if own_rows[name] == old_rows[name]:
+            rows = new_rows[name]
+        places = {row.get(table.numbered_by): place for place, row in enumerate(own_rows[name])}
+        for index, row in enumerate(rows):
+            for column in table.columns:
+                place = places.get(row.get(table.numbered_by))
+                is_typed = place is not None and f"{name}.{place}.{column}" in typed
+                value = (own_rows[name][place] if is_typed and place is not None else row).get(column, [])
+                data.setlist(f"{name}.{index}.{column}", value if isinstance(value, list) else [value])
+    for name in [name for name, values in data.lists() if not values]:
+        del data[name]
+    return data
+
+
+def _comparable(values: Row, rows: dict[str, list[Row]]) -> tuple[Row, dict[str, list[Row]]]:
+    """As a browser sends them: texts, with nothing for an empty field or a clear checkbox."""
+
+    def sent(row: Row) -> Row:
+        return {
+            name: sorted(value) if isinstance(value, list) else str(value).replace("\r\n", "\n")
+            for name, value in row.items()
+            if value is not False and value not in (None, "", [])
+        }
+
+    flags = {flag: "on" for flag in FLAG_DEFAULTS if values.get(flag)}
+    return sent(values | flags), {name: list(map(sent, table)) for name, table in rows.items()}
 
 
 def _as_stored(spec: Spec | None) -> tuple[dict[str, Any], dict[str, list[Row]]]:

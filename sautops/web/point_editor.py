@@ -14,15 +14,14 @@ from django.utils.translation import gettext as _
 from maintenance.accounts.models import Role, User
 from maintenance.accounts.rights import may, require
 from maintenance.checks.models import Entry, EntryType
-from maintenance.checks.register import create_point, retire_point, revise_point, update_point
+from maintenance.checks.register import create_point, retire_point, update_point
 from maintenance.checks.voiding import void_entry
-from maintenance.norms import revisions
-from maintenance.norms.problems import Invalid
 from maintenance.norms.spec import Spec
 from maintenance.norms.words import show
 from maintenance.registry.models import Point, Station
 from maintenance.registry.nominal import installed_on, spec_on, stage_on, stages_of
-from sautops.forms import form_page, posted, problems_into
+from sautops.form_versions import VERSION
+from sautops.forms import carry_version, edits, form_page, posted, problems_into, saves_once
 from sautops.links import Link, link_to
 from sautops.listing import has_districts
 from sautops.lookup import point_or_404
@@ -35,6 +34,7 @@ from sautops.web.point_forms import (
     RetirementForm,
     RevisionForm,
 )
+from sautops.web.point_revision import brought_up_to_date, save_revision, version_of
 from sautops.web.stations import station_crumbs
 
 
@@ -69,6 +69,7 @@ def editor_page(
     return render(request, template, context, status=400 if refused else 200)
 
 
+@saves_once
 def new_point(request: HttpRequest) -> HttpResponse:
     user = user_of(request)
     require(user, Role.ENGINEER)
@@ -82,6 +83,7 @@ def new_point(request: HttpRequest) -> HttpResponse:
     return _add_point(request, get_object_or_404(stations, pk=station_id) if station_id else None, None)
 
 
+@saves_once
 def copy_point(request: HttpRequest, pk: int) -> HttpResponse:
     original = editable_point(request, pk)
     spec = spec_on(original, original.district.today())
@@ -115,10 +117,12 @@ def _add_point(
     return editor_page(request, "register/new_point.html", form, nominal, **context)
 
 
+@edits(Point)
 def edit_point(request: HttpRequest, pk: int) -> HttpResponse:
     user, point = user_of(request), editable_point(request, pk)
     stations = Station.objects.visible_to(user).filter(district=point.district_id)
     form = DetailsForm(posted(request), stations=stations, initial=DetailsForm.initial_of(point))
+    carry_version(form)
     if form.is_valid():
         with problems_into(form):
             update_point(by=user, point=point, data=form.details(), station=form.cleaned_data["station"])
@@ -127,6 +131,8 @@ def edit_point(request: HttpRequest, pk: int) -> HttpResponse:
     return form_page(request, form, "register/edit_point.html", **register_head(user, point))
 
 
+@saves_once
+@edits(Point)
 def revise(request: HttpRequest, pk: int) -> HttpResponse:
     """A dated revision, from the data of today or of `?from=DAY`. With `?first`, a correction."""
     user, point = user_of(request), editable_point(request, pk)
@@ -134,20 +140,22 @@ def revise(request: HttpRequest, pk: int) -> HttpResponse:
     is_correction = "first" in request.GET
     days = {str(stage.since or date.min): stage.since or date.min for stage in stages}
     start = date.min if is_correction else days.get(request.GET.get("from", ""), today)
-    shown = installed_on(point, start)
-    nominal = NominalForm(posted(request), shown)
+    shown_on, data = brought_up_to_date(point, posted(request), start)
+    shown = installed_on(point, shown_on)
+    nominal = NominalForm(data, shown)
+    opening = {"effective_on": today, "shown": CorrectionForm.sealed(shown), "shown_on": str(shown_on)}
     form = (CorrectionForm if is_correction else RevisionForm)(
-        request.POST if nominal.is_bound else None,
-        initial=request.POST.dict()
-        if nominal.redrawn
-        else {"effective_on": today, "shown": CorrectionForm.sealed(shown)},
+        data if nominal.is_bound else None, initial=data.dict() if data and nominal.redrawn else opening
     )
+    carry_version(form, version_of(point), ignore=form.fields)
+    if nominal.redrawn:
+        # Adding a row is not the moment to learn of a colleague's change: saving is.
+        vars(form)["version"] = request.POST.get(VERSION, "")
     if form.is_valid() and nominal.is_valid():
         with problems_into(form):
-            _save_revision(user, point, form.cleaned_data, nominal)
-            messages.success(request, _("The nominal data are saved."))
+            save_revision(request, point, form.cleaned_data, nominal, shown_on)
             return redirect("point", pk)
-    here, started = reverse("point-revise", args=[pk]), stage_on(stages, start)
+    here, started = reverse("point-revise", args=[pk]), stage_on(stages, shown_on)
     starts = [
         Link(show(stage.since or _("the first")), f"{here}?from={day}", current=stage is started)
         for day, stage in zip(days, stages, strict=True)
@@ -156,21 +164,15 @@ def revise(request: HttpRequest, pk: int) -> HttpResponse:
     return editor_page(request, "register/revise_point.html", form, nominal, **context)
 
 
-def _save_revision(user: User, point: Point, values: dict[str, Any], nominal: NominalForm) -> None:
-    day, changes = values.get("effective_on"), nominal.changes_from(values["shown"])
-    before = spec_on(point, day or date.min)
-    # Also what a resent form comes to.
-    if revisions.revised(before, changes) == before:
-        raise Invalid({"": _("Nothing differs from the data in force on that day, so nothing was saved.")})
-    revise_point(by=user, point=point, effective_on=day, basis=values["basis"], changes=changes)
-
-
+@saves_once
+@edits(Point)
 def retire(request: HttpRequest, pk: int) -> HttpResponse:
     user, point = user_of(request), editable_point(request, pk)
     # A resent retirement must not be read as its undoing.
     if point.retired_on and "retired_on" not in request.POST:
         return _reinstate(request, point)
     form = RetirementForm(posted(request), initial={"retired_on": point.district.today()})
+    _carry_retirement(form, point)
     if form.is_valid():
         with problems_into(form):
             retire_point(by=user, point=point, **form.cleaned_data)
@@ -183,8 +185,13 @@ def retire(request: HttpRequest, pk: int) -> HttpResponse:
     return form_page(request, form, intro=intro, submit=_("Retire the point"), danger=True, **head)
 
 
+def _carry_retirement(form: RetirementForm | ReinstatementForm, point: Point) -> None:
+    carry_version(form, {_("Retired on"): point.retired_on}, ignore=form.fields)
+
+
 def _reinstate(request: HttpRequest, point: Point) -> HttpResponse:
     user, form = user_of(request), ReinstatementForm(posted(request))
+    _carry_retirement(form, point)
     if form.is_valid():
         retirements = Entry.objects.visible_to(user).filter(point=point, type=EntryType.RETIREMENT)
         with problems_into(form):

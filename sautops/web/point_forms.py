@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from maintenance.norms.cards import CARDS
 from maintenance.norms.schedule import PERIOD_MONTHS
 from maintenance.norms.spec import Spec, stored_spec
+from maintenance.norms.units import KILOMETRE
 from maintenance.registry.details import DETAIL_FIELDS, DIRECTIONS
 from maintenance.registry.models import Point, Station
 from sautops.forms import DayField, NumberField, PageForm
@@ -26,7 +27,7 @@ class DetailsForm(PageForm):
     commissioned_on = DayField(label=_("Commissioned on"), required=False)
     direction = forms.ChoiceField(label=_("Direction"), required=False)
     track = forms.CharField(label=_("Track"), max_length=20, required=False)
-    km = NumberField(label=_("Kilometre"), required=False)
+    km = NumberField(label=_("Kilometre"), unit=KILOMETRE, required=False)
     span = forms.CharField(label=_("Span"), max_length=100, required=False)
 
     def __init__(
@@ -68,18 +69,23 @@ class DetailsForm(PageForm):
 
 class CorrectionForm(PageForm):
     basis = forms.CharField(label=_("Reason for the correction"), max_length=200)
-    # What the editor showed at first. Only what differs from it is saved, so a colleague's change stays.
+    # What the editor showed, and of which day: by these it tells the fields that the person has touched.
     shown = forms.CharField(widget=forms.HiddenInput)
+    shown_on = forms.CharField(widget=forms.HiddenInput, required=False)
 
     @staticmethod
     def sealed(spec: Spec) -> str:
         return signing.dumps(spec.text, salt=SHOWN_SALT, compress=True)
 
-    def clean_shown(self) -> Spec:
+    @staticmethod
+    def unsealed(text: str) -> Spec:
         try:
-            return stored_spec(signing.loads(self.cleaned_data["shown"], salt=SHOWN_SALT))
+            return stored_spec(signing.loads(text, salt=SHOWN_SALT))
         except signing.BadSignature:
             raise forms.ValidationError(_("This page is out of date. Open it again.")) from None
+
+    def clean_shown(self) -> Spec:
+        return self.unsealed(self.cleaned_data["shown"])
 
 
 class RevisionForm(CorrectionForm):

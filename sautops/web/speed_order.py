@@ -1,6 +1,7 @@
 """A speed order: choose stations, then type the new speed beside each 27 kHz loop that it changes."""
 
 from collections.abc import Sequence
+from datetime import date
 from typing import Any
 
 from django import forms
@@ -13,9 +14,22 @@ from django.utils.translation import gettext_lazy as _
 from maintenance.accounts.models import Role
 from maintenance.accounts.rights import require
 from maintenance.lifecycle.speed_orders import apply_speed_order, speed_loops
+from maintenance.norms.units import KILOMETRE_PER_HOUR
 from maintenance.norms.words import show
 from maintenance.registry.models import Point
-from sautops.forms import DayField, NumberField, PageForm, choices_from, form_page, posted, problems_into
+from maintenance.registry.nominal import stages_of
+from sautops.forms import (
+    DayField,
+    NumberField,
+    PageForm,
+    carry_version,
+    choices_from,
+    form_page,
+    posted,
+    problems_into,
+    saves_once,
+)
+from sautops.save_once import FORM_ID
 from sautops.web.choices import stations_of
 from sautops.web.navigation import user_of
 from sautops.web.tools import tool_tabs
@@ -35,11 +49,16 @@ class OrderForm(forms.Form):
         super().__init__(data)
         self.names: dict[Point, dict[str, str]] = {}
         for point in points:
-            for number, (loop, length) in enumerate(speed_loops(point, point.district.today()).items()):
+            today = point.district.today()
+            # The order may be dated before a loop was taken out, or after one is to be laid.
+            days = [today, *(stage.since or date.min for stage in stages_of(point))]
+            loops = dict.fromkeys(loop for day in days for loop in speed_loops(point, day))
+            for number, loop in enumerate(loops):
                 name = self.names.setdefault(point, {})[loop] = f"speed-{point.pk}-{number}"
-                now = _("Now %(length)s m.") % {"length": show(length)}
+                length = speed_loops(point, today).get(loop)
+                now = _("Now %(length)s m.") % {"length": show(length)} if length else ""
                 self.fields[name] = NumberField(
-                    label=f"{point.full_name}, {loop}", required=False, help_text=now
+                    label=f"{point.full_name}, {loop}", unit=KILOMETRE_PER_HOUR, required=False, help_text=now
                 )
 
     def speeds(self) -> list[tuple[Point, dict[str, object]]]:
@@ -57,6 +76,7 @@ class OrderForm(forms.Form):
         }
 
 
+@saves_once
 def speed_order(request: HttpRequest) -> HttpResponse:
     user = user_of(request)
     require(user, Role.ENGINEER)
@@ -70,10 +90,13 @@ def speed_order(request: HttpRequest) -> HttpResponse:
     )
     points = points.select_related("station", "district").prefetch_related("revisions")
     form = OrderForm(posted(request), list(points.order_by("station__sort_key", "sort_key")))
+    carry_version(form)
     if form.is_valid():
         with problems_into(form, form.fields_by_path()):
             order = {key: form.cleaned_data[key] for key in ("effective_on", "basis")}
-            changed = apply_speed_order(by=user, points=form.speeds(), **order)
+            # A page that was opened before forms had ids saves at once, as it promised.
+            review = FORM_ID in request.POST
+            changed = apply_speed_order(by=user, points=form.speeds(), review=review, **order)
             messages.success(
                 request,
                 _("Points changed: %(count)s. Card 4 is due on each from that day.")

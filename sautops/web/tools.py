@@ -1,5 +1,6 @@
 """The calculators as pages. They store nothing, so their values travel in the address."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -16,12 +17,15 @@ from maintenance.accounts.models import Role, User
 from maintenance.accounts.rights import may
 from maintenance.norms import calculators, refit
 from maintenance.norms.problems import Invalid
+from maintenance.norms.units import KILOMETRE_PER_HOUR, METRE
 from sautops.forms import LinesField, NumberField, PageForm, form_page
 from sautops.links import Link, link_to
 from sautops.web.navigation import user_of
 
 # The profile's drawing, in its own units.
 LEFT, WIDTH, TOP, HEIGHT = 10, 600, 25, 110
+# A word that begins with a letter or ‰ is the unit of the word before it.
+NUMBER_AND_UNIT = re.compile(r"\S+(?:\s+(?:[^\W\d]|‰)\S*)?")
 
 
 class PairsField(LinesField):
@@ -32,7 +36,7 @@ class PairsField(LinesField):
         self.names = names
 
     def to_python(self, value: Any) -> Any:
-        lines = [line.replace(";", " ").split() for line in super().to_python(value)]
+        lines = [NUMBER_AND_UNIT.findall(line.replace(";", " ")) for line in super().to_python(value)]
         for number, words in enumerate(lines, start=1):
             if len(words) != len(self.names):
                 raise forms.ValidationError(
@@ -42,11 +46,13 @@ class PairsField(LinesField):
 
 
 class SpeedForm(PageForm):
-    speed_kmh = NumberField(label=_("Permitted speed, km/h"))
+    speed_kmh = NumberField(label=_("Permitted speed, km/h"), unit=KILOMETRE_PER_HOUR)
 
 
 class PreEntryForm(PageForm):
-    block_length_m = NumberField(label=_("From the pre-entry signal to the entry signal, m"), required=False)
+    block_length_m = NumberField(
+        label=_("From the pre-entry signal to the entry signal, m"), unit=METRE, required=False
+    )
     elements = PairsField(
         "grade",
         "length_m",
@@ -145,6 +151,7 @@ def tool_page(request: HttpRequest, name: str) -> HttpResponse:
         "title": _("Calculators"),
         "tabs": tool_tabs(user_of(request)),
         "answers": answers,
+        "doubt": answers and name == "speed-loop" and calculators.speed_doubt(form.cleaned_data["speed_kmh"]),
         "slopes": slopes,
     }
     return form_page(request, form, "lifecycle/tool.html", **about)

@@ -75,6 +75,8 @@ class Command(BaseCommand):
     def tell(self, report: dict[str, Any], dry_run: bool) -> None:
         for note in report["notes"]:
             self.stdout.write(f"Passed over: {worded_fault(note)}")
+        for warning in report["warnings"]:
+            self.stdout.write(f"Warning: {worded_fault(warning)}")
         for column in report["unknown_columns"]:
             self.stdout.write(f"Column “{column['heading']}” is not recognised, and is left out. See --map.")
         if report["fault_count"]:

@@ -7,11 +7,12 @@ import { SheetView } from "../sheet/view.js";
 import { errorText, findingText, say, showDate, showNumber } from "../sheet/wording.js";
 import { clockIn } from "./clock.js";
 import { EntryForm, whenFields } from "./entry_form.js";
-import { button, field, panel } from "./parts.js";
+import { field, panel } from "./parts.js";
 import { get, put } from "./store.js";
 
 // A value is blamed once typing pauses: 2 and 22 are only on the way to 220.
 const PAUSE_MS = 500;
+const LAST_CARD = 6;
 // Entered once, these hold for the rest of the day; the second list only at the same station.
 const FOR_THE_DAY = ["performed_by", "partner", "instruments"];
 const FOR_THE_STATION = ["journal_entry"];
@@ -134,7 +135,8 @@ export class CheckForm extends EntryForm {
     const { day } = this;
     const covers = ({ since, until }) => !(day < since) && !(day >= until);
     if (!day || covers(this.view.sheet)) return;
-    const sheet = covers(this.sheet) ? this.sheet : (await call(`points/${this.pack.id}/cards/${this.sheet.card}/?on=${day}`, null, 4000)).data;
+    const amends = this.initial.amends ? `&amends=${this.initial.amends}` : "";
+    const sheet = covers(this.sheet) ? this.sheet : (await call(`points/${this.pack.id}/cards/${this.sheet.card}/?on=${day}${amends}`, null, 4000)).data;
     if (!sheet?.fields || day !== this.form.elements.day?.value) return;
     this.view = new SheetView(this.steps, sheet);
     this.view.readings = this.readings;
@@ -147,21 +149,20 @@ export class CheckForm extends EntryForm {
     return { ...super.problems(), ...Object.fromEntries(causes.map(([key, error]) => [key, errorText(error)])) };
   }
 
+  /** The sheets of §2, and a project's card 5, are filled in before commissioning. */
+  get precedesService() {
+    return this.sheet.card > LAST_CARD || !(4 in this.pack.cards);
+  }
+
   async mayGo() {
+    if (!(await super.mayGo())) return false;
     const { sheet } = this.view;
     const far = farFromLast(sheet, this.judgement().values);
     if (this.isConfirmed || !far.length) return true;
     const line = ({ field, value, last }) =>
       el("li", {}, `${nameOf(sheet, field)}: `, say(gettext("%(value)s; last time %(last)s"), { value: showNumber(value, field.unit), last: showNumber(last, field.unit) }));
-    const confirm = button(gettext("Yes, that is right"), () => {
-      this.isConfirmed = true;
-      this.submit();
-    });
-    const check = button(gettext("Look again"), () => {
-      this.say();
-      this.form.elements[far[0].field.key].focus();
-    }, "quiet");
-    this.say("soon", el("strong", {}, gettext("Far from last time. Is this right?")), el("ul", {}, far.map(line)), el("div", { class: "actions" }, confirm, check));
+    const question = [el("strong", {}, gettext("Far from last time. Is this right?")), el("ul", {}, far.map(line))];
+    this.ask(question, far[0].field.key, () => (this.isConfirmed = true));
     return false;
   }
 

@@ -1,7 +1,7 @@
 // The form of any entry (a check, an event, a defect): its draft, its photos, and saving into the outbox.
 
 import { el, icon, notice } from "../dom.js";
-import { errorText } from "../sheet/wording.js";
+import { errorText, say, showDate } from "../sheet/wording.js";
 import { clockIn } from "./clock.js";
 import { Draft, DraftGone } from "./draft.js";
 import { send } from "./outbox.js";
@@ -162,10 +162,35 @@ export class EntryForm {
 
   /** Messages by field for what must be put right before saving. */
   problems() {
-    const { day } = clockIn(this.pack.timezone);
+    const { day, time } = clockIn(this.pack.timezone);
     const found = this.details.filter((control) => control.required && !control.value.trim()).map((control) => [control.name, errorText({ code: "missing" })]);
     if (this.form.elements.day.value > day) found.push(["day", errorText({ code: "future", args: { today: day } })]);
+    if (this.form.elements.day.value === day && this.form.elements.time?.value > time) {
+      found.push(["time", say(gettext("This time has not come yet: it is %(now)s now."), { now: time })]);
+    }
     return Object.fromEntries(found);
+  }
+
+  /** The point's life does not hold the entry's day. A pack stored by an earlier release has no such dates. */
+  doubtAboutDay() {
+    const day = this.form.elements.day.value;
+    const { commissioned_on: first, retired_on: last } = this.pack;
+    const told = (template, limit) => say(template, { day: showDate(day), limit: showDate(limit) });
+    if (first && day < first && !this.precedesService) return told(gettext("%(day)s is before the point was commissioned, on %(limit)s."), first);
+    return last && day > last ? told(gettext("%(day)s is after the point was retired, on %(limit)s."), last) : "";
+  }
+
+  /** Shows a question in place of saving. `onYes` notes the answer, and `name` is the control to look at again. */
+  ask(content, name, onYes) {
+    const yes = button(gettext("Yes, that is right"), () => {
+      onYes();
+      this.submit();
+    });
+    const check = button(gettext("Look again"), () => {
+      this.say();
+      this.form.elements[name].focus();
+    }, "quiet");
+    this.say("soon", ...content, el("div", { class: "actions" }, yes, check));
   }
 
   pointAt(messages) {
@@ -182,7 +207,10 @@ export class EntryForm {
 
   /** False holds the saving back for a question. */
   async mayGo() {
-    return true;
+    const doubt = this.doubtAboutDay();
+    if (!doubt || doubt === this.confirmedDoubt) return true;
+    this.ask([el("strong", {}, gettext("Is the date right?")), el("p", {}, doubt)], "day", () => (this.confirmedDoubt = doubt));
+    return false;
   }
 
   async submit() {
