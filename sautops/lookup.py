@@ -7,15 +7,17 @@ from uuid import UUID
 
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
+from django.http import Http404
 from django.shortcuts import get_object_or_404
 
 from maintenance.accounts.models import User
 from maintenance.base.models import Attachment
 from maintenance.checks.models import Defect, Entry, EntryType, Record
 from maintenance.lifecycle.models import Renewal
+from maintenance.lifecycle.withdrawing import Subject, find_subject
 from maintenance.planning.models import Trip
 from maintenance.registry.models import Point, Unit
-from maintenance.registry.unit_lists import units_of
+from maintenance.registry.unit_lists import units_ever_named
 
 
 def point_or_404(user: User, pk: int) -> Point:
@@ -29,12 +31,20 @@ def record_or_404(user: User, uuid: UUID) -> Record:
 
 
 def defect_or_404(user: User, uuid: UUID) -> Defect:
-    related = ("point__station", "district", "record__snapshot", "closing_record", "responsible", "opened_by")
+    related = (
+        "point__station",
+        "district",
+        "record__snapshot",
+        "closing_record",
+        "responsible",
+        "opened_by",
+        "merged_into",
+    )
     return get_object_or_404(Defect.objects.visible_to(user).select_related(*related), uuid=uuid)
 
 
 def unit_or_404(user: User, pk: int) -> Unit:
-    unit: Unit = get_object_or_404(units_of(user), pk=pk)
+    unit: Unit = get_object_or_404(units_ever_named(user), pk=pk)
     return unit
 
 
@@ -42,6 +52,13 @@ def renewal_or_404(user: User, uuid: UUID) -> Renewal:
     return get_object_or_404(
         Renewal.objects.visible_to(user).select_related("point__station", "district"), uuid=uuid
     )
+
+
+def subject_or_404(user: User, uuid: UUID) -> Subject:
+    """Anything that can be withdrawn."""
+    if subject := find_subject(user, uuid):
+        return subject
+    raise Http404
 
 
 def attachment_or_404(user: User, uuid: UUID) -> Attachment:

@@ -1,4 +1,5 @@
 import secrets
+from typing import Self
 from uuid import uuid4
 
 from django.conf import settings
@@ -53,6 +54,29 @@ class FeedHead(models.Model):
     last_number = models.BigIntegerField(default=0)
 
 
+class Withdrawal(AppendOnly):
+    """Something that is kept outside the ledgers was entered in error. It stays, and counts no more."""
+
+    uuid = models.UUIDField(unique=True)
+    # The `uuid` of what is withdrawn.
+    subject = models.UUIDField(unique=True)
+    reason = models.CharField(max_length=500)
+    by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    at = models.DateTimeField(default=timezone.now)
+
+    is_new = False
+
+
+def is_withdrawn() -> models.Exists:
+    """For a query of rows that have a `uuid`."""
+    return models.Exists(Withdrawal.objects.filter(subject=models.OuterRef("uuid")))
+
+
+class AttachmentQuerySet(ScopedQuerySet["Attachment"]):
+    def standing(self) -> Self:
+        return self.filter(~is_withdrawn())
+
+
 class Attachment(AppendOnly):
     """A photo or a PDF that belongs to a record, a defect or the like. `attachments.py` keeps the bytes."""
 
@@ -67,13 +91,17 @@ class Attachment(AppendOnly):
     added_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
     added_at = models.DateTimeField(default=timezone.now)
 
-    objects = ScopedQuerySet["Attachment"].as_manager()
+    objects = AttachmentQuerySet.as_manager()
 
     DISTRICT_PATH = "district_id"
     is_new = False
 
     class Meta:
         indexes = [models.Index(fields=["subject_type", "subject_id"])]
+
+    @property
+    def caption(self) -> str:
+        return self.name
 
     @property
     def is_image(self) -> bool:

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from maintenance.base.jobs import queue
-from maintenance.checks.models import Defect, DefectState, Entry, EntryType, Outcome
+from maintenance.checks.models import Defect, DefectState, Entry, EntryType, Outcome, Recheck
+from maintenance.checks.outages import moment_of
 
 
 def raise_alarm(appended: Sequence[Entry]) -> None:
@@ -18,8 +19,20 @@ def raise_defect_alarm(defect: Defect) -> None:
 
 
 def alarming(entries: Sequence[Entry]) -> list[Entry]:
-    """Switch-offs, and failures that still stand unmended. What is copied from paper is no news."""
-    failures = [entry for entry in entries if entry.outcome == Outcome.FAIL and not entry.copied]
-    defects = Defect.objects.filter(record__in=[entry.pk for entry in failures], state=DefectState.OPEN)
-    unmended = set(defects.values_list("record", flat=True))
-    return [entry for entry in entries if entry.pk in unmended or entry.type == EntryType.SWITCH_OFF]
+    """Switch-offs that still last, and failures that still stand unmended.
+
+    What is copied from paper is no news, and neither is the corrected time of a switch-off.
+    """
+    failures = [entry.pk for entry in entries if entry.outcome == Outcome.FAIL and not entry.copied]
+    unmended = {
+        *Defect.objects.filter(record__in=failures, state=DefectState.OPEN).values_list("record", flat=True),
+        *Recheck.objects.filter(record__in=failures, defect__state=DefectState.OPEN).values_list(
+            "pk", flat=True
+        ),
+    }
+    return [entry for entry in entries if entry.pk in unmended or _is_new_outage(entry)]
+
+
+def _is_new_outage(entry: Entry) -> bool:
+    is_new_switch_off = entry.type == EntryType.SWITCH_OFF and entry.replaces_id is None
+    return is_new_switch_off and entry.point.switched_off_at == moment_of(entry)

@@ -32,7 +32,17 @@ def attachments_of(*subjects: Any) -> QuerySet[Attachment]:
     """Of one or several subjects of one type, which the caller has found through `visible_to`."""
     keys = [subject_key(subject) for subject in subjects]
     ids = [key["subject_id"] for key in keys]
-    return Attachment.objects.filter(subject_type=keys[0]["subject_type"], subject_id__in=ids).order_by("pk")
+    ids += [str(uuid) for subject in subjects if isinstance(subject, Entry) for uuid in _amended_by(subject)]
+    of_type = Attachment.objects.standing().filter(subject_type=keys[0]["subject_type"])
+    return of_type.filter(subject_id__in=ids).order_by("pk")
+
+
+def _amended_by(entry: Entry) -> Iterable[UUID]:
+    """Files follow an amendment, also one that arrives from a phone after it."""
+    if entry.replaces_id is None:
+        return ()
+    earlier = Entry.objects.filter(point=entry.point_id, place=entry.place, number__lt=entry.number)
+    return earlier.values_list("uuid", flat=True)
 
 
 def attach(*, by: User, subject: Any, files: Iterable[tuple[UUID, str, IO[bytes]]]) -> list[Attachment]:

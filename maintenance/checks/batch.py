@@ -33,4 +33,5 @@ def batch_of_one() -> Iterator[None]:
     try:
         yield
     except Invalid as error:
-        raise type(error)({key.removeprefix("0."): cause for key, cause in error.problems.items()}) from None
+        kind = Conflict if isinstance(error, Conflict) else Invalid
+        raise kind({key.removeprefix("0."): cause for key, cause in error.problems.items()}) from None

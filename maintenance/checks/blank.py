@@ -38,7 +38,7 @@ def last_passes(points: Sequence[Point]) -> dict[tuple[int, int | None], Record]
 
 def days_of_sheet(point: Point, day: date) -> dict[str, date | None]:
     """The sheet of `day` holds from `since`, and up to but not on `until`."""
-    starts = [stage.since for stage in stages_of(point) if stage.since]
+    starts = [start for start in (*(stage.since for stage in stages_of(point)), point.rewired_on) if start]
     return {
         "since": max((start for start in starts if start <= day), default=None),
         "until": min((start for start in starts if start > day), default=None),

@@ -2,24 +2,31 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from datetime import date, time
+from datetime import date, time, timedelta
 from typing import Any
 from uuid import UUID, uuid4
 
+from django.db.models import Exists, OuterRef, Q
+
 from maintenance.accounts.models import Role, User
 from maintenance.accounts.rights import require
+from maintenance.base.doubts import object_to, question
 from maintenance.base.errors import Conflict
+from maintenance.base.keys import search_key
 from maintenance.checks.batch import batch_of_one, each
-from maintenance.checks.evaluate import check_day
+from maintenance.checks.evaluate import check_day, check_time
 from maintenance.checks.ledger import ID_TAKEN, Ledgers, open_ledgers, says_the_same
 from maintenance.checks.models import Entry, EntryType
 from maintenance.norms import typed
-from maintenance.norms.problems import Invalid, Problems
+from maintenance.norms.problems import Invalid, Problems, Unreadable
 from maintenance.norms.schedule import EVENTS
+from maintenance.norms.spec import Family, Generator, family_of
 from maintenance.norms.words import phrase
-from maintenance.registry.models import Point, Unit
-from maintenance.registry.nominal import spec_on
+from maintenance.registry.models import Condition, Placement, Point, Unit, UnitKind
+from maintenance.registry.nominal import installed_on, spec_for
 from maintenance.registry.units import unit_key, warnings_for
+
+OTHER_FAMILY = phrase("%(unit)s is of another family than this point's generators. That takes a revision.")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +42,8 @@ class EventEntry:
     slot: int | None = None
     serial: str = ""
     removed_serial: str = ""
+    # Of the one put in, if that is neither the documented model nor a unit that the workshop knows.
+    model: str = ""
 
 
 def record_event(*, by: User, entry: EventEntry) -> Entry:
@@ -69,8 +78,12 @@ def _record(ledgers: Ledgers, entry: EventEntry, stored: Entry | None) -> Entry:
             return stored
         raise Conflict({"id": ID_TAKEN})
     check_day(point, entry.occurred_on, "occurred_on", problems)
+    check_time(point.district, entry.occurred_on, entry.occurred_time, "occurred_time", problems)
     with problems.under():
         body |= _replacement(point, entry) | stated
+    if body.get("slot") and body.get("serial"):
+        with problems.at("model"):
+            body |= _other_model(point, entry, _documented(point, entry.occurred_on, body["slot"]), problems)
     problems.raise_if_any()
     if body["serial"] and (warnings := _installation_warnings(point, body, entry.occurred_on)):
         body["warnings"] = warnings
@@ -86,20 +99,68 @@ def _record(ledgers: Ledgers, entry: EventEntry, stored: Entry | None) -> Entry:
     return event
 
 
+def _documented(point: Point, day: date, slot: int) -> Generator:
+    # Card 5 is the card of whatever generators stood on the point that day.
+    return next(unit for unit in spec_for(point, 5, day).generators if unit.slot == slot)
+
+
 def _installation_warnings(point: Point, body: dict[str, Any], day: date) -> list[dict[str, str]]:
-    model = next(unit.model for unit in spec_on(point, day).generators if unit.slot == body["slot"])
+    model = body.get("model") or _documented(point, day, body["slot"]).model
     unit = point.district.units.filter(search_key=unit_key(model, body["serial"])).first()
     return warnings_for(unit or Unit(model=model, serial=body["serial"]), day)
+
+
+def _other_model(
+    point: Point, entry: EventEntry, documented: Generator, problems: Problems
+) -> dict[str, str]:
+    """The model of the generator put in, if it is not the documented one."""
+    model = typed.read_text(entry.model, 60, required=False)
+    if model and family_of(model) is not family_of(documented.model):
+        raise Unreadable(OTHER_FAMILY.given(unit=model))
+    model = model or _model_in_stock(point, entry, documented, problems)
+    if search_key(model) == search_key(documented.model):
+        return {}
+    if _what_it_sends(Generator(1, model)) != _what_it_sends(documented):
+        cause = phrase("%(model)s does not send what the documented %(documented)s does.")
+        question(problems, "model", "other_model", cause.given(model=model, documented=documented.model))
+    return {"model": model}
+
+
+def _what_it_sends(generator: Generator) -> tuple[str | None, str]:
+    """A ГПУ's last digit tells its messages."""
+    is_coded = family_of(generator.model) is Family.CODED
+    return generator.outer_frequency, generator.model[-1] if is_coded else ""
+
+
+def _model_in_stock(point: Point, entry: EventEntry, documented: Generator, problems: Problems) -> str:
+    """A serial number that the workshop knows under one other model means that unit, and no new one."""
+    units = point.district.units.filter(kind=UnitKind.GENERATOR, withdrawn=False)
+    if units.filter(search_key=unit_key(documented.model, entry.serial)).exists():
+        return documented.model
+    # Makers' numbers repeat, so one that stands elsewhere that day is another unit.
+    in_use = Placement.objects.filter(Q(until=None) | Q(until__gt=entry.occurred_on), unit=OuterRef("pk"))
+    spare = units.filter(~Exists(in_use.exclude(since__gt=entry.occurred_on)))
+    same_number = spare.filter(search_key__endswith=unit_key("", entry.serial))
+    found = list(same_number.exclude(condition=Condition.WRITTEN_OFF).order_by("search_key"))
+    fitting = [unit for unit in found if family_of(unit.model) is family_of(documented.model)]
+    if len(fitting) == 1:
+        return fitting[0].model
+    if fitting:
+        cause = phrase("The workshop has several units with this number: %(units)s. Give the model.")
+        object_to(problems, "model", "which_model", cause.given(units=tuple(map(str, fitting))))
+    elif found:
+        question(problems, "serial", "other_family", OTHER_FAMILY.given(unit=str(found[0])))
+    return documented.model
 
 
 def _replacement(point: Point, entry: EventEntry) -> dict[str, object]:
     """The slot of a replaced generator, and the serial number taken out of it."""
     if entry.kind != "generator":
-        if entry.slot is not None or entry.serial or entry.removed_serial:
+        if entry.slot is not None or entry.serial or entry.removed_serial or entry.model:
             key = "serial" if entry.serial else "removed_serial" if entry.removed_serial else "slot"
             raise Invalid({key: phrase("Only a replaced generator has a slot and a serial number.")})
         return {"slot": None, "removed_serial": None}
-    slots = [generator.slot for generator in spec_on(point, entry.occurred_on).generators]
+    slots = [generator.slot for generator in spec_for(point, 5, entry.occurred_on).generators]
     slot = slots[0] if entry.slot is None and len(slots) == 1 else entry.slot
     if slot is None and not entry.serial and not entry.removed_serial:
         return {"slot": None, "removed_serial": None}
@@ -109,13 +170,15 @@ def _replacement(point: Point, entry: EventEntry) -> dict[str, object]:
 
 
 def _serial_before(point: Point, slot: int, entry: EventEntry) -> str | None:
-    """From the latest earlier replacement, unless a revision has listed the generators since."""
+    """What stood in the slot: after the last earlier replacement of that day, or else as the day began."""
     day = entry.occurred_on
-    listed = point.revisions.filter(effective_on__lte=day, changes__has_key="generators")
-    listed_on = max(filter(None, listed.values_list("effective_on", flat=True)), default=date.min)
-    replacements = Entry.objects.filter(point=point, event_kind="generator", day__range=(listed_on, day))
-    for earlier in replacements.standing().in_history_order().reverse():
-        is_before = earlier.day < day or entry.occurred_time is None or earlier.moment <= entry.occurred_time
-        if is_before and earlier.body["slot"] == slot and earlier.body["serial"]:
-            return str(earlier.body["serial"])
-    return next(unit.serial for unit in spec_on(point, day).generators if unit.slot == slot)
+    that_day = (
+        Entry.objects.filter(point=point, event_kind="generator", day=day).standing().in_history_order()
+    )
+    in_slot = [other for other in that_day if other.body["slot"] == slot and other.body["serial"]]
+    if earlier := [other for other in in_slot if other.moment <= (entry.occurred_time or time.max)]:
+        return str(earlier[-1].body["serial"])
+    standing = installed_on(point, day - timedelta(1) if in_slot else day)
+    if standing.family is not family_of(_documented(point, day, slot).model):
+        standing = spec_for(point, 5, day)
+    return next((unit.serial for unit in standing.generators if unit.slot == slot), None)

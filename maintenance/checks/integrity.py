@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from django.db.models import QuerySet
@@ -26,7 +26,7 @@ def all_faults() -> Iterator[str]:
     for points in _in_batches(Point.objects.select_related("station", "district")):
         entries, revisions = (
             defaultdict(list),
-            Revision.objects.filter(point__in=points).in_bulk(field_name="uuid"),
+            Revision.with_withdrawn.filter(point__in=points).in_bulk(field_name="uuid"),
         )
         for entry in Entry.objects.filter(point__in=points).order_by("point", "number"):
             entries[entry.point_id].append(entry)
@@ -35,6 +35,7 @@ def all_faults() -> Iterator[str]:
                 f"{_named(point)}: {fault}" for fault in _ledger_faults(point, entries[point.pk], revisions)
             )
         yield from (f"Revision {uuid} has no ledger entry." for uuid in revisions)
+        yield from _withdrawal_faults(points, entries)
         yield from _derived_faults(points)
     yield from _vanished_entries()
     for snapshot in SpecSnapshot.objects.iterator():
@@ -129,6 +130,16 @@ def _differing_columns(entry: Entry, uuids: dict[int, str], revision: Revision |
         signed = [body[key] for key in ("point", "effective_on", "basis", "changes", "entered_by")]
         pairs["the register's revision"] = (json.loads(canonical({"row": stored}))["row"], signed)
     return [name for name, (column, text) in pairs.items() if column != text]
+
+
+def _withdrawal_faults(points: Sequence[Point], entries: Mapping[int, Sequence[Entry]]) -> Iterator[str]:
+    """The register must leave out just those revisions that the ledger voids."""
+    standing = set(Revision.objects.filter(point__in=points).values_list("uuid", flat=True))
+    for point in points:
+        voided = {entry.replaces_id for entry in entries[point.pk]}
+        for entry in entries[point.pk]:
+            if entry.type == EntryType.REVISION and (entry.pk in voided) == (entry.uuid in standing):
+                yield f"{_named(point)}: the register and the ledger differ on revision {entry.uuid}."
 
 
 def _derived_faults(points: Sequence[Point]) -> Iterator[str]:

@@ -12,6 +12,7 @@ from django.conf import settings
 from django.db import IntegrityError, transaction
 from django.db.models import Max, OuterRef, Subquery
 from django.utils import timezone
+from django.utils.module_loading import import_string
 
 from maintenance.accounts.models import User
 from maintenance.base.bulk import insert_rows
@@ -21,6 +22,7 @@ from maintenance.base.jobs import queue
 from maintenance.checks.alarms import raise_alarm
 from maintenance.checks.models import Entry, EntryType
 from maintenance.checks.settle import settle
+from maintenance.norms.cards.commissioning import COMMISSIONING
 from maintenance.norms.words import phrase
 from maintenance.registry.models import Point
 
@@ -29,6 +31,9 @@ MANY = 50
 ID_TAKEN = phrase("Another entry already has this id.")
 # What the change feed calls the object that an entry creates or changes. Any other entry changes the point.
 OWN_FEED_TYPES = (EntryType.RECORD, EntryType.EVENT)
+MOVING_UNITS = {EntryType.REVISION, EntryType.EVENT, EntryType.RENEWAL, EntryType.VOID}
+# Named as a job is, since it stands in a higher app. It runs in the same transaction.
+LIFECYCLE_FOLLOWER = "maintenance.lifecycle.following.follow_entries"
 
 
 def canonical(data: Mapping[str, object]) -> str:
@@ -96,7 +101,10 @@ class Ledgers:
         entered = point.district.local(self.now)
         entry.day = day or entered.date()
         entry.moment = at if at is not None else _unstated_time(entry.day, entered)
-        if replaces and type_ == EntryType.RECORD:
+        if entry.day == entered.date() and type_ in OWN_FEED_TYPES:
+            # A time that has not come yet would hide whatever happens before it.
+            entry.moment = min(entry.moment, entered.time())
+        if replaces and type_ != EntryType.VOID:
             entry.place = replaces.place
             if at is None and entry.day == replaces.day:
                 entry.moment = replaces.moment
@@ -138,10 +146,11 @@ class Ledgers:
         types = {entry.type for entry in self.appended}
         settle(
             [point for point in self.points.values() if point.pk in touched],
-            # Voiding a replacement may bring back a unit that has moved on. That is flagged, not refused.
-            refuse_doubles=bool(types & {EntryType.REVISION, EntryType.EVENT}),
+            refuse_doubles=bool(types & MOVING_UNITS),
             only_checks=types == {EntryType.RECORD},
         )
+        if followed := [entry for entry in self.appended if _bears_on_lifecycle(entry)]:
+            import_string(LIFECYCLE_FOLLOWER)(self.by, followed)
         raise_alarm(self.appended)
         # A point's first entry is its creation, which leaves nothing to watch.
         if changed := sorted({entry.point_id for entry in self.appended if entry.number > 1}):
@@ -161,6 +170,12 @@ def open_ledgers(by: User, point_ids: Iterable[int]) -> Iterator[Ledgers]:
             ledgers._save()
 
 
+def _bears_on_lifecycle(entry: Entry) -> bool:
+    """A retirement ends a renewal case, and the passport's first rows are copied from §2."""
+    old = entry.replaces
+    return EntryType.RETIREMENT in (entry.type, old and old.type) or bool(old and old.card == COMMISSIONING)
+
+
 def _unstated_time(day: date, entered: datetime) -> time:
     return entered.time() if day == entered.date() else time.max
 
@@ -171,14 +186,22 @@ def _feed_changes(entry: Entry) -> Iterator[tuple[str, object, int]]:
             yield str(changed.type), changed.uuid, changed.district_id
         elif changed.type != EntryType.VOID:
             yield "point", changed.point_id, changed.district_id
-    if entry.type == EntryType.REVISION:
-        yield "revision", entry.uuid, entry.district_id
+        if changed.type == EntryType.REVISION:
+            yield "revision", changed.uuid, changed.district_id
 
 
 def says_the_same(stored: Entry, type_: EntryType, point_id: int, body: Mapping[str, object]) -> bool:
     """Whether a request with this content is a resend of the stored entry."""
     sent = json.loads(canonical({"type": type_.value, "point": point_id, **body}))
     return all(stored.body.get(key) == value for key, value in sent.items())
+
+
+def resent(id_: UUID, type_: EntryType, point_id: int, body: Mapping[str, object]) -> Entry | None:
+    """The entry that an earlier copy of this request saved. Call it under the point's lock."""
+    stored = Entry.objects.filter(uuid=id_).first()
+    if stored and not says_the_same(stored, type_, point_id, body):
+        raise Conflict({"id": ID_TAKEN})
+    return stored
 
 
 def latest_entry(point: Point) -> Entry:

@@ -2,31 +2,46 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import dataclass
 from datetime import date
 from typing import Any
-from uuid import UUID
+from uuid import UUID, uuid4
 
 from django.db import transaction
 from django.db.models import Q, QuerySet
 
 from maintenance.accounts.audit import audit_line, differences, snapshot
-from maintenance.accounts.models import District, Role, User
+from maintenance.accounts.models import AuditLine, District, Role, User
 from maintenance.accounts.rights import require
-from maintenance.base.errors import Conflict
+from maintenance.base.doubts import object_to
+from maintenance.base.errors import Blocked, Conflict
 from maintenance.base.feed import note_changes
 from maintenance.checks.alarms import raise_defect_alarm
+from maintenance.checks.defects import leave_unmended
 from maintenance.checks.evaluate import check_day
 from maintenance.checks.ledger import ID_TAKEN
 from maintenance.checks.models import Defect, DefectCause, DefectState
 from maintenance.norms import typed
 from maintenance.norms.problems import Invalid, Problems, Unreadable
-from maintenance.norms.words import phrase
+from maintenance.norms.words import phrase, show
 from maintenance.registry.models import Point
 
 # A supervisor decides these; anyone who enters checks may note the rest.
 ASSIGNMENT = ("responsible", "deadline")
 NOTES = ("cause", "remedy", "incident_no")
 AUDITED = (*ASSIGNMENT, *NOTES, "state", "closed_on")
+
+
+@dataclass(frozen=True)
+class Closing:
+    """That someone closed a defect by hand: an entry of its own, which can be withdrawn."""
+
+    defect: Defect
+    uuid: UUID
+
+    @property
+    def caption(self) -> str:
+        return f"{self.defect.point.full_name}: {phrase('Defect closed')}, {show(self.defect.closed_on)}"
 
 
 def possible_responsibles(district: District) -> QuerySet[User]:
@@ -51,6 +66,8 @@ def open_defect(
     stated = {field: getattr(defect, field) for field in ("point", "opened_on", "description")}
     rest = {field: getattr(defect, field) for field in ("district", "opened_by", *ASSIGNMENT, *NOTES)}
     with transaction.atomic():
+        leave_unmended(defect, _locked(point.pk).retired_on)
+        rest |= {"state": defect.state, "closed_on": defect.closed_on}
         stored, is_new = Defect.objects.get_or_create(uuid=id, defaults=stated | rest)
         if any(getattr(stored, field) != value for field, value in stated.items()):
             raise Conflict({"id": ID_TAKEN})
@@ -76,10 +93,14 @@ def close_defect(*, by: User, defect: Defect, closed_on: date, **details: Any) -
         with problems.at("closed_on"):
             if typed.read_past_date(closed_on, current.district.today()) < current.opened_on:
                 raise Unreadable(phrase("This is before the defect was found."))
+        if (retired_on := current.point.retired_on) and closed_on > retired_on:
+            cause = phrase("The point was retired on %(day)s.", day=retired_on)
+            object_to(problems, "closed_on", "after_retirement", cause)
         with problems.at("remedy"):
             typed.read_text(current.remedy, 2000, lines=True)
         problems.raise_if_any()
         current.state, current.closed_on = DefectState.CLOSED, closed_on
+        current.closing_uuid = uuid4()
     return current
 
 
@@ -88,28 +109,54 @@ def withdraw_defect(*, by: User, defect: Defect, reason: str) -> Defect:
     with _changing(by, defect) as current:
         if current.opened_by_id != by.pk:
             require(by, Role.SUPERVISOR, current.district_id)
+        if current.closing_uuid:
+            raise Blocked([Closing(current, current.closing_uuid)])
         _require_open_by_hand(current)
         problems = Problems()
         with problems.at("reason"):
             current.remedy = typed.read_text(reason, 500)
         problems.raise_if_any()
-        current.state = DefectState.WITHDRAWN
+        current.state, current.closed_on = DefectState.WITHDRAWN, None
     return current
+
+
+def role_to_reopen(user: User, defect: Defect) -> Role:
+    """As with a ledger's entry: one's own closing, or anyone's with a supervisor's right."""
+    trail = AuditLine.objects.filter(subject_type="defect", subject_id=defect.pk, changes__state__1="closed")
+    last = trail.order_by("pk").last()
+    return Role.MECHANIC if last and last.by_id == user.pk else Role.SUPERVISOR
+
+
+def reopen_defect(*, by: User, closing: Closing, reason: str) -> Defect:
+    with _changing(by, closing.defect, reason=[None, reason], closing=[closing.uuid, None]) as current:
+        if current.closing_uuid != closing.uuid:
+            raise Conflict({"voids": phrase("This entry has already been amended or voided.")})
+        require(by, role_to_reopen(by, current), current.district_id)
+        leave_unmended(current, current.point.retired_on)
+        current.closing_uuid = None
+    return current
+
+
+def _locked(point_id: int) -> Point:
+    """A retirement that is being saved must see the defect, or the defect it."""
+    return Point.objects.select_for_update(no_key=True).get(pk=point_id)
 
 
 def _require_open_by_hand(defect: Defect) -> None:
     if defect.record_id:
         raise Invalid({"state": phrase("A failed check's defect closes when its card passes again.")})
-    if defect.state != DefectState.OPEN:
+    if not defect.closes_by_hand:
         raise Conflict({"state": phrase("The defect is no longer open.")})
 
 
 @contextmanager
-def _changing(by: User, defect: Defect) -> Iterator[Defect]:
+def _changing(by: User, defect: Defect, **remarks: object) -> Iterator[Defect]:
     """Yields the row as it is under its lock, then saves and records what the block changed."""
     require(by, Role.MECHANIC, defect.district_id)
     with transaction.atomic():
+        point = _locked(defect.point_id)
         current = Defect.objects.select_for_update().get(pk=defect.pk)
+        current.point = point
         before = snapshot(current, AUDITED)
         responsible_before = current.responsible_id
         yield current
@@ -117,7 +164,7 @@ def _changing(by: User, defect: Defect) -> Iterator[Defect]:
         # Two people may share a name, which is all that the trail compares.
         if changes or current.responsible_id != responsible_before:
             current.save()
-            _note(by, "changed", current, changes)
+            _note(by, "changed", current, {**changes, **remarks})
 
 
 def _note(by: User, action: str, defect: Defect, changes: Mapping[str, object]) -> None:

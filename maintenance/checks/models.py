@@ -18,6 +18,7 @@ from maintenance.norms.cards import CARDS, SHEETS, Card, sheet_for
 from maintenance.norms.judge import Finding
 from maintenance.norms.sheet import Sheet
 from maintenance.norms.spec import Spec
+from maintenance.norms.words import show
 from maintenance.registry import units
 from maintenance.registry.models import Point, SpecSnapshot
 
@@ -127,6 +128,18 @@ class Entry(AppendOnly):
         return "voided" if self.successor.type == EntryType.VOID else "amended"
 
     @property
+    def title(self) -> object:
+        if self.card:
+            return self.card_info
+        return schedule.EVENTS[self.event_kind] if self.event_kind else self.get_type_display()
+
+    @property
+    def caption(self) -> str:
+        """Names the entry to someone who is looking at another point's."""
+        basis = f" ({self.body['basis']})" if self.body.get("basis") else ""
+        return f"{self.point.full_name}: {self.title}, {show(self.day)}{basis}"
+
+    @property
     def warnings(self) -> list[str]:
         """Of a unit or an instrument that was unchecked or overdue when it was used."""
         return units.worded(self.body.get("warnings", ()))
@@ -184,9 +197,15 @@ class Record(Entry):
         proxy = True
 
 
+class CardPeriodQuerySet(models.QuerySet["CardPeriod"]):
+    def standing(self) -> Self:
+        return self.filter(voids=None, voided_by=None)
+
+
 class CardPeriod(AppendOnly):
     """A railway's order that changes a card's period from a date."""
 
+    uuid = models.UUIDField(default=uuid4, db_index=True)
     railway = models.ForeignKey(Railway, models.PROTECT, related_name="card_periods")
     card = models.PositiveSmallIntegerField()
     months = models.PositiveSmallIntegerField()
@@ -194,6 +213,14 @@ class CardPeriod(AppendOnly):
     basis = models.CharField(max_length=200)
     set_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     set_at = models.DateTimeField(default=timezone.now)
+    # A withdrawal is a row too, so that the number of a railway's rows tells whether its orders have changed.
+    voids = models.OneToOneField("self", models.PROTECT, null=True, related_name="voided_by")
+
+    objects = CardPeriodQuerySet.as_manager()
+
+    @property
+    def caption(self) -> str:
+        return f"{CARDS[self.card]}: {self.basis}, {show(self.effective_on)}"
 
 
 class Due(models.Model):
@@ -298,8 +325,13 @@ class Defect(models.Model):
         return "; ".join(self.record.finding_messages) if self.record else self.description
 
     @property
+    def caption(self) -> str:
+        return f"{self.point.full_name}: {_('Defect')}, {show(self.opened_on)}"
+
+    @property
     def closes_by_hand(self) -> bool:
-        return self.record_id is None and self.state == DefectState.OPEN
+        """One that ended with its point may have been mended before that."""
+        return self.record_id is None and self.state in (DefectState.OPEN, DefectState.RETIRED)
 
     @property
     def is_late(self) -> bool:

@@ -1,5 +1,6 @@
 """A railway's orders that change how often a card is done."""
 
+from collections.abc import Mapping
 from datetime import date
 
 from django.core.exceptions import PermissionDenied
@@ -21,11 +22,17 @@ from maintenance.norms.schedule import PERIOD_MONTHS
 from maintenance.registry.models import Point
 
 LONGEST_MONTHS = 120
+AUDITED = ("card", "months", "effective_on", "basis")
 
 
 def may_set_periods(user: User) -> bool:
     """An order binds a whole railway, so a district's own engineer cannot enter it."""
     return may(user, Role.ENGINEER) and user.district_id is None
+
+
+def require_may_set_periods(user: User, railway: Railway) -> None:
+    if not may_set_periods(user) or user.railway_id not in (None, railway.pk):
+        raise PermissionDenied(_("Only an engineer of the whole railway changes a card's period."))
 
 
 def months_in_force(railway: Railway, day: date) -> dict[int, int]:
@@ -40,8 +47,7 @@ def months_in_force(railway: Railway, day: date) -> dict[int, int]:
 def set_card_period(
     *, by: User, railway: Railway, card: int, months: int, effective_on: date, basis: str
 ) -> CardPeriod:
-    if not may_set_periods(by) or by.railway_id not in (None, railway.pk):
-        raise PermissionDenied(_("Only an engineer of the whole railway changes a card's period."))
+    require_may_set_periods(by, railway)
     period, problems = CardPeriod(railway=railway, card=card, set_by=by), Problems()
     with problems.at("card"):
         typed.read_choice(str(card), [str(periodic) for periodic in PERIOD_MONTHS])
@@ -53,14 +59,25 @@ def set_card_period(
         period.basis = typed.read_text(basis, 200)
     problems.raise_if_any()
 
-    with transaction.atomic():
-        locked = Point.objects.filter(district__railway=railway).select_for_update(no_key=True, of=["self"])
-        points = list(locked.select_related("district").order_by("pk"))
-        period.save()
-        note_railway_change("period", period.pk, railway.pk)
-        changes = differences({}, snapshot(period, ("card", "months", "effective_on", "basis")))
-        audit_line(by, "changed", railway, None, changes).save()
-        for start in range(0, len(points), BATCH):
-            rewrite_due_dates(histories_of(points[start : start + BATCH]))
-        queue("maintenance.planning.recount.recount_all")
+    _save(by, period, differences({}, snapshot(period, AUDITED)))
     return period
+
+
+def void_card_period(*, by: User, period: CardPeriod, reason: str) -> None:
+    require_may_set_periods(by, period.railway)
+    stated = {field: getattr(period, field) for field in ("railway", *AUDITED)}
+    changes = {field: [value, None] for field, value in snapshot(period, AUDITED).items()}
+    _save(by, CardPeriod(**stated, set_by=by, voids=period), changes | {"reason": [None, reason]})
+
+
+@transaction.atomic
+def _save(by: User, period: CardPeriod, changes: Mapping[str, object]) -> None:
+    railway = period.railway
+    locked = Point.objects.filter(district__railway=railway).select_for_update(no_key=True, of=["self"])
+    points = list(locked.select_related("district").order_by("pk"))
+    period.save()
+    note_railway_change("period", period.voids_id or period.pk, railway.pk)
+    audit_line(by, "changed", railway, None, changes).save()
+    for start in range(0, len(points), BATCH):
+        rewrite_due_dates(histories_of(points[start : start + BATCH]))
+    queue("maintenance.planning.recount.recount_all")

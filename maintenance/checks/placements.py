@@ -1,82 +1,59 @@
-"""Which generator has stood in which slot, worked out from points' revisions and replacements."""
+"""The table of units' places: rewriting it from `stays`, and refusing a unit in two places at once."""
 
-import json
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
-from typing import NamedTuple
+from itertools import combinations
 
 from django.db import transaction
 
-from maintenance.accounts.models import District
+from maintenance.accounts.models import AuditLine, District
 from maintenance.base.bulk import insert_rows
 from maintenance.checks.history import PointHistory, histories_of
-from maintenance.checks.models import Entry
+from maintenance.checks.stays import Arrival, Stay, arrivals_of, placed, stays_of
 from maintenance.norms.problems import Invalid
 from maintenance.norms.words import phrase
 from maintenance.registry.models import Condition, Placement, Point, Unit
-from maintenance.registry.nominal import stage_on
-from maintenance.registry.units import refresh_dates, unit_key
+from maintenance.registry.units import refresh_dates
+
+__all__ = ["Stay", "UnitTaken", "place_unplaced", "rewrite_placements", "stays_of"]
 
 BATCH = 200
 STANDS_ELSEWHERE = phrase("%(unit)s already stands at %(point)s. Enter its replacement there first.")
+STOOD_ELSEWHERE = phrase("%(unit)s stood at %(point)s until %(day)s, and cannot be in two places at once.")
+
+# A point's id and a slot.
+Place = tuple[int, int]
 
 
-class Stay(NamedTuple):
-    slot: int
-    model: str
-    serial: str | None
-    since: date | None
-    until: date | None
+class UnitTaken(Invalid):
+    """The unit is at another `place` for some of that time or, with none, is written off."""
 
-    @property
-    def key(self) -> str | None:
-        return unit_key(self.model, self.serial) if self.serial else None
-
-
-def stays_of(history: PointHistory, replacements: Sequence[tuple[date, int, str | None]]) -> Iterator[Stay]:
-    """`replacements` are (day, slot, serial), in the history's order."""
-    changes: dict[int, list[tuple[date | None, str | None, str | None, bool]]] = defaultdict(list)
-    for stage in history.stages:
-        if any("generators" in revision.changes for revision in stage.revisions):
-            listed = {unit.slot: (unit.model, unit.serial) for unit in stage.spec.generators}
-            for slot in listed.keys() | changes.keys():
-                model, serial = listed.get(slot, (None, None))
-                changes[slot].append((stage.since, model, serial, False))
-    for day, slot, serial in replacements:
-        models = {unit.slot: unit.model for unit in stage_on(history.stages, day).spec.generators}
-        if slot in models and serial:
-            changes[slot].append((day, models[slot], serial, True))
-    for slot, listed_changes in sorted(changes.items()):
-        stay = None
-        for since, model, serial, _is_event in sorted(listed_changes, key=lambda c: (c[0] or date.min, c[3])):
-            new = Stay(
-                slot, model or "", serial, since or history.point.commissioned_on, history.point.retired_on
-            )
-            if stay and (stay.model, stay.key) == (new.model, new.key):
-                continue
-            if stay and stay.model:
-                yield stay._replace(until=since)
-            stay = new
-        if stay and stay.model:
-            yield stay
+    def __init__(self, unit: Unit, place: Placement | None) -> None:
+        if place is None:
+            cause = phrase("%(unit)s is written off.", unit=str(unit))
+        else:
+            wording = STOOD_ELSEWHERE if place.until else STANDS_ELSEWHERE
+            cause = wording.given(unit=str(unit), point=place.point.full_name, day=place.until)
+        super().__init__({"serial": cause})
+        self.unit, self.place = unit, place
 
 
-def rewrite_placements(histories: Sequence[PointHistory], *, refuse_doubles: bool) -> None:
-    """Raises `Invalid` if a unit is put where it is not yet, while it stands elsewhere or is written off."""
+def rewrite_placements(
+    histories: Sequence[PointHistory],
+    *,
+    refuse_doubles: bool,
+    arrivals: Mapping[int, Sequence[Arrival]] | None = None,
+) -> None:
+    """Raises `UnitTaken` if a unit is put where it was not, while it stood elsewhere or is written off."""
     points = {history.point.pk: history.point for history in histories}
-    replacements, stored = defaultdict(list), defaultdict(set)
-    events = Entry.objects.filter(point__in=points, event_kind="generator").standing().in_history_order()
-    for point_id, day, text in events.values_list("point", "day", "text"):
-        body = json.loads(text)
-        replacements[point_id].append((day, body["slot"], body["serial"]))
+    arrivals = arrivals or arrivals_of(histories)
+    stored = defaultdict(set)
     for point_id, *row in Placement.objects.filter(point__in=points).values_list(
         "point", "slot", "unit__search_key", "since", "until"
     ):
         stored[point_id].add(tuple(row))
-    stays = {
-        history.point.pk: list(stays_of(history, replacements[history.point.pk])) for history in histories
-    }
+    stays = {history.point.pk: list(placed(history, arrivals[history.point.pk])) for history in histories}
     stays = {
         pk: own for pk, own in stays.items() if {(s.slot, s.key, s.since, s.until) for s in own} != stored[pk]
     }
@@ -95,6 +72,7 @@ def rewrite_placements(histories: Sequence[PointHistory], *, refuse_doubles: boo
     units = _units(named)
     old = Placement.objects.filter(point__in=stays)
     left = list(Unit.objects.filter(placements__in=old).exclude(pk__in=[unit.pk for unit in units.values()]))
+    before = _by_unit(units.values()) if refuse_doubles else {}
     old.delete()
     insert_rows(
         [
@@ -110,20 +88,11 @@ def rewrite_placements(histories: Sequence[PointHistory], *, refuse_doubles: boo
         ]
     )
     refresh_dates([*units.values(), *left])
+    _withdraw_unknown(left)
     if refuse_doubles:
-        standing = {
-            (pk, slot, key)
-            for pk, rows in stored.items()
-            for slot, key, _since, until in rows
-            if until is None
-        }
-        arrivals = [
-            (pk, s)
-            for pk, own in stays.items()
-            for s in own
-            if s.key and not s.until and (pk, s.slot, s.key) not in standing
-        ]
-        _refuse_doubles({(pk, stay.slot): units[points[pk].district_id, stay.key] for pk, stay in arrivals})
+        after = _by_unit(units.values())
+        for unit in units.values():
+            _refuse_doubles(unit, before[unit.pk], after[unit.pk])
 
 
 def place_unplaced() -> None:
@@ -151,18 +120,48 @@ def _units(named: dict[tuple[int, str | None], Stay]) -> dict[tuple[int, str | N
         if (district, key) not in known
     ]
     insert_rows(new)
+    Unit.objects.filter(pk__in=[unit.pk for unit in known.values() if unit.withdrawn]).update(withdrawn=False)
     return found() if new else known
 
 
-def _refuse_doubles(arrivals: dict[tuple[int, int], Unit]) -> None:
-    standing = defaultdict(list)
-    for placement in Placement.objects.filter(unit__in=arrivals.values(), until=None).select_related(
-        "point__station"
-    ):
-        standing[placement.unit_id].append(placement)
-    for place, unit in arrivals.items():
-        if unit.condition == Condition.WRITTEN_OFF:
-            raise Invalid({"serial": phrase("%(unit)s is written off.", unit=str(unit))})
-        for other in standing[unit.pk]:
-            if (other.point_id, other.slot) != place:
-                raise Invalid({"serial": STANDS_ELSEWHERE.given(unit=str(unit), point=other.point.full_name)})
+def _withdraw_unknown(units: Sequence[Unit]) -> None:
+    """A mistyped serial number must not live on as a spare that nobody has."""
+    ids = [unit.pk for unit in units]
+    by_hand = AuditLine.objects.filter(subject_type="unit", action="created", subject_id__in=map(str, ids))
+    unplaced = Unit.objects.filter(pk__in=ids, placements=None, entries=None)
+    unplaced.exclude(pk__in=map(int, by_hand.values_list("subject_id", flat=True))).update(withdrawn=True)
+
+
+def _by_unit(units: Iterable[Unit]) -> dict[int | None, list[Placement]]:
+    found = defaultdict(list)
+    for placement in Placement.objects.filter(unit__in=list(units)).order_by("pk"):
+        found[placement.unit_id].append(placement)
+    return found
+
+
+def _span(placement: Placement) -> tuple[int, int, date | None, date | None]:
+    return placement.point_id, placement.slot, placement.since, placement.until
+
+
+def _overlaps(placements: Sequence[Placement]) -> Iterator[tuple[Placement, Placement, frozenset[Place]]]:
+    """A unit may leave one place and come to another on the same day."""
+    for one, other in combinations(placements, 2):
+        if (one.since or date.min) < (other.until or date.max) and (other.since or date.min) < (
+            one.until or date.max
+        ):
+            yield one, other, frozenset([_span(one)[:2], _span(other)[:2]])
+
+
+def _refuse_doubles(unit: Unit, before: Sequence[Placement], after: Sequence[Placement]) -> None:
+    """What was already stored stays, or nobody could put it right."""
+    standing = {_span(old)[:2] for old in before if old.until is None}
+    is_put_in = any(new.until is None and _span(new)[:2] not in standing for new in after)
+    if is_put_in and unit.condition == Condition.WRITTEN_OFF:
+        raise UnitTaken(unit, None)
+    spans, known = set(map(_span, before)), {places for _one, _other, places in _overlaps(before)}
+    for one, other, places in _overlaps(after):
+        kept, changed = (other, one) if _span(other) in spans else (one, other)
+        # With no day of commissioning, a first generator may have come at any time after its last place.
+        came_later = changed.since is None and (kept.until or date.max) < (changed.until or date.max)
+        if places not in known and not came_later:
+            raise UnitTaken(unit, kept)

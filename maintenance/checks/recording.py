@@ -13,21 +13,32 @@ from maintenance.accounts.models import Role, User
 from maintenance.accounts.rights import require
 from maintenance.base.errors import Conflict
 from maintenance.checks.batch import batch_of_one, each
-from maintenance.checks.evaluate import evaluate
+from maintenance.checks.evaluate import check_time, evaluate, spec_to_judge
 from maintenance.checks.ledger import ID_TAKEN, Ledgers, open_ledgers, says_the_same
 from maintenance.checks.models import Entry, EntryType, Outcome, Record
 from maintenance.checks.voiding import require_may_replace
 from maintenance.norms import typed
 from maintenance.norms.judge import EDITION, Judgement, judge
 from maintenance.norms.problems import Invalid, Problems
+from maintenance.norms.revisions import stated
 from maintenance.norms.spec import Spec
 from maintenance.norms.words import Phrase, phrase
 from maintenance.registry.models import Point, SpecSnapshot, Unit, UnitKind
-from maintenance.registry.nominal import Stage, spec_for, stages_of
+from maintenance.registry.nominal import Stage, stage_on, stages_of
 from maintenance.registry.units import named_in, warnings_for
 
 MOST_PERFORMERS = 6
 MOST_INSTRUMENTS = 10
+STATED = (
+    "performed_on",
+    "performed_time",
+    "copied",
+    "performed_by",
+    "instruments",
+    "journal_entry",
+    "note",
+    "warnings",
+)
 PARTS = {
     "lengths": phrase("lengths"),
     "generators": phrase("generators"),
@@ -125,6 +136,7 @@ class Examiner:
         fresh = Point.objects.filter(pk__in=points).only("pk").prefetch_related("revisions")
         self.stages: dict[int, list[Stage]] = {point.pk: stages_of(point) for point in fresh}
         self.stored = _stored_entries([entry.id for entry in entries])
+        self.amended = _stored_entries([entry.amends for entry in entries if entry.amends])
         self.indicators: dict[int, list[Unit]] = {}
         self.seen: set[UUID] = set()
         self.colleagues: dict[tuple[str, int], User | None] = {}
@@ -139,13 +151,23 @@ class Examiner:
         if entry.id in self.stored:
             return self._resent(entry, self.stored[entry.id])
         point = self.points[entry.point.pk]
-        spec = spec_for(point, entry.card, entry.performed_on, self.stages[point.pk])
+        day, stages, problems = entry.performed_on, self.stages[point.pk], Problems()
+        original = self.amended.get(entry.amends) if entry.amends else None
+        if original and (original.point_id, original.card) != (point.pk, entry.card):
+            original = None
+        spec = spec_to_judge(
+            point, entry.card, day, readings=entry.readings, stages=stages, original=original
+        )
+        in_force = stage_on(stages, day).spec
+        if entry.spec == in_force.digest and entry.card in in_force.cards:
+            # A sheet of the old generators, which may have stopped before any field that tells so.
+            spec = in_force
         if entry.spec and entry.spec != spec.digest:
-            raise Invalid({"spec": _what_changed(self.stages[point.pk], entry.performed_on)})
-        problems = Problems()
+            raise Invalid({"spec": _what_changed(stages, day)})
+        check_time(point.district, day, entry.performed_time, "performed_time", problems)
         with problems.under():
             judgement = evaluate(
-                point, spec, entry.card, entry.performed_on, entry.readings, copied=entry.copied
+                point, spec, entry.card, day, entry.readings, copied=entry.copied, amending=bool(original)
             )
         with problems.under():
             statement = self._statement(entry)
@@ -222,7 +244,7 @@ def _what_changed(stages: Sequence[Stage], day: date) -> Phrase:
     latest = max(bearing, key=lambda row: row.pk)
     if not latest.basis:
         return phrase("The point had other nominal data on that day. Check the entry again.")
-    parts = dict.fromkeys(PARTS.get(field, phrase("other data")) for field in latest.changes)
+    parts = dict.fromkeys(PARTS.get(field, phrase("other data")) for field in stated(latest.changes))
     cause = phrase(
         "The point has changed since this sheet was opened: %(parts)s (%(basis)s). Check the entry again."
     )
@@ -250,7 +272,7 @@ def _any_stored(ids: Sequence[UUID]) -> bool:
 
 
 def _any_changed(before: Mapping[int, Point], locked: Mapping[int, Point]) -> bool:
-    shaping = attrgetter("revision_count", "retired_on", "project", "planned_spec")
+    shaping = attrgetter("revision_count", "retired_on", "project", "planned_spec", "rewired_on")
     return any(shaping(point) != shaping(locked[pk]) for pk, point in before.items())
 
 
@@ -296,3 +318,33 @@ def _append(ledgers: Ledgers, draft: Judged, original: Entry | None, snapshot: S
         snapshot=snapshot,
     )
     return record
+
+
+def append_restated(
+    ledgers: Ledgers,
+    source: Entry,
+    *,
+    id: UUID,
+    card: int,
+    spec: Spec,
+    judgement: Judgement,
+    original: Entry | None,
+    **changed: object,
+) -> Record:
+    """A record that the product draws from another: done then and by the same people, with the same tools.
+
+    It amends `original`, if there is one. `changed` holds the other things that it says otherwise.
+    """
+    statement = {key: source.body[key] for key in STATED if key in source.body}
+    statement |= {"card": card, "amends": original and original.uuid, "reason": "", **changed}
+    entry = CheckEntry(
+        id=id,
+        point=ledgers.points[source.point_id],
+        card=card,
+        performed_on=source.day,
+        performed_time=source.moment,
+        readings=judgement.readings,
+        copied=source.copied,
+    )
+    draft = Judged(entry, spec, judgement, statement)
+    return _append(ledgers, draft, original, keep_snapshots([draft])[spec.digest])

@@ -1,16 +1,16 @@
 """Brings all that follows from a point's ledger up to date: due dates, defects and the point's own state."""
 
-import json
-from collections.abc import Sequence
-from datetime import datetime
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from maintenance.base.feed import note_changes
-from maintenance.checks.defects import follow_ledger
+from maintenance.checks.defects import follow_ledger, follow_retirement
 from maintenance.checks.due import rewrite_due_dates
 from maintenance.checks.history import PointHistory, histories_of
 from maintenance.checks.models import Entry, EntryType
+from maintenance.checks.outages import outages
 from maintenance.checks.placements import rewrite_placements
+from maintenance.checks.stays import Arrival, arrivals_of
 from maintenance.registry.models import Point
 
 BATCH = 200
@@ -25,46 +25,54 @@ def settle(points: Sequence[Point], *, refuse_doubles: bool = False, only_checks
     for start in range(0, len(points), BATCH):
         histories = histories_of(points[start : start + BATCH])
         if not only_checks:
-            _update_points(histories)
-            rewrite_placements(histories, refuse_doubles=refuse_doubles)
+            arrivals = arrivals_of(histories)
+            _update_points(histories, states_from_ledger(histories, arrivals))
+            rewrite_placements(histories, refuse_doubles=refuse_doubles, arrivals=arrivals)
+            follow_retirement([history.point for history in histories])
         rewrite_due_dates(histories)
         follow_ledger(histories)
 
 
-def states_from_ledger(histories: Sequence[PointHistory]) -> dict[int, dict[str, Any]]:
+def states_from_ledger(
+    histories: Sequence[PointHistory], arrivals: Mapping[int, Sequence[Arrival]] | None = None
+) -> dict[int, dict[str, Any]]:
     """By point: the values of those of its fields that follow from its ledger."""
-    states: dict[int, dict[str, Any]] = {
-        history.point.pk: {
-            "system": history.stages[-1].spec.system,
-            "kind": history.stages[-1].spec.kind,
-            "family": history.stages[-1].spec.family.value,
-            "most_loops": history.stages[-1].spec.most_loops,
-            "revision_count": sum(len(stage.revisions) for stage in history.stages),
-            "replaced_generators": {},
-            "switched_off_at": None,
-            "retired_on": None,
-        }
-        for history in histories
+    arrivals = arrivals or arrivals_of(histories)
+    states = {
+        history.point.pk: _of_nominal_data(history, arrivals[history.point.pk]) for history in histories
     }
-    entries = Entry.objects.filter(point__in=states, type__in=STATE_TYPES).standing().in_history_order()
-    for point_id, day, text in entries.values_list("point", "day", "text"):
-        state, body = states[point_id], json.loads(text)
-        if body["type"] == EntryType.RETIREMENT:
-            state["retired_on"] = day
-        elif body["type"] == EntryType.SWITCH_OFF:
-            state["switched_off_at"] = datetime.fromisoformat(body["at"])
-        elif body["type"] == EntryType.SWITCH_ON:
-            state["switched_off_at"] = None
-        elif body.get("serial"):
-            state["replaced_generators"][str(body["slot"])] = {
-                "serial": body["serial"],
-                "on": day.isoformat(),
-            }
+    retirements = Entry.objects.filter(point__in=states, type=EntryType.RETIREMENT).standing()
+    for point_id, day in retirements.values_list("point", "day"):
+        states[point_id]["retired_on"] = day
+    for outage in outages([history.point for history in histories]):
+        if outage.on is None:
+            states[outage.off.point_id]["switched_off_at"] = outage.since
     return states
 
 
-def _update_points(histories: Sequence[PointHistory]) -> None:
-    states, changed = states_from_ledger(histories), []
+def _of_nominal_data(history: PointHistory, arrivals: Sequence[Arrival]) -> dict[str, Any]:
+    spec, put_in = history.stages[-1].spec, [arrival.stay for arrival in arrivals if arrival.is_replacement]
+    standing = sum(len(stage.revisions) for stage in history.stages)
+    return {
+        "system": spec.system,
+        "kind": spec.kind,
+        "family": spec.family.value,
+        "most_loops": spec.most_loops,
+        "revision_count": standing + 2 * history.withdrawn_revisions,
+        "replaced_generators": {
+            str(stay.slot): {"serial": stay.serial, "on": str(stay.since)} for stay in put_in
+        },
+        "replacements": [
+            stay._asdict() | {"since": str(stay.since), "until": stay.until and str(stay.until)}
+            for stay in put_in
+        ],
+        "switched_off_at": None,
+        "retired_on": None,
+    }
+
+
+def _update_points(histories: Sequence[PointHistory], states: Mapping[int, dict[str, Any]]) -> None:
+    changed = []
     for point in (history.point for history in histories):
         if any(getattr(point, field) != value for field, value in states[point.pk].items()):
             vars(point).update(states[point.pk])

@@ -37,7 +37,14 @@ def data_grounds(user: User) -> dict[str, Any]:
     today = timezone.localdate()
     # With no date of manufacture, a generator is at least as old as its stay on the point.
     worn = Q(unit__life_ends_on__lte=today) | Q(since__lte=today - SERVICE_LIFE)
-    distorted = reduce(or_, (Q(record__text__contains=f'"key":"{key}"') for key in SHAPE_KEYS))
+    distorted = reduce(
+        or_,
+        (
+            Q(**{f"{path}__text__contains": f'"key":"{key}"'})
+            for key in SHAPE_KEYS
+            for path in ("record", "rechecks__record")
+        ),
+    )
     reported = worst_of_their_stations(CrewReport.objects.visible_to(user))
     mostly_modern = [district.pk for district in progress(user) if district.modern * 2 > district.total]
     return {

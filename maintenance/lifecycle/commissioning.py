@@ -3,19 +3,20 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
-from uuid import uuid4
 
-from django.db import transaction
+from django.db.models import Q
 
-from maintenance.accounts.audit import audit_line
+from maintenance.accounts.audit import audit_line, differences, snapshot
 from maintenance.accounts.models import Role, User
 from maintenance.accounts.rights import require
-from maintenance.checks.ledger import open_ledgers
+from maintenance.base.errors import Blocked
+from maintenance.checks.ledger import Ledgers, open_ledgers
 from maintenance.checks.models import Entry, EntryType, Outcome, Record
-from maintenance.checks.recording import CheckEntry, record_checks
+from maintenance.checks.voiding import append_void
+from maintenance.lifecycle.first_rows import append_rows, standing_rows
 from maintenance.norms import typed
 from maintenance.norms.cards import sheet_for
-from maintenance.norms.cards.commissioning import COMMISSIONING, RESISTANCES, STABLE, as_cards
+from maintenance.norms.cards.commissioning import COMMISSIONING, RESISTANCES, STABLE
 from maintenance.norms.problems import Invalid, Problems
 from maintenance.norms.spec import Spec
 from maintenance.norms.words import Phrase, phrase
@@ -83,39 +84,48 @@ def accept_point(*, by: User, point: Point, accepted_on: date, commission: Seque
         ]
     problems.raise_if_any()
 
-    with transaction.atomic():
-        with open_ledgers(by, [point.pk]) as ledgers:
-            point = ledgers.points[point.pk]
-            if not point.project or point.retired_on:
-                raise Invalid({"point": phrase("The point is not a project.")})
-            if owed := owed_before_acceptance(point):
-                raise Invalid({"point": owed[0].cause})
-            records = standing_checks(point, 5, COMMISSIONING)
-            if accepted_on < records[-1].day:
-                raise Invalid({"accepted_on": phrase("This is before the point's last check.")})
-            check = latest(records, COMMISSIONING)
-            assert check
-            point.project, point.commissioned_on = False, accepted_on
-            point.save()
-            ledgers.append(point.pk, EntryType.DETAILS, details_of(point))
-            body = {"accepted_on": accepted_on, "commission": members, "check": check.uuid}
-            entry: Entry = ledgers.append(point.pk, EntryType.ACCEPTANCE, body, day=accepted_on)
-            changes = {"project": [True, False], "commissioned_on": [None, accepted_on]}
-            audit_line(by, "changed", point, point.district_id, changes).save()
-        record_checks(by=by, entries=[_first_row(point, check, card) for card in (1, 4)])
+    with open_ledgers(by, [point.pk]) as ledgers:
+        point = ledgers.points[point.pk]
+        if not point.project or point.retired_on:
+            raise Invalid({"point": phrase("The point is not a project.")})
+        if owed := owed_before_acceptance(point):
+            raise Invalid({"point": owed[0].cause})
+        records = standing_checks(point, 5, COMMISSIONING)
+        check = latest(records, COMMISSIONING)
+        assert check
+        # Entered late, it may be followed by checks of card 5 that were made in service.
+        voltages = next(
+            r for r in records if r.card == 5 and r.outcome == Outcome.PASS and r.day >= check.day
+        )
+        if accepted_on < voltages.day:
+            raise Invalid({"accepted_on": phrase("This is before the point's last check.")})
+        _set_service(ledgers, point, project=False, commissioned_on=accepted_on)
+        body = {"accepted_on": accepted_on, "commission": members, "check": check.uuid}
+        entry: Entry = ledgers.append(point.pk, EntryType.ACCEPTANCE, body, day=accepted_on)
+        append_rows(ledgers, entry, check)
     return entry
 
 
-def _first_row(point: Point, check: Record, card: int) -> CheckEntry:
-    readings, fields = as_cards(check.spec, check.readings), sheet_for(check.spec, card).fields
-    return CheckEntry(
-        id=uuid4(),
-        point=point,
-        card=card,
-        performed_on=check.day,
-        performed_time=check.moment if check.body["performed_time"] else None,
-        readings={key: value for key, value in readings.items() if key in fields},
-        performed_by=[person["login"] or person["name"] for person in check.body["performed_by"]],
-        instruments=check.body["instruments"],
-        note=str(phrase("From the checks of section 2.")),
+def take_back_acceptance(ledgers: Ledgers, acceptance: Entry, reason: str) -> None:
+    """The point is a project again, without the rows that were copied from its §2."""
+    point, rows = ledgers.points[acceptance.point_id], standing_rows(acceptance)
+    of_service = Q(card__in=(1, 2, 3, 4, 6)) | Q(type=EntryType.PLANNED_TRIP)
+    later = point.entries.filter(of_service).exclude(pk__in=[row.pk for row in rows]).standing()
+    if blocking := list(later.in_history_order()):
+        raise Blocked(blocking)
+    for row in rows:
+        append_void(ledgers, row, reason)
+    # The entry just before the acceptance is the one that put the point into service.
+    as_project = point.entries.filter(type=EntryType.DETAILS, number__lt=acceptance.number - 1).latest(
+        "number"
     )
+    planned = as_project.body["commissioned_on"]
+    _set_service(ledgers, point, project=True, commissioned_on=planned and date.fromisoformat(planned))
+
+
+def _set_service(ledgers: Ledgers, point: Point, **values: object) -> None:
+    changes = differences(snapshot(point, values), values)
+    vars(point).update(values)
+    point.save()
+    ledgers.append(point.pk, EntryType.DETAILS, details_of(point))
+    audit_line(ledgers.by, "changed", point, point.district_id, changes).save()

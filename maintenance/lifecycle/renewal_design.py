@@ -9,6 +9,7 @@ from maintenance.norms import refit, typed
 from maintenance.norms.problems import Problems, Unreadable
 from maintenance.norms.spec import Spec
 from maintenance.norms.spec_input import MOST_ROUTES, read_spec
+from maintenance.norms.units import METRE
 from maintenance.norms.words import Phrase, phrase
 
 HOUSINGS = ("Н", "Ш")
@@ -29,7 +30,9 @@ def read_design(data: Mapping[str, Any], old: Spec) -> dict[str, Any]:
     with problems.at("loop_type"):
         clean["loop_type"] = typed.read_choice(data.get("loop_type"), refit.ROWS_BEHIND)
     with problems.at("shortest_route_m"):
-        clean["shortest_route_m"] = f"{typed.read_between(data.get('shortest_route_m'), 1, 10_000):f}"
+        clean["shortest_route_m"] = (
+            f"{typed.read_between(data.get('shortest_route_m'), 1, 10_000, METRE.spellings):f}"
+        )
     with problems.at("routes"):
         routes = [typed.read_mapping(route) for route in typed.read_list(data.get("routes"), MOST_ROUTES)]
         clean["routes"] = [
@@ -55,7 +58,7 @@ def read_design(data: Mapping[str, Any], old: Spec) -> dict[str, Any]:
 
 def _length(data: Mapping[str, Any], design: Mapping[str, Any], old: Spec) -> Decimal:
     if design["is_kept"]:
-        length, lengths = typed.read_number(data["kept_length_m"]), kept_lengths(old)
+        length, lengths = typed.read_number(data["kept_length_m"], METRE.spellings), kept_lengths(old)
         if length not in lengths.values():
             shown = tuple(
                 phrase("%(name)s: %(length)s m", name=name, length=m) for name, m in lengths.items()
@@ -63,7 +66,11 @@ def _length(data: Mapping[str, Any], design: Mapping[str, Any], old: Spec) -> De
             raise Unreadable(phrase("Choose one of: %(choices)s.", choices=shown))
         return length
     unified = refit.unified_length(design["loop_type"], Decimal(design["shortest_route_m"]))
-    length = unified if typed.is_blank(data.get("length_m")) else typed.read_number(data["length_m"])
+    length = (
+        unified
+        if typed.is_blank(data.get("length_m"))
+        else typed.read_number(data["length_m"], METRE.spellings)
+    )
     refit.check_new_length(length, unified, old.main_track)
     return length
 
@@ -84,7 +91,7 @@ def types_of(design: Mapping[str, Any]) -> list[int]:
     return sorted({refit.generator_type(route["message"]) for route in design["routes"]})
 
 
-def coded_spec(design: Mapping[str, Any], old: Spec, serials: tuple[str, ...] = ()) -> Spec:
+def coded_spec(design: Mapping[str, Any], old: Spec, serials: tuple[str | None, ...] = ()) -> Spec:
     """The point as the renewal leaves it. Its system stays: it is still counted as САУТ-Ц (§1.2.3)."""
     types = types_of(design)
     generators = [

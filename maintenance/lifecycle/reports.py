@@ -1,8 +1,10 @@
 """Crews' reports: entering one, and its investigation."""
 
 import re
+from collections.abc import Mapping
 from datetime import date, time
 from decimal import Decimal
+from typing import Any
 from uuid import UUID, uuid4
 
 from django.db import transaction
@@ -10,20 +12,24 @@ from django.db import transaction
 from maintenance.accounts.audit import audit_line, differences, snapshot
 from maintenance.accounts.models import District, Role, User
 from maintenance.accounts.rights import require
-from maintenance.base.errors import Conflict
+from maintenance.base.errors import Blocked, Conflict
 from maintenance.base.keys import search_key
+from maintenance.checks.evaluate import check_time
 from maintenance.checks.ledger import ID_TAKEN
 from maintenance.checks.mending import open_defect
+from maintenance.checks.models import DefectState
 from maintenance.lifecycle.models import CrewReport
 from maintenance.lifecycle.models.reports import ReportCause, Severity
 from maintenance.norms import typed
 from maintenance.norms.problems import Invalid, Problems
+from maintenance.norms.units import KILOMETRE
 from maintenance.norms.words import phrase
 from maintenance.registry.models import Point
 
 NEAR_KM = 2
 MOST_SUGGESTED = 6
 FINDINGS = ("point", "cause", "conclusion")
+TOLD = ("day", "time", "train", "locomotive", "signal", "km", "description", "severity")
 OTHER_DISTRICT = phrase("This point belongs to another district.")
 
 
@@ -52,35 +58,80 @@ def enter_report(
     """Also tells whether the report is new, or was sent before."""
     require(by, Role.MECHANIC, district.pk)
     problems = Problems()
-    stated: dict[str, object] = {"district": district, "time": time}
-    with problems.at("day"):
-        stated["day"] = typed.read_past_date(day, district.today())
-    for field, text, longest in (
-        ("train", train, 20),
-        ("locomotive", locomotive, 60),
-        ("description", description, 1800),
-    ):
-        with problems.at(field):
-            stated[field] = typed.read_text(text, longest, lines=field == "description")
-    with problems.at("signal"):
-        stated["signal"] = typed.read_text(signal, 100, required=False)
-        if not stated["signal"] and typed.is_blank(km):
-            problems["signal"] = phrase("Give the signal or the kilometre.")
-    with problems.at("km"):
-        stated["km"] = "" if typed.is_blank(km) else f"{typed.read_between(km, 0, 99_999):f}"
-    with problems.at("severity"):
-        stated["severity"] = typed.read_choice(severity, Severity.values)
+    told = {"day": day, "time": time, "train": train, "locomotive": locomotive, "signal": signal, "km": km}
+    stated = _read(district, told | {"description": description, "severity": severity}, problems)
     if point and point.district_id != district.pk:
         problems["point"] = OTHER_DISTRICT
     problems.raise_if_any()
+    stated["district"] = district
     rest = {"point": point, "entered_by": by, "locomotive_key": locomotive_key(locomotive)}
     with transaction.atomic():
-        report, is_new = CrewReport.objects.get_or_create(uuid=id, defaults=stated | rest)
+        report, is_new = CrewReport.with_withdrawn.get_or_create(uuid=id, defaults=stated | rest)
         if any(getattr(report, field) != value for field, value in stated.items()):
             raise Conflict({"id": ID_TAKEN})
         if is_new:
             audit_line(by, "created", report, district.pk).save()
     return report, is_new
+
+
+def _read(district: District, told: Mapping[str, Any], problems: Problems) -> dict[str, Any]:
+    """The clean values of `TOLD`."""
+    stated = {"time": told["time"]}
+    with problems.at("day"):
+        stated["day"] = typed.read_past_date(told["day"], district.today())
+        check_time(district, stated["day"], told["time"], "time", problems)
+    for field, longest in (("train", 20), ("locomotive", 60), ("description", 1800)):
+        with problems.at(field):
+            stated[field] = typed.read_text(told[field], longest, lines=field == "description")
+    with problems.at("signal"):
+        stated["signal"] = typed.read_text(told["signal"], 100, required=False)
+        if not stated["signal"] and typed.is_blank(told["km"]):
+            problems["signal"] = phrase("Give the signal or the kilometre.")
+    with problems.at("km"):
+        km = told["km"]
+        stated["km"] = (
+            "" if typed.is_blank(km) else f"{typed.read_between(km, 0, 99_999, KILOMETRE.spellings):f}"
+        )
+    with problems.at("severity"):
+        stated["severity"] = typed.read_choice(told["severity"], Severity.values)
+    return stated
+
+
+def role_to_correct(user: User, report: CrewReport) -> Role:
+    return Role.MECHANIC if report.entered_by_id == user.pk else Role.SUPERVISOR
+
+
+def _locked(report: CrewReport) -> CrewReport:
+    locked = CrewReport.with_withdrawn.select_for_update().get(pk=report.pk)
+    if not CrewReport.objects.filter(pk=report.pk).exists():
+        raise Conflict({"voids": phrase("This entry has already been amended or voided.")})
+    return locked
+
+
+@transaction.atomic
+def correct_report(*, by: User, report: CrewReport, reason: str, **changed: object) -> CrewReport:
+    """`changed` holds any of `TOLD`. The trail keeps what the report said before."""
+    require(by, role_to_correct(by, report), report.district_id)
+    report, problems = _locked(report), Problems()
+    before = snapshot(report, TOLD)
+    stated = _read(report.district, before | changed, problems)
+    with problems.at("reason"):
+        reason = typed.read_text(reason, 500)
+    problems.raise_if_any()
+    if changes := differences(before, stated):
+        vars(report).update(stated, locomotive_key=locomotive_key(stated["locomotive"]))
+        report.save()
+        audit_line(by, "changed", report, report.district_id, changes | {"reason": [None, reason]}).save()
+    return report
+
+
+def withdraw_report(*, by: User, report: CrewReport, reason: str) -> None:
+    """For `withdrawing.withdraw`, which stores the mark. A defect that was mended was real, and stays."""
+    require(by, role_to_correct(by, report), report.district_id)
+    report = _locked(report)
+    if report.defect and report.defect.state == DefectState.OPEN:
+        raise Blocked([report.defect])
+    audit_line(by, "withdrawn", report, report.district_id, {"reason": [None, reason]}).save()
 
 
 def investigate(
@@ -105,7 +156,8 @@ def investigate(
         problems["point"] = phrase("Choose the point that is at fault.")
     problems.raise_if_any()
     with transaction.atomic():
-        report = CrewReport.objects.select_for_update().get(pk=report.pk)
+        report = _locked(report)
+        report.defect = report.standing_defect
         if report.defect and report.point != point:
             raise Invalid({"point": phrase("A defect is already opened on the point that was chosen.")})
         before = snapshot(report, FINDINGS)

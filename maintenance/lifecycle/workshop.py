@@ -12,10 +12,15 @@ from django.utils import timezone
 from maintenance.accounts.audit import audit_line
 from maintenance.accounts.models import District, Role, User
 from maintenance.accounts.rights import require
+from maintenance.base.doubts import question
 from maintenance.base.errors import Conflict
 from maintenance.base.keys import search_key
 from maintenance.checks.ledger import FORMAT, ID_TAKEN, canonical, chained
+from maintenance.checks.voiding import ALREADY, read_reason
 from maintenance.lifecycle.models import BenchNorm, UnitEntry
+from maintenance.lifecycle.models.workshop import ENTRY_TYPES as ENTRY_TYPES
+from maintenance.lifecycle.models.workshop import MOVES as MOVES
+from maintenance.lifecycle.models.workshop import VOID
 from maintenance.norms import typed, units
 from maintenance.norms.judge import judge
 from maintenance.norms.problems import Invalid, Problems, Unreadable
@@ -29,17 +34,8 @@ from maintenance.registry.units import refresh_dates, unit_key, why_not_free
 
 MOST_NORMS = 40
 LARGEST = 10**9 - 1
+ALREADY_HAS = phrase("The district already has %(unit)s.")
 ANSWERS = {True: phrase("Yes"), False: phrase("No")}
-# What can be entered besides a bench check.
-MOVES = {
-    "repair": phrase("Taken in for repair"),
-    "stock": phrase("Put into stock"),
-    "written_off": phrase("Written off"),
-    "code_written": phrase("Code written anew"),
-    "made": phrase("Date of manufacture"),
-    "checked": phrase("Bench check, from the paper journal"),
-}
-ENTRY_TYPES = MOVES | {"bench": phrase("Bench check")}
 
 
 def add_unit(*, by: User, district: District, kind: str, model: str, serial: str) -> Unit:
@@ -47,21 +43,35 @@ def add_unit(*, by: User, district: District, kind: str, model: str, serial: str
     unit, problems = Unit(district=district), Problems()
     with problems.at("kind"):
         unit.kind = typed.read_choice(kind, UnitKind.values)
-    with problems.at("model"):
-        unit.model = typed.read_text(read_name(model), 60)
-        if (kind == UnitKind.GENERATOR) != (family_of(unit.model) is not None):
-            raise Unreadable(phrase("A generator's model, and no other, begins with ГПУ, ГПП or ГП."))
-    with problems.at("serial"):
-        unit.serial = typed.read_text(read_name(serial), 40)
+    with problems.under():
+        unit.model, unit.serial = read_identity(kind, model, serial)
     problems.raise_if_any()
     unit.search_key = unit_key(unit.model, unit.serial)
     try:
         with transaction.atomic():
+            # One that a mistyped entry once named is now real.
+            unit.pk = (
+                district.units.filter(search_key=unit.search_key, withdrawn=True)
+                .values_list("pk", flat=True)
+                .first()
+            )
             unit.save()
             audit_line(by, "created", unit, district.pk).save()
     except IntegrityError:
-        raise Invalid({"serial": phrase("The district already has %(unit)s.", unit=str(unit))}) from None
+        raise Invalid({"serial": ALREADY_HAS.given(unit=str(unit))}) from None
     return unit
+
+
+def read_identity(kind: str, model: str, serial: str) -> tuple[str, str]:
+    problems = Problems()
+    with problems.at("model"):
+        model = typed.read_text(read_name(model), 60)
+        if (kind == UnitKind.GENERATOR) != (family_of(model) is not None):
+            raise Unreadable(phrase("A generator's model, and no other, begins with ГПУ, ГПП or ГП."))
+    with problems.at("serial"):
+        serial = typed.read_text(read_name(serial), 40)
+    problems.raise_if_any()
+    return model, serial
 
 
 def norms_of(unit: Unit) -> list[BenchNorm]:
@@ -84,7 +94,7 @@ def set_norms(*, by: User, unit: Unit, rows: Sequence[Mapping[str, object]]) -> 
             norm.unit = typed.read_text(row.get("unit"), 20, required=False)
         for limit in (limit for limit in ("least", "most") if not typed.is_blank(row.get(limit))):
             with problems.at(f"rows.{index}.{limit}"):
-                setattr(norm, limit, f"{typed.read_number(row[limit]):f}")
+                setattr(norm, limit, f"{typed.read_number(row[limit], units.spellings_of(norm.unit)):f}")
         if norm.least and norm.most and Decimal(norm.least) > Decimal(norm.most):
             problems[f"rows.{index}.most"] = phrase("The upper limit is below the lower one.")
         norms.append(norm)
@@ -106,7 +116,7 @@ def bench_sheet(norms: Sequence[Mapping[str, Any]]) -> Sheet:
 def _bench_fields(norms: Sequence[Mapping[str, Any]]) -> Iterator[Field]:
     for number, norm in enumerate(norms, start=1):
         label, limits = verbatim(norm["parameter"]), Range(norm["least"] or None, norm["most"] or None)
-        unit = units.Unit(verbatim(norm["unit"]), (norm["unit"].lower(),), -LARGEST, LARGEST)
+        unit = units.Unit(verbatim(norm["unit"]), units.spellings_of(norm["unit"]), -LARGEST, LARGEST)
         is_measured = norm["least"] or norm["most"]
         yield (
             Measurement(f"p{number}", label, unit, limits)
@@ -168,8 +178,29 @@ def move_unit(*, by: User, id: UUID, unit: Unit, type: str, day: date, note: str
     return _append(by, id, unit, type, day, note, {})
 
 
+def role_to_void(user: User, entry: UnitEntry) -> Role:
+    """A mechanic withdraws what he typed. A write-off, or its undoing, is a supervisor's whoever typed it."""
+    is_own = entry.body["entered_by"]["login"] == user.login
+    return Role.MECHANIC if is_own and entry.type != Condition.WRITTEN_OFF else Role.SUPERVISOR
+
+
+def void_unit_entry(*, by: User, id: UUID, entry: UnitEntry, reason: str) -> UnitEntry:
+    require(by, role_to_void(by, entry), entry.unit.district_id)
+    if entry.type == VOID:
+        raise Invalid({"voids": phrase("A withdrawal cannot be withdrawn. Make the entry again.")})
+    body = {"voids": entry.uuid, "reason": read_reason(reason)}
+    return _append(by, id, entry.unit, VOID, entry.unit.district.today(), "", body, replaces=entry)
+
+
 def _append(
-    by: User, id_: UUID, unit: Unit, type_: str, day: date, note: str, body: Mapping[str, object]
+    by: User,
+    id_: UUID,
+    unit: Unit,
+    type_: str,
+    day: date,
+    note: str,
+    body: Mapping[str, object],
+    replaces: UnitEntry | None = None,
 ) -> UnitEntry:
     problems = Problems()
     with problems.at("day"):
@@ -182,26 +213,58 @@ def _append(
         # The lock under which a generator is put on a point, too.
         District.objects.select_for_update(no_key=True).get(pk=unit.district_id)
         if stored := UnitEntry.objects.filter(uuid=id_).first():
-            if canonical({key: stored.body.get(key) for key in stated}) != canonical(stated):
+            # A withdrawal is dated by its arrival, which may be another day for a resend.
+            said = {key: value for key, value in stated.items() if key != "day" or not replaces}
+            if canonical({key: stored.body.get(key) for key in said}) != canonical(said):
                 raise Conflict({"id": ID_TAKEN})
             return stored
-        if type_ in Condition.values and (cause := why_not_free(unit)):
-            raise Invalid({"type": cause})
+        if replaces and UnitEntry.objects.filter(replaces=replaces).exists():
+            raise Conflict({"voids": ALREADY})
+        unit.refresh_from_db()
+        _check_move(unit, type_, day)
         last = unit.entries.order_by("number").last()
-        entry = UnitEntry(uuid=id_, unit=unit, type=type_, day=day, number=last.number + 1 if last else 1)
+        entry = UnitEntry(uuid=id_, unit=unit, type=type_, day=day, replaces=replaces)
+        entry.number = last.number + 1 if last else 1
         signed = {"number": entry.number, "entered_by": by.signature(), "entered_at": timezone.now()}
         entry.text = canonical({"format": FORMAT, **stated, **signed})
         entry.hash, entry.is_new = chained(last.hash if last else "", entry.text), True
         entry.save()
-        state = state_from(unit.entries.order_by("day", "number"))
-        vars(unit).update(state)
-        Unit.objects.filter(pk=unit.pk).update(**state)
-        refresh_dates([unit])
+        was_written_off = unit.condition == Condition.WRITTEN_OFF
+        follow_entries(unit)
+        if was_written_off != (unit.condition == Condition.WRITTEN_OFF):
+            require(by, Role.SUPERVISOR, unit.district_id)
+            if not was_written_off and (cause := why_not_free(unit)):
+                raise Conflict({"voids" if replaces else "type": cause})
     return entry
 
 
+def _check_move(unit: Unit, type_: str, day: date) -> None:
+    problems = Problems()
+    if type_ in Condition.values:
+        # What befell it before its installation can still be entered; a write-off cannot have.
+        if cause := why_not_free(unit, None if type_ == Condition.WRITTEN_OFF else day):
+            raise Invalid({"type": cause})
+        for place in unit.placements.filter(since__lt=day, until__gt=day).select_related("point__station"):
+            cause = phrase(
+                "It stood at %(point)s until %(day)s.", point=place.point.full_name, day=place.until
+            )
+            question(problems, "day", "unit_in_place", cause)
+    if type_ not in ("made", VOID) and unit.made_on and day < unit.made_on:
+        cause = phrase("%(day)s is before the unit was made, on %(made)s.", day=day, made=unit.made_on)
+        question(problems, "day", "before_manufacture", cause)
+    problems.raise_if_any()
+
+
+def follow_entries(unit: Unit) -> None:
+    """Brings the unit's state level with its ledger. The caller holds its district's lock."""
+    state = state_from(unit.entries.standing().order_by("day", "number")) | {"withdrawn": False}
+    vars(unit).update(state)
+    Unit.objects.filter(pk=unit.pk).update(**state)
+    refresh_dates([unit])
+
+
 def state_from(entries: Any) -> dict[str, Any]:
-    """What a unit's entries, in the order of their days, say of it."""
+    """What a unit's standing entries, in the order of their days, say of it."""
     state: dict[str, Any] = {"condition": Condition.STOCK.value, "bench_failed": False}
     state |= dict.fromkeys(("made_on", "checked_on", "code_written_on"))
     made_number = 0
@@ -215,6 +278,8 @@ def state_from(entries: Any) -> dict[str, Any]:
         elif entry.type in ("bench", "checked"):
             state["bench_failed"] = entry.body.get("verdict") == "fail"
             state["checked_on"] = state["checked_on"] if state["bench_failed"] else entry.day
+            if state["condition"] == Condition.REPAIR and not state["bench_failed"]:
+                state["condition"] = Condition.STOCK.value
     return state
 
 
@@ -223,12 +288,16 @@ def ledger_faults() -> Iterator[str]:
     for unit in Unit.objects.exclude(entries=None, checked_on=None).prefetch_related("entries").iterator(500):
         previous = ""
         entries = sorted(unit.entries.all(), key=lambda entry: entry.number)
+        uuids: dict[int | None, str] = {entry.pk: str(entry.uuid) for entry in entries}
         for number, entry in enumerate(entries, start=1):
-            if entry.number != number or chained(previous, entry.text) != entry.hash:
+            is_whole = entry.number == number and chained(previous, entry.text) == entry.hash
+            if not is_whole or uuids.get(entry.replaces_id) != entry.body.get("voids"):
                 yield f"Unit {unit}: entry {number} was altered, removed or reordered."
                 break
             previous = entry.hash
         else:
-            state = state_from(sorted(entries, key=lambda entry: entry.day))
+            voided = {entry.replaces_id for entry in entries}
+            standing = [entry for entry in entries if entry.type != VOID and entry.pk not in voided]
+            state = state_from(sorted(standing, key=lambda entry: entry.day))
             if any(getattr(unit, field) != value for field, value in state.items()):
                 yield f"Unit {unit}: its state differs from its history."

@@ -1,6 +1,6 @@
 """Due dates, as a pure function of a point's history."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, time
 from itertools import pairwise
@@ -35,6 +35,8 @@ CARDS_DUE_AFTER = {
     "card1": (4, 5),
     "card6": (5,),
 }
+# The causes that a revision gives.
+REVISED = ("lengths", "coding")
 REASONS = {
     "period": phrase("%(months)s mo. after the check of %(day)s"),
     "commissioning": phrase("%(months)s mo. after commissioning on %(day)s"),
@@ -98,6 +100,8 @@ class History:
     checks: Sequence[Check] = ()
     causes: Sequence[Cause] = ()
     periods: Mapping[int, Sequence[PeriodChange]] = field(default_factory=dict)
+    # The passes whose readings do not pass under the nominal data that their day has since been given.
+    outdated: Collection[Moment] = ()
 
 
 @dataclass(frozen=True)
@@ -121,14 +125,14 @@ def _due_date(history: History, card: int, causes: Sequence[Cause]) -> DueDate |
     checks = [check for check in history.checks if check.card == card]
     if card in history.last_checked:
         checks.append(Check(end_of(history.last_checked[card]), card, passed=True))
-    last_pass = max((check.at for check in checks if check.passed), default=None)
-    last_passed_on = last_pass.day if last_pass else None
+    passes = sorted((check for check in checks if check.passed), reverse=True)
+    last_passed_on = passes[0].at.day if passes else None
     failed = bool(checks) and not max(checks).passed
 
     candidates = [
         DueDate(cause.at.day, cause.reason, cause.at.day, None, failed, last_passed_on)
         for cause in causes
-        if card in CARDS_DUE_AFTER[cause.reason] and (last_pass is None or cause.at > last_pass)
+        if card in CARDS_DUE_AFTER[cause.reason] and not any(clears(history, one, cause) for one in passes)
     ]
     start = max(filter(None, [last_passed_on, history.commissioned_on]), default=None)
     if card in PERIOD_MONTHS and start:
@@ -142,6 +146,11 @@ def _due_date(history: History, card: int, causes: Sequence[Cause]) -> DueDate |
         reason = "unknown" if card in PERIOD_MONTHS else "failed"
         return DueDate(None, reason, None, None, failed, last_passed_on)
     return None
+
+
+def clears(history: History, check: Check, cause: Cause) -> bool:
+    """Whether this pass of a card answers a cause that made the card due."""
+    return check.at >= cause.at and not (cause.reason in REVISED and check.at in history.outdated)
 
 
 def period_end(start: date, months: int, changes: Iterable[PeriodChange]) -> tuple[date, int]:

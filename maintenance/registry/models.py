@@ -9,7 +9,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from maintenance.accounts.models import Crew, District, User
-from maintenance.base.models import AppendOnly
+from maintenance.base.models import AppendOnly, is_withdrawn
 from maintenance.base.named import Named
 from maintenance.base.scope import ScopedQuerySet
 from maintenance.norms.spec import KINDS, SYSTEMS, Spec, stored_spec
@@ -56,6 +56,8 @@ class Point(Named):
     project = models.BooleanField(_("Project"), default=False)
     # During a renewal, the nominal data that the point will have, as `Spec.text`.
     planned_spec = models.TextField(blank=True, editable=False)
+    # The day from which the generators of `planned_spec` stand on the point.
+    rewired_on = models.DateField(null=True, editable=False)
 
     # These follow from the ledger, and only `checks` writes them.
     system = models.CharField(_("System"), max_length=8, editable=False)
@@ -65,9 +67,12 @@ class Point(Named):
     family = models.CharField(max_length=16, blank=True, editable=False)
     # Positions of the outer loop or of the inner one, whichever has more.
     most_loops = models.PositiveSmallIntegerField(default=0, editable=False)
+    # Rises with each revision, and with each that is withdrawn.
     revision_count = models.PositiveIntegerField(default=0, editable=False)
     # {slot: {"serial": text, "on": ISO date}} of the latest replacement in each slot.
     replaced_generators = models.JSONField(default=dict, editable=False)
+    # {slot, model, serial, since, until} of each generator that a replacement put in: see `installed_on`.
+    replacements = models.JSONField(default=list, editable=False)
     switched_off_at = models.DateTimeField(null=True, editable=False)
     retired_on = models.DateField(null=True, editable=False)
 
@@ -100,6 +105,11 @@ class Point(Named):
         return {int(card): date.fromisoformat(day) for card, day in self.last_checked.items()}
 
 
+class StandingRevisions(models.Manager["Revision"]):
+    def get_queryset(self) -> models.QuerySet["Revision"]:
+        return super().get_queryset().filter(~is_withdrawn())
+
+
 class Revision(AppendOnly):
     """A dated, signed change of nominal data. The point's ledger has an entry with the same `uuid`."""
 
@@ -114,6 +124,10 @@ class Revision(AppendOnly):
     # The signer's name and position on the day.
     signature = models.JSONField()
     signed_at = models.DateTimeField(default=timezone.now)
+
+    # The default, so that `point.revisions` never holds a withdrawn one.
+    objects = StandingRevisions()
+    with_withdrawn = models.Manager["Revision"]()
 
 
 class SpecSnapshot(AppendOnly):
@@ -159,6 +173,8 @@ class Unit(models.Model):
     bench_due_on = models.DateField(null=True)
     life_ends_on = models.DateField(null=True)
     rewrite_due_on = models.DateField(null=True)
+    # Known only from a point's entry that was since withdrawn or corrected: no list shows it.
+    withdrawn = models.BooleanField(default=False)
 
     objects = ScopedQuerySet["Unit"].as_manager()
 

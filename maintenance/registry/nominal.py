@@ -8,8 +8,11 @@ from itertools import groupby
 
 from maintenance.norms.cards.commissioning import COMMISSIONING, RESISTANCES
 from maintenance.norms.revisions import folded
-from maintenance.norms.spec import Spec, stored_spec
+from maintenance.norms.spec import Spec, family_of, stored_spec
 from maintenance.registry.models import Point, Revision
+
+# What a coded point is checked by between its rewiring and the renewal's completion.
+CARDS_OF_THE_WORK = (1, 4, 5)
 
 
 @dataclass(frozen=True)
@@ -48,34 +51,40 @@ def spec_on(point: Point, day: date) -> Spec:
     return stage_on(stages_of(point), day).spec
 
 
+def is_rewired(point: Point, day: date) -> bool:
+    """Whether a renewal that is not complete yet had put in its generators by this day."""
+    return bool(point.planned_spec) and (point.rewired_on or date.max) <= day
+
+
 def sheets_of(point: Point, spec: Spec) -> tuple[int, ...]:
     """The cards that can be filled in on the point, with the sheets of §2 where those are."""
     if point.project:
         return COMMISSIONING, RESISTANCES, 5
-    return (*spec.cards, COMMISSIONING, RESISTANCES) if point.planned_spec else spec.cards
+    if point.planned_spec:
+        return *sorted({*spec.cards, *CARDS_OF_THE_WORK}), COMMISSIONING, RESISTANCES
+    return spec.cards
 
 
 def spec_for(point: Point, card: int, day: date, stages: list[Stage] | None = None) -> Spec:
-    """What a sheet is judged against. During a renewal, §2 goes by what the point is becoming."""
-    if point.planned_spec and card in (COMMISSIONING, RESISTANCES):
+    """What a sheet is judged against. After a rewiring, that is what the point is becoming."""
+    is_section_2 = point.planned_spec and card in (COMMISSIONING, RESISTANCES)
+    if is_section_2 or (card in CARDS_OF_THE_WORK and is_rewired(point, day)):
         return stored_spec(point.planned_spec)
     return stage_on(stages or stages_of(point), day).spec
 
 
 def installed_on(point: Point, day: date) -> Spec:
-    """The nominal data of the day, with the serial numbers of generators that were replaced since.
+    """The nominal data of the day, with the models and serial numbers that replacements had put in.
 
     For showing and editing. A replacement changes no sheet, so judging goes by `spec_on`.
     """
-    spec = spec_on(point, day)
-    listed = [
-        row.effective_on for row in point.revisions.all() if row.effective_on and "generators" in row.changes
-    ]
-    listed_on = max((since for since in listed if since <= day), default=date.min)
-    serials = {
-        int(slot): replacement["serial"]
-        for slot, replacement in point.replaced_generators.items()
-        if listed_on <= date.fromisoformat(replacement["on"]) <= day
+    spec, iso = spec_on(point, day), day.isoformat()
+    put_in = {
+        stay["slot"]: {"model": stay["model"], "serial": stay["serial"]}
+        for stay in point.replacements
+        if stay["since"] <= iso and (stay["until"] is None or iso < stay["until"])
+        # During a renewal the nominal data are still those of the old generators.
+        if family_of(stay["model"]) is spec.family
     }
-    generators = tuple(replace(unit, serial=serials.get(unit.slot, unit.serial)) for unit in spec.generators)
+    generators = tuple(replace(unit, **put_in.get(unit.slot, {})) for unit in spec.generators)
     return replace(spec, generators=generators)

@@ -21,6 +21,11 @@ def past_a_deadline() -> Q:
 
 def units_of(user: User) -> QuerySet[Any]:
     """Each has `state`, `place`, `late` (past one of its deadlines) and `doubled` (stands in two places)."""
+    return units_ever_named(user).filter(withdrawn=False)
+
+
+def units_ever_named(user: User) -> QuerySet[Any]:
+    """As `units_of`, with the withdrawn ones: their addresses still open."""
     standing = Placement.objects.filter(unit=OuterRef("pk"), until=None)
     elsewhere = Placement.objects.filter(unit=OuterRef("unit"), until=None).exclude(pk=OuterRef("pk"))
     places = standing.annotate(name=Concat("point__station__name", Value(", "), "point__name")).order_by("pk")

@@ -59,9 +59,13 @@ def warnings_for(unit: Unit, day: date) -> list[dict[str, str]]:
     return [{"code": str(code), "unit": str(unit)} for code, is_so in holds.items() if is_so]
 
 
-def why_not_free(unit: Unit) -> Phrase | None:
-    """The refusal to move a unit that still stands on a point; None if it stands on none."""
-    place = unit.placements.filter(until=None).select_related("point__station").first()
+def why_not_free(unit: Unit, day: date | None = None) -> Phrase | None:
+    """The refusal to move a unit that still stands on a point; None if it stands on none.
+
+    With a `day`, a place to which it came later is no hindrance.
+    """
+    places = unit.placements.filter(until=None).select_related("point__station")
+    place = (places.exclude(since__gt=day) if day else places).first()
     if place is None:
         return None
     return phrase("It stands at %(point)s. Enter its replacement there first.", point=place.point.full_name)

@@ -1,5 +1,6 @@
 from uuid import UUID
 
+from django.db.models import QuerySet
 from django.http import HttpResponseBase
 from django.urls import path, reverse
 from django_filters import CharFilter, ChoiceFilter
@@ -12,7 +13,7 @@ from rest_framework.response import Response
 
 from maintenance.base.attachments import EXTENSIONS
 from maintenance.base.models import Attachment
-from maintenance.checks.attaching import attach
+from maintenance.checks.attaching import attach, attachments_of
 from maintenance.norms.problems import Invalid
 from sautops.api.base import NOT_YOURS, Body, Endpoint, Json, Shape, client_id, describe, describe_list
 from sautops.listing import Column, Filters, Listing
@@ -22,13 +23,19 @@ from sautops.web.attachments import file_response
 
 class AttachmentFilters(Filters):
     subject_type = ChoiceFilter(choices=[(name, name) for name in ATTACHMENT_SUBJECTS])
-    subject_id = CharFilter(max_length=64)
+    subject_id = CharFilter(max_length=64, method="of_subject")
+
+    def of_subject(self, rows: QuerySet[Attachment], name: str, id_: str) -> QuerySet[Attachment]:
+        """An amendment has the files of the entries that it replaces."""
+        found = (attachment_subject(self.user, type_, id_) for type_ in ("record", "event"))
+        entry = next(filter(None, found), None)
+        return rows.filter(pk__in=attachments_of(entry)) if entry else rows.filter(subject_id=id_)
 
 
 ATTACHMENTS = Listing(
     name="attachments",
     title="",
-    rows=Attachment.objects.visible_to,
+    rows=lambda user: Attachment.objects.visible_to(user).standing(),
     filters=AttachmentFilters,
     columns=[Column("added", "", "added_at", sort=["pk"])],
     sort="added",

@@ -1,4 +1,6 @@
+from contextlib import suppress
 from datetime import date
+from uuid import UUID
 
 from django.http import Http404
 from django.urls import path
@@ -9,13 +11,13 @@ from rest_framework.response import Response
 
 from maintenance.accounts.models import Role
 from maintenance.checks.blank import blank_sheet, days_of_sheet, last_passed
-from maintenance.checks.evaluate import evaluate
+from maintenance.checks.evaluate import applies, evaluate, spec_to_judge
+from maintenance.checks.models import Entry, Record
 from maintenance.norms import typed
 from maintenance.norms.cards import sheet_for
 from maintenance.norms.problems import Problems
 from maintenance.norms.spec import Spec
 from maintenance.registry.models import Point
-from maintenance.registry.nominal import sheets_of, spec_for
 from sautops.api.base import Body, Endpoint, Shape, describe
 from sautops.api.records import FindingData, Readings
 from sautops.lookup import point_or_404
@@ -58,9 +60,11 @@ class Verdict(Shape):
     findings = FindingData(many=True)
 
 
-def spec_with_card(point: Point, card: int, day: date) -> Spec:
-    spec = spec_for(point, card, day)
-    if card not in sheets_of(point, spec):
+def spec_with_card(
+    point: Point, card: int, day: date, readings: object = None, original: Entry | None = None
+) -> Spec:
+    spec = spec_to_judge(point, card, day, readings=readings, original=original)
+    if not applies(point, spec, card, amending=original is not None):
         raise Http404
     return spec
 
@@ -70,14 +74,24 @@ class CardSheet(Endpoint):
         "A card's sheet for a point",
         {200: SheetData},
         name="read_sheet",
-        parameters=[OpenApiParameter("on", date, description="The day of the check: today unless given.")],
+        parameters=[
+            OpenApiParameter("on", date, description="The day of the check: today unless given."),
+            OpenApiParameter("amends", UUID, description="The record that is being corrected on this sheet."),
+        ],
     )
     def get(self, request: Request, pk: int, card: int) -> Response:
         point, problems = point_or_404(self.user, pk), Problems()
         with problems.at("on"):
             day = typed.read_date(request.GET.get("on") or point.district.today())
         problems.raise_if_any()
-        sheet = blank_sheet(spec_with_card(point, card, day), card, last_passed(point, card, day))
+        original = None
+        with suppress(ValueError):
+            original = Record.objects.filter(
+                point=point, card=card, uuid=UUID(request.GET.get("amends", ""))
+            ).first()
+        sheet = blank_sheet(
+            spec_with_card(point, card, day, original=original), card, last_passed(point, card, day)
+        )
         return Response(sheet | days_of_sheet(point, day))
 
 
@@ -87,7 +101,7 @@ class Evaluation(Endpoint):
     @describe("Judge readings without storing them", {200: Verdict}, FilledSheet, name="evaluate")
     def post(self, request: Request, pk: int, card: int) -> Response:
         point, data = point_or_404(self.user, pk), self.read(FilledSheet)
-        spec = spec_with_card(point, card, data["performed_on"])
+        spec = spec_with_card(point, card, data["performed_on"], data["readings"])
         judgement = evaluate(point, spec, card, data["performed_on"], data["readings"])
         findings = [finding.describe(sheet_for(spec, card)) for finding in judgement.findings]
         return Response({"verdict": judgement.verdict, "findings": findings})

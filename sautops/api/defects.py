@@ -23,7 +23,7 @@ from sautops.api.base import (
     describe_list,
 )
 from sautops.lookup import defect_or_404
-from sautops.web.defects import DEFECTS
+from sautops.web.defects import DEFECTS, point_of_defect
 
 
 class DefectDetails(Body):
@@ -61,6 +61,10 @@ class DefectData(Shape):
     opened_on = serializers.DateField()
     closed_on = serializers.DateField(allow_null=True)
     closing_record = serializers.UUIDField(allow_null=True)
+    closing = serializers.UUIDField(
+        allow_null=True, help_text="Of a closing by hand, for `entries/UUID/void/`."
+    )
+    merged_into = serializers.UUIDField(allow_null=True, help_text="The defect that follows this failure.")
     responsible = serializers.CharField(allow_null=True)
     deadline = serializers.DateField(allow_null=True)
     cause = serializers.CharField()
@@ -77,6 +81,8 @@ def defect_json(defect: Defect) -> Json:
         "record": defect.record and defect.record.uuid,
         "card": defect.record and defect.record.card,
         "closing_record": defect.closing_record and defect.closing_record.uuid,
+        "closing": defect.closing_uuid,
+        "merged_into": defect.merged_into and defect.merged_into.uuid,
         "responsible": defect.responsible and defect.responsible.login,
         **{field: getattr(defect, field) for field in plain},
     }
@@ -107,6 +113,8 @@ class Defects(Endpoint):
 
 
 class OneDefect(Endpoint):
+    subject = point_of_defect
+
     @describe("Read a defect", {200: DefectData}, name="read_defect")
     def get(self, request: Request, uuid: UUID) -> Response:
         return Response(defect_json(defect_or_404(self.user, uuid)))

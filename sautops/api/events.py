@@ -42,6 +42,9 @@ class NewEvent(EventBody):
     slot = serializers.IntegerField(required=False, help_text="Of a replaced generator.")
     serial = Text(help_text="Of the generator put in.")
     removed_serial = Text(help_text="Of the generator taken out. The register's, unless given.")
+    model = Text(
+        help_text="Of the one put in. Unless given: the documented one, or the spare's with this number."
+    )
 
 
 class NewEvents(EventBody):
@@ -57,6 +60,9 @@ class EventData(EntryData):
     slot = serializers.IntegerField(allow_null=True)
     serial = serializers.CharField(allow_null=True)
     removed_serial = serializers.CharField(allow_null=True)
+    model = serializers.CharField(
+        required=False, help_text="Of the generator put in, if not the documented one."
+    )
 
 
 class SavedEvents(Shape):

@@ -63,6 +63,8 @@ def pack_of(point: Point, last: dict[tuple[int, int | None], Record]) -> Json:
         "sort_key": f"{point.station.sort_key} {point.sort_key}",
         "station": {"id": point.station_id, "name": point.station.name},
         "timezone": point.district.timezone,
+        "commissioned_on": None if point.project else point.commissioned_on,
+        "retired_on": point.retired_on,
         "switched_off": point.switched_off_at is not None,
         "generators": installed_on(point, today).as_json()["generators"],
         "diagram": loop_diagram(spec, point.name),

@@ -22,19 +22,27 @@ class Period(Body):
     basis = serializers.CharField(help_text="The order.")
 
 
+class PeriodData(Period):
+    id = serializers.UUIDField(help_text="For `entries/UUID/void/`.")
+
+
 def period_json(period: CardPeriod) -> Json:
     fields = ("card", "months", "effective_on", "basis")
-    return {"railway": period.railway.name, **{field: getattr(period, field) for field in fields}}
+    return {
+        "id": period.uuid,
+        "railway": period.railway.name,
+        **{field: getattr(period, field) for field in fields},
+    }
 
 
 class Periods(Endpoint):
     role_to_write = Role.ENGINEER
 
-    @describe_list("List the orders that changed a card's period", PERIODS, Period, name="list_periods")
+    @describe_list("List the orders that changed a card's period", PERIODS, PeriodData, name="list_periods")
     def get(self, request: Request) -> Response:
         return self.page_of(PERIODS, period_json)
 
-    @describe("Change a card's period from a date", {201: Period}, Period, name="set_period")
+    @describe("Change a card's period from a date", {201: PeriodData}, Period, name="set_period")
     def post(self, request: Request) -> Response:
         return Response(period_json(set_card_period(by=self.user, **self.read(Period))), 201)
 

@@ -17,6 +17,7 @@ from sautops.api.base import (
     Body,
     Endpoint,
     Json,
+    LocalTime,
     Number,
     Reference,
     Shape,
@@ -28,6 +29,7 @@ from sautops.api.base import (
 )
 from sautops.api.commissioning import OwedData, owed_json
 from sautops.lookup import renewal_or_404
+from sautops.web.renewal import point_of_case
 from sautops.web.renewals import CANDIDATES, RENEWALS, grounds_of
 
 
@@ -60,6 +62,7 @@ class RenewalDesign(Body):
 class RenewalStep(Body):
     step = serializers.ChoiceField(list(renewal.STEP_NAMES))
     day = serializers.DateField()
+    time = LocalTime(required=False, help_text="Of the rewiring or the completion.")
     document = Text()
     design = RenewalDesign(required=False, help_text="With `designed`.")
     serials = Texts(required=False, help_text="With `installed`: one for each new generator.")
@@ -76,7 +79,7 @@ class RenewalData(Shape):
 
 class RenewalCase(RenewalData):
     steps = serializers.ListField(
-        child=serializers.DictField(), help_text="`step`, `day` and `document` of each."
+        child=serializers.DictField(), help_text="`id`, `step`, `day` and `document` of each."
     )
     design = serializers.DictField(allow_null=True)
     terminals = serializers.DictField(
@@ -111,7 +114,7 @@ def case_json(case: Renewal) -> Json:
     terminals = case.design and installation_of(case.design).terminals
     return renewal_json(case) | {
         "steps": [
-            {"step": entry.body["step"], "day": entry.day, "document": entry.body["note"]}
+            {"id": entry.uuid, "step": entry.body["step"], "day": entry.day, "document": entry.body["note"]}
             for entry in renewal.steps_of(case)
         ],
         "design": case.design,
@@ -138,6 +141,7 @@ class Renewals(Endpoint):
 
 class OneRenewal(Endpoint):
     role_to_write = Role.ENGINEER
+    subject = point_of_case
 
     @describe("Read a renewal case", {200: RenewalCase}, name="read_renewal")
     def get(self, request: Request, uuid: UUID) -> Response:

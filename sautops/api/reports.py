@@ -1,5 +1,6 @@
 from uuid import UUID
 
+from django.shortcuts import get_object_or_404
 from django.urls import path
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -9,7 +10,7 @@ from maintenance.accounts.models import District, Role
 from maintenance.lifecycle.models import CrewReport
 from maintenance.lifecycle.models.reports import ReportCause, Severity
 from maintenance.lifecycle.patterns import suspect_locomotives, suspect_points
-from maintenance.lifecycle.reports import FINDINGS, enter_report, investigate
+from maintenance.lifecycle.reports import FINDINGS, correct_report, enter_report, investigate
 from maintenance.registry.models import Point
 from sautops.api.base import (
     Body,
@@ -40,6 +41,18 @@ class NewReport(Body):
     description = serializers.CharField()
     severity = serializers.ChoiceField(Severity.values, help_text="`glitch` is a сбой, `failure` an отказ.")
     point = Reference(Point, required=False)
+
+
+class ReportCorrection(Body):
+    reason = serializers.CharField()
+    day = serializers.DateField(required=False)
+    time = LocalTime(required=False, allow_null=True)
+    train = Text()
+    locomotive = Text()
+    signal = Text()
+    km = Number(required=False, allow_null=True)
+    description = Text()
+    severity = serializers.ChoiceField(Severity.values, required=False)
 
 
 class Investigation(Body):
@@ -94,7 +107,7 @@ def report_json(report: CrewReport) -> Json:
         "id": report.uuid,
         "district": report.district.code,
         "point": report.point_id,
-        "defect": report.defect and report.defect.uuid,
+        "defect": report.standing_defect and report.standing_defect.uuid,
         **{field: getattr(report, field) for field in plain},
     }
 
@@ -114,10 +127,11 @@ class Reports(Endpoint):
 
 class OneReport(Endpoint):
     role_to_write = Role.SUPERVISOR
+    subject = CrewReport
 
     @describe("Read a driver's report", {200: CrewReportData}, name="read_report")
     def get(self, request: Request, uuid: UUID) -> Response:
-        return Response(report_json(report_or_404(self.user, uuid)))
+        return Response(report_json(get_object_or_404(reports_of(self.user), uuid=uuid)))
 
     @describe(
         "Tie a report to a point, or end its investigation",
@@ -129,6 +143,15 @@ class OneReport(Endpoint):
         report = report_or_404(self.user, uuid)
         data = {field: getattr(report, field) for field in FINDINGS} | self.read(Investigation)
         return Response(report_json(investigate(by=self.user, report=report, **data)))
+
+
+class CorrectReport(Endpoint):
+    @describe("Correct what a report says", {200: CrewReportData}, ReportCorrection, name="correct_report")
+    def post(self, request: Request, uuid: UUID) -> Response:
+        report = report_or_404(self.user, uuid)
+        return Response(
+            report_json(correct_report(by=self.user, report=report, **self.read(ReportCorrection)))
+        )
 
 
 class ReportSuspects(Endpoint):
@@ -144,4 +167,5 @@ urlpatterns = [
     path("reports/", Reports.as_view(), name="reports"),
     path("reports/suspects/", ReportSuspects.as_view(), name="report-suspects"),
     path("reports/<uuid:uuid>/", OneReport.as_view(), name="report"),
+    path("reports/<uuid:uuid>/correct/", CorrectReport.as_view(), name="report-correct"),
 ]

@@ -3,6 +3,7 @@ from typing import Any
 
 from django.urls import path
 from django.utils import timezone
+from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -10,8 +11,9 @@ from rest_framework.response import Response
 
 from maintenance.accounts.models import Role
 from maintenance.checks.models import Entry
-from maintenance.checks.switching import moment_of, switch_point
-from sautops.api.base import Body, Endpoint, Json, Text, client_id, describe
+from maintenance.checks.switching import correct_switching, moment_of, switch_point
+from maintenance.norms.problems import Invalid
+from sautops.api.base import NOT_YOURS, Body, Endpoint, Id, Json, Text, client_id, describe
 from sautops.api.entries import EntryData, entry_json, saved
 from sautops.lookup import point_or_404
 
@@ -29,6 +31,9 @@ class NewSwitch(Body):
     at = Moment(required=False, help_text="Now unless given. With no offset, in the district's time zone.")
     reason = Text(help_text="Required for switching off.")
     journal_entry = serializers.CharField(help_text="The number of the entry in the Журнал осмотра.")
+    until = Moment(required=False, help_text="For switching off: the end of an outage that is already over.")
+    amends = Id(required=False, help_text="The point's switching of the same kind that this one replaces.")
+    correction = Text(help_text="Why. Required with `amends`.")
 
 
 class SwitchData(EntryData):
@@ -57,9 +62,21 @@ def switching(*, off: bool) -> Any:
             now = point.district.local(timezone.now())
             # A resend that gives no time means the time of the first request.
             first = Entry.objects.filter(point=point, uuid=data["id"], type=f"switch_{word}").first()
-            at = data.pop("at", None) or (moment_of(first) if first else now)
-            at = at if timezone.is_aware(at) else at.replace(tzinfo=now.tzinfo)
-            entry = switch_point(by=self.user, point=point, off=off, at=at, **data)
+            amends, correction = data.pop("amends", None), data.pop("correction", "")
+            original = Entry.objects.filter(point=point, uuid=amends, type=f"switch_{word}").first()
+            if amends and not original:
+                raise Invalid({"amends": NOT_YOURS})
+            if "until" in data and (amends or not off):
+                raise Invalid({"until": _("Only a new switch-off has an end.")})
+            data.setdefault("at", moment_of(known) if (known := first or original) else now)
+            for key in data.keys() & {"at", "until"}:
+                data[key] = (
+                    data[key] if timezone.is_aware(data[key]) else data[key].replace(tzinfo=now.tzinfo)
+                )
+            if original:
+                entry = correct_switching(by=self.user, switch=original, correction=correction, **data)
+            else:
+                entry = switch_point(by=self.user, point=point, off=off, **data)
             return saved(entry, entry_json(entry))
 
     return Switch.as_view()

@@ -9,6 +9,7 @@ from rest_framework.response import Response
 from maintenance.accounts.models import District, Role
 from maintenance.lifecycle import workshop
 from maintenance.lifecycle.models import UnitEntry
+from maintenance.lifecycle.unit_identity import correct_unit
 from maintenance.registry.models import UnitKind
 from maintenance.registry.unit_lists import DEADLINES, STATES
 from sautops.api.base import (
@@ -25,6 +26,7 @@ from sautops.api.base import (
     describe_list,
 )
 from sautops.lookup import unit_or_404
+from sautops.web.unit import lock_unit
 from sautops.web.units import UNITS, journal_response
 
 
@@ -33,6 +35,12 @@ class NewUnit(Body):
     kind = serializers.ChoiceField(UnitKind.values)
     model = serializers.CharField()
     serial = serializers.CharField()
+
+
+class UnitCorrection(Body):
+    model = serializers.CharField(required=False)
+    serial = serializers.CharField(required=False)
+    reason = serializers.CharField()
 
 
 class UnitDay(Body):
@@ -87,6 +95,7 @@ class UnitEntryData(Shape):
     type = serializers.ChoiceField(list(workshop.ENTRY_TYPES))
     day = serializers.DateField()
     note = serializers.CharField()
+    state = serializers.ChoiceField(["standing", "voided"])
     verdict = serializers.CharField(required=False)
     readings = serializers.DictField(required=False)
     findings = serializers.ListField(child=serializers.DictField(), required=False)
@@ -105,7 +114,8 @@ def unit_json(unit: Any) -> Json:
 
 
 def unit_entry_json(entry: UnitEntry) -> Json:
-    return {key: value for key, value in entry.body.items() if key in UnitEntryData().fields}
+    stated = {key: value for key, value in entry.body.items() if key in UnitEntryData().fields}
+    return stated | {"state": "voided" if entry.successor else "standing"}
 
 
 class UnitEndpoint(Endpoint):
@@ -113,7 +123,12 @@ class UnitEndpoint(Endpoint):
         unit = unit_or_404(self.user, id_)
         history = {
             "placements": list(unit.placements.order_by("pk").values("point", "slot", "since", "until")),
-            "entries": [unit_entry_json(entry) for entry in unit.entries.order_by("number")],
+            "entries": [
+                unit_entry_json(entry)
+                for entry in unit.entries.filter(replaces=None)
+                .select_related("replaced_by")
+                .order_by("number")
+            ],
             "norms": workshop.stated_norms(unit),
         }
         return Response(unit_json(unit) | history, status)
@@ -130,9 +145,23 @@ class Units(UnitEndpoint):
 
 
 class OneUnit(UnitEndpoint):
+    subject = lambda id: lock_unit(id)  # noqa: E731
+
     @describe("Read a unit, with its places and checks", {200: UnitHistory}, name="read_unit")
     def get(self, request: Request, id: int) -> Response:
         return self.history_of(id)
+
+    @describe(
+        "Correct a unit's model or serial number, on its points too",
+        {200: UnitHistory},
+        UnitCorrection,
+        name="correct_unit",
+    )
+    def patch(self, request: Request, id: int) -> Response:
+        """If the slip had made a double of another unit, the answer is that unit."""
+        unit = unit_or_404(self.user, id)
+        data: Json = {"model": unit.model, "serial": unit.serial} | self.read(UnitCorrection)
+        return self.history_of(correct_unit(by=self.user, unit=unit, **data).pk)
 
 
 class UnitNorms(UnitEndpoint):

@@ -9,6 +9,7 @@ from maintenance.accounts.models import Role
 from maintenance.accounts.rights import may
 from maintenance.base.attachments import MOST_MEGABYTES
 from maintenance.checks.attaching import attachments_of, subject_key
+from maintenance.lifecycle.withdrawing import may_withdraw
 from sautops.web.attachments import ACCEPT
 
 register = template.Library()
@@ -16,10 +17,12 @@ register = template.Library()
 
 @register.inclusion_tag("parts/attachments.html", takes_context=True)
 def attachments(context: template.Context, subject: Any, also: Any = None) -> dict[str, Any]:
-    """`also` is another subject whose files are shown with these."""
+    """`also` is another subject, or a list of one type, whose files are shown with these."""
+    others = also if isinstance(also, list) else [also] if also else []
+    files = [*(attachments_of(*others) if others else ()), *attachments_of(subject)]
     return {
         **subject_key(subject),
-        "files": [*(attachments_of(also) if also else ()), *attachments_of(subject)],
+        "files": [(file, may_withdraw(context["user"], file)) for file in files],
         "may_add": may(context["user"], Role.MECHANIC),
         "back": context["request"].path,
         "form_id": uuid4(),

@@ -17,6 +17,7 @@ from maintenance.base.attachments import EXTENSIONS, path_of
 from maintenance.base.models import Attachment
 from maintenance.checks.attaching import attach
 from maintenance.norms.problems import Invalid
+from sautops.forms import saves_once
 from sautops.lookup import attachment_or_404, attachment_subject
 from sautops.web.navigation import user_of
 
@@ -53,6 +54,7 @@ def attach_uploads(user: User, subject: object, form_id: UUID, files: list[Uploa
 
 
 @require_POST
+@saves_once
 def upload(request: HttpRequest, subject_type: str, subject_id: str) -> HttpResponse:
     user = user_of(request)
     subject = attachment_subject(user, subject_type, subject_id)

@@ -14,7 +14,7 @@ from django.utils.translation import pgettext_lazy
 
 from maintenance.accounts.models import AuditLine, Crew, District, Railway, Role, Token, User
 from maintenance.checks.models import Defect, DefectCause, DefectState
-from maintenance.lifecycle.models.reports import CrewReport, ReportCause
+from maintenance.lifecycle.models.reports import CrewReport, ReportCause, Severity
 from maintenance.norms.typed import read_number
 from maintenance.planning.models import CalendarFeed
 from maintenance.registry.details import DIRECTIONS
@@ -28,6 +28,7 @@ ACTIONS = {
     "changed": pgettext_lazy("audit", "Changed"),
     "revised": pgettext_lazy("audit", "Nominal data changed"),
     "retired": pgettext_lazy("audit", "Retired"),
+    "withdrawn": pgettext_lazy("audit", "Voided"),
     "password_set": pgettext_lazy("audit", "Password set"),
     "issued": pgettext_lazy("audit", "Issued"),
     "revoked": pgettext_lazy("audit", "Revoked"),
@@ -59,12 +60,25 @@ LABELS = {
     "cause": _("Cause"),
     "card": _("Card"),
     "months": _("Period, months"),
+    "model": _("Model"),
+    "serial": _("Serial number"),
+    "day": _("Date"),
+    "time": _("Time"),
+    "train": _("Train"),
+    "locomotive": _("Locomotive"),
+    "signal": _("Station and signal"),
+    "km": _("Kilometre"),
+    "description": _("What happened"),
+    "severity": _("How it ended"),
 }
-DAYS = ("commissioned_on", "effective_on", "retired_on", "deadline", "closed_on")
+DAYS = ("commissioned_on", "effective_on", "retired_on", "deadline", "closed_on", "day")
+# Kept for the product, and nothing to a reader.
+UNSHOWN = ("closing",)
 CHOICES: dict[str, Mapping[str, object]] = {
     "role": dict(Role.choices),
     "direction": DIRECTIONS,
     "cause": dict(ReportCause.choices) | dict(DefectCause.choices),
+    "severity": dict(Severity.choices),
     "state": dict(DefectState.choices),
 }
 
@@ -87,6 +101,7 @@ def differences_in(line: AuditLine) -> list[Difference]:
     found = [
         Difference(_label(line.subject_type, field), _worded(field, before), _worded(field, after))
         for field, (before, after) in sorted(line.changes.items())
+        if field not in UNSHOWN
     ]
     return [difference for difference in found if difference.before != difference.after]
 
@@ -108,6 +123,8 @@ def _worded(field: str, value: Any) -> str:
         return ", ".join(f"{card} — {show(date.fromisoformat(day))}" for card, day in cards)
     if field in DAYS:
         return show(date.fromisoformat(value))
+    if field == "time":
+        return str(value[:5])
     if field in CHOICES:
         return str(CHOICES[field].get(value, value))
     return show(read_number(value) if field == "km" else value)

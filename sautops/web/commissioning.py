@@ -12,7 +12,7 @@ from maintenance.checks.models import Entry, EntryType
 from maintenance.lifecycle.commissioning import accept_point
 from maintenance.registry.models import Station
 from passports.commissioning import commissioning_pdf
-from sautops.forms import DayField, LinesField, PageForm, form_page, posted, problems_into
+from sautops.forms import DayField, LinesField, PageForm, form_page, posted, problems_into, saves_once
 from sautops.lookup import point_or_404
 from sautops.pdf_response import pdf_response
 from sautops.web.navigation import user_of
@@ -24,13 +24,17 @@ class AcceptanceForm(PageForm):
     commission = LinesField(label=_("Commission"), help_text=_("One member on a line: position and name."))
 
 
+@saves_once
 def accept(request: HttpRequest, pk: int) -> HttpResponse:
     user = user_of(request)
     point = point_or_404(user, pk)
     require(user, Role.ENGINEER, point.district_id)
     # One commission usually accepts the whole station.
     last = (
-        Entry.objects.filter(point__station=point.station_id, type=EntryType.ACCEPTANCE).order_by("pk").last()
+        Entry.objects.filter(point__station=point.station_id, type=EntryType.ACCEPTANCE)
+        .standing()
+        .order_by("pk")
+        .last()
     )
     initial = {"accepted_on": point.district.today(), "commission": last and last.body["commission"]}
     form = AcceptanceForm(posted(request), initial=initial)

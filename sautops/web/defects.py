@@ -8,6 +8,7 @@ import django_filters
 from django import forms
 from django.contrib import messages
 from django.db import transaction
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import path, reverse
@@ -16,8 +17,21 @@ from django.utils.translation import gettext_lazy as _
 from maintenance.accounts.models import AuditLine, District, Role, User
 from maintenance.accounts.rights import may, require
 from maintenance.checks import mending
-from maintenance.checks.models import Defect, DefectCause, DefectState
-from sautops.forms import DayField, EntryIdField, PageForm, choices_from, form_page, posted, problems_into
+from maintenance.checks.models import Defect, DefectCause, DefectState, Record
+from maintenance.registry.models import Point
+from maintenance.registry.nominal import sheets_of, spec_on
+from sautops.forms import (
+    DayField,
+    EntryIdField,
+    PageForm,
+    carry_version,
+    choices_from,
+    edits,
+    form_page,
+    posted,
+    problems_into,
+    saves_once,
+)
 from sautops.links import Link, link_to
 from sautops.listing import Column, DayFilter, Listing, RelatedFilter, list_view
 from sautops.lookup import defect_or_404, point_or_404
@@ -25,6 +39,7 @@ from sautops.web.attachments import FilesField, attach_uploads
 from sautops.web.audit import differences_in
 from sautops.web.navigation import user_of
 from sautops.web.point_lists import PointRowFilters, card_filter, point_columns, point_crumbs
+from sautops.web.withdrawal import void_link
 
 TONES = dict.fromkeys(DefectState, "unknown") | {DefectState.OPEN: "failed", DefectState.CLOSED: "ok"}
 
@@ -44,7 +59,7 @@ DEFECTS = Listing(
     name="defects",
     title=_("Defects"),
     rows=lambda user: Defect.objects.visible_to(user).select_related(
-        "point__station", "district", "record__snapshot", "closing_record", "responsible"
+        "point__station", "district", "record__snapshot", "closing_record", "responsible", "merged_into"
     ),
     filters=DefectFilters,
     columns=[
@@ -56,7 +71,13 @@ DEFECTS = Listing(
         Column(
             "deadline", _("Deadline"), sort=["deadline"], badge=lambda row: "overdue" if row.is_late else None
         ),
-        Column("closed_on", _("Mended on"), sort=["closed_on"], export_only=True),
+        Column(
+            "closed_on",
+            _("Mended on"),
+            lambda row: row.closed_on if row.state == DefectState.CLOSED else None,
+            sort=["closed_on"],
+            export_only=True,
+        ),
         Column("cause", _("Cause"), Defect.get_cause_display, export_only=True),
         Column("remedy", _("What was done"), export_only=True),
         Column("incident_no", _("Incident number"), export_only=True),
@@ -103,9 +124,9 @@ class DefectForm(AssignmentForm):
         super().__init__(*args, user=user, district=defect.district, initial=initial)
         if not defect.closes_by_hand:
             del self.fields["closed_on"]
-        # The form carries what it first showed, so that it undoes nothing that a colleague saved meanwhile.
-        for field in self.fields.values():
-            field.show_hidden_initial = True
+        # A page of format 1 has no version, but carries each field's first value.
+        for name, field in self.fields.items():
+            field.show_hidden_initial = f"initial-{name}" in self.data
 
     def changes(self) -> Mapping[str, Any]:
         return {field: self.cleaned_data[field] for field in self.changed_data}
@@ -115,6 +136,7 @@ class WithdrawalForm(PageForm):
     reason = forms.CharField(label=_("Reason"), max_length=500)
 
 
+@saves_once
 def new_defect(request: HttpRequest, pk: int) -> HttpResponse:
     user = user_of(request)
     point = point_or_404(user, pk)
@@ -135,19 +157,33 @@ def new_defect(request: HttpRequest, pk: int) -> HttpResponse:
     )
 
 
+def point_of_defect(uuid: UUID) -> QuerySet[Point]:
+    """Every change of a defect is made under its point's lock."""
+    return Point.objects.filter(pk__in=Defect.objects.filter(uuid=uuid).values("point"))
+
+
 def defect_actions(user: User, defect: Defect) -> list[Link]:
     actions = []
-    if defect.state == DefectState.OPEN and defect.record and may(user, Role.MECHANIC):
+    can_be_checked = defect.record and defect.record.card in sheets_of(
+        defect.point, spec_on(defect.point, defect.district.today())
+    )
+    if defect.state == DefectState.OPEN and defect.record and can_be_checked and may(user, Role.MECHANIC):
         actions.append(link_to(_("Check again"), "sheet", defect.point_id, defect.record.card, primary=True))
     if defect.closes_by_hand and may(user, Role.MECHANIC if defect.opened_by == user else Role.SUPERVISOR):
-        actions.append(link_to(_("Withdraw"), "defect-withdraw", defect.uuid, icon="close"))
+        actions.append(void_link(defect, _("Withdraw")))
+    if defect.closing_uuid and may(user, mending.role_to_reopen(user, defect)):
+        actions.append(void_link(mending.Closing(defect, defect.closing_uuid), _("Void the closing")))
     return actions
 
 
+@edits(point_of_defect)
 def defect_page(request: HttpRequest, uuid: UUID) -> HttpResponse:
     user = user_of(request)
     defect = defect_or_404(user, uuid)
     form = DefectForm(posted(request), user=user, defect=defect)
+    carry_version(form, {_("State"): defect.get_state_display(), _("Mended on"): defect.closed_on})
+    if form.is_valid() and "closed_on" not in form.fields and request.POST.get("closed_on"):
+        form.add_error(None, _("The defect is no longer open."))
     if form.is_valid():
         with problems_into(form):
             write = mending.close_defect if form.cleaned_data.get("closed_on") else mending.update_defect
@@ -158,6 +194,11 @@ def defect_page(request: HttpRequest, uuid: UUID) -> HttpResponse:
             )
             messages.success(request, _("Saved."))
             return redirect("defect", uuid)
+    rechecks = list(
+        Record.objects.filter(recheck__defect=defect)
+        .select_related("snapshot")
+        .order_by("day", "moment", "place")
+    )
     trail = AuditLine.objects.filter(subject_type="defect", subject_id=defect.pk).select_related("by")
     return form_page(
         request,
@@ -170,10 +211,14 @@ def defect_page(request: HttpRequest, uuid: UUID) -> HttpResponse:
         defect=defect,
         tone=TONES[DefectState(defect.state)],
         may_edit=may(user, Role.MECHANIC),
+        rechecks=rechecks,
+        merged=list(defect.merged.order_by("opened_on", "pk")),
+        failures=[defect.record, *rechecks] if defect.record else [],
         trail=[(line, changed) for line in trail.order_by("-pk") if (changed := differences_in(line))],
     )
 
 
+@saves_once
 def withdraw(request: HttpRequest, uuid: UUID) -> HttpResponse:
     user = user_of(request)
     defect = defect_or_404(user, uuid)

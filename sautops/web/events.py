@@ -23,7 +23,17 @@ from maintenance.norms.schedule import CARDS_DUE_AFTER, EVENTS
 from maintenance.norms.spec import Generator
 from maintenance.registry.models import Point, Station
 from maintenance.registry.nominal import installed_on
-from sautops.forms import DayField, EntryIdField, PageForm, TimeOfDayField, choices_from, form_page, posted
+from sautops.forms import (
+    DayField,
+    EntryIdField,
+    PageForm,
+    TimeOfDayField,
+    choices_from,
+    form_page,
+    posted,
+    problems_into,
+    saves_once,
+)
 from sautops.links import adding, link_to
 from sautops.listing import Column, DayFilter, Listing, list_view
 from sautops.web.choices import stations_of
@@ -70,6 +80,7 @@ class GeneratorRow:
     generator: Generator
     removed: forms.BoundField
     serial: forms.BoundField
+    model: forms.BoundField | None = None
 
 
 class EventForm(PageForm):
@@ -100,11 +111,16 @@ class EventForm(PageForm):
                     label=_("Serial no. taken out"), initial=generator.serial, **optional
                 )
                 self.fields[f"{prefix}.serial"] = forms.CharField(label=_("Serial no. put in"), **optional)
+                self.fields[f"{prefix}.model"] = forms.CharField(
+                    label=_("Its model, if another"), required=False, max_length=60
+                )
 
     def generator_rows(self, point: Point) -> Iterator[GeneratorRow]:
         for generator in self.generators[point]:
             prefix = f"point{point.pk}.{generator.key}"
-            yield GeneratorRow(generator, self[f"{prefix}.removed"], self[f"{prefix}.serial"])
+            yield GeneratorRow(
+                generator, self[f"{prefix}.removed"], self[f"{prefix}.serial"], self[f"{prefix}.model"]
+            )
 
     def point_rows(self) -> list[tuple[forms.BoundField, list[GeneratorRow]]]:
         return [(self[f"point{point.pk}"], list(self.generator_rows(point))) for point in self.generators]
@@ -118,6 +134,17 @@ class EventForm(PageForm):
     def clean(self) -> None:
         if not self.chosen_points():
             self.add_error("whole_station", _("Choose at least one point."))
+        if self.cleaned_data.get("kind") == "generator":
+            self._refuse_what_would_be_dropped()
+
+    def _refuse_what_would_be_dropped(self) -> None:
+        data, chosen = dict(self.cleaned_data), self.chosen_points()
+        for point in self.generators:
+            for row in self.generator_rows(point):
+                if data.get(row.serial.name) and point not in chosen:
+                    self.add_error(f"point{point.pk}", _("Tick this point, or clear its serial number."))
+                elif row.model and data.get(row.model.name) and not data.get(row.serial.name):
+                    self.add_error(row.serial.name, _("This must be filled in."))
 
     def entries(self) -> Iterator[EventEntry]:
         """One for each point; for replaced generators, one for each new serial number."""
@@ -128,7 +155,11 @@ class EventForm(PageForm):
                 {
                     "slot": row.generator.slot,
                     "serial": data[row.serial.name],
-                    "removed_serial": data[row.removed.name],
+                    # What the page offered is today's, and the event may be of an earlier day.
+                    "removed_serial": data[row.removed.name]
+                    if row.removed.initial != data[row.removed.name]
+                    else "",
+                    "model": data[row.model.name] if row.model else "",
                 }
                 for row in self.generator_rows(point)
                 if data["kind"] == "generator" and data[row.serial.name]
@@ -139,6 +170,7 @@ class EventForm(PageForm):
                 )
 
 
+@saves_once
 def new_event(request: HttpRequest, pk: int) -> HttpResponse:
     user = user_of(request)
     station = get_object_or_404(Station.objects.visible_to(user), pk=pk)
@@ -152,13 +184,13 @@ def new_event(request: HttpRequest, pk: int) -> HttpResponse:
     form = EventForm(posted(request), station=station, initial=initial)
     if form.is_valid():
         entries = list(form.entries())
-        try:
-            events = record_events(by=user, entries=entries)
-        except Invalid as error:
-            show_problems(form, entries, error)
-        else:
-            for warning in (warning for event in events for warning in event.warnings):
-                messages.warning(request, warning)
+        with problems_into(form, rows=[entry.point.name for entry in entries]):
+            for event in record_events(by=user, entries=entries):
+                for warning in event.warnings:
+                    messages.warning(request, warning)
+                if model := event.body.get("model"):
+                    text = _("Put in: %(model)s № %(serial)s.")
+                    messages.info(request, text % {"model": model, "serial": event.body["serial"]})
             return after_saving(request, station, entries)
     crumbs = [link_to(_("Events"), "events"), link_to(station.name, "station", pk)]
     return form_page(
@@ -172,15 +204,8 @@ def new_event(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def show_problems(form: EventForm, entries: list[EventEntry], error: Invalid) -> None:
-    shown = set()
-    for path_, cause in error.problems.items():
-        index, _dot, key = path_.partition(".")
-        if key not in form.fields or key == "id":
-            name = entries[int(index)].point.name if index.isdigit() else ""
-            form.add_error(None, f"{name}: {cause}" if name else str(cause))
-        elif (key, str(cause)) not in shown:
-            shown.add((key, str(cause)))
-            form.add_error(key, str(cause))
+    with problems_into(form, rows=[entry.point.name for entry in entries]):
+        raise error
 
 
 def after_saving(request: HttpRequest, station: Station, entries: list[EventEntry]) -> HttpResponse:

@@ -5,7 +5,7 @@ from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
-from django.urls import path
+from django.urls import path, reverse
 from django.utils.translation import gettext_lazy as _
 
 from maintenance.accounts.models import Railway
@@ -13,7 +13,7 @@ from maintenance.checks.models import CardPeriod
 from maintenance.checks.periods import LONGEST_MONTHS, may_set_periods, set_card_period
 from maintenance.norms.cards import CARDS
 from maintenance.norms.schedule import PERIOD_MONTHS
-from sautops.forms import DayField, PageForm, choices_from, form_page, posted, problems_into
+from sautops.forms import DayField, PageForm, choices_from, form_page, posted, problems_into, saves_once
 from sautops.links import adding, link_to
 from sautops.listing import Column, Filters, Listing, list_view
 from sautops.web.navigation import user_of
@@ -27,8 +27,10 @@ class PeriodFilters(Filters):
 PERIODS = Listing(
     name="periods",
     title=_("Orders on periods"),
-    rows=lambda user: CardPeriod.objects.filter(railway__in=Railway.objects.visible_to(user)).select_related(
-        "railway", "set_by"
+    rows=lambda user: (
+        CardPeriod.objects.standing()
+        .filter(railway__in=Railway.objects.visible_to(user))
+        .select_related("railway", "set_by")
     ),
     filters=PeriodFilters,
     columns=[
@@ -38,6 +40,13 @@ PERIODS = Listing(
         Column("effective_on", _("Takes effect on"), sort=["effective_on"]),
         Column("basis", _("Basis")),
         Column("set_by", _("Typed by")),
+        Column(
+            "void",
+            _("Entered in error"),
+            lambda period: _("Void"),
+            link=lambda period: reverse("entry-void", args=[period.uuid]),
+            shown=may_set_periods,
+        ),
     ],
     sort="-effective_on",
     empty=_("No order has changed a period, so those of the 2003 Technology hold."),
@@ -53,6 +62,7 @@ class PeriodForm(PageForm):
     basis = forms.CharField(label=_("Basis"), max_length=200, help_text=_("The order's number and date."))
 
 
+@saves_once
 def new_period(request: HttpRequest) -> HttpResponse:
     user = user_of(request)
     if not may_set_periods(user):

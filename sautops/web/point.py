@@ -10,11 +10,12 @@ from django.utils.translation import gettext_lazy as _
 from maintenance.accounts.models import Role, User
 from maintenance.accounts.rights import may
 from maintenance.checks.models import DefectState, Entry, EntryType
+from maintenance.checks.outages import SWITCHES
+from maintenance.checks.rejudging import misjudged
 from maintenance.checks.voiding import may_replace
 from maintenance.lifecycle.commissioning import owed_before_acceptance
 from maintenance.lifecycle.renewal import STEP_NAMES, open_case
 from maintenance.norms.cards import SHEETS, Card
-from maintenance.norms.schedule import EVENTS
 from maintenance.norms.spec import CONTROLS, Family, Spec
 from maintenance.norms.words import show
 from maintenance.registry.models import Point
@@ -39,6 +40,10 @@ class HistoryLine:
     badge: tuple[str, object] | None
     may_void: bool
 
+    @property
+    def may_correct(self) -> bool:
+        return self.may_void and self.entry.type in SWITCHES
+
 
 def history_line(user: User, entry: Entry) -> HistoryLine:
     if entry.type == EntryType.RECORD:
@@ -51,16 +56,20 @@ def history_line(user: User, entry: Entry) -> HistoryLine:
         _("inspection log: %(entry)s") % {"entry": body["journal_entry"]} if "journal_entry" in body else ""
     )
     step = STEP_NAMES[body["step"]] if entry.type == EntryType.RENEWAL else ""
-    detail = show(
-        [
-            text
-            for text in (step, serials, *entry.warnings, logged, *map(body.get, ("basis", "reason", "note")))
-            if text
-        ]
+    time = f"{entry.moment:%H:%M}" if entry.type in SWITCHES else ""
+    said = (
+        time,
+        step,
+        body.get("model"),
+        serials,
+        *entry.warnings,
+        logged,
+        *map(body.get, ("basis", "reason", "note")),
     )
-    what = EVENTS[entry.event_kind] if entry.event_kind else entry.get_type_display()
     badge = None if entry.state == "standing" else ("unknown", STATES[entry.state])
-    return HistoryLine(entry, what, detail, None, badge, may_replace(user, entry))
+    return HistoryLine(
+        entry, entry.title, show(list(filter(None, said))), None, badge, may_replace(user, entry)
+    )
 
 
 def history_of(user: User, point: Point, rows: int | None) -> list[HistoryLine]:
@@ -169,6 +178,7 @@ def point_page(request: HttpRequest, pk: int) -> HttpResponse:
         "register_actions": register_actions(user, point),
         "may_enter": may(user, Role.MECHANIC) and not point.retired_on,
         "spec": spec,
+        "misjudged": misjudged(point),
         "owed": owed_before_acceptance(point) if point.project else None,
         "renewal": open_case(point),
         "cards": card_lines(point, spec),

@@ -1,4 +1,4 @@
-"""The list of records, a record's page, and voiding an entry."""
+"""The list of records, and a record's page."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -7,25 +7,25 @@ from typing import Any
 from uuid import UUID
 
 import django_filters
-from django import forms
-from django.contrib import messages
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import render
 from django.urls import path, reverse
 from django.utils.translation import gettext_lazy as _
 
-from maintenance.accounts.rights import require
+from maintenance.checks.defects import defect_of
 from maintenance.checks.models import Entry, EntryType, Outcome, Record
-from maintenance.checks.voiding import VOIDABLE, may_replace, role_to_replace, void_entry
+from maintenance.checks.voiding import may_replace
 from maintenance.norms.sheet import Field
 from maintenance.norms.words import show
-from sautops.forms import EntryIdField, PageForm, form_page, posted, problems_into
 from sautops.links import link_to
 from sautops.listing import Column, DayFilter, Listing, list_view
 from sautops.lookup import record_or_404
 from sautops.web.navigation import user_of
 from sautops.web.point_lists import PointRowFilters, card_filter, point_columns, point_crumbs
+from sautops.web.withdrawal import VoidForm as VoidForm
+from sautops.web.withdrawal import void as void
+from sautops.web.withdrawal import void_link
 
 STATES = {"standing": _("In force"), "amended": _("Amended"), "voided": _("Voided")}
 IN_STATE = {
@@ -120,7 +120,7 @@ def record_page(request: HttpRequest, uuid: UUID) -> HttpResponse:
     if may_replace(user, record):
         actions = [
             link_to(_("Correct"), "record-amend", uuid, icon="edit"),
-            link_to(_("Void"), "entry-void", uuid, icon="close"),
+            void_link(record),
         ]
     context = {
         "title": record.card_info,
@@ -130,40 +130,12 @@ def record_page(request: HttpRequest, uuid: UUID) -> HttpResponse:
         "record": record,
         "verdict": verdict_badge(record),
         "steps": list(reading_steps(record)),
-        "defect": getattr(record, "defect", None),
+        "defect": defect_of(record) if record.outcome == Outcome.FAIL else None,
     }
     return render(request, "checks/record.html", context)
-
-
-class VoidForm(PageForm):
-    id = EntryIdField()
-    reason = forms.CharField(label=_("Reason"), max_length=500, widget=forms.Textarea({"rows": 3}))
-
-
-def void(request: HttpRequest, uuid: UUID) -> HttpResponse:
-    user = user_of(request)
-    entry = get_object_or_404(Entry.objects.visible_to(user), uuid=uuid, type__in=VOIDABLE)
-    require(user, role_to_replace(user, entry), entry.district_id)
-    form = VoidForm(posted(request))
-    if form.is_valid():
-        with problems_into(form):
-            void_entry(by=user, entry=entry, **form.cleaned_data)
-            messages.success(request, _("The entry is voided. It stays in the history, marked."))
-            return redirect("point", entry.point_id)
-    return form_page(
-        request,
-        form,
-        title=_("Void the entry"),
-        subtitle=f"{entry.card_info if entry.card else entry.get_type_display()} · {show(entry.day)}",
-        breadcrumbs=point_crumbs(entry.point),
-        intro=_("Void an entry that was made in error, such as on the wrong point. It will no longer count."),
-        submit=_("Void"),
-        danger=True,
-    )
 
 
 urlpatterns = [
     path("records/", list_view(RECORDS), name="records"),
     path("records/<uuid:uuid>/", record_page, name="record"),
-    path("entries/<uuid:uuid>/void/", void, name="entry-void"),
 ]

@@ -2,6 +2,7 @@
 
 from uuid import UUID
 
+from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import path
@@ -9,10 +10,12 @@ from django.utils.translation import gettext_lazy as _
 
 from maintenance.accounts.models import Role, User
 from maintenance.accounts.rights import may, require
+from maintenance.checks.outages import outages
 from maintenance.lifecycle import renewal
 from maintenance.lifecycle.models import Renewal
 from maintenance.lifecycle.renewal_design import installation_of
-from sautops.forms import form_page, posted, problems_into
+from maintenance.registry.models import Point
+from sautops.forms import carry_version, edits, form_page, posted, problems_into, saves_once
 from sautops.links import Link, link_to
 from sautops.lookup import point_or_404, renewal_or_404
 from sautops.web.navigation import user_of
@@ -20,6 +23,7 @@ from sautops.web.point_lists import point_crumbs
 from sautops.web.renewal_forms import OpeningForm, step_form
 
 
+@saves_once
 def new_case(request: HttpRequest, pk: int) -> HttpResponse:
     user = user_of(request)
     point = point_or_404(user, pk)
@@ -43,6 +47,9 @@ def actions_of(user: User, case: Renewal) -> list[Link]:
         return []
     if following in ("installed", "completed") and not is_off:
         actions.append(link_to(_("Switch off"), "switch-off", case.point_id, primary=True))
+        if outages([case.point]):
+            # The work may be entered after the point is back on.
+            actions.append(link_to(_("Next step"), "renewal-step", case.uuid, following))
     elif following == "telegram" and is_off:
         actions.append(link_to(_("Switch on"), "switch-on", case.point_id, primary=True))
     elif following:
@@ -56,7 +63,7 @@ def actions_of(user: User, case: Renewal) -> list[Link]:
 def case_page(request: HttpRequest, uuid: UUID) -> HttpResponse:
     user = user_of(request)
     case = renewal_or_404(user, uuid)
-    following = renewal.next_step(case)
+    following, steps = renewal.next_step(case), renewal.steps_of(case)
     context = {
         "title": _("Renewal"),
         "subtitle": f"{case.point.full_name} · {renewal.GROUNDS[case.ground]}",
@@ -64,7 +71,8 @@ def case_page(request: HttpRequest, uuid: UUID) -> HttpResponse:
         "actions": actions_of(user, case),
         "case": case,
         "point": case.point,
-        "taken": [(renewal.STEP_NAMES[entry.body["step"]], entry) for entry in renewal.steps_of(case)],
+        "taken": [(renewal.STEP_NAMES[entry.body["step"]], entry) for entry in renewal.entries_of(case)],
+        "last_step": steps[-1] if steps and may(user, Role.ENGINEER) else None,
         "ahead": [renewal.STEPS[step] for step in renewal.ORDER[renewal.ORDER.index(following) :]]
         if following
         else [],
@@ -74,6 +82,12 @@ def case_page(request: HttpRequest, uuid: UUID) -> HttpResponse:
     return render(request, "lifecycle/renewal.html", context)
 
 
+def point_of_case(uuid: UUID, **others: object) -> QuerySet[Point]:
+    return Point.objects.filter(pk__in=Renewal.objects.filter(uuid=uuid).values("point"))
+
+
+@saves_once
+@edits(point_of_case)
 def take_step(request: HttpRequest, uuid: UUID, step: str) -> HttpResponse:
     user = user_of(request)
     case = renewal_or_404(user, uuid)
@@ -81,6 +95,7 @@ def take_step(request: HttpRequest, uuid: UUID, step: str) -> HttpResponse:
     if step not in renewal.STEP_NAMES:
         raise Http404
     form = step_form(posted(request), case, step)
+    carry_version(form, {_("Last step"): renewal.STATE_NAMES[case.step]}, ignore=["day", "time"])
     if form.is_valid():
         with problems_into(form):
             renewal.take_step(by=user, case=case, step=step, **form.arguments())

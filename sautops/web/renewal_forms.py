@@ -3,15 +3,17 @@
 from typing import Any
 
 from django import forms
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from maintenance.lifecycle.models import Renewal
 from maintenance.lifecycle.renewal import GROUNDS, NEED_A_DOCUMENT
 from maintenance.lifecycle.renewal_design import HOUSINGS, kept_lengths, types_of
 from maintenance.norms.refit import ROWS_BEHIND
+from maintenance.norms.units import METRE
 from maintenance.norms.words import show
 from maintenance.registry.nominal import spec_on
-from sautops.forms import DayField, EntryIdField, LinesField, NumberField, PageForm
+from sautops.forms import DayField, EntryIdField, LinesField, NumberField, PageForm, TimeOfDayField
 
 
 class OpeningForm(PageForm):
@@ -29,10 +31,15 @@ class OpeningForm(PageForm):
 
 class StepForm(PageForm):
     day = DayField(label=_("Date"))
+    time = TimeOfDayField(label=_("Time"), required=False)
     document = forms.CharField(label=_("Document: its number and date"), max_length=200)
 
     def __init__(self, data: Any, case: Renewal, step: str) -> None:
-        super().__init__(data, initial={"day": case.district.today()})
+        now = case.district.local(timezone.now())
+        super().__init__(data, initial={"day": now.date(), "time": now.time()})
+        # The other steps are papers, which have a day only.
+        if step not in ("installed", "completed"):
+            del self.fields["time"]
         self.fields["document"].required = step in NEED_A_DOCUMENT
         self.prepare(case)
 
@@ -55,10 +62,11 @@ class DesignForm(StepForm):
     )
     continuous = forms.BooleanField(label=_("Transmits continuously"), required=False)
     loop_type = forms.ChoiceField(label=_("Loop type"), choices=[(key, key) for key in ROWS_BEHIND])
-    shortest_route_m = NumberField(label=_("Shortest route, m"))
+    shortest_route_m = NumberField(label=_("Shortest route, m"), unit=METRE)
     kept_length_m = forms.Field()
     length_m = NumberField(
         label=_("Length of a new loop, m"),
+        unit=METRE,
         required=False,
         help_text=_("Left empty, it is taken from table 1.5.1."),
     )
@@ -97,7 +105,8 @@ class InstallationForm(StepForm):
 
     def arguments(self) -> dict[str, Any]:
         data = dict(self.cleaned_data)
-        return {"day": data.pop("day"), "document": data.pop("document"), "serials": list(data.values())}
+        own = {field: data.pop(field) for field in ("day", "time", "document")}
+        return own | {"serials": list(data.values())}
 
 
 def step_form(data: Any, case: Renewal, step: str) -> StepForm:

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from maintenance.lifecycle.candidates import candidates, progress
 from maintenance.lifecycle.models import Renewal
-from maintenance.lifecycle.renewal import GROUNDS, STEP_NAMES
+from maintenance.lifecycle.renewal import GROUNDS, STATE_NAMES
 from sautops.links import link_to
 from sautops.listing import Column, DistrictFilter, Filters, Listing, SearchFilter, has_districts, list_page
 from sautops.web.navigation import user_of
@@ -19,7 +19,7 @@ from sautops.web.point_lists import point_columns
 class RenewalFilters(Filters):
     search = SearchFilter("point__search_key", "point__station__search_key")
     district = DistrictFilter()
-    step = django_filters.ChoiceFilter(label=_("Last step"), choices=list(STEP_NAMES.items()))
+    step = django_filters.ChoiceFilter(label=_("Last step"), choices=list(STATE_NAMES.items()))
 
 
 class CandidateFilters(Filters):
@@ -42,7 +42,7 @@ RENEWALS = Listing(
         Column(
             "step",
             _("Last step"),
-            lambda case: STEP_NAMES[case.step],
+            lambda case: STATE_NAMES[case.step],
             link=lambda case: reverse("renewal", args=[case.uuid]),
         ),
         Column("day", _("Date"), sort=["day"]),

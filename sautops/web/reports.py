@@ -13,12 +13,23 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import path, reverse
 from django.utils.translation import gettext_lazy as _
 
-from maintenance.accounts.models import Role, User
+from maintenance.accounts.models import AuditLine, Role, User
 from maintenance.accounts.rights import may, require
+from maintenance.base.models import Withdrawal
 from maintenance.lifecycle.models import CrewReport
 from maintenance.lifecycle.models.reports import ReportCause, Severity
 from maintenance.lifecycle.patterns import suspect_locomotives, suspect_points
-from maintenance.lifecycle.reports import FINDINGS, enter_report, investigate, likely_points, locomotive_key
+from maintenance.lifecycle.reports import (
+    FINDINGS,
+    TOLD,
+    correct_report,
+    enter_report,
+    investigate,
+    likely_points,
+    locomotive_key,
+    role_to_correct,
+)
+from maintenance.norms.units import KILOMETRE
 from maintenance.norms.words import show
 from sautops.forms import (
     DayField,
@@ -26,10 +37,13 @@ from sautops.forms import (
     NumberField,
     PageForm,
     TimeOfDayField,
+    carry_version,
     choices_from,
+    edits,
     form_page,
     posted,
     problems_into,
+    saves_once,
 )
 from sautops.links import Link, adding, link_to
 from sautops.listing import (
@@ -42,8 +56,10 @@ from sautops.listing import (
     has_districts,
     list_page,
 )
+from sautops.web.audit import differences_in
 from sautops.web.choices import DistrictField, PointField, offer_choices
 from sautops.web.navigation import user_of
+from sautops.web.withdrawal import void_link
 
 INVESTIGATING = _("Being investigated")
 SHOWN_SUSPECTS = 8
@@ -54,7 +70,11 @@ def reports_of(user: User) -> QuerySet[CrewReport]:
 
 
 def report_or_404(user: User, uuid: UUID) -> CrewReport:
-    return get_object_or_404(reports_of(user), uuid=uuid)
+    """A withdrawn one too."""
+    reports = CrewReport.with_withdrawn.visible_to(user).select_related(
+        "district", "point__station", "defect"
+    )
+    return get_object_or_404(reports, uuid=uuid)
 
 
 def suspects_in(reports: QuerySet[CrewReport]) -> dict[str, Any]:
@@ -129,11 +149,20 @@ class ReportForm(PageForm):
     train = forms.CharField(label=_("Train"), max_length=20)
     locomotive = forms.CharField(label=_("Locomotive"), max_length=60)
     signal = forms.CharField(label=_("Station and signal"), max_length=100, required=False)
-    km = NumberField(label=_("Kilometre"), required=False)
+    km = NumberField(label=_("Kilometre"), required=False, unit=KILOMETRE)
     description = forms.CharField(
         label=_("What happened"), max_length=1800, widget=forms.Textarea({"rows": 3})
     )
     severity = forms.ChoiceField(label=_("How it ended"), choices=Severity.choices, widget=forms.RadioSelect)
+
+
+class CorrectionForm(ReportForm):
+    reason = forms.CharField(label=_("Reason for the correction"), max_length=500)
+
+    def __init__(self, data: Any, report: CrewReport) -> None:
+        told = {field: getattr(report, field) for field in TOLD}
+        super().__init__(data, initial=told | {"km": Decimal(report.km) if report.km else None})
+        del self.fields["id"], self.fields["district"]
 
 
 class InvestigationForm(PageForm):
@@ -151,6 +180,7 @@ def report_list(request: HttpRequest) -> HttpResponseBase:
     return list_page(request, REPORTS, "lifecycle/reports.html", **suspects_in(reports_of(user_of(request))))
 
 
+@saves_once
 def new_report(request: HttpRequest) -> HttpResponse:
     user = user_of(request)
     require(user, Role.MECHANIC)
@@ -164,6 +194,7 @@ def new_report(request: HttpRequest) -> HttpResponse:
     )
 
 
+@edits(CrewReport)
 def report_page(request: HttpRequest, uuid: UUID) -> HttpResponse:
     user = user_of(request)
     report = report_or_404(user, uuid)
@@ -173,11 +204,18 @@ def report_page(request: HttpRequest, uuid: UUID) -> HttpResponse:
         "point",
         report.district.points.select_related("station").order_by("station__sort_key", "sort_key"),
     )
+    defect = report.standing_defect
+    carry_version(form, {_("Defect"): defect and defect.get_state_display()})
     if form.is_valid():
         with problems_into(form):
             investigate(by=user, report=report, **form.cleaned_data)
             messages.success(request, _("Saved."))
             return redirect("report", uuid)
+    withdrawal = Withdrawal.objects.filter(subject=uuid).select_related("by").first()
+    actions = list(actions_for(user)[:1])
+    if may(user, role_to_correct(user, report)) and not withdrawal:
+        actions += [link_to(_("Correct"), "report-correct", uuid, icon="edit"), void_link(report, rare=True)]
+    trail = AuditLine.objects.filter(subject_type="crewreport", subject_id=str(report.pk), action="changed")
     return form_page(
         request,
         form,
@@ -185,15 +223,34 @@ def report_page(request: HttpRequest, uuid: UUID) -> HttpResponse:
         title=_("Driver's report"),
         subtitle=report,
         breadcrumbs=[link_to(REPORTS.title, "reports")],
-        actions=actions_for(user)[:1],
+        actions=actions,
+        withdrawal=withdrawal,
+        trail=[(line, differences_in(line)) for line in trail.select_related("by").order_by("-pk")],
         report=report,
         place=place_of(report),
         likely=[] if report.point else likely_points(report),
-        may_edit=may(user, Role.SUPERVISOR),
+        may_edit=may(user, Role.SUPERVISOR) and not withdrawal,
     )
 
 
+@edits(CrewReport)
+def correct(request: HttpRequest, uuid: UUID) -> HttpResponse:
+    user = user_of(request)
+    report = report_or_404(user, uuid)
+    require(user, role_to_correct(user, report), report.district_id)
+    form = CorrectionForm(posted(request), report)
+    carry_version(form)
+    if form.is_valid():
+        with problems_into(form):
+            correct_report(by=user, report=report, **form.cleaned_data)
+            messages.success(request, _("Saved."))
+            return redirect("report", uuid)
+    crumbs = [link_to(REPORTS.title, "reports"), link_to(str(report), "report", uuid)]
+    return form_page(request, form, title=_("Correct the entry"), subtitle=report.caption, breadcrumbs=crumbs)
+
+
 urlpatterns = [
+    path("reports/<uuid:uuid>/correct/", correct, name="report-correct"),
     path("reports/", report_list, name="reports"),
     path("reports/new/", new_report, name="report-new"),
     path("reports/<uuid:uuid>/", report_page, name="report"),

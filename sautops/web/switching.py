@@ -1,20 +1,32 @@
-"""The page on which a supervisor switches a point off, or on again."""
+"""The page on which a supervisor switches a point off, or on again, or corrects a switching."""
 
 from datetime import datetime
+from typing import Any
+from uuid import UUID
 
 from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect
+from django.shortcuts import get_object_or_404, redirect
 from django.urls import path
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from maintenance.accounts.models import Role
 from maintenance.accounts.rights import require
-from maintenance.checks.models import DefectState
-from maintenance.checks.switching import owed_checks, switch_point
-from sautops.forms import DayField, EntryIdField, PageForm, TimeOfDayField, form_page, posted, problems_into
+from maintenance.checks.models import DefectState, Entry, EntryType
+from maintenance.checks.outages import SWITCHES, moment_of
+from maintenance.checks.switching import correct_switching, owed_checks, switch_point
+from sautops.forms import (
+    DayField,
+    EntryIdField,
+    PageForm,
+    TimeOfDayField,
+    form_page,
+    posted,
+    problems_into,
+    saves_once,
+)
 from sautops.lookup import point_or_404
 from sautops.web.navigation import user_of
 from sautops.web.point_lists import point_crumbs
@@ -28,18 +40,42 @@ class SwitchForm(PageForm):
     reason = forms.CharField(label=_("Reason"), max_length=500, widget=forms.Textarea({"rows": 2}))
 
 
+class SwitchOffForm(SwitchForm):
+    until_day = DayField(
+        label=_("Switched on again: date"), required=False, help_text=_("For an outage that is already over.")
+    )
+    until_time = TimeOfDayField(label=_("Switched on again: time"), required=False)
+
+    def clean(self) -> None:
+        day, time = map(self.cleaned_data.get, ("until_day", "until_time"))
+        if (day is None) != (time is None) and not self.errors:
+            self.add_error("until_day" if day is None else "until_time", _("This must be filled in."))
+
+
+class CorrectionForm(SwitchForm):
+    correction = forms.CharField(label=_("Reason for the correction"), max_length=500)
+
+
+def moments_of(form: SwitchForm, now: datetime) -> dict[str, Any]:
+    data = dict(form.cleaned_data)
+    data["at"] = datetime.combine(data.pop("day"), data.pop("time"), now.tzinfo)
+    day, time = data.pop("until_day", None), data.pop("until_time", None)
+    return data | ({"until": datetime.combine(day, time, now.tzinfo)} if day else {})
+
+
+@saves_once
 def switch(request: HttpRequest, pk: int, off: bool) -> HttpResponse:
     user = user_of(request)
     point = point_or_404(user, pk)
     require(user, Role.SUPERVISOR, point.district_id)
     now = point.district.local(timezone.now())
-    form = SwitchForm(posted(request), initial={"day": now.date(), "time": now.time()})
+    form = (SwitchOffForm if off else SwitchForm)(
+        posted(request), initial={"day": now.date(), "time": now.time()}
+    )
     form.fields["reason"].required = off
     if form.is_valid():
-        data = dict(form.cleaned_data)
-        at = datetime.combine(data.pop("day"), data.pop("time"), now.tzinfo)
-        with problems_into(form, {"at": "time"}):
-            entry = switch_point(by=user, point=point, off=off, at=at, **data)
+        with problems_into(form, {"at": "time", "until": "until_time"}):
+            entry = switch_point(by=user, point=point, off=off, **moments_of(form, now))
             if owed := entry.body.get("owed_cards"):
                 text = _("The point is switched on. These cards are still owed: %(cards)s.")
                 messages.warning(request, text % {"cards": ", ".join(map(str, owed))})
@@ -60,7 +96,26 @@ def switch(request: HttpRequest, pk: int, off: bool) -> HttpResponse:
     )
 
 
+@saves_once
+def correct(request: HttpRequest, uuid: UUID) -> HttpResponse:
+    user = user_of(request)
+    entry = get_object_or_404(Entry.objects.visible_to(user), uuid=uuid, type__in=SWITCHES)
+    require(user, Role.SUPERVISOR, entry.district_id)
+    at = entry.district.local(moment_of(entry))
+    stated = {field: entry.body[field] for field in ("reason", "journal_entry")}
+    form = CorrectionForm(posted(request), initial={"day": at.date(), "time": at.time(), **stated})
+    form.fields["reason"].required = entry.type == EntryType.SWITCH_OFF
+    if form.is_valid():
+        with problems_into(form, {"at": "time"}):
+            correct_switching(by=user, switch=entry, **moments_of(form, at))
+            messages.success(request, _("The entry is corrected. The history keeps both."))
+            return redirect("point", entry.point_id)
+    crumbs = point_crumbs(entry.point)
+    return form_page(request, form, title=_("Correct the entry"), subtitle=entry.caption, breadcrumbs=crumbs)
+
+
 urlpatterns = [
+    path("entries/<uuid:uuid>/correct/", correct, name="switch-correct"),
     path("points/<int:pk>/switch-off/", switch, {"off": True}, name="switch-off"),
     path("points/<int:pk>/switch-on/", switch, {"off": False}, name="switch-on"),
 ]

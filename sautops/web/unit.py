@@ -4,19 +4,35 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
+from django.db.models import F, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import path
 from django.utils.translation import gettext_lazy as _
 
-from maintenance.accounts.models import Role
+from maintenance.accounts.models import AuditLine, District, Role
 from maintenance.accounts.rights import may, require
 from maintenance.lifecycle import workshop
-from maintenance.registry.models import Unit
+from maintenance.lifecycle.unit_identity import correct_unit, role_to_correct
+from maintenance.lifecycle.withdrawing import may_withdraw
+from maintenance.registry.models import Placement, Point, Unit
 from maintenance.registry.units import warnings_for, worded
-from sautops.forms import DayField, EntryIdField, NumberField, PageForm, form_page, posted, problems_into
+from sautops.form_versions import lock
+from sautops.forms import (
+    DayField,
+    EntryIdField,
+    NumberField,
+    PageForm,
+    carry_version,
+    edits,
+    form_page,
+    posted,
+    problems_into,
+    saves_once,
+)
 from sautops.links import Link, link_to
 from sautops.lookup import unit_or_404
+from sautops.web.audit import differences_in
 from sautops.web.navigation import user_of
 from sautops.web.units import UNITS, state_of
 
@@ -47,7 +63,7 @@ class BenchForm(EntryForm):
         for key, norm in zip(self.keys, norms, strict=True):
             about: dict[str, Any] = {"label": norm["parameter"], "help_text": workshop.norm_text(norm)}
             if norm["least"] or norm["most"]:
-                self.fields[key] = NumberField(**about)
+                self.fields[key] = NumberField(unit=norm["unit"], **about)
             else:
                 answers = [("", "—"), ("yes", _("Yes")), ("no", _("No"))]
                 self.fields[key] = forms.TypedChoiceField(
@@ -81,6 +97,16 @@ def crumbs(unit: Unit) -> list[Link]:
     return [link_to(UNITS.title, "units"), link_to(str(unit), "unit", unit.pk)]
 
 
+def district_of_unit(pk: int) -> QuerySet[District]:
+    """The workshop writes under its district's lock."""
+    return District.objects.filter(pk__in=Unit.objects.filter(pk=pk).values("district"))
+
+
+def points_of_unit(pk: int) -> QuerySet[Point]:
+    return Point.objects.filter(pk__in=Placement.objects.filter(unit=pk).values("point"))
+
+
+@saves_once
 def unit_page(request: HttpRequest, pk: int) -> HttpResponse:
     user = user_of(request)
     unit = unit_or_404(user, pk)
@@ -94,6 +120,8 @@ def unit_page(request: HttpRequest, pk: int) -> HttpResponse:
     actions = [link_to(_("Bench check"), "unit-bench", pk, primary=True)] if may(user, Role.MECHANIC) else []
     if may(user, Role.SUPERVISOR):
         actions.append(link_to(_("Norms of the model"), "unit-norms", pk, icon="edit"))
+    if may(user, role_to_correct(unit)) and not unit.withdrawn:
+        actions.append(link_to(_("Correct the model or number"), "unit-correct", pk, icon="edit", rare=True))
     year = (unit.checked_on or today).year
     actions.append(
         link_to(
@@ -106,9 +134,12 @@ def unit_page(request: HttpRequest, pk: int) -> HttpResponse:
         )
     )
     entries = [
-        (entry, workshop.ENTRY_TYPES[entry.type], workshop.bench_rows(entry))
-        for entry in unit.entries.order_by("-day", "-number")
+        (entry, workshop.ENTRY_TYPES[entry.type], workshop.bench_rows(entry), may_withdraw(user, entry))
+        for entry in unit.entries.filter(replaces=None)
+        .select_related("replaced_by")
+        .order_by("-day", "-number")
     ]
+    trail = AuditLine.objects.filter(subject_type="unit", subject_id=str(pk), changes__has_key="reason")
     return form_page(
         request,
         form,
@@ -119,18 +150,24 @@ def unit_page(request: HttpRequest, pk: int) -> HttpResponse:
         actions=actions,
         unit=unit,
         warnings=worded(warnings_for(unit, today)),
-        placements=unit.placements.select_related("point__station").order_by("-pk"),
+        placements=unit.placements.select_related("point__station").order_by(
+            F("since").desc(nulls_last=True), "-pk"
+        ),
         entries=entries,
+        trail=[(line, differences_in(line)) for line in trail.select_related("by").order_by("-pk")],
         may_edit=may(user, Role.MECHANIC),
     )
 
 
+@saves_once
+@edits(district_of_unit)
 def bench(request: HttpRequest, pk: int) -> HttpResponse:
     user = user_of(request)
     unit = unit_or_404(user, pk)
     require(user, Role.MECHANIC, unit.district_id)
     norms = workshop.stated_norms(unit)
     form = BenchForm(posted(request), norms=norms, initial={"day": unit.district.today()})
+    carry_version(form, {norm["parameter"]: workshop.norm_text(norm) for norm in norms}, ignore=["day"])
     if form.is_valid():
         data = dict(form.cleaned_data)
         readings = {key: data.pop(key) for key in form.keys}
@@ -143,11 +180,13 @@ def bench(request: HttpRequest, pk: int) -> HttpResponse:
     )
 
 
+@edits(district_of_unit)
 def norms(request: HttpRequest, pk: int) -> HttpResponse:
     user = user_of(request)
     unit = unit_or_404(user, pk)
     require(user, Role.SUPERVISOR, unit.district_id)
     form = NormsForm(posted(request), workshop.stated_norms(unit))
+    carry_version(form)
     if form.is_valid():
         filled = form.filled()
         fields = {
@@ -171,7 +210,49 @@ def norms(request: HttpRequest, pk: int) -> HttpResponse:
     return form_page(request, form, "lifecycle/norms.html", **about)
 
 
+class IdentityForm(PageForm):
+    model = forms.CharField(label=_("Model"), max_length=60)
+    serial = forms.CharField(label=_("Serial number"), max_length=40)
+    reason = forms.CharField(label=_("Reason for the correction"), max_length=200)
+
+
+def lock_unit(pk: int) -> QuerySet[District]:
+    """Its points first, as every writer that moves a generator has them."""
+    lock(points_of_unit, {"pk": pk})
+    return district_of_unit(pk)
+
+
+@edits(lock_unit)
+def correct(request: HttpRequest, pk: int) -> HttpResponse:
+    user = user_of(request)
+    unit = unit_or_404(user, pk)
+    require(user, role_to_correct(unit), unit.district_id)
+    form = IdentityForm(posted(request), initial={"model": unit.model, "serial": unit.serial})
+    carry_version(form)
+    if form.is_valid() and (form.cleaned_data["model"], form.cleaned_data["serial"]) == (
+        unit.model,
+        unit.serial,
+    ):
+        form.add_error(None, _("The model and the number are the same as before, so nothing was saved."))
+    if form.is_valid():
+        with problems_into(form):
+            right = correct_unit(by=user, unit=unit, **form.cleaned_data)
+            messages.success(request, _("Saved."))
+            return redirect("unit", right.pk)
+    points = sorted({place.point.full_name for place in unit.placements.select_related("point__station")})
+    intro = _("The number changes in the history and the passport of these points too: %(points)s.")
+    return form_page(
+        request,
+        form,
+        title=_("Correct the model or number"),
+        subtitle=unit,
+        breadcrumbs=crumbs(unit),
+        intro=points and intro % {"points": "; ".join(points)},
+    )
+
+
 urlpatterns = [
+    path("units/<int:pk>/correct/", correct, name="unit-correct"),
     path("units/<int:pk>/", unit_page, name="unit"),
     path("units/<int:pk>/bench/", bench, name="unit-bench"),
     path("units/<int:pk>/norms/", norms, name="unit-norms"),

@@ -17,7 +17,7 @@ from maintenance.norms.typed import EARLIEST_DAY, LATEST_DAY
 from maintenance.registry.models import UnitKind
 from maintenance.registry.unit_lists import STATES, units_of
 from passports.journal import journal_pdf
-from sautops.forms import PageForm, form_page, posted, problems_into
+from sautops.forms import PageForm, form_page, posted, problems_into, saves_once
 from sautops.links import Link, adding, link_to
 from sautops.listing import (
     Column,
@@ -52,6 +52,8 @@ def deadline(key: str, label: object) -> Column:
 
 
 def state_of(unit: Any) -> object:
+    if unit.withdrawn:
+        return _("Named in error")
     return _("Stands in two places") if unit.doubled else STATES[unit.state]
 
 
@@ -100,6 +102,7 @@ class UnitForm(PageForm):
     serial = forms.CharField(label=_("Serial number"), max_length=40)
 
 
+@saves_once
 def new_unit(request: HttpRequest) -> HttpResponse:
     user = user_of(request)
     require(user, Role.MECHANIC)

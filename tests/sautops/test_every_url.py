@@ -36,12 +36,12 @@ PAGES = {
     ("reader", "supervisor"): "plan-month plan-visit plan-year report",
     ("mechanic", "mechanic"): """defect-new defect-withdraw event-new event-station my-work printout-place
         record-comment sheet station-place trip-marks trip-process trip-route unit-bench unit-new
-        report-new""",
+        report-new unit-correct""",
     ("supervisor", "supervisor"): """entry-void import-new imports plan-days record-amend record-countersign
-        review switch-off switch-on trip-cancel trip-move trip-plan unit-norms""",
+        report-correct switch-correct review switch-off switch-on trip-cancel trip-move trip-plan unit-norms""",
     ("supervisor", "engineer"): "import",
     ("engineer", "engineer"): """point-accept point-copy point-edit point-new point-retire point-revise
-        renewal-new renewal-step station-edit station-new speed-order""",
+        point-rejudge renewal-new renewal-step station-edit station-new speed-order""",
     ("admin", "admin"): """administration audit crew crew-new crews district districts people person
         person-new person-password railways token-revoke""",
     ("root", "root"): "district-new period-new railway railway-new status",

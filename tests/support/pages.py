@@ -81,6 +81,8 @@ def addresses_of(names, person):
         ("point-history", "point-changes", "point-copy", "point-edit", "point-retire"): [[coded.pk]],
         ("defect-new", "switch-off"): [[coded.pk]],
         ("switch-on",): [[switched_off.pk]],
+        ("switch-correct",): [[switched_off.entries.filter(type="switch_off").latest("pk").uuid]],
+        ("point-rejudge",): [[coded.pk]],
         ("sheet",): [[coded.pk, 5], [uncoded.pk, 4], [uncoded.pk, 6]],
         ("station", "station-edit", "event-new"): [[coded.station_id]],
         ("record", "record-amend", "entry-void"): [[record.uuid]],
@@ -100,7 +102,7 @@ def addresses_of(names, person):
         ("bundle",): [[Bundle.objects.latest("pk").uuid]],
         ("point-accept",): [[coded.pk]],
         ("station-commissioning",): [[coded.station_id]],
-        ("unit", "unit-bench", "unit-norms"): [
+        ("unit", "unit-bench", "unit-norms", "unit-correct"): [
             [UnitEntry.objects.filter(type="bench").earliest("pk").unit_id]
         ],
         ("unit-journal",): [[district.pk, day.year]],
@@ -108,7 +110,7 @@ def addresses_of(names, person):
         ("renewal",): [[Renewal.objects.get().uuid]],
         ("renewal-step",): [[Renewal.objects.get().uuid, "designed"]],
         ("tool",): [["resonance"]],
-        ("report",): [[CrewReport.objects.earliest("pk").uuid]],
+        ("report", "report-correct"): [[CrewReport.objects.earliest("pk").uuid]],
         ("manual-page",): [["mechanic"]],
         ("guide",): [[5]],
         ("attachment",): [[Attachment.objects.earliest("pk").uuid]],

@@ -7,7 +7,7 @@ from maintenance.accounts.models import District
 from maintenance.base.scope import ScopedQuerySet
 from maintenance.registry.models import Point
 
-FINISHED = ("telegram", "cancelled")
+FINISHED = ("telegram", "cancelled", "retired")
 
 
 class Renewal(models.Model):
@@ -17,7 +17,7 @@ class Renewal(models.Model):
     point = models.ForeignKey(Point, models.PROTECT, related_name="renewals")
     district = models.ForeignKey(District, models.PROTECT, related_name="+")
     ground = models.CharField(max_length=16)
-    # The last one taken, and its day.
+    # The last one that stands, and its day: see `renewal.follow_steps`.
     step = models.CharField(max_length=16)
     day = models.DateField()
     # What the Ведомость gives: see `renewal_design.read_design`.

@@ -2,10 +2,13 @@ from django.conf import settings
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from maintenance.accounts.models import District
+from maintenance.accounts.models import District, User
+from maintenance.base.models import is_withdrawn
 from maintenance.base.scope import ScopedQuerySet
-from maintenance.checks.models import Defect
+from maintenance.checks.models import Defect, DefectState
 from maintenance.registry.models import Point
+
+TITLE = _("Driver's report")
 
 
 class Severity(models.TextChoices):
@@ -20,6 +23,14 @@ class ReportCause(models.TextChoices):
     ONBOARD = "onboard", _("Equipment on board")
     DATABASE = "database", _("The locomotives' database")
     NOT_FOUND = "not_found", _("No cause was found")
+
+
+class StandingReports(models.Manager["CrewReport"]):
+    def get_queryset(self) -> ScopedQuerySet["CrewReport"]:
+        return ScopedQuerySet["CrewReport"](self.model, using=self._db).filter(~is_withdrawn())
+
+    def visible_to(self, user: User) -> ScopedQuerySet["CrewReport"]:
+        return self.get_queryset().visible_to(user)
 
 
 class CrewReport(models.Model):
@@ -47,10 +58,20 @@ class CrewReport(models.Model):
     conclusion = models.TextField(_("Conclusion"), blank=True)
     defect = models.ForeignKey(Defect, models.PROTECT, null=True, related_name="+")
 
-    objects = ScopedQuerySet["CrewReport"].as_manager()
+    objects = StandingReports()
+    with_withdrawn = ScopedQuerySet["CrewReport"].as_manager()
 
     class Meta:
         indexes = [models.Index(fields=["district", "day"])]
 
     def __str__(self) -> str:
         return f"{self.locomotive}, {self.day:%d.%m.%Y}"
+
+    @property
+    def caption(self) -> str:
+        return f"{TITLE}: {self}"
+
+    @property
+    def standing_defect(self) -> Defect | None:
+        """A defect that was withdrawn leaves the report free for another point, or another defect."""
+        return self.defect if self.defect and self.defect.state != DefectState.WITHDRAWN else None

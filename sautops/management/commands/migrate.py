@@ -8,6 +8,7 @@ from django.db.migrations.executor import MigrationExecutor
 
 from sautops.backup.archive import BackupError
 from sautops.backup.nightly import BEFORE_UPGRADE, take_backup
+from sautops.management.upgrades import finish_upgrade
 
 
 class Command(migrate.Command):
@@ -29,10 +30,14 @@ class Command(migrate.Command):
                     f"The database was not upgraded, since its backup failed: {error}"
                 ) from None
         super().handle(*args, **options)
+        if not only_looks and is_up_to_date():
+            finish_upgrade()
+
+
+def is_up_to_date() -> bool:
+    executor = MigrationExecutor(connection)
+    return not executor.migration_plan(executor.loader.graph.leaf_nodes())
 
 
 def is_upgrade() -> bool:
-    executor = MigrationExecutor(connection)
-    return bool(
-        executor.loader.applied_migrations and executor.migration_plan(executor.loader.graph.leaf_nodes())
-    )
+    return bool(MigrationExecutor(connection).loader.applied_migrations) and not is_up_to_date()

@@ -127,7 +127,7 @@ def test_a_retired_point_has_no_dates_or_defects_until_an_engineer_undoes_it(
 ):
     record(mechanic, point, 5, "2025-03-03", LOW_SUPPLY)
     retirement = retire_point(by=engineer, point=point, retired_on=date(2025, 4, 1), reason="демонтаж")
-    assert (defects(), point.dues.count()) == (["closed"], 0)
+    assert (defects(), point.dues.count()) == (["retired"], 0)
     with pytest.raises(Invalid, match=r"^performed_on"):
         record(mechanic, point, 5, "2025-04-02")
     with pytest.raises(PermissionDenied):

@@ -73,7 +73,7 @@ def test_it_completes_only_switched_off_and_past_section_2(old, engineer):
     point = Point.objects.get(pk=old.pk)
     spec = spec_on(point, DAY)
     assert (spec.is_coded, point.system, spec.lengths) == (True, "c", {"loop": Decimal("9.00")})
-    assert {1, 4, 5} <= {due.card for due in point.dues.filter(due_on__lte=DAY)}
+    assert {1, 4, 5} & {due.card for due in point.dues.filter(due_on__lte=DAY)} == {5}
     assert list(progress(engineer).values_list("modern", "older", "refitted")) == [(0, 1, 1)]
     assert list(integrity.all_faults()) == []
 

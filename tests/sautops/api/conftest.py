@@ -4,6 +4,7 @@ from drf_spectacular.generators import SchemaGenerator
 from tests.support.examples import record
 from tests.support.lifecycle import lifecycle_calls
 from tests.support.rest import sound_calls
+from tests.support.rest_corrections import correction_calls
 from tests.support.rest_passports import passport_calls
 from tests.support.rest_plans import plan_calls
 from tests.support.rest_supervision import supervision_calls
@@ -20,6 +21,7 @@ def calls(point, mechanic):
     found |= supervision_calls(point)
     found |= passport_calls(point, mechanic)
     found |= lifecycle_calls(point, mechanic)
+    found |= correction_calls(point, found)
     return found
 
 

@@ -7,6 +7,7 @@ from maintenance.accounts.tokens import revoke_token
 from maintenance.checks.models import Entry
 from tests.support.lifecycle import LIFECYCLE_RIGHTS
 from tests.support.rest import API, all_rows, exported, in_batches
+from tests.support.rest_corrections import CORRECTION_RIGHTS
 from tests.support.rest_passports import PASSPORT_RIGHTS
 from tests.support.rest_supervision import SUPERVISION_RIGHTS
 
@@ -89,6 +90,7 @@ RIGHTS = {
 RIGHTS |= SUPERVISION_RIGHTS
 RIGHTS |= PASSPORT_RIGHTS
 RIGHTS |= LIFECYCLE_RIGHTS
+RIGHTS |= CORRECTION_RIGHTS
 
 
 def status_of(call, client):

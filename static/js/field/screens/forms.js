@@ -19,8 +19,8 @@ async function toEnter(pointId) {
   return { pack: pack.value, profile: profile.value };
 }
 
-async function sheetOf(pack, card, day) {
-  const answer = day && (await call(`points/${pack.id}/cards/${card}/?on=${day}`, null, 4000));
+async function sheetOf(pack, card, day, amends) {
+  const answer = day && (await call(`points/${pack.id}/cards/${card}/?on=${day}${amends ? `&amends=${amends}` : ""}`, null, 4000));
   const sheet = answer?.data?.fields ? answer.data : pack.cards[card]?.sheet;
   if (!sheet) throw new Unavailable(404);
   return sheet;
@@ -43,7 +43,7 @@ export async function amendScreen({ signal }, id) {
   const { status, data: record } = await call(`records/${id}/`);
   if (status !== 200) throw new Unavailable(status);
   const known = await toEnter(record.point);
-  const sheet = await sheetOf(known.pack, record.card, record.performed_on);
+  const sheet = await sheetOf(known.pack, record.card, record.performed_on, id);
   return screenOf(new CheckForm({ ...known, signal, sheet, key: `amends/${id}`, start: recordDetails(record, sheet) }));
 }
 
@@ -65,5 +65,5 @@ export async function correctionScreen({ signal }, id) {
   const start = { ...entry.typed, photos: entry.photos, followsClock: false };
   const options = { ...known, signal, start, key: `entry/${id}`, refusals: Object.fromEntries(causes) };
   if (entry.kind !== "record") return screenOf(new { event: EventForm, defect: DefectForm }[entry.kind](options));
-  return screenOf(new CheckForm({ ...options, sheet: await sheetOf(known.pack, entry.card, entry.body.performed_on) }));
+  return screenOf(new CheckForm({ ...options, sheet: await sheetOf(known.pack, entry.card, entry.body.performed_on, entry.body.amends) }));
 }

@@ -1,0 +1,129 @@
+"""Which generator has stood in which slot, worked out from a point's revisions and replacements."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
+from itertools import groupby, zip_longest
+from operator import attrgetter
+from typing import NamedTuple
+from uuid import UUID
+
+from maintenance.checks.history import PointHistory
+from maintenance.checks.models import Entry, EntryType
+from maintenance.norms.spec import Spec, stored_spec
+from maintenance.registry.nominal import spec_for
+from maintenance.registry.units import unit_key
+
+# Its day, slot, serial number, the model if that is not the documented one, and its place in the ledger.
+Replacement = tuple[date, int, str, str | None, int]
+
+
+class Stay(NamedTuple):
+    slot: int
+    model: str
+    serial: str | None
+    since: date | None
+    until: date | None
+
+    @property
+    def key(self) -> str | None:
+        return unit_key(self.model, self.serial) if self.serial else None
+
+
+class Arrival(NamedTuple):
+    """What one entry says of a slot. A blank model means that the slot is gone."""
+
+    stay: Stay
+    is_replacement: bool
+    # The entry's place in the order of entry.
+    place: int
+
+    @property
+    def unit(self) -> tuple[str, str | None]:
+        return self.stay.model, self.stay.key
+
+
+def arrivals_of(histories: Sequence[PointHistory]) -> dict[int, list[Arrival]]:
+    """By point, each slot's units in the order of their coming, each with the day of its going."""
+    ids = [history.point.pk for history in histories]
+    entries = Entry.objects.filter(point__in=ids)
+    replacements = defaultdict(list)
+    events = entries.filter(event_kind="generator").standing().in_history_order()
+    for point_id, day, place, text in events.values_list("point", "day", "place", "text"):
+        body = json.loads(text)
+        if body["serial"]:
+            replacements[point_id].append((day, body["slot"], body["serial"], body.get("model"), place))
+    revised = [history.point.pk for history in histories if len(history.stages) > 1]
+    numbers = dict(entries.filter(point__in=revised, type=EntryType.REVISION).values_list("uuid", "number"))
+    return {
+        history.point.pk: list(_arrivals(history, replacements[history.point.pk], numbers))
+        for history in histories
+    }
+
+
+def _listings(history: PointHistory, numbers: Mapping[UUID, int]) -> Iterator[tuple[date | None, Spec, int]]:
+    """Each day from which the register lists the generators anew."""
+    rewired_on = {refit.revision_number: refit.rewired_on for refit in history.renewals.refits}
+    for stage in history.stages:
+        if listing := [numbers.get(row.uuid, 0) for row in stage.revisions if "generators" in row.changes]:
+            # Format 1 dated a renewal's revision from its completion.
+            since = next((rewired_on[number] for number in listing if number in rewired_on), stage.since)
+            yield since, stage.spec, listing[0] if stage.since else 0
+    if history.point.planned_spec and history.point.rewired_on:
+        yield history.point.rewired_on, stored_spec(history.point.planned_spec), 0
+
+
+def _arrivals(
+    history: PointHistory, replacements: Sequence[Replacement], numbers: Mapping[UUID, int]
+) -> Iterator[Arrival]:
+    said: dict[int, list[Arrival]] = defaultdict(list)
+    for since, spec, place in _listings(history, numbers):
+        listed = {unit.slot: (unit.model, unit.serial) for unit in spec.generators}
+        for slot in listed.keys() | said.keys():
+            said[slot].append(Arrival(Stay(slot, *listed.get(slot, ("", None)), since, None), False, place))
+    for day, slot, serial, model, place in replacements:
+        # Card 5 is the card of whatever generators stood on the point that day.
+        models = {
+            unit.slot: unit.model for unit in spec_for(history.point, 5, day, history.stages).generators
+        }
+        if slot in models:
+            said[slot].append(Arrival(Stay(slot, model or models[slot], serial, day, None), True, place))
+    for _slot, of_slot in sorted(said.items()):
+        of_slot.sort(key=lambda arrival: (arrival.stay.since or date.min, arrival.is_replacement))
+        news = [
+            arrival for index, arrival in enumerate(of_slot) if not _only_repeats(arrival, of_slot[:index])
+        ]
+        changes = [next(same) for _unit, same in groupby(news, key=attrgetter("unit"))]
+        for arrival, following in zip_longest(changes, changes[1:]):
+            if arrival.stay.model:
+                yield arrival._replace(stay=arrival.stay._replace(until=following and following.stay.since))
+
+
+def _only_repeats(arrival: Arrival, earlier: Sequence[Arrival]) -> bool:
+    """A revision lists every generator, whatever it changes.
+
+    One that lists what its author knew to stand there must not undo a replacement that was entered after it.
+    """
+    known = [other for other in earlier if not other.is_replacement or other.place < arrival.place]
+    return not arrival.is_replacement and bool(known) and known[-1].unit == arrival.unit
+
+
+def placed(history: PointHistory, arrivals: Sequence[Arrival]) -> Iterator[Stay]:
+    """The stays within the point's life."""
+    point = history.point
+    for stay in (arrival.stay for arrival in arrivals):
+        until = min(filter(None, [stay.until, point.retired_on]), default=None)
+        if stay.since and until and stay.since > until:
+            continue
+        # A project's first generator may have gone before the point was commissioned.
+        is_from_commissioning = point.commissioned_on and point.commissioned_on <= (until or date.max)
+        yield stay._replace(
+            since=stay.since or (point.commissioned_on if is_from_commissioning else None), until=until
+        )
+
+
+def stays_of(history: PointHistory, replacements: Sequence[tuple[date, int, str | None]]) -> Iterator[Stay]:
+    """For replacements that are not stored: (day, slot, serial), in the history's order."""
+    given = [(day, slot, serial, None, -1) for day, slot, serial in replacements if serial]
+    return placed(history, list(_arrivals(history, given, {})))

@@ -1,0 +1,48 @@
+"""Work that an upgrade needs today's code for, which a migration may not import.
+
+A migration leaves a job whose key begins with `KEY`. `sautops migrate` runs it before it ends; if that is
+cut short, the next `migrate` or a worker does.
+"""
+
+from django.db import transaction
+from django.utils import timezone
+from django.utils.module_loading import import_string
+
+from maintenance.accounts.models import District
+from maintenance.base.models import Job, JobState
+from maintenance.checks.settle import BATCH, settle
+from maintenance.lifecycle import workshop
+from maintenance.lifecycle.following import follow_cases
+from maintenance.lifecycle.models import Renewal
+from maintenance.planning.models import Counted
+from maintenance.planning.recount import recount_all
+from maintenance.registry.models import Point, Unit
+
+KEY = "upgrade:"
+
+
+def finish_upgrade() -> None:
+    waiting = Job.objects.filter(key__startswith=KEY).exclude(state=JobState.DONE)
+    for job in waiting.order_by("pk"):
+        import_string(job.function)(**job.arguments)
+        waiting.filter(pk=job.pk).update(state=JobState.DONE, finished_at=timezone.now())
+
+
+def derive_anew() -> None:
+    """Works out all that follows from the ledgers by today's rules. It writes to no ledger."""
+    ids = list(Point.objects.order_by("pk").values_list("pk", flat=True))
+    for start in range(0, len(ids), BATCH):
+        with transaction.atomic():
+            batch = Point.objects.filter(pk__in=ids[start : start + BATCH]).order_by("pk")
+            points = list(batch.select_for_update(no_key=True, of=["self"]).select_related("district"))
+            renewed = set(Renewal.objects.filter(point__in=points).values_list("point", flat=True))
+            for point in (point for point in points if point.pk in renewed):
+                follow_cases(point)
+            settle(points)
+    for district in District.objects.order_by("pk"):
+        with transaction.atomic():
+            District.objects.select_for_update(no_key=True).get(pk=district.pk)
+            for unit in Unit.objects.filter(district=district).exclude(entries=None):
+                workshop.follow_entries(unit)
+    Counted.objects.all().delete()
+    recount_all()
