@@ -1,0 +1,126 @@
+"""What only a browser does to a form: Back, a reload, and the editor's scripts."""
+
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+
+import pytest
+from django.utils import timezone
+from playwright.sync_api import expect
+
+from maintenance.checks.models import Defect, Entry, EntryType
+from maintenance.registry.models import Point
+from maintenance.registry.nominal import spec_on
+from tests.browser.register_steps import field
+from tests.support.examples import EXAMPLES
+from tests.support.ledger import revise
+
+UNIT = EXAMPLES["coded"]["point"]["generators"][0]
+
+
+def save(page):
+    with page.expect_navigation():
+        page.get_by_role("button", name="Сохранить").click()
+
+
+def go_back_to(page, name, value):
+    page.go_back()
+    expect(field(page, name)).to_have_value(value)
+
+
+@pytest.mark.parametrize("scripts", [True, False])
+def test_back_and_save_makes_no_second_defect_but_another_one_saves(
+    open_page, sign_in, mechanic, point, scripts
+):
+    page = open_page(java_script_enabled=scripts)
+    sign_in(page, mechanic)
+    page.goto(f"/points/{point.pk}/defect/")
+    field(page, "description").fill("Оборвана перемычка")
+    save(page)
+    go_back_to(page, "description", "Оборвана перемычка")
+    save(page)
+    expect(page.get_by_text("Вторая запись не создана")).to_be_visible()
+    assert Defect.objects.count() == 1
+
+    go_back_to(page, "description", "Оборвана перемычка")
+    field(page, "description").fill("Разбит путевой ящик")
+    save(page)
+    assert Defect.objects.count() == 2
+
+
+def test_same_defect_is_added_on_purpose_from_a_new_form(phone, sign_in, mechanic, point):
+    sign_in(phone, mechanic)
+    for _time in range(2):
+        phone.goto(f"/points/{point.pk}/defect/")
+        field(phone, "description").fill("Оборвана перемычка")
+        save(phone)
+    assert Defect.objects.count() == 1
+    phone.get_by_role("button", name="Это другая запись").click()
+    phone.wait_for_url("**/defects/*/")
+    assert Defect.objects.count() == 2
+
+
+def test_back_offers_a_later_time_and_the_event_is_still_the_same(
+    desktop, sign_in, mechanic, point, monkeypatch
+):
+    sign_in(desktop, mechanic)
+    noon = point.district.local(timezone.now()).replace(hour=12, minute=0) - timedelta(1)
+    monkeypatch.setattr(timezone, "now", lambda: noon)
+    desktop.goto(f"/stations/{point.station_id}/event/?point={point.pk}")
+    desktop.locator('[name="kind"][value="rail"]').check()
+    save(desktop)
+    monkeypatch.setattr(timezone, "now", lambda: noon + timedelta(minutes=3))
+    go_back_to(desktop, "occurred_time", "12:03")
+    save(desktop)
+    expect(desktop.get_by_text("Вторая запись не создана")).to_be_visible()
+    assert Entry.objects.filter(type=EntryType.EVENT).count() == 1
+
+
+def test_reload_issues_no_second_token_and_the_next_form_does(desktop, sign_in, mechanic):
+    sign_in(desktop, mechanic)
+    desktop.goto("/profile/tokens/")
+    for count, name in enumerate(("обмен", "зеркало"), start=1):
+        field(desktop, "name").fill(name)
+        desktop.get_by_role("button", name="Создать токен").click()
+        expect(desktop.locator(".secret")).to_be_visible()
+        desktop.reload()
+        expect(desktop.get_by_text("Вторая запись не создана")).to_be_visible()
+        assert mechanic.tokens.count() == count
+
+
+@pytest.mark.parametrize(("retyped", "loop"), [(True, "8.5"), (False, "10.00")])
+def test_editor_shows_the_chosen_days_data_and_keeps_what_was_typed(
+    phone, sign_in, engineer, point, retyped, loop
+):
+    revise(engineer, point, "2025-12-20", generators=[UNIT | {"code": "500"}], lengths={"loop": "8.5"})
+    sign_in(phone, engineer)
+    phone.goto(f"/points/{point.pk}/revise/")
+    field(phone, "generators.0.serial").fill("77")
+    if retyped:
+        field(phone, "lengths.loop").fill("8,5")
+    field(phone, "basis").fill("Приказ 7")
+    field(phone, "effective_on").fill("2025-11-01")
+    expect(field(phone, "generators.0.code")).to_have_value(UNIT["code"])
+    save(phone)
+    then, now = (spec_on(Point.objects.get(), day) for day in (date(2025, 11, 1), date.max))
+    assert (then.lengths["loop"], then.generators[0].code) == (Decimal(loop), UNIT["code"])
+    assert (now.generators[0].serial, now.generators[0].code) == ("77", "500")
+
+
+def test_phone_refuses_a_later_time_and_asks_about_a_day_before_commissioning(
+    phone, sign_in, mechanic, point
+):
+    sign_in(phone, mechanic)
+    now = point.district.local(timezone.now())
+    phone.clock.set_fixed_time(datetime.combine(now.date() - timedelta(1), datetime.min.time(), now.tzinfo))
+    phone.goto(f"/field/points/{point.pk}/event/")
+    field(phone, "kind").select_option("rail")
+    phone.context.set_offline(True)
+    field(phone, "time").fill("23:55")
+    phone.locator("#save").click()
+    expect(phone.get_by_text("Это время ещё не наступило: сейчас 00:00.")).to_be_visible()
+
+    field(phone, "day").fill("2019-05-01")
+    phone.locator("#save").click()
+    expect(phone.get_by_text("раньше ввода точки в эксплуатацию (15.01.2020)")).to_be_visible()
+    phone.get_by_role("button", name="Да, верно").click()
+    expect(phone.locator("[data-delivery]")).to_be_visible()
