@@ -75,7 +75,10 @@ def test_back_offers_a_later_time_and_the_event_is_still_the_same(
     assert Entry.objects.filter(type=EntryType.EVENT).count() == 1
 
 
-def test_reload_issues_no_second_token_and_the_next_form_does(desktop, sign_in, mechanic):
+# With scripts the reload is a GET, since the page has replaced its history entry. Without, it is the POST.
+@pytest.mark.parametrize("scripts", [True, False])
+def test_reload_issues_no_second_token_and_the_next_form_does(open_page, sign_in, mechanic, scripts):
+    desktop = open_page(java_script_enabled=scripts)
     sign_in(desktop, mechanic)
     desktop.goto("/profile/tokens/")
     for count, name in enumerate(("обмен", "зеркало"), start=1):
@@ -83,7 +86,8 @@ def test_reload_issues_no_second_token_and_the_next_form_does(desktop, sign_in, 
         desktop.get_by_role("button", name="Создать токен").click()
         expect(desktop.locator(".secret")).to_be_visible()
         desktop.reload()
-        expect(desktop.get_by_text("Вторая запись не создана")).to_be_visible()
+        expect(desktop.locator(".secret")).to_have_count(0)
+        expect(desktop.get_by_text("Вторая запись не создана")).to_have_count(0 if scripts else 1)
         assert mechanic.tokens.count() == count
 
 
