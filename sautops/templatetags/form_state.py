@@ -12,9 +12,9 @@ HIDDEN = '<input type="hidden" name="{}" value="{}">'
 
 
 @register.simple_tag(takes_context=True)
-def form_state(context: template.Context) -> str:
+def form_state(context: template.RequestContext) -> str:
     """Stands beside `{% csrf_token %}`: the form's id, and the version of the page's `form`."""
-    values = {FORM_ID: form_id_for(context["request"]), VERSION: getattr(context.get("form"), "version", "")}
+    values = {FORM_ID: form_id_for(context.request), VERSION: getattr(context.get("form"), "version", "")}
     return format_html_join("", HIDDEN, ((name, value) for name, value in values.items() if value))
 
 
