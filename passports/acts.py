@@ -5,32 +5,31 @@ from dataclasses import dataclass
 from django.utils import translation
 
 from maintenance.checks.attaching import attachments_of
-from maintenance.checks.models import Outcome, Record
-from maintenance.norms.cards.rides import DESIGN_KEYS
-from maintenance.planning.models import Mark, Trip, TripRow
-from maintenance.planning.trips import results_of, rows_of
+from maintenance.checks.models import Outcome
+from maintenance.norms.cards.rides import DESIGN_KEYS, oscillogram_fields
+from maintenance.planning.models import Mark, Trip
+from maintenance.planning.trip_lines import Line, lines_of
 from maintenance.registry.details import DIRECTIONS
 from passports.pdf import FORM_LANGUAGE, render_pdf
+from passports.tables import DASH
+from passports.verdicts import verdict_on
 
 RECEPTION = {Mark.RECEIVED: "принята", Mark.FAULTY: "сбой приёма", Mark.SKIPPED: "не проследована"}
 
 
 @dataclass(frozen=True)
-class ActRow:
-    row: TripRow
-    record: Record | None
-
+class ActRow(Line):
     @property
     def reception(self) -> str:
-        # A corrected record outranks the mark of the day.
-        if self.record and "reception_ok" in self.record.readings:
-            return RECEPTION[Mark.RECEIVED if self.record.readings["reception_ok"] else Mark.FAULTY]
-        return "запись аннулирована" if self.row.mark == Mark.FAULTY else RECEPTION[Mark(self.row.mark)]
+        if self.is_unchecked:
+            return "выключена"
+        return "запись аннулирована" if self.is_voided else RECEPTION[Mark(self.mark)]
 
     @property
     def upkeep(self) -> list[str]:
         """Reception has a column of its own."""
-        return self._findings(design=False) + ([self.row.note] if self.row.note else [])
+        departures = [f"По исправленной записи: {', '.join(self.departures)}"] if self.departures else []
+        return [*self._findings(design=False), *filter(None, [self.note]), *departures]
 
     @property
     def design(self) -> list[str]:
@@ -38,21 +37,18 @@ class ActRow:
 
     @property
     def oscillogram(self) -> str:
-        if self.record is None:
-            return "не обработана" if self.row.mark == Mark.RECEIVED else "–"
-        if self.record.outcome == Outcome.LATE:
+        record = self.record
+        if record is None or self.is_unchecked:
+            return "не обработана" if self.waits else DASH
+        if record.outcome == Outcome.LATE:
             return "обработана с опозданием"
-        if self._findings(design=False):
-            return "не в норме"
-        return "в норме" if "shape_ok" in self.record.readings else "–"
+        verdict = verdict_on(record, (field.key for field in oscillogram_fields(record.spec)))
+        return {True: "в норме", False: "не в норме", None: DASH}[verdict]
 
     @property
     def agreement(self) -> str:
-        if self.design:
-            return "не соответствует"
-        return (
-            "соответствует" if self.record and "stop_offset_m" in self.record.readings else "не оценивалось"
-        )
+        verdict = verdict_on(self.record, DESIGN_KEYS) if self.record and not self.is_unchecked else None
+        return {True: "соответствует", False: "не соответствует", None: "не оценивалось"}[verdict]
 
     def _findings(self, *, design: bool) -> list[str]:
         record = self.record
@@ -63,14 +59,13 @@ class ActRow:
 
 
 def act_pdf(trip: Trip) -> bytes:
-    rows = rows_of(trip)
-    results = results_of(rows)
+    rows = [ActRow(line.row, line.record) for line in lines_of(trip)]
     with translation.override(FORM_LANGUAGE):
         context = {
             "trip": trip,
             "direction": str(DIRECTIONS[trip.direction]),
-            "rows": [ActRow(row, results.get(row.point_id)) for row in rows],
-            "section": list(dict.fromkeys([rows[0].point.station.name, rows[-1].point.station.name])),
+            "rows": rows,
+            "section": list(dict.fromkeys(line.row.point.station.name for line in (rows[0], rows[-1]))),
             "files": attachments_of(trip),
         }
     return render_pdf("passports/acts.html", context)

@@ -14,7 +14,7 @@ from django.utils.translation import gettext as _
 from maintenance.accounts.models import Crew, District, User
 from maintenance.norms.cards import CARDS, Card
 from maintenance.planning.progress import Work, items_of, progress_of, worst_of
-from maintenance.planning.workdays import working_days_of
+from maintenance.planning.work_calendar import working_days_of
 from maintenance.registry.models import Station
 
 

@@ -14,12 +14,26 @@ from django.db.models.functions import TruncDate
 
 from maintenance.accounts.models import District
 from maintenance.base.feed import BATCH, note_changes, note_railway_change
+from maintenance.base.jobs import queue
 from maintenance.checks.models import CardPeriod, Defect, Entry, EntryType
+from maintenance.checks.switching import SWITCHES
+from maintenance.planning.layout import BRINGS
 from maintenance.planning.models import DistrictDay, NotedDay, Plan, PlanItem, Trip, TripRow
 from maintenance.registry.models import Point, Revision, Station
 
-# A plan item tells its point's station, and is not overdue while the point is switched off.
-AFFECT_EVERY_ITEM = (EntryType.DETAILS, EntryType.SWITCH_OFF, EntryType.SWITCH_ON)
+# A plan item tells its point's station, and is not overdue while the point is switched off or retired.
+AFFECT_EVERY_ITEM = (EntryType.DETAILS, EntryType.RETIREMENT, *SWITCHES)
+# These matter though the point has no plan items.
+NOTABLE = (EntryType.RETIREMENT, *SWITCHES)
+# Withdrawing one of these takes work off the plan, or brings it back.
+SHAPE_THE_PLAN = (
+    EntryType.EVENT,
+    EntryType.REVISION,
+    EntryType.PLANNED_TRIP,
+    EntryType.ACCEPTANCE,
+    EntryType.RENEWAL,
+    EntryType.RETIREMENT,
+)
 
 
 def day_id(district_id: int, day: date) -> str:
@@ -76,19 +90,28 @@ def note_followers(seen: Mapping[int, int]) -> None:
     fields = ("type", "card", "day", "place")
     rows = entries.values_list("point", "number", *fields, *(f"replaces__{field}" for field in fields))
     changed: set[PlanItem] = set()
-    replaced = set()
-    for point_id, number, *both in rows if items else rows.exclude(replaces=None):
+    replaced, withdrawn = set(), set()
+    switched: dict[int, date] = {}
+    for point_id, number, *both in rows if items else rows.exclude(~Q(type__in=NOTABLE), replaces=None):
         if number <= seen[point_id]:
             continue
         new, old = both[: len(fields)], both[len(fields) :]
         for type_, card, day, _place in (new, old):
             changed.update(_items_following(items.get(point_id, []), type_, card, day))
+            if type_ in SWITCHES:
+                switched[point_id] = min(day, switched.get(point_id, day))
         if old[0] == EntryType.RECORD:
             replaced.add((point_id, old[-1]))
+        if new[0] == EntryType.RETIREMENT or old[0] in SHAPE_THE_PLAN or old[1] in BRINGS:
+            withdrawn.add(point_id)
     note_changes(("plan_item", item.pk, item.district_id) for item in changed)
-    ridden = TripRow.objects.filter(point__in={point_id for point_id, _place in replaced})
-    trips = ridden.values_list("point", "record__place", "trip__uuid", "trip__district")
-    note_changes(("trip", *row[2:]) for row in trips if row[:2] in replaced)
+    ridden = TripRow.objects.filter(point__in={*switched, *(point_id for point_id, _place in replaced)})
+    trips = ridden.values_list("point", "record__place", "trip__day", "trip__uuid", "trip__district")
+    note_changes(
+        ("trip", *row[3:]) for row in trips if row[:2] in replaced or row[2] >= switched.get(row[0], date.max)
+    )
+    if withdrawn:
+        queue("maintenance.planning.following.follow_points", ids=sorted(withdrawn))
 
 
 def _items_following(items: list[PlanItem], type_: str, card: int, day: date) -> Iterator[PlanItem]:
@@ -110,7 +133,18 @@ def note_new_days() -> None:
             with transaction.atomic():
                 # A change of time zone can turn the day back.
                 _note_days(district, min(last, today), max(last, today))
+                _release_those_gone(district)
                 NotedDay.objects.update_or_create(district=district, defaults={"day": today})
+
+
+def _release_those_gone(district: District) -> None:
+    """For a person who left before their work followed them, or by a way that queues no job."""
+    ahead = PlanItem.objects.filter(district=district, planned_on__gte=district.today()).exclude(
+        assignee=None
+    )
+    gone = ahead.exclude(assignee__is_active=True, assignee__district=district)
+    for person_id in set(gone.values_list("assignee", flat=True)):
+        queue("maintenance.planning.following.release_work", person_id=person_id)
 
 
 def _note_days(district: District, first: date, last: date) -> None:

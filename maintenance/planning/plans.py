@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Count, Max, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -15,17 +15,25 @@ from maintenance.base.feed import note_changes
 from maintenance.norms import typed
 from maintenance.norms.problems import Invalid, Problems
 from maintenance.norms.words import show
+from maintenance.planning.days_off import leave_days_off
 from maintenance.planning.knock_on import note_items
 from maintenance.planning.layout import LABORATORY_CAR
-from maintenance.planning.models.plans import Plan, PlanItem
-from maintenance.planning.progress import last_planned_day, progress_of
+from maintenance.planning.models.plans import DistrictDay, Plan, PlanItem
+from maintenance.planning.progress import last_planned_day, lock_plan, progress_of
 from maintenance.planning.replanning import replan
-from maintenance.planning.workdays import working_days_of
+from maintenance.planning.work_calendar import working_days_of
 
 
 def plannable_years(district: District) -> tuple[int, int]:
     year = district.today().year
     return year, year + 1
+
+
+def plan_version(district_id: int) -> list[object]:
+    """Changes with any of the district's items or own days."""
+    items = PlanItem.objects.filter(district=district_id).aggregate(Count("pk"), Max("changed_at"))
+    days = DistrictDay.objects.filter(district=district_id).order_by("day").values_list("day", "working")
+    return [district_id, items, list(days)]
 
 
 def assignable_people(district_id: int) -> QuerySet[User]:
@@ -40,13 +48,14 @@ def make_plan(*, by: User, district: District, year: int) -> Plan:
     this_year, _next_year = years = plannable_years(district)
     if year not in years:
         raise Invalid({"year": _("A plan is made for this year or the next.")})
-    _lock(district.pk)
+    lock_plan(district.pk)
     last_year = max(year, (last_planned_day(district) or date.min).year)
     made = {"made_by": by, "made_at": timezone.now()}
     plans = {
         each: Plan.objects.update_or_create(district=district, year=each, defaults=made)[0]
         for each in range(this_year, last_year + 1)
     }
+    leave_days_off(district)
     replan(district, date(last_year, 12, 31))
     note_changes(("plan", plan.pk, district.pk) for plan in plans.values())
     return plans[year]
@@ -99,17 +108,13 @@ def _would_double(items: Sequence[PlanItem], day: date) -> bool:
     return len(moved) < len(items) or not moved.isdisjoint(others.values_list("point", "card"))
 
 
-def _lock(district_id: int) -> District:
-    return District.objects.select_for_update(no_key=True).get(pk=district_id)
-
-
 def _open_items(by: User, items: Sequence[PlanItem]) -> tuple[District, list[PlanItem]]:
     """The items as they stand under the district's lock."""
     require(by, Role.SUPERVISOR)
     if len({item.district_id for item in items}) != 1:
         raise Invalid({"items": _("Choose some work, all of one district.")})
     require(by, Role.SUPERVISOR, items[0].district_id)
-    district, ids = _lock(items[0].district_id), {item.pk for item in items}
+    district, ids = lock_plan(items[0].district_id), {item.pk for item in items}
     stored = list(PlanItem.objects.filter(pk__in=ids).select_related("point", "district"))
     if len(stored) < len(ids) or not all(work.is_open for work in progress_of(stored)):
         raise Conflict({"items": _("Some of this work is already done, or has been planned anew.")})

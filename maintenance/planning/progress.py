@@ -18,7 +18,7 @@ from maintenance.accounts.models import District, Role, User
 from maintenance.accounts.rights import may
 from maintenance.checks.due import SCHEDULED
 from maintenance.checks.models import Due, Outcome, Record
-from maintenance.planning.layout import RIDE_CARDS
+from maintenance.planning.layout import LABORATORY_CAR, RIDE_CARDS
 from maintenance.planning.models.plans import PlanItem
 from maintenance.registry.models import Station
 from maintenance.registry.stations import at_own_stations
@@ -57,7 +57,7 @@ class Work:
         item, due_on = self.item, self.item.due_on or date.max
         if self.done:
             return "done_late" if self.done.day > due_on else "done"
-        if due_on < self.today and not self.lapsed and not item.point.switched_off_at:
+        if due_on < self.today and not (self.lapsed or item.point.switched_off_at or item.point.retired_on):
             return "overdue"
         if item.planned_on < self.today:
             return "missed"
@@ -169,6 +169,11 @@ def visits_of(work: Iterable[Work]) -> list[Visit]:
     return [Visit(station, day, list(together)) for (station, day), together in by_visit]
 
 
+def lock_plan(district_id: int) -> District:
+    """Whoever writes a district's plan items holds this until the transaction ends."""
+    return District.objects.select_for_update(no_key=True).get(pk=district_id)
+
+
 def last_planned_day(district: District) -> date | None:
     plan = district.plans.order_by("year").last()
     return date(plan.year, 12, 31) if plan else None
@@ -180,6 +185,8 @@ def unplanned_dues(district: District) -> Sequence[Due]:
     if last_day is None:
         return []
     dues = Due.objects.filter(SCHEDULED, Q(due_on__lte=last_day) | Q(due_on=None), district=district)
+    # Card 3 is in the plan on its car's day, and no other day can be planned for it.
+    dues = dues.exclude(card=LABORATORY_CAR, due_on__lt=district.today())
     ahead = PlanItem.objects.filter(district=district, planned_on__gte=district.today())
     in_time_for: dict[tuple[int, int], date] = {}
     for work in progress_of(ahead.prefetch_related("district")):

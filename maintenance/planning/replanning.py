@@ -13,11 +13,12 @@ from maintenance.checks.history import period_changes
 from maintenance.checks.models import Due, Outcome, Record
 from maintenance.norms.schedule import CARDS_DUE_AFTER
 from maintenance.norms.typed import EARLIEST_DAY
+from maintenance.planning.car_items import place_cars
 from maintenance.planning.knock_on import note_items
-from maintenance.planning.layout import Booked, Pin, Placed, Series, lay_out
+from maintenance.planning.layout import LABORATORY_CAR, Booked, Pin, Placed, Series, lay_out
 from maintenance.planning.models.plans import PlanItem
 from maintenance.planning.progress import progress_of
-from maintenance.planning.workdays import working_days_of
+from maintenance.planning.work_calendar import working_days_of
 
 LAID_OUT = ("planned_on", "due_on", "counts_from", "counts_after")
 # How far back an undone item is looked for, to hand its assignee on.
@@ -26,10 +27,19 @@ MISSED_WITHIN = timedelta(366)
 Key = tuple[int, int]
 
 
-def replan(district: District, last_day: date, stations: Collection[int] | None = None) -> None:
-    """Rewrites what is ahead and not done, at these stations or at all of them."""
+def replan(
+    district: District,
+    last_day: date,
+    stations: Collection[int] | None = None,
+    *,
+    points: Collection[int] | None = None,
+) -> None:
+    """Rewrites what is ahead and not done, at these stations or points, or everywhere."""
     today = district.today()
     here = Q(district=district) & (Q() if stations is None else Q(point__station__in=stations))
+    here &= Q() if points is None else Q(point__in=points)
+    place_cars(district, last_day, here)
+    here &= ~Q(card=LABORATORY_CAR)
     rows = Due.objects.filter(here, SCHEDULED).select_related("point__station")
     dues = {(due.point_id, due.card): due for due in rows}
 

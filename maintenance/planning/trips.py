@@ -3,9 +3,10 @@
 import datetime
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from copy import copy
 from dataclasses import dataclass
 from datetime import date
-from uuid import UUID, uuid4
+from uuid import UUID
 
 from django.db import transaction
 
@@ -14,12 +15,18 @@ from maintenance.accounts.rights import require
 from maintenance.base.errors import Conflict
 from maintenance.base.feed import note_changes
 from maintenance.checks.ledger import ID_TAKEN, open_ledgers
-from maintenance.checks.models import Entry, EntryType, Record
-from maintenance.checks.recording import CheckEntry, record_checks
+from maintenance.checks.models import Entry, EntryType
 from maintenance.norms import typed
-from maintenance.norms.problems import Invalid, Problems, Unreadable
+from maintenance.norms.problems import Problems, Unreadable
 from maintenance.norms.words import phrase
+from maintenance.planning import trip_doubts, trip_records
+from maintenance.planning.car_items import follow_cars
+from maintenance.planning.layout import LABORATORY_CAR
 from maintenance.planning.models import Mark, Trip, TripRow, TripState
+from maintenance.planning.trip_lines import LONGEST_NOTE, Line, lines_from
+from maintenance.planning.trip_lines import results_by_row as results_by_row
+from maintenance.planning.trip_lines import results_of as results_of
+from maintenance.planning.trip_lines import rows_of as rows_of
 from maintenance.registry.details import DIRECTIONS
 from maintenance.registry.models import Point
 from maintenance.registry.nominal import spec_on
@@ -46,26 +53,9 @@ class Ride:
     vehicle: str = ""
     train: str = ""
     companion: str = ""
-
-
-def rows_of(trip: Trip) -> list[TripRow]:
-    related = ("point__station", "point__district", "record")
-    return list(trip.rows.select_related(*related).prefetch_related("point__revisions").order_by("pk"))
-
-
-def results_of(rows: Sequence[TripRow]) -> dict[int, Record]:
-    """By point: the record that now stands for the row, after any amendments."""
-    return {row.point_id: record for row, record in results_by_row(rows).items()}
-
-
-def results_by_row(rows: Sequence[TripRow]) -> dict[TripRow, Record]:
-    """The rows may be of several trips."""
-    places = {(row.point_id, row.record.place): row for row in rows if row.record}
-    records = Record.objects.get_queryset().filter(
-        point__in={point_id for point_id, _place in places}, place__in={place for _point_id, place in places}
-    )
-    standing = records.standing().select_related("snapshot", "replaced_by")
-    return {row: record for record in standing if (row := places.get((record.point_id, record.place)))}
+    # These two only correct a trip, and are left as they are unless given.
+    direction: str = ""
+    processed_on: date | None = None
 
 
 def role_to_correct(user: User, trip: Trip) -> Role:
@@ -96,7 +86,7 @@ def create_trip(*, by: User, id: UUID, card: int, direction: str, ride: Ride, pl
             if not _is_same(trip, identity | {"day": ride.day}, ride):
                 raise Conflict({"id": ID_TAKEN})
             return trip
-        _check_points(trip, ride)
+        _check_points(trip, ride, planned=planned)
         TripRow.objects.bulk_create(TripRow(trip=trip, point=passing.point) for passing in ride.points)
         trip = (
             move_trip(by=by, trip=trip, day=ride.day) if planned else mark_trip(by=by, trip=trip, ride=ride)
@@ -111,17 +101,20 @@ def _is_same(trip: Trip, identity: Mapping[str, object], ride: Ride) -> bool:
     return stored == sent and all(getattr(trip, field) == value for field, value in identity.items())
 
 
-def _check_points(trip: Trip, ride: Ride) -> None:
+def _check_points(trip: Trip, ride: Ride, *, planned: bool) -> None:
     problems, seen = Problems(), set()
     for index, passing in enumerate(ride.points):
         point = passing.point
+        is_retired = point.retired_on and (planned or point.retired_on < ride.day)
         if point.pk in seen:
             problems[f"points.{index}.point"] = phrase("This is given twice.")
-        elif point.retired_on or point.project or trip.card not in spec_on(point, ride.day).cards:
+        elif is_retired or point.project or trip.card not in spec_on(point, ride.day).cards:
             problems[f"points.{index}.point"] = phrase(
                 "Card %(card)s does not apply to this point.", card=trip.card
             )
         seen.add(point.pk)
+    if not planned:
+        trip_doubts.of_an_unplanned_car(trip, seen, problems)
     problems.raise_if_any()
 
 
@@ -141,6 +134,8 @@ def _changing(by: User, trip: Trip, role: Role, *states: TripState) -> Iterator[
         yield trip, rows
         trip.save()
         TripRow.objects.bulk_update(rows, ["mark", "note", "record", "plan"])
+        if trip.card == LABORATORY_CAR:
+            follow_cars(trip.district, [row.point_id for row in rows])
         note_changes([("trip", trip.uuid, trip.district_id)])
 
 
@@ -149,46 +144,65 @@ def move_trip(*, by: User, trip: Trip, day: date) -> Trip:
         problems = Problems()
         with problems.at("day"):
             trip.day = typed.read_date(day)
+            trip_doubts.of_a_planned_day(trip, problems)
         problems.raise_if_any()
-        _replan(by, trip, rows, wanted=rows)
+        _replan(by, trip, rows, wanted=[row for row in rows if not row.is_taken_off_the_plan])
     return trip
 
 
-def cancel_trip(*, by: User, trip: Trip) -> Trip:
-    """For a trip that will not be made, or was entered in error. Its records are voided first, one by one."""
+def cancel_trip(*, by: User, trip: Trip, reason: str = "") -> Trip:
+    """For a trip that will not be made, or was entered in error. With a reason, its records are voided."""
     with _changing(by, trip, role_to_correct(by, trip), *TripState) as (trip, rows):
-        if results_of(rows):
-            raise Conflict({"state": phrase("The trip has records. Void them before you cancel it.")})
+        records, problems = list(results_of(rows).values()), Problems()
+        with problems.at("reason"):
+            reason = typed.read_text(reason, 500, required=False)
+        problems.raise_if_any()
+        if records and not reason:
+            raise Conflict({"state": phrase("The trip has records. Give a reason, and they will be voided.")})
+        trip_records.void(by, records, reason)
         trip.state = TripState.CANCELLED
         _replan(by, trip, rows, wanted=())
     return trip
 
 
 def mark_trip(*, by: User, trip: Trip, ride: Ride) -> Trip:
-    """Saves the marks of the day, or corrects them. A faulty point gets its failed record at once."""
+    """Saves the marks of the day, or corrects them. A faulty point gets its failed record at once.
+
+    The records that the trip has already are amended or voided to agree with it.
+    """
     role = role_to_correct(by, trip) if trip.state == TripState.RIDDEN else Role.MECHANIC
     with _changing(by, trip, role, TripState.PLANNED, TripState.RIDDEN) as (trip, rows):
-        results, problems = results_of(rows), Problems()
-        with problems.at("day"):
-            if typed.read_past_date(ride.day, trip.district.today()) != trip.day and results:
-                raise Unreadable(phrase("The trip already has records of its day."))
-        for field in ("vehicle", "train", "companion"):
-            with problems.at(field):
-                setattr(trip, field, typed.read_text(getattr(ride, field), 100, required=False))
-        index_of = _apply_marks(rows, ride.points, results, problems)
+        before, problems = copy(trip), Problems()
+        old = {line.row.point_id: Line(copy(line.row), line.record) for line in lines_from(rows)}
+        _apply_head(trip, ride, problems)
+        index_of = _apply_marks(rows, ride.points, problems)
         problems.raise_if_any()
 
         trip.made_by = trip.made_by if trip.state == TripState.RIDDEN else by
-        trip.state, trip.day, trip.time = TripState.RIDDEN, ride.day, ride.time
+        trip.state = TripState.RIDDEN
+        # Whether a point was switched off is read by the trip's stored day and time.
+        trip.save()
+        trip_doubts.of_a_ride(trip, before, rows, index_of, old, problems)
+        trip_records.check_processing(trip, ride.processed_on, old.values(), problems)
+        problems.raise_if_any()
         _replan(by, trip, rows, wanted=[row for row in rows if row.plan_id and row.mark != Mark.SKIPPED])
-        faulty = [row for row in rows if row.mark == Mark.FAULTY and row.point_id not in results]
-        _record(by, trip, [(index_of[row.point_id], row, {"reception_ok": False}) for row in faulty])
+        marked = [(index_of[row.point_id], row, old[row.point_id]) for row in rows]
+        trip_records.follow_marks(by, trip, before, marked, ride.processed_on)
     return trip
 
 
-def _apply_marks(
-    rows: Sequence[TripRow], passings: Sequence[Passing], results: Mapping[int, Record], problems: Problems
-) -> dict[int, int]:
+def _apply_head(trip: Trip, ride: Ride, problems: Problems) -> None:
+    trip.time = ride.time
+    with problems.at("day"):
+        trip.day = typed.read_past_date(ride.day, trip.district.today())
+    with problems.at("direction"):
+        trip.direction = typed.read_choice(ride.direction or trip.direction, DIRECTIONS)
+    for field in ("vehicle", "train", "companion"):
+        with problems.at(field):
+            setattr(trip, field, typed.read_text(getattr(ride, field), 100, required=False))
+
+
+def _apply_marks(rows: Sequence[TripRow], passings: Sequence[Passing], problems: Problems) -> dict[int, int]:
     """Gives each point's index in `passings`."""
     by_point = {row.point_id: row for row in rows}
     if sorted(passing.point.pk for passing in passings) != sorted(by_point):
@@ -199,66 +213,42 @@ def _apply_marks(
         with problems.at(f"points.{index}.mark"):
             if not passing.mark:
                 raise Unreadable(phrase("Mark this point."))
-            if typed.read_choice(passing.mark, Mark.values) != row.mark and row.point_id in results:
-                raise Unreadable(phrase("This point already has its record. Void that first."))
-            row.mark = passing.mark
+            row.mark = typed.read_choice(passing.mark, Mark.values)
         with problems.at(f"points.{index}.note"):
-            row.note = typed.read_text(passing.note, 500, required=False)
+            row.note = typed.read_text(passing.note, LONGEST_NOTE, required=False)
     return {passing.point.pk: index for index, passing in enumerate(passings)}
 
 
 def process_trip(
-    *, by: User, trip: Trip, processed_on: date, points: Sequence[tuple[Point, Mapping[str, object]]]
+    *,
+    by: User,
+    trip: Trip,
+    processed_on: date,
+    points: Sequence[tuple[Point, Mapping[str, object]]],
+    amends: Mapping[int, UUID] | None = None,
 ) -> Trip:
-    """Judges the oscillograms of received points, all or none. The trip supplies reception and the date."""
+    """Judges the oscillograms of received points, all or none. The trip supplies reception and the date.
+
+    `amends` names, by point, the records that a second judge means to replace.
+    """
     with _changing(by, trip, Role.MECHANIC, TripState.RIDDEN) as (trip, rows):
-        waiting = {row.point_id: row for row in rows if row.mark == Mark.RECEIVED}
-        results, problems, judged = results_of(rows), Problems(), []
+        received = {line.row.point_id: line for line in lines_from(rows) if line.mark == Mark.RECEIVED}
+        problems, judged = Problems(), []
         with problems.at("processed_on"):
             if typed.read_past_date(processed_on, trip.district.today()) < trip.day:
                 raise Unreadable(phrase("This date is before the check itself."))
         known = {"reception_ok": True} | ({"processed_on": processed_on} if trip.card == 2 else {})
         for index, (point, readings) in enumerate(points):
             with problems.at(f"points.{index}.point"):
-                if point.pk not in waiting:
+                if point.pk not in received:
                     raise Unreadable(phrase("This point is not among those received on the trip."))
-                judged.append((index, waiting.pop(point.pk), {**known, **typed.read_mapping(readings)}))
+                line = received.pop(point.pk)
+                if line.row.was_off:
+                    trip_doubts.of_a_switched_off_point(point, f"points.{index}.point", problems)
+                judged.append((index, line, {**known, **typed.read_mapping(readings)}))
         problems.raise_if_any()
-        _record(by, trip, judged, already=results)
+        trip_records.judge(by, trip, judged, amends or {})
     return trip
-
-
-def _record(
-    by: User,
-    trip: Trip,
-    judged: Sequence[tuple[int, TripRow, Mapping[str, object]]],
-    already: Mapping[int, Record] | None = None,
-) -> None:
-    """A row that has a record goes under that record's id: a resend saves once, a change is refused."""
-    entries = [
-        CheckEntry(
-            id=already[row.point_id].uuid if already and row.point_id in already else uuid4(),
-            point=row.point,
-            card=trip.card,
-            performed_on=trip.day,
-            performed_time=trip.time,
-            readings=readings,
-            performed_by=[name for name in (trip.made_by.login, trip.companion) if name],
-            note=row.note,
-        )
-        for _index, row, readings in judged
-    ]
-    try:
-        records = record_checks(by=by, entries=entries)
-    except Invalid as error:
-        named = {}
-        for path, cause in error.problems.items():
-            position, _dot, key = path.partition(".")
-            cause = phrase("This point already has its record. Void that first.") if key == "id" else cause
-            named[f"points.{judged[int(position)][0]}.{key}" if position.isdigit() else path] = cause
-        raise type(error)(named) from None
-    for (_index, row, _readings), record in zip(judged, records, strict=True):
-        row.record = record
 
 
 def _replan(by: User, trip: Trip, rows: Sequence[TripRow], *, wanted: Sequence[TripRow]) -> None:

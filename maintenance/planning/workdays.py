@@ -1,10 +1,7 @@
-"""Which days a district works: the national calendar, with the district's own exceptions."""
+"""Marking a district's own days off and working days."""
 
-from collections.abc import Callable
 from datetime import date
-from functools import cache
 
-import holidays
 from django.db import transaction
 
 from maintenance.accounts.models import District, Role, User
@@ -12,34 +9,26 @@ from maintenance.accounts.rights import require
 from maintenance.base.feed import note_changes
 from maintenance.norms import typed
 from maintenance.norms.problems import Problems
+from maintenance.planning.days_off import follow_calendar
 from maintenance.planning.knock_on import day_id
 from maintenance.planning.models.plans import DistrictDay
-
-
-@cache
-def _national(year: int) -> holidays.HolidayBase:
-    return holidays.country_holidays("RU", years=year)
-
-
-def is_national_working_day(day: date) -> bool:
-    return _national(day.year).is_working_day(day)
-
-
-def working_days_of(district: District) -> Callable[[date], bool]:
-    own = dict(district.own_days.values_list("day", "working"))
-    return cache(lambda day: own[day] if day in own else is_national_working_day(day))
+from maintenance.planning.progress import lock_plan
+from maintenance.planning.work_calendar import is_national_working_day as is_national_working_day
+from maintenance.planning.work_calendar import working_days_of as working_days_of
 
 
 @transaction.atomic
 def mark_day(*, by: User, district: District, day: date, working: bool) -> None:
-    """Marking a day as the national calendar has it removes the exception."""
+    """Marking a day as the national calendar has it removes the exception. Planned work leaves a day off."""
     require(by, Role.SUPERVISOR, district.pk)
     problems = Problems()
     with problems.at("day"):
         typed.read_date(day)
     problems.raise_if_any()
+    lock_plan(district.pk)
     if working == is_national_working_day(day):
         district.own_days.filter(day=day).delete()
     else:
         DistrictDay.objects.update_or_create(district=district, day=day, defaults={"working": working})
     note_changes([("district_day", day_id(district.pk, day), district.pk)])
+    follow_calendar(district)

@@ -1,5 +1,5 @@
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Collection, Iterable
+from typing import Any, ClassVar
 
 import django_filters
 from django.http import HttpResponse
@@ -16,8 +16,8 @@ from maintenance.accounts.models import Crew, District, Role, User
 from maintenance.norms.cards import CARDS
 from maintenance.planning.graph import graph_of
 from maintenance.planning.models.plans import DistrictDay, Plan, PlanItem
-from maintenance.planning.plans import assign_work, make_plan, move_work
-from maintenance.planning.progress import STATES, items_of, progress_of, unplanned_dues
+from maintenance.planning.plans import assign_work, make_plan, move_work, plan_version
+from maintenance.planning.progress import STATES, items_of, lock_plan, progress_of, unplanned_dues
 from maintenance.planning.workdays import mark_day
 from sautops.api.base import (
     Body,
@@ -31,6 +31,7 @@ from sautops.api.base import (
     describe_list,
     visible,
 )
+from sautops.api.versions import etag_of
 from sautops.listing import Column, DayFilter, DistrictFilter, Filters, IdFilter, Listing, rest_page
 from sautops.web.plans import FILES, plan_file
 
@@ -182,6 +183,29 @@ class Planning(Endpoint):
         return Response({"results": items_json(stored)})
 
 
+class Versioned(Planning):
+    """A list's `ETag` is the version of its district's whole plan, since one item's change moves others."""
+
+    # The district is named in the body, so `versions` takes the lock.
+    subject = staticmethod(District.objects.none)
+    body: ClassVar[type[Body]]
+    listed: Collection[int] = ()
+
+    def version_of(self, data: Json) -> str:
+        return etag_of([plan_version(pk) for pk in self.listed] if len(self.listed) == 1 else data)
+
+    def versions(self) -> set[str]:
+        data = self.read(self.body)
+        district = lock_plan(data["items"][0].district_id if "items" in data else data["district"].pk)
+        return {etag_of([plan_version(district.pk)])}
+
+    def note_listed(self, rows: Iterable[PlanItem | DistrictDay]) -> None:
+        named = District.objects.visible_to(self.user)
+        if code := self.request.query_params.get("district"):
+            named = named.filter(code=code)
+        self.listed = {row.district_id for row in rows} or list(named.values_list("pk", flat=True)[:2])
+
+
 class Plans(Planning):
     @describe_list("List the planned years", PLANS, PlanData, name="list_plans")
     def get(self, request: Request) -> Response:
@@ -220,14 +244,17 @@ def graph_file(kind: str) -> Any:
     return GraphFile.as_view()
 
 
-class Items(Planning):
+class Items(Versioned):
     @describe_list("List planned work, and whether it is done", ITEMS, PlanItemData, name="list_plan_items")
     def get(self, request: Request) -> Response:
         items, following = rest_page(ITEMS, request)
+        self.note_listed(items)
         return Response({"results": items_json(items), "next": following})
 
 
-class Assign(Planning):
+class Assign(Versioned):
+    body = PlanAssignment
+
     @describe("Assign planned work", {200: ChangedPlanItems}, PlanAssignment, name="assign_work")
     def post(self, request: Request) -> Response:
         data = self.read(PlanAssignment)
@@ -235,7 +262,9 @@ class Assign(Planning):
         return self.changed(data["items"])
 
 
-class Move(Planning):
+class Move(Versioned):
+    body = PlanMove
+
     @describe("Move planned work to another day", {200: ChangedPlanItems}, PlanMove, name="move_work")
     def post(self, request: Request) -> Response:
         data = self.read(PlanMove)
@@ -243,10 +272,14 @@ class Move(Planning):
         return self.changed(data["items"])
 
 
-class Days(Planning):
+class Days(Versioned):
+    body = DistrictDayData
+
     @describe_list("List districts' own days off and working days", DAYS, DistrictDayData, name="list_days")
     def get(self, request: Request) -> Response:
-        return self.page_of(DAYS, day_json)
+        days, following = rest_page(DAYS, request)
+        self.note_listed(days)
+        return Response({"results": [day_json(day) for day in days], "next": following})
 
     @describe("Mark a day off or a working day", {200: DistrictDayData}, DistrictDayData, name="mark_day")
     def post(self, request: Request) -> Response:

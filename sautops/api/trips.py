@@ -4,6 +4,7 @@ from uuid import UUID
 from django.http import HttpResponse
 from django.urls import path
 from rest_framework import serializers
+from rest_framework.exceptions import ParseError, UnsupportedMediaType
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -11,11 +12,12 @@ from maintenance.accounts.models import Role
 from maintenance.planning import trips
 from maintenance.planning.line_order import points_in_line_order
 from maintenance.planning.models import Mark, Trip, TripRow, TripState
+from maintenance.planning.models.trips import with_switching
+from maintenance.planning.trip_lines import lines_from
 from maintenance.registry.details import DIRECTIONS
 from maintenance.registry.models import Point, Station
 from sautops.api.base import (
     PDF,
-    WRITE_REFUSALS,
     Body,
     Endpoint,
     Json,
@@ -58,6 +60,17 @@ class TripMarks(Body):
     points = serializers.ListField(child=TripPassing(), max_length=trips.MOST_POINTS)
 
 
+class TripCorrection(TripMarks):
+    direction = serializers.ChoiceField(list(DIRECTIONS), required=False)
+    processed_on = serializers.DateField(
+        required=False, help_text="Corrects it in every record that has one."
+    )
+
+
+class TripCancelling(Body):
+    reason = Text(help_text="Voids the trip's records. Without it, a trip that has records gets 409.")
+
+
 class NewTrip(TripMarks):
     id = client_id()
     card = serializers.IntegerField()
@@ -92,14 +105,16 @@ class TripData(Shape):
     companion = serializers.CharField()
     made_by = serializers.CharField()
     unprocessed = serializers.BooleanField()
+    processed_late = serializers.BooleanField(help_text="A point was judged too late for the ride to count.")
     process_by = serializers.DateField(allow_null=True)
 
 
 class TripPointData(Shape):
     point = serializers.IntegerField()
-    mark = serializers.CharField()
+    mark = serializers.CharField(help_text="As its record now has it. Empty once a fault's record is voided.")
     note = serializers.CharField()
     record = serializers.UUIDField(allow_null=True)
+    switched_off = serializers.BooleanField(help_text="At the time of the ride.")
 
 
 class WholeTrip(TripData):
@@ -117,6 +132,7 @@ def trip_json(trip: Trip) -> Json:
         "train",
         "companion",
         "unprocessed",
+        "processed_late",
         "process_by",
     )
     named = {"id": trip.uuid, "district": trip.district.code, "made_by": trip.made_by.login}
@@ -125,11 +141,13 @@ def trip_json(trip: Trip) -> Json:
 
 def whole_trips_json(found: Iterable[Trip]) -> list[Json]:
     whole: dict[int, Json] = {trip.pk: trip_json(trip) | {"points": []} for trip in found}
-    rows = list(TripRow.objects.filter(trip__in=whole).select_related("record").order_by("pk"))
-    records = {row: record.uuid for row, record in trips.results_by_row(rows).items()}
-    for row in rows:
-        passing = {"point": row.point_id, "mark": row.mark, "note": row.note, "record": records.get(row)}
-        whole[row.trip_id]["points"].append(passing)
+    rows = with_switching(TripRow.objects.filter(trip__in=whole)).select_related("record")
+    for line in lines_from(list(rows.order_by("pk"))):
+        trip, record = whole[line.row.trip_id], line.record and line.record.uuid
+        passing = {"point": line.row.point_id, "mark": line.mark, "note": line.note, "record": record}
+        trip["points"].append(
+            passing | {"switched_off": line.row.was_off and trip["state"] == TripState.RIDDEN}
+        )
     return list(whole.values())
 
 
@@ -172,6 +190,8 @@ class Route(Endpoint):
 
 
 class OneTrip(TripEndpoint):
+    subject = Trip
+
     @describe("Read a trip", {200: WholeTrip}, name="read_trip")
     def get(self, request: Request, uuid: UUID) -> Response:
         return Response(whole_trip_json(trip_or_404(self.user, uuid)))
@@ -179,11 +199,16 @@ class OneTrip(TripEndpoint):
 
 class Marks(TripEndpoint):
     @describe(
-        "Mark a planned trip's points, or correct the marks", {200: WholeTrip}, TripMarks, name="mark_trip"
+        "Mark a planned trip's points, or correct the marks",
+        {200: WholeTrip},
+        TripCorrection,
+        name="mark_trip",
     )
     def post(self, request: Request, uuid: UUID) -> Response:
         trip = trip_or_404(self.user, uuid)
-        return self.answer(trips.mark_trip(by=self.user, trip=trip, ride=ride_from(self.read(TripMarks))))
+        return self.answer(
+            trips.mark_trip(by=self.user, trip=trip, ride=ride_from(self.read(TripCorrection)))
+        )
 
 
 class Processing(TripEndpoint):
@@ -206,11 +231,18 @@ class Move(TripEndpoint):
 
 
 class Cancel(TripEndpoint):
-    @describe(
-        "Cancel a trip that has no records", {200: WholeTrip, 409: WRITE_REFUSALS[409]}, name="cancel_trip"
-    )
+    @describe("Cancel a trip", {200: WholeTrip}, TripCancelling, name="cancel_trip")
     def post(self, request: Request, uuid: UUID) -> Response:
-        return self.answer(trips.cancel_trip(by=self.user, trip=trip_or_404(self.user, uuid)))
+        trip = trip_or_404(self.user, uuid)
+        # The route once read no body, so any that gives no reason is still passed over.
+        data = self.read(TripCancelling) if self._gives_a_reason() else {}
+        return self.answer(trips.cancel_trip(by=self.user, trip=trip, **data))
+
+    def _gives_a_reason(self) -> bool:
+        try:
+            return isinstance(self.request.data, dict) and set(self.request.data) == {"reason"}
+        except (ParseError, UnsupportedMediaType):
+            return False
 
 
 class Act(Endpoint):

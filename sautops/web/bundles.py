@@ -18,7 +18,7 @@ from passports.bulk import KEPT_FOR, ask_for_bundle, printouts_in, zip_path
 from passports.cabinets import note_taken
 from passports.file_names import safe_name
 from passports.models import Bundle, BundleState
-from sautops.forms import choices_from, form_page, posted, problems_into
+from sautops.forms import choices_from, form_page, posted, problems_into, saves_once
 from sautops.links import absolute, adding, link_to
 from sautops.listing import Column, DistrictFilter, Filters, Listing, RelatedFilter, has_districts, list_view
 from sautops.listing.filters import districts_of
@@ -92,6 +92,7 @@ def order_bundle(request: HttpRequest, user: User, wish: dict[str, Any]) -> tupl
     )
 
 
+@saves_once
 def new_bundle(request: HttpRequest) -> HttpResponse:
     user = user_of(request)
     form = BundleForm(user, posted(request), initial=request.GET.dict())

@@ -11,6 +11,7 @@ from django.views.decorators.http import require_safe
 
 from maintenance.planning.calendars import calendar_of, feed_owner, issue_feed, revoke_feed
 from maintenance.planning.models.plans import CalendarFeed
+from sautops.forms import issues_once
 from sautops.links import absolute
 from sautops.web.middleware import speak_to
 from sautops.web.navigation import user_of
@@ -23,6 +24,7 @@ def feed_address(request: HttpRequest, secret: str) -> str:
 
 
 @never_cache
+@issues_once
 def calendar_tab(request: HttpRequest) -> HttpResponse:
     user, address = user_of(request), None
     if "revoke" in request.POST:

@@ -28,7 +28,7 @@ from maintenance.planning.review import (
     countersign,
     may_comment,
 )
-from sautops.forms import EntryIdField, PageForm, form_page, posted, problems_into
+from sautops.forms import EntryIdField, PageForm, form_page, posted, problems_into, saves_once
 from sautops.listing import Column, Listing, list_page
 from sautops.lookup import record_or_404
 from sautops.web.navigation import user_of
@@ -126,6 +126,7 @@ class CommentForm(PageForm):
     text = forms.CharField(label=_("Comment"), max_length=LONGEST_COMMENT, widget=forms.Textarea({"rows": 2}))
 
 
+@saves_once
 def comment(request: HttpRequest, uuid: UUID) -> HttpResponse:
     user = user_of(request)
     record = record_or_404(user, uuid)

@@ -3,14 +3,18 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
+from uuid import UUID
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from maintenance.accounts.models import User
+from maintenance.checks.models import Record
+from maintenance.checks.voiding import may_replace
 from maintenance.norms.cards import CARDS, sheet_for
 from maintenance.norms.sheet import Confirmation, Field
 from maintenance.planning.models import Mark, Trip
+from maintenance.planning.trip_lines import LONGEST_NOTE, Line
 from maintenance.planning.trips import Passing, Ride
 from maintenance.registry.details import DIRECTIONS
 from maintenance.registry.models import Point, Station
@@ -19,6 +23,8 @@ from sautops.forms import DayField, EntryIdField, PageForm, TimeOfDayField, choi
 
 # The trip itself supplies these to each point's sheet.
 KNOWN_KEYS = ("reception_ok", "processed_on")
+LEAVE = "leave"
+HEAD = ("day", "time", "direction", "vehicle", "train", "companion", "processed_on")
 
 
 class RouteForm(PageForm):
@@ -52,6 +58,15 @@ class MoveForm(PageForm):
     day = DayField(label=_("Date"))
 
 
+class CancelForm(PageForm):
+    reason = forms.CharField(label=_("Reason"), max_length=500)
+
+    def __init__(self, *args: Any, has_records: bool, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if not has_records:
+            del self.fields["reason"]
+
+
 class MarksForm(PageForm):
     id = EntryIdField()
     day = DayField(label=_("Date"))
@@ -66,14 +81,17 @@ class MarksForm(PageForm):
         # Named by the point, not its place: the register may change while the form is open.
         for point in points:
             self.fields[f"mark{point.pk}"] = forms.ChoiceField(
+                label=point.full_name,
                 choices=Mark.choices,
                 widget=forms.RadioSelect,
                 error_messages={"required": _("Mark this point.")},
             )
-            self.fields[f"note{point.pk}"] = forms.CharField(label=_("Note"), required=False, max_length=500)
+            self.fields[f"note{point.pk}"] = forms.CharField(
+                label=f"{_('Note')}: {point.full_name}", required=False, max_length=LONGEST_NOTE
+            )
 
     def head(self) -> list[forms.BoundField]:
-        return [self[name] for name in ("day", "time", "vehicle", "train", "companion")]
+        return [self[name] for name in HEAD if name in self.fields]
 
     def rows(self) -> list[tuple[Point, forms.BoundField, forms.BoundField]]:
         return [(point, self[f"mark{point.pk}"], self[f"note{point.pk}"]) for point in self.points]
@@ -85,11 +103,30 @@ class MarksForm(PageForm):
 
     def field_names(self) -> dict[str, str]:
         """The form's field for each key that a refusal may name."""
-        return {
-            f"points.{index}.{key}": f"{'note' if key == 'note' else 'mark'}{point.pk}"
-            for index, point in enumerate(self.points)
-            for key in ("point", "mark", "note", "card", "performed_on")
-        }
+        names: dict[str, str] = {}
+        for index, point in enumerate(self.points):
+            fields = dict.fromkeys(("point", "mark", "card"), f"mark{point.pk}")
+            fields |= {"note": f"note{point.pk}", "performed_on": "day", "performed_time": "time"}
+            names |= {f"points.{index}.{key}": name for key, name in fields.items()}
+        return names
+
+
+class CorrectionForm(MarksForm):
+    """For a trip that was made."""
+
+    time = TimeOfDayField(label=_("Time"), required=False)
+    direction = forms.ChoiceField(label=_("Direction"), choices=list(DIRECTIONS.items()), required=False)
+    processed_on = DayField(label=_("Oscillogram processed on"), required=False)
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if not self.initial.get("processed_on"):
+            del self.fields["processed_on"]
+
+    def clean_time(self) -> Any:
+        """A program may have given seconds, which the form does not show."""
+        stored, typed = self.initial["time"], self.cleaned_data["time"]
+        return stored if stored and stored.replace(second=0, microsecond=0) == typed else typed
 
 
 @dataclass(frozen=True)
@@ -97,6 +134,9 @@ class SheetRow:
     point: Point
     required: list[forms.BoundField]
     optional: list[forms.BoundField]
+    # Where a colleague got there first: their record, and the question of whose result stands.
+    record: Record | None = None
+    choice: forms.BoundField | None = None
 
     @property
     def is_unfolded(self) -> bool:
@@ -112,24 +152,50 @@ class ProcessingForm(PageForm):
     def __init__(self, *args: Any, trip: Trip, points: Sequence[Point], **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.sheets: dict[Point, list[Field]] = {}
+        self.overtaken: dict[Point, Record | None] = {}
         for point in points:
             sheet = sheet_for(spec_on(point, trip.day), trip.card)
             self.sheets[point] = [field for key, field in sheet.fields.items() if key not in KNOWN_KEYS]
             for field in self.sheets[point]:
                 self.fields[f"{point.pk}.{field.key}"] = form_field(field)
 
+    def ask_whose_stands(self, user: User, line: Line) -> None:
+        """For a point that no longer waits, though this person has judged it."""
+        point, record = line.row.point, line.record
+        self.overtaken[point] = record
+        choices = [(LEAVE, _("Leave it as it is, and discard my answers"))]
+        cause: object = _("Its mark has changed since you opened this page. Correct the trip to judge it.")
+        if record and line.mark == Mark.RECEIVED:
+            said = {"name": record.body["entered_by"]["name"], "result": record.get_outcome_display()}
+            cause = _("%(name)s has judged this point meanwhile: “%(result)s”.") % said
+            if may_replace(user, record):
+                choices.insert(0, (str(record.uuid), _("Save my answers as a correction")))
+            else:
+                cause = f"{cause} {_('They or a supervisor can correct the record.')}"
+        self.fields[f"{point.pk}.whose"] = forms.ChoiceField(
+            label=_("Your answers are not saved"),
+            choices=choices,
+            widget=forms.RadioSelect,
+            error_messages=dict.fromkeys(("required", "invalid_choice"), str(cause)),
+        )
+
+    def amends(self) -> dict[int, UUID]:
+        chosen = {point.pk: self.cleaned_data[f"{point.pk}.whose"] for point in self.overtaken}
+        return {pk: UUID(choice) for pk, choice in chosen.items() if choice != LEAVE}
+
     def rows(self) -> Iterator[SheetRow]:
         for point, fields in self.sheets.items():
             bound = [(field.required, self[f"{point.pk}.{field.key}"]) for field in fields]
-            yield SheetRow(
-                point, [b for needed, b in bound if needed], [b for needed, b in bound if not needed]
-            )
+            choice = self[f"{point.pk}.whose"] if point in self.overtaken else None
+            required, optional = ([b for needed, b in bound if needed == wanted] for wanted in (True, False))
+            yield SheetRow(point, required, optional, self.overtaken.get(point), choice)
 
     def filled(self) -> list[tuple[Point, Mapping[str, object]]]:
         found: list[tuple[Point, Mapping[str, object]]] = []
         for point, fields in self.sheets.items():
             values = {field.key: self.cleaned_data[f"{point.pk}.{field.key}"] for field in fields}
-            if readings := {key: value for key, value in values.items() if value != ""}:
+            readings = {key: value for key, value in values.items() if value != ""}
+            if readings and self.cleaned_data.get(f"{point.pk}.whose") != LEAVE:
                 found.append((point, readings))
         return found
 
@@ -139,6 +205,19 @@ class ProcessingForm(PageForm):
             for index, (point, _readings) in enumerate(self.filled())
             for field in self.sheets[point]
         }
+
+
+def answers_in(data: Mapping[str, Any], point: Point) -> dict[str, str]:
+    """What a posted processing form says of a point, as it was typed."""
+    prefix = f"{point.pk}."
+    return {
+        key.removeprefix(prefix): data[key] for key in data if key.startswith(prefix) and data[key].strip()
+    }
+
+
+def says_the_same(answers: Mapping[str, str], record: Record) -> bool:
+    stored = {key: {True: "yes", False: "no"}.get(value, value) for key, value in record.readings.items()}
+    return all(stored.get(key) == text.strip().replace(",", ".") for key, text in answers.items())
 
 
 def form_field(field: Field) -> forms.Field:

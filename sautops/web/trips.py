@@ -4,7 +4,7 @@ from typing import Any
 from uuid import UUID
 
 import django_filters
-from django import forms
+from django.contrib import messages
 from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -14,12 +14,16 @@ from django.utils.translation import gettext_lazy as _
 
 from maintenance.accounts.models import Role, User
 from maintenance.accounts.rights import may, require
+from maintenance.checks.due import STATUSES
+from maintenance.checks.models import Outcome
 from maintenance.planning import trips
 from maintenance.planning.line_order import points_in_line_order
 from maintenance.planning.models import Mark, Trip, TripState
+from maintenance.planning.trip_lines import Line, lines_of
+from maintenance.planning.trip_records import processing_days
 from maintenance.registry.details import DIRECTIONS
 from passports.acts import act_pdf
-from sautops.forms import form_page, posted, problems_into
+from sautops.forms import carry_version, edits, form_page, posted, problems_into, saves_once
 from sautops.links import Link, adding, link_to
 from sautops.listing import (
     Column,
@@ -35,7 +39,17 @@ from sautops.pdf_response import pdf_response
 from sautops.web.navigation import user_of
 from sautops.web.point_lists import card_filter
 from sautops.web.records import verdict_badge
-from sautops.web.trip_forms import MarksForm, MoveForm, PlanForm, ProcessingForm, RouteForm
+from sautops.web.trip_forms import (
+    CancelForm,
+    CorrectionForm,
+    MarksForm,
+    MoveForm,
+    PlanForm,
+    ProcessingForm,
+    RouteForm,
+    answers_in,
+    says_the_same,
+)
 
 MARK_TONES = {Mark.RECEIVED: "ok", Mark.FAULTY: "failed", Mark.SKIPPED: "unknown"}
 NO_POINTS = _("These stations have no point of this card in this direction.")
@@ -54,6 +68,8 @@ def trip_badge(trip: Trip) -> tuple[str, object]:
         return "overdue", _("Not processed in time")
     if trip.unprocessed:
         return "soon", _("Awaits processing")
+    if trip.processed_late:
+        return "overdue", Outcome.LATE.label
     return {"planned": "info", "ridden": "ok", "cancelled": "unknown"}[trip.state], trip.get_state_display()
 
 
@@ -96,6 +112,7 @@ def crumbs(trip: Trip | None = None) -> list[Link]:
     return [link_to(_("Trips"), "trips"), *([link_to(trip.card_info, "trip", trip.uuid)] if trip else [])]
 
 
+@saves_once
 def new_trip(request: HttpRequest) -> HttpResponse:
     """First the route, which stays in the address; then a mark for each point along it."""
     user = user_of(request)
@@ -109,7 +126,9 @@ def new_trip(request: HttpRequest) -> HttpResponse:
     if not route.is_valid():
         context = {"title": _("Enter a trip"), "breadcrumbs": crumbs()}
         return form_page(request, route, "trips/route.html", **context)
-    form = MarksForm(posted(request), points=points, initial={"day": now.date(), "time": now.time()})
+    now = points[0].district.local(now)
+    off = {f"mark{point.pk}": Mark.SKIPPED for point in points if point.switched_off_at}
+    form = MarksForm(posted(request), points=points, initial={"day": now.date(), "time": now.time(), **off})
     if form.is_valid():
         with problems_into(form, form.field_names()):
             id_ = form.cleaned_data["id"]
@@ -118,6 +137,7 @@ def new_trip(request: HttpRequest) -> HttpResponse:
     return form_page(request, form, "trips/marks.html", title=_("Enter a trip"), breadcrumbs=crumbs())
 
 
+@saves_once
 def plan_trip(request: HttpRequest) -> HttpResponse:
     user = user_of(request)
     require(user, Role.SUPERVISOR)
@@ -153,15 +173,28 @@ def trip_actions(user: User, trip: Trip) -> list[Link]:
     ]
 
 
+def mark_badge(trip: Trip, line: Line) -> tuple[str, object] | None:
+    if trip.state == TripState.PLANNED:
+        return ("unknown", _("Taken off the plan")) if line.row.is_taken_off_the_plan else None
+    if trip.state == TripState.CANCELLED:
+        return None
+    if line.is_unchecked:
+        return "off", STATUSES["switched_off"]
+    if line.is_voided:
+        return "unknown", _("The record is voided")
+    return MARK_TONES[Mark(line.mark)], Mark(line.mark).label
+
+
+def result_badge(line: Line) -> tuple[str, object] | None:
+    if line.record and line.is_unchecked:
+        return "soon", _("Entered while switched off")
+    return verdict_badge(line.record) if line.record else None
+
+
 def trip_page(request: HttpRequest, uuid: UUID) -> HttpResponse:
     user = user_of(request)
     trip = trip_or_404(user, uuid)
-    rows = trips.rows_of(trip)
-    results = trips.results_of(rows)
-    lines = []
-    for row in rows:
-        record = results.get(row.point_id)
-        lines.append((row, row.mark and MARK_TONES[Mark(row.mark)], record, record and verdict_badge(record)))
+    lines = [(line, mark_badge(trip, line), result_badge(line)) for line in lines_of(trip)]
     context = {
         "title": trip.card_info,
         "breadcrumbs": crumbs(),
@@ -174,49 +207,92 @@ def trip_page(request: HttpRequest, uuid: UUID) -> HttpResponse:
     return render(request, "trips/trip.html", context)
 
 
+def marks_form(request: HttpRequest, trip: Trip) -> MarksForm:
+    lines, now = lines_of(trip), trip.district.local(timezone.now())
+    initial, is_made = vars(trip) | {"id": trip.uuid}, trip.state == TripState.RIDDEN
+    for line in lines:
+        point = line.row.point
+        is_out = point.switched_off_at or point.retired_on or line.row.is_taken_off_the_plan
+        mark = Mark.SKIPPED.value if is_out and not is_made else line.mark
+        initial |= {f"mark{point.pk}": mark, f"note{point.pk}": line.short_note}
+    if not is_made:
+        initial |= {"day": min(trip.day, now.date()), "time": now.time()}
+    elif len(days := processing_days(lines)) == 1:
+        initial["processed_on"] = days.pop()
+    kind = CorrectionForm if is_made else MarksForm
+    form = kind(posted(request), points=[line.row.point for line in lines], initial=initial)
+    # A record that the form never showed must not be voided by it.
+    results = {f"{line.row.point.full_name}: {_('Result')}": result_words(line) for line in lines}
+    carry_version(form, results, ignore=() if is_made else ("day", "time"))
+    return form
+
+
+def result_words(line: Line) -> str | None:
+    return line.record.get_outcome_display() if line.record else None
+
+
+@edits(Trip)
 def mark_points(request: HttpRequest, uuid: UUID) -> HttpResponse:
     user = user_of(request)
     trip = trip_or_404(user, uuid)
+    is_made = trip.state == TripState.RIDDEN
     require(user, Role.MECHANIC, trip.district_id)
-    rows, now = trips.rows_of(trip), trip.district.local(timezone.now())
-    initial = vars(trip) | {"id": uuid, "day": min(trip.day, now.date()), "time": trip.time or now.time()}
-    for row in rows:
-        initial |= {f"mark{row.point_id}": row.mark, f"note{row.point_id}": row.note}
-    form = MarksForm(posted(request), points=[row.point for row in rows], initial=initial)
+    form = marks_form(request, trip)
     if form.is_valid():
         with problems_into(form, form.field_names()):
             trips.mark_trip(by=user, trip=trip, ride=form.ride())
             return redirect("trip", uuid)
-    return form_page(request, form, "trips/marks.html", title=_("Mark the points"), breadcrumbs=crumbs(trip))
+    title = _("Correct the trip") if is_made else _("Mark the points")
+    return form_page(
+        request, form, "trips/marks.html", title=title, breadcrumbs=crumbs(trip), is_made=is_made
+    )
 
 
+def processing_form(request: HttpRequest, trip: Trip) -> ProcessingForm:
+    """The waiting points, and those that this person has judged otherwise than they now stand."""
+    lines = lines_of(trip)
+    overtaken = [
+        line
+        for line in lines
+        if not line.waits
+        and (answers := answers_in(request.POST, line.row.point))
+        and not (line.record and says_the_same(answers, line.record))
+    ]
+    points = [line.row.point for line in lines if line.waits or line in overtaken]
+    initial = {"processed_on": trip.district.today()}
+    form = ProcessingForm(posted(request), trip=trip, points=points, initial=initial)
+    for line in overtaken:
+        form.ask_whose_stands(user_of(request), line)
+    return form
+
+
+@edits(Trip)
 def process(request: HttpRequest, uuid: UUID) -> HttpResponse:
     user = user_of(request)
     trip = trip_or_404(user, uuid)
     require(user, Role.MECHANIC, trip.district_id)
-    rows = trips.rows_of(trip)
-    results = trips.results_of(rows)
-    waiting = [row.point for row in rows if row.mark == Mark.RECEIVED and row.point_id not in results]
-    if not waiting:
+    form = processing_form(request, trip)
+    if not form.sheets:
+        messages.info(request, _("No oscillogram of this trip waits to be judged."))
         return redirect("trip", uuid)
-    form = ProcessingForm(
-        posted(request), trip=trip, points=waiting, initial={"processed_on": trip.district.today()}
-    )
     if form.is_valid():
         with problems_into(form, form.field_names()):
+            day = form.cleaned_data["processed_on"]
             trips.process_trip(
-                by=user, trip=trip, processed_on=form.cleaned_data["processed_on"], points=form.filled()
+                by=user, trip=trip, processed_on=day, points=form.filled(), amends=form.amends()
             )
             return redirect("trip", uuid)
     context = {"title": _("Judge the oscillograms"), "breadcrumbs": crumbs(trip), "trip": trip}
     return form_page(request, form, "trips/process.html", **context)
 
 
+@edits(Trip)
 def move(request: HttpRequest, uuid: UUID) -> HttpResponse:
     user = user_of(request)
     trip = trip_or_404(user, uuid)
     require(user, Role.SUPERVISOR, trip.district_id)
     form = MoveForm(posted(request), initial={"day": trip.day})
+    carry_version(form)
     if form.is_valid():
         with problems_into(form):
             trips.move_trip(by=user, trip=trip, **form.cleaned_data)
@@ -224,16 +300,22 @@ def move(request: HttpRequest, uuid: UUID) -> HttpResponse:
     return form_page(request, form, title=_("Change the date"), breadcrumbs=crumbs(trip))
 
 
+@edits(Trip)
 def cancel(request: HttpRequest, uuid: UUID) -> HttpResponse:
     user = user_of(request)
     trip = trip_or_404(user, uuid)
     require(user, trips.role_to_correct(user, trip), trip.district_id)
-    form = forms.Form(posted(request))
+    count = sum(line.record is not None for line in lines_of(trip))
+    form = CancelForm(posted(request), has_records=bool(count))
+    carry_version(form, {_("State"): trip.get_state_display(), _("Date"): trip.day, _("Records"): count})
     if form.is_valid():
         with problems_into(form):
-            trips.cancel_trip(by=user, trip=trip)
+            trips.cancel_trip(by=user, trip=trip, **form.cleaned_data)
             return redirect("trip", uuid)
-    title, intro = _("Cancel the trip"), _("Cancel a trip that will not be made, or was entered in error.")
+    title = _("Cancel the trip")
+    intro: object = _("Cancel a trip that will not be made, or was entered in error.")
+    if count:
+        intro = _("The trip's records will be voided with it: %(count)s.") % {"count": count}
     return form_page(
         request, form, title=title, breadcrumbs=crumbs(trip), intro=intro, submit=title, danger=True
     )

@@ -32,7 +32,7 @@ def own_days(request: HttpRequest, pk: int) -> HttpResponse:
     if form.is_valid():
         with problems_into(form):
             mark_day(by=user, district=district, **form.cleaned_data)
-            messages.success(request, _("Saved. Make the plan again for it to follow."))
+            messages.success(request, _("Saved. No work is left planned for a day off."))
             return redirect("plan-days", pk)
     return form_page(
         request,

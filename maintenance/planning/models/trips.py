@@ -1,15 +1,16 @@
-from datetime import date, timedelta
+from datetime import date, time, timedelta
 from functools import cache
-from typing import Self
+from typing import Any, Self
 
 from django.db import models
-from django.db.models import Exists, OuterRef, Q, Value
+from django.db.models import Exists, OuterRef, Q, Subquery, Value
+from django.db.models.functions import Coalesce
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
 from maintenance.accounts.models import District, User
 from maintenance.base.scope import ScopedQuerySet
-from maintenance.checks.models import Entry, Record
+from maintenance.checks.models import Entry, EntryType, Outcome, Record
 from maintenance.norms.cards import CARDS, Card
 from maintenance.norms.cards.rides import PROCESSING_DAYS
 from maintenance.registry.models import Point
@@ -28,19 +29,49 @@ class Mark(models.TextChoices):
 
 
 @cache
+def was_off() -> Exists:
+    """Of a row: whether its point was switched off at the ride's time or, with none, at the day's end."""
+    switches = (EntryType.SWITCH_OFF, EntryType.SWITCH_ON)
+    day, at = OuterRef(OuterRef("trip__day")), Coalesce(OuterRef(OuterRef("trip__time")), Value(time.max))
+    earlier = Entry.objects.filter(
+        Q(day__lt=day) | Q(day=day, moment__lte=at), point=OuterRef(OuterRef("point")), type__in=switches
+    )
+    last = earlier.standing().in_history_order().reverse().values("pk")[:1]
+    return Exists(Entry.objects.filter(pk=Subquery(last), type=EntryType.SWITCH_OFF))
+
+
+def with_switching(rows: "models.QuerySet[Any]") -> "models.QuerySet[TripRow]":
+    return rows.annotate(was_off=was_off())
+
+
+def _standing_for_the_row() -> "models.QuerySet[Entry]":
+    return Entry.objects.filter(point=OuterRef("point"), place=OuterRef("record__place")).standing()
+
+
+@cache
 def _waits_for_judging() -> Q:
     """Built once: a query copies it in less time than building it takes."""
-    judged = Entry.objects.filter(point=OuterRef("point"), place=OuterRef("record__place")).standing()
     # Only the ledger of a record that was amended or voided has to be searched.
-    unjudged = Q(record=None) | Q(record__replaced_by__isnull=False) & ~Exists(judged)
-    waiting = TripRow.objects.filter(unjudged, trip=OuterRef("pk"), mark=Mark.RECEIVED)
+    unjudged = Q(record=None) | Q(record__replaced_by__isnull=False) & ~Exists(_standing_for_the_row())
+    waiting = TripRow.objects.filter(unjudged, trip=OuterRef("pk"), mark=Mark.RECEIVED).filter(~was_off())
     return Q(Exists(waiting), state=TripState.RIDDEN)
+
+
+@cache
+def _was_judged_late() -> Exists:
+    as_saved = Q(record__replaced_by=None, record__outcome=Outcome.LATE)
+    amended = Q(record__replaced_by__isnull=False) & Exists(
+        _standing_for_the_row().filter(outcome=Outcome.LATE)
+    )
+    return Exists(TripRow.objects.filter(as_saved | amended, trip=OuterRef("pk")))
 
 
 class TripQuerySet(ScopedQuerySet["Trip"]):
     def with_progress(self) -> Self:
-        """Adds `unprocessed`: whether a received point still waits for its oscillogram to be judged."""
-        return self.annotate(unprocessed=_waits_for_judging())
+        """Adds `unprocessed` and `processed_late`: whether a received point still waits for its oscillogram
+        to be judged, and whether one was judged too late for the ride to count.
+        """
+        return self.annotate(unprocessed=_waits_for_judging(), processed_late=_was_judged_late())
 
     def waiting(self) -> Self:
         """The unprocessed trips, at half the cost of filtering `with_progress`."""
@@ -67,6 +98,7 @@ class Trip(models.Model):
 
     is_new = False
     unprocessed: bool
+    processed_late: bool
 
     class Meta:
         indexes = [models.Index(fields=["district", "day"])]
@@ -74,6 +106,11 @@ class Trip(models.Model):
     @property
     def card_info(self) -> Card:
         return CARDS[self.card]
+
+    @property
+    def performers(self) -> list[str]:
+        """As a record takes them: logins, or the names of those who have no account."""
+        return [name for name in (self.made_by.login, self.companion) if name]
 
     @property
     def process_by(self) -> date | None:
@@ -96,5 +133,12 @@ class TripRow(models.Model):
     # The ledger entry that makes card 3 due.
     plan = models.ForeignKey(Entry, models.PROTECT, null=True, related_name="+")
 
+    was_off: bool
+
     class Meta:
         constraints = [models.UniqueConstraint(fields=["trip", "point"], name="point_once_in_a_trip")]
+
+    @property
+    def is_taken_off_the_plan(self) -> bool:
+        """Of a planned trip: its entry was voided in the point's own history."""
+        return bool(self.plan and self.plan.successor)

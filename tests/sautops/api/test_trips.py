@@ -81,11 +81,12 @@ def test_trip_follows_its_records_through_amending_and_voiding(post, api, ride, 
     assert (trip()["points"][0]["record"], trip()["unprocessed"]) == (None, True)
 
 
-def test_mark_with_a_record_stays_and_such_a_trip_is_not_cancelled(post, ride, points):
+def test_trip_with_records_is_cancelled_only_with_a_reason_and_takes_them_along(post, ride, points):
     post(**ride)
-    marks = {"day": ride["day"], "points": marked(points, "received", "received", "received")}
-    assert list(post(f"{ride['id']}/marks/", **marks).json()) == ["points.1.mark"]
     assert post(f"{ride['id']}/cancel/").status_code == 409
+    assert post(f"{ride['id']}/cancel/", reason="Не то направление").json()["state"] == "cancelled"
+    assert Record.objects.get().successor.body["reason"] == "Не то направление"
+    assert Defect.objects.get().state == "withdrawn"
 
 
 @pytest.mark.parametrize(("days_ago", "word"), [(5, "Ждёт обработки"), (6, "Не обработана в срок")])
@@ -163,9 +164,9 @@ def test_trips_pages_are_closed_to_a_stranger(post, client, ride, supervisor, st
         assert client.get(f"/trips/{ride['id']}/{page}").status_code == status
 
 
-def test_page_plans_a_laboratory_car_and_moves_it(client, supervisor, station, points):
+def test_page_plans_a_laboratory_car_and_moves_it(client, supervisor, station, points, go_to):
     client.force_login(supervisor)
-    form = {"id": uuid4(), "day": "20.06.2150", "direction": "even", "stations": [station.pk]}
+    form = {"id": uuid4(), "day": "20.06.2026", "direction": "even", "stations": [station.pk]}
     assert "Назначена" in client.post("/trips/plan/", form, follow=True).text
-    client.post(f"/trips/{form['id']}/move/", {"day": "2150-06-21"})
-    assert card_3_due() == dict.fromkeys(["Ч1", "Ч2", "Ч3"], date(2150, 6, 21))
+    client.post(f"/trips/{form['id']}/move/", {"day": "2026-06-21"})
+    assert card_3_due() == dict.fromkeys(["Ч1", "Ч2", "Ч3"], date(2026, 6, 21))

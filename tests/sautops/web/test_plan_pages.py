@@ -10,10 +10,11 @@ from django.test.utils import CaptureQueriesContext
 
 from maintenance.checks.events import EventEntry, record_event
 from maintenance.planning.models import CalendarFeed, PlanItem
-from maintenance.planning.plans import move_work
+from maintenance.planning.plans import assign_work, move_work
 from maintenance.registry.stations import create_station
 from tests.support.documents import pdf_pages
 from tests.support.examples import record
+from tests.support.forms import form_on
 from tests.support.plans import PAPER, items, march
 
 TRICKY = "=1+1 <b>нет</b>; окна"
@@ -148,3 +149,52 @@ def test_an_address_is_shown_once_and_stops_when_replaced_revoked_or_deactivated
     reader.is_active = False
     reader.save()
     assert Client().get(readers).status_code == 404
+
+
+def test_the_visit_form_saves_the_person_and_the_day_together(planned, visit, supervisor, mechanic):
+    client = client_of(supervisor)
+    form, both = form_on(client.get(visit)), {"assignee": mechanic.pk, "day": "2026-03-25"}
+    assert client.post(visit, form.having(both)).status_code == 400
+    assert not PlanItem.objects.exclude(assignee=None).exists()
+    client.post(visit, form.having(both, reason="нет окна"))
+    assert {(item.card, item.assignee) for item in PlanItem.objects.filter(planned_on=march(25))} == {
+        (4, mechanic),
+        (5, mechanic),
+    }
+
+
+def test_the_visit_form_leaves_different_people_alone_and_says_what_it_did_not_save(
+    planned, visit, supervisor, mechanic
+):
+    client = client_of(supervisor)
+    stale = form_on(client.get(visit))
+    assign_work(by=supervisor, items=items(planned, 4), assignee=mechanic)
+    refused = client.post(visit, stale.having(assignee=supervisor.pk))
+    assert (refused.status_code, mechanic.name in refused.text) == (400, True)
+    form = form_on(client.get(visit))
+    assert "Ничего не изменено" in client.post(visit, form, follow=True).text
+    assert client.post(visit, form.having(reason="нет окна")).status_code == 400
+    client.post(visit, form.having(day="2026-03-19"))
+    assert [(item.planned_on, item.assignee) for item in items(planned, 4)] == [(march(19), mechanic)]
+    assert "Ничего не сохранено" in client.post(visit, form.having(day="2026-03-18"), follow=True).text
+
+
+def test_a_reload_issues_no_second_address(mechanic):
+    client = client_of(mechanic)
+    form = form_on(client.get("/profile/calendar/"))
+    address = re.search(r"/calendar/[\w-]+\.ics", client.post(form.action, form).text)[0]
+    client.post(form.action, form)
+    assert Client().get(address).status_code == 200
+
+
+def test_a_program_need_not_change_a_plan_that_it_has_not_read(planned, api, supervisor, mechanic, district):
+    client, ids = api(supervisor), [item.pk for item in items(planned, 4)]
+    writes = [
+        ("plan-items/", "assign/", {"items": ids, "assignee": mechanic.login}),
+        ("plan-items/", "move/", {"items": ids, "day": "2026-03-18"}),
+        ("plan-days/", "", {"district": district.code, "day": "2026-03-17", "working": False}),
+    ]
+    for listed, action, body in writes:
+        read = {"If-Match": client.get(f"/api/v1/{listed}")["ETag"]}
+        sent = [client.post(f"/api/v1/{listed}{action}", body, headers=read).status_code for _ in range(2)]
+        assert sent == [200, 412]
