@@ -6,11 +6,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from itertools import groupby, zip_longest
 from operator import attrgetter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from uuid import UUID
 
 from maintenance.checks.history import PointHistory
 from maintenance.checks.models import Entry, EntryType
+from maintenance.norms.revisions import ENTERED
 from maintenance.norms.spec import Spec, stored_spec
 from maintenance.registry.nominal import spec_for
 from maintenance.registry.units import unit_key
@@ -62,26 +63,43 @@ def arrivals_of(histories: Sequence[PointHistory]) -> dict[int, list[Arrival]]:
     }
 
 
-def _listings(history: PointHistory, numbers: Mapping[UUID, int]) -> Iterator[tuple[date | None, Spec, int]]:
-    """Each day from which the register lists the generators anew."""
+def _listed(history: PointHistory, numbers: Mapping[UUID, int]) -> Iterator[Arrival]:
+    """What the register says of each slot, from each day on which it lists the generators anew."""
+    point, slots = history.point, set[int]()
     rewired_on = {refit.revision_number: refit.rewired_on for refit in history.renewals.refits}
+    listings: list[tuple[date | None, Spec, int, set[int]]] = []
     for stage in history.stages:
-        if listing := [numbers.get(row.uuid, 0) for row in stage.revisions if "generators" in row.changes]:
+        if rows := [row for row in stage.revisions if "generators" in row.changes]:
+            places = [numbers.get(row.uuid, 0) for row in rows]
             # Format 1 dated a renewal's revision from its completion.
-            since = next((rewired_on[number] for number in listing if number in rewired_on), stage.since)
-            yield since, stage.spec, listing[0] if stage.since else 0
-    if history.point.planned_spec and history.point.rewired_on:
-        yield history.point.rewired_on, stored_spec(history.point.planned_spec), 0
+            since = next((rewired_on[place] for place in places if place in rewired_on), stage.since)
+            left_alone = set.intersection(*(_left_alone(row.changes) for row in rows))
+            listings.append((since, stage.spec, places[0] if since else 0, left_alone))
+    if point.planned_spec and point.rewired_on:
+        listings.append((point.rewired_on, stored_spec(point.planned_spec), 0, set()))
+    for since, spec, place, left_alone in listings:
+        units = {unit.slot: (unit.model, unit.serial) for unit in spec.generators}
+        for slot in sorted((slots | units.keys()) - (slots & left_alone)):
+            yield Arrival(Stay(slot, *units.get(slot, ("", None)), since, None), False, place)
+        slots |= units.keys()
+
+
+def _left_alone(changes: Mapping[str, Any]) -> set[int]:
+    """The slots whose model and serial number the revision's author saw, and did not change."""
+
+    def units(generators: Sequence[Mapping[str, Any]]) -> set[tuple[int, str, str | None]]:
+        return {(unit["slot"], unit["model"], unit.get("serial")) for unit in generators}
+
+    seen = changes.get(ENTERED, {}).get("over", {}).get("generators", ())
+    return {slot for slot, _model, _serial in units(seen) & units(changes["generators"])}
 
 
 def _arrivals(
     history: PointHistory, replacements: Sequence[Replacement], numbers: Mapping[UUID, int]
 ) -> Iterator[Arrival]:
     said: dict[int, list[Arrival]] = defaultdict(list)
-    for since, spec, place in _listings(history, numbers):
-        listed = {unit.slot: (unit.model, unit.serial) for unit in spec.generators}
-        for slot in listed.keys() | said.keys():
-            said[slot].append(Arrival(Stay(slot, *listed.get(slot, ("", None)), since, None), False, place))
+    for arrival in _listed(history, numbers):
+        said[arrival.stay.slot].append(arrival)
     for day, slot, serial, model, place in replacements:
         # Card 5 is the card of whatever generators stood on the point that day.
         models = {

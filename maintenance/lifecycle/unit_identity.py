@@ -15,8 +15,8 @@ from maintenance.norms.problems import Invalid, Problems
 from maintenance.norms.revisions import read_changes, with_place
 from maintenance.norms.spec import Generator, family_of, stored_spec
 from maintenance.norms.words import phrase
-from maintenance.registry.models import Point, Unit
-from maintenance.registry.nominal import spec_for, stages_of
+from maintenance.registry.models import Point, Revision, Unit
+from maintenance.registry.nominal import spec_for, stages_from, stages_of
 from maintenance.registry.units import refresh_dates, unit_key
 
 IDENTITY = ("model", "serial")
@@ -81,7 +81,9 @@ def _correct_on_point(ledgers: Ledgers, point: Point, key: str, model: str, seri
         )
         raise Conflict({"serial": cause.given(point=point.full_name)})
     stages = stages_of(point)
-    for stage in stages:
+    for index in range(len(stages)):
+        # A later list that left the unit alone follows the correction of an earlier one.
+        stage = stages_from(Revision.objects.filter(point=point))[index]
         if any("generators" in row.changes for row in stage.revisions) and any(
             map(is_it, stage.spec.generators)
         ):

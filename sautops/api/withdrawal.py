@@ -45,6 +45,15 @@ class WithdrawalData(Shape):
     reason = serializers.CharField()
     entered_by = Signature()
     entered_at = serializers.DateTimeField()
+    type = serializers.ChoiceField(["void"])
+    point = serializers.IntegerField(required=False, help_text="In a point's ledger.")
+    unit = serializers.IntegerField(required=False, help_text="In a unit's ledger.")
+    number = serializers.IntegerField(required=False, help_text="In either ledger.")
+    hash = serializers.CharField(required=False, help_text="In either ledger.")
+
+
+class LedgerEntry(EntryData):
+    content = serializers.DictField(help_text="What is particular to its type, as the ledger holds it.")
 
 
 class Consequence(Shape):
@@ -67,16 +76,23 @@ class Outlook(Shape):
 def void_json(void: Void) -> Json:
     if isinstance(void, Withdrawal):
         signed = {"entered_by": void.by.signature(), "entered_at": void.at}
-        return {"id": void.uuid, "voids": void.subject, "reason": void.reason, **signed}
-    return entry_json(void) if isinstance(void, Entry) else void.body
+        return {"id": void.uuid, "type": "void", "voids": void.subject, "reason": void.reason, **signed}
+    stated = {key: value for key, value in void.body.items() if key in WithdrawalData._declared_fields}
+    return stated | {"hash": void.hash}
+
+
+def ledger_entry_json(entry: Entry) -> Json:
+    content = entry_json(entry)
+    common = {key: content.pop(key) for key in EntryData._declared_fields if key in content}
+    return common | {"content": content}
 
 
 class Entries(Endpoint):
     @describe_list(
-        "List the entries of points' ledgers, of every type", ENTRIES, EntryData, name="list_entries"
+        "List the entries of points' ledgers, of every type", ENTRIES, LedgerEntry, name="list_entries"
     )
     def get(self, request: Request) -> Response:
-        return self.page_of(ENTRIES, entry_json)
+        return self.page_of(ENTRIES, ledger_entry_json)
 
 
 class VoidAnything(Endpoint):

@@ -38,7 +38,8 @@ PAGES = {
         record-comment sheet station-place trip-marks trip-process trip-route unit-bench unit-new
         report-new unit-correct""",
     ("supervisor", "supervisor"): """entry-void import-new imports plan-days record-amend record-countersign
-        report-correct switch-correct review switch-off switch-on trip-cancel trip-move trip-plan unit-norms""",
+        report-correct switch-correct review switch-off switch-on trip-cancel trip-move trip-plan
+        unit-norms""",
     ("supervisor", "engineer"): "import",
     ("engineer", "engineer"): """point-accept point-copy point-edit point-new point-retire point-revise
         point-rejudge renewal-new renewal-step station-edit station-new speed-order""",

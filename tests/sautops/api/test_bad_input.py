@@ -13,6 +13,7 @@ from django.db import transaction
 from tests.support.examples import EXAMPLES, good_readings
 from tests.support.lifecycle import LIFECYCLE_WRITES
 from tests.support.rest import API, Call, in_batches
+from tests.support.rest_corrections import CORRECTION_WRITES
 
 SEED = 720
 BAD_TEXTS = ["", " ", "\x00", "a\x00b", "\ud800", "я" * 3000, "-1", "²", "٣", "NaN", "1e999", "9" * 30]
@@ -38,7 +39,7 @@ WRITES += ["open_defect", "change_defect", "close_defect", "withdraw_defect"]
 WRITES += ["save_trip", "trip_route", "mark_trip", "process_trip", "move_trip", "rerun_import"]
 WRITES += ["countersign", "comment_on_record", "mark_read"]
 WRITES += ["make_plan", "assign_work", "move_work", "mark_day"]
-WRITES += ["order_bundle", "place_printouts", *LIFECYCLE_WRITES]
+WRITES += ["order_bundle", "place_printouts", *LIFECYCLE_WRITES, *CORRECTION_WRITES]
 BAD_BODIES = [b"", b"null", b"[]", b"7", b'"a"', b"{", b"\xff\xfe\xfd", b'{"a": NaN}', b"[" * 100_000]
 BAD_BODIES += [
     b"[" * 50 + b"]" * 50,

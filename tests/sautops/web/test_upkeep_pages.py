@@ -9,6 +9,7 @@ from maintenance.base.models import Attachment
 from maintenance.checks.mending import open_defect, update_defect
 from maintenance.checks.models import Defect, Entry
 from tests.support.files import upload
+from tests.support.forms import form_on
 
 WHEN = {"occurred_on": "2025-02-03", "occurred_time": "10:00"}
 
@@ -78,9 +79,10 @@ def test_date_on_the_defects_page_closes_it_but_not_for_a_reader(client, reader,
 def test_switching_on_shows_the_checks_still_owed(client, supervisor, point, defect):
     client.force_login(supervisor)
     form = {"id": uuid4(), "day": "2025-03-03", "time": "10:00", "journal_entry": "14", "reason": "Обрыв"}
+    asked = client.post(address := f"/points/{point.pk}/switch-off/", form)
+    assert "Дата переключения верна?" in asked.text
     assert (
-        "выключена с 03.03.2025 10:00"
-        in client.post(f"/points/{point.pk}/switch-off/", form, follow=True).text
+        "выключена с 03.03.2025 10:00" in client.post(address, form_on(asked).confirming(), follow=True).text
     )
     assert client.get("/board/").context["tiles"][2].count == 1
     page = client.get(f"/points/{point.pk}/switch-on/")
