@@ -28,7 +28,7 @@ class ActRow(Line):
     @property
     def upkeep(self) -> list[str]:
         """Reception has a column of its own."""
-        departures = [f"По исправленной записи: {', '.join(self.departures)}"] if self.departures else []
+        departures = [f"по исправленной записи: {', '.join(self.departures)}"] if self.departures else []
         return [*self._findings(design=False), *filter(None, [self.note]), *departures]
 
     @property

@@ -12,7 +12,7 @@ from maintenance.norms.rules import Band, Neighbours, Rule
 from maintenance.norms.sheet import Choice, Field, Measurement, Sheet
 from maintenance.norms.words import show
 from maintenance.registry.models import Point
-from maintenance.registry.nominal import installed_on
+from maintenance.registry.nominal import installed_on, spec_for, spec_on
 from passports.pdf import FORM_LANGUAGE, render_pdf
 
 
@@ -42,7 +42,9 @@ def _band_of(sheet: Sheet) -> Band | None:
 def blank_sheet_pdf(point: Point, card: int) -> bytes:
     """By today's nominal data. The caller makes sure that the point has this card."""
     today = point.district.today()
-    spec = installed_on(point, today)
+    spec = spec_for(point, card, today)
+    # During a renewal it is the new generators' sheet, and those have their serial numbers already.
+    spec = installed_on(point, today) if spec == spec_on(point, today) else spec
     sheet, last = sheet_for(spec, card), last_passed(point, card, today)
     with translation.override(FORM_LANGUAGE):
         steps = [

@@ -18,7 +18,7 @@ class Line(NamedTuple):
 
 
 def _lines(district: District, year: int) -> Iterator[Line]:
-    entries = UnitEntry.objects.filter(unit__district=district, day__year=year)
+    entries = UnitEntry.objects.filter(unit__district=district, day__year=year).standing()
     for entry in (
         entries.filter(type__in=("bench", "repair", "code_written"))
         .select_related("unit")

@@ -3,7 +3,6 @@
 import hashlib
 import re
 from collections.abc import Mapping
-from copy import copy
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
@@ -16,8 +15,7 @@ from django.utils import translation
 from django.utils.safestring import SafeString
 
 from maintenance.checks.ledger import canonical, latest_entry
-from maintenance.checks.models import Entry, EntryType, Outcome, Record
-from maintenance.norms.spec import Spec
+from maintenance.checks.models import Entry, Outcome, Record
 from maintenance.norms.words import show
 from maintenance.registry.models import Point
 from maintenance.registry.nominal import installed_on, spec_on, stages_of
@@ -45,7 +43,14 @@ def printed_records(point: Point, head: Entry, span: Span = WHOLE) -> list[Recor
     records = Record.objects.get_queryset().filter(
         standing, signed, within, point=point, card__in=PRINTED_CARDS, number__lte=head.number
     )
-    return list(records.prefetch_related("snapshot").in_history_order())
+    found = list(records.prefetch_related("snapshot").in_history_order())
+    uncoded_ones = [record for record in found if not record.spec.is_coded]
+    return uncoded_ones if len(uncoded_ones) < len(found) and _is_yet_to_be_coded(point) else found
+
+
+def _is_yet_to_be_coded(point: Point) -> bool:
+    """Its checks of coded generators belong to a renewal that is unfinished or was cancelled."""
+    return not any(stage.spec.is_coded for stage in stages_of(point)) and point.renewals.exists()
 
 
 def digest(data: Mapping[str, object]) -> str:
@@ -111,10 +116,8 @@ class Passport:
         """
         point = self.point
         in_force = {row.pk: (row.effective_on or date.min) <= self.day for row in point.revisions.all()}
-        serials = {
-            slot: (unit, unit["on"] <= str(self.day)) for slot, unit in point.replaced_generators.items()
-        }
-        state = [self.names, sorted(in_force.items()), sorted(serials.items()), point.retired_on]
+        units = [(unit.model, unit.serial) for unit in installed_on(point, self.day).generators]
+        state = [self.names, sorted(in_force.items()), units, point.retired_on]
         drawn = {"edition": EDITION, "carried": [record.pk for record in self.carried]}
         return digest({"head": self.head.hash, "span": self.span, "point": state, **drawn})
 
@@ -133,7 +136,7 @@ class Passport:
     @cached_property
     def volumes(self) -> list[Volume]:
         """The form in force, then the other one if the point was refitted."""
-        spec = self._installed()
+        spec = installed_on(self.point, self.day)
         stages = [stage for stage in stages_of(self.point) if self.span.reaches(stage.since)]
         takes_rows = not self.retired_on and not self.span.until
 
@@ -172,19 +175,6 @@ class Passport:
             # What it is drawn from, so that neither a rename nor a finer drawing counts as a new loop.
             form["diagram"] = sorted(volume.spec.lengths.items()), volume.spec.jointless
         return {key: part.texts() if isinstance(part, Table) else part for key, part in form.items()}
-
-    def _installed(self) -> Spec:
-        point = self.point
-        if any(unit["on"] > str(self.day) for unit in point.replaced_generators.values()):
-            # The point knows only the latest generator of each slot, and the range ended before that one.
-            events = Entry.objects.filter(point=point, type=EntryType.EVENT, day__lte=self.day)
-            point = copy(point)
-            point.replaced_generators = {
-                str(event.body["slot"]): {"serial": event.body["serial"], "on": str(event.day)}
-                for event in events.standing().in_history_order()
-                if event.body.get("serial")
-            }
-        return installed_on(point, self.day)
 
 
 def passport_html(point: Point, span: Span = WHOLE) -> SafeString:

@@ -47,7 +47,7 @@ def _uncalled_for(points: Collection[int]) -> Iterator[PlanItem]:
         if item.point.retired_on:
             if item.planned_on >= item.point.retired_on:
                 yield item
-        elif (
+        elif item.point.project or (
             item.due_on
             and (item.point_id, item.due_on) in withdrawn
             and not (due_on and due_on <= item.due_on)

@@ -16,7 +16,7 @@ from maintenance.accounts.models import District
 from maintenance.base.feed import BATCH, note_changes, note_railway_change
 from maintenance.base.jobs import queue
 from maintenance.checks.models import CardPeriod, Defect, Entry, EntryType
-from maintenance.checks.switching import SWITCHES
+from maintenance.checks.outages import SWITCHES
 from maintenance.planning.layout import BRINGS
 from maintenance.planning.models import DistrictDay, NotedDay, Plan, PlanItem, Trip, TripRow
 from maintenance.registry.models import Point, Revision, Station

@@ -36,12 +36,18 @@ def _terms_of_card(history: History, card: int, causes: Sequence[Cause]) -> Iter
     # A due date depends only on the latest pass and the causes since, so each step is given just those.
     alone = replace(history, cards=[card], last_checked={})
     moments = [cause.at for cause in causes]
+    unanswered: list[Cause] = []
 
     def due_between(last: Check | None, following: Check | None) -> schedule.DueDate | None:
         start = bisect_right(moments, last.at) if last else 0
         end = bisect_left(moments, following.at) if following else None
-        step = replace(alone, checks=[last] if last else [], causes=causes[start:end])
-        return schedule.due_dates(step).get(card)
+        waiting = [*unanswered, *causes[start:end]]
+        # A pass that fails under a revision's data leaves that revision's term to a later one.
+        unanswered[:] = [
+            cause for cause in waiting if following and not schedule.clears(history, following, cause)
+        ]
+        answered = [cause for cause in waiting if cause not in unanswered]
+        return schedule.due_dates(replace(alone, checks=[last] if last else [], causes=answered)).get(card)
 
     passes = [check for check in history.checks if check.card == card and check.passed]
     paper_day = history.last_checked.get(card)

@@ -3,9 +3,8 @@
 from collections.abc import Collection, Mapping, Sequence
 from datetime import timedelta
 
-from django.utils import timezone
-
 from maintenance.base.doubts import object_to, question
+from maintenance.checks.evaluate import check_day, check_time
 from maintenance.norms.problems import Problems
 from maintenance.norms.words import phrase
 from maintenance.planning.models import Mark, Trip, TripRow, TripState
@@ -50,9 +49,7 @@ def of_a_ride(
     problems: Problems,
 ) -> None:
     """`trip` is saved, and `rows` have their new marks. What an earlier save said is not doubted again."""
-    latest = trip.district.local(timezone.now())
-    if trip.time and (trip.day, trip.time) > (latest.date(), latest.time()):
-        object_to(problems, "time", "future_time", phrase("This time has not come yet."))
+    check_time(trip.district, trip.day, trip.time, "time", problems)
     has_moved = (trip.day, trip.time) != (before.day, before.time)
     off = set(trip.rows.filter(was_off()).values_list("point", flat=True))
     for row in (row for row in rows if row.mark != Mark.SKIPPED):
@@ -71,11 +68,5 @@ def of_a_ride(
         elif point.pk in off:
             cause = phrase("%(point)s was switched off at the time of the ride. A fault will open a defect.")
             question(problems, key, "switched_off", cause.given(point=point.full_name))
-        elif point.commissioned_on and trip.day < point.commissioned_on:
-            cause = phrase("%(day)s is before the point was commissioned, on %(commissioned)s.")
-            question(
-                problems,
-                key,
-                "before_commissioning",
-                cause.given(day=trip.day, commissioned=point.commissioned_on),
-            )
+        else:
+            check_day(point, trip.day, key, problems)

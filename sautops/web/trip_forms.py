@@ -120,7 +120,7 @@ class CorrectionForm(MarksForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        if not self.initial.get("processed_on"):
+        if "processed_on" not in self.initial:
             del self.fields["processed_on"]
 
     def clean_time(self) -> Any:

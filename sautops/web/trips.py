@@ -217,8 +217,9 @@ def marks_form(request: HttpRequest, trip: Trip) -> MarksForm:
         initial |= {f"mark{point.pk}": mark, f"note{point.pk}": line.short_note}
     if not is_made:
         initial |= {"day": min(trip.day, now.date()), "time": now.time()}
-    elif len(days := processing_days(lines)) == 1:
-        initial["processed_on"] = days.pop()
+    elif days := processing_days(lines):
+        # Several dates stay as they are, unless one is typed for all.
+        initial["processed_on"] = days.pop() if len(days) == 1 else None
     kind = CorrectionForm if is_made else MarksForm
     form = kind(posted(request), points=[line.row.point for line in lines], initial=initial)
     # A record that the form never showed must not be voided by it.

@@ -6,6 +6,7 @@ from uuid import uuid4
 import pytest
 
 from maintenance.accounts.models import User
+from maintenance.accounts.people import Account, change_person
 from maintenance.checks.events import EventEntry, record_event
 from maintenance.checks.models import Entry
 from maintenance.checks.register import retire_point
@@ -25,7 +26,7 @@ from maintenance.planning.trips import (
 from maintenance.planning.workdays import mark_day
 from tests.support.background import run_jobs
 from tests.support.examples import record
-from tests.support.ledger import void
+from tests.support.ledger import revise, void
 from tests.support.plans import items, march, states
 
 JUDGED = {"shape_ok": True, "signal_matches": True, "stop_offset_m": "5"}
@@ -83,6 +84,25 @@ def test_undone_work_of_a_person_who_has_gone_goes_back_to_the_crew(
     User.objects.filter(pk=mechanic.pk).update(**fields.get(change, {"role": "reader"}))
     release_work(mechanic.pk)
     assert [items(planned, card)[0].assignee for card in (4, 5)] == [mechanic, None]
+
+
+def test_deactivating_a_person_frees_their_visits(planned, supervisor, mechanic, root):
+    assign_work(by=supervisor, items=items(planned, 4), assignee=mechanic)
+    account = Account(
+        login="mechanic", name="П.", role="mechanic", district=planned.district, is_active=False
+    )
+    change_person(by=root, person=mechanic, account=account)
+    run_jobs()
+    assert items(planned, 4)[0].assignee is None
+
+
+def test_the_work_of_a_withdrawn_revision_leaves_the_plan(planned, engineer, replan, go_to):
+    revision = revise(engineer, planned, "2026-03-01", lengths={"loop": "9"})
+    replan()
+    go_to("2026-03-05")
+    void(engineer, Entry.objects.get(uuid=revision.uuid))
+    run_jobs()
+    assert [item.due_on for item in items(planned, 4)] == [date(2026, 4, 15)]
 
 
 def test_the_days_turn_finds_work_left_with_someone_who_has_gone(planned, supervisor, mechanic):

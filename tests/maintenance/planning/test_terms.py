@@ -4,7 +4,16 @@ from datetime import date, time, timedelta
 from hypothesis import given
 from hypothesis import strategies as st
 
-from maintenance.norms.schedule import EVENTS, Cause, Check, History, Moment, due_dates, knock_on_causes
+from maintenance.norms.schedule import (
+    EVENTS,
+    Cause,
+    Check,
+    History,
+    Moment,
+    due_dates,
+    knock_on_causes,
+    start_of,
+)
 from maintenance.planning.terms import terms_of
 
 START = date(2024, 1, 1)
@@ -37,4 +46,17 @@ def test_a_paper_date_starts_a_term_and_a_repeat_on_the_same_day_ends_none():
     assert list(terms_of(History([5], None, {5: START}, checks))) == [
         (5, date(2024, 4, 1), date(2024, 4, 2)),
         (5, date(2024, 7, 2), None),
+    ]
+
+
+def test_a_pass_that_fails_under_a_revision_leaves_its_term_open():
+    revised = Cause(start_of(date(2024, 3, 1)), "lengths")
+    old, new = (Check(Moment(date(2024, 3, day), time(9), day), 4, True) for day in (10, 20))
+    history = History([4], START, {}, [old], [revised], outdated={old.at})
+    assert (
+        list(terms_of(history))[-1] == (4, due_dates(history)[4].due_on, None) == (4, date(2024, 3, 1), None)
+    )
+    assert list(terms_of(replace(history, checks=[old, new])))[1:] == [
+        (4, date(2024, 3, 1), date(2024, 3, 20)),
+        (4, date(2025, 3, 20), None),
     ]

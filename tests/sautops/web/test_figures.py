@@ -223,3 +223,11 @@ def test_only_a_mended_defect_is_a_repair_and_a_merged_one_no_failure(make_due, 
     for query, days in (({}, [4, None]), ({"mended_since": "2026-03-01"}, [4])):
         rows = api(mechanic).get("/api/v1/figures/failures/", query).json()["results"]
         assert sorted((row["days_to_repair"] for row in rows), key=str) == days
+
+
+def test_a_failed_recheck_is_the_same_failure(make_due, mechanic, figures):
+    point = make_due()
+    for day in ("2026-03-03", "2026-03-01"):
+        record(mechanic, point, 5, day, LOW_SUPPLY)
+    record(mechanic, point, 5, "2026-03-05")
+    assert [figures()["total"][key] for key in ("failures", "mended", "days_to_repair")] == [1, 1, "4.0"]
