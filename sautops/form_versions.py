@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date, time
 from decimal import Decimal
 from functools import wraps
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from django import forms
 from django.core import signing
@@ -31,7 +31,7 @@ def lock(subject: Subject, arguments: Mapping[str, Any]) -> None:
     if isinstance(subject, type):
         named = {key: value for key, value in arguments.items() if key in ("pk", "id", "uuid")}
         assert named, "The address names no row."
-        rows = subject._default_manager.filter(**named)
+        rows = cast(Any, subject)._default_manager.filter(**named)
     else:
         rows = subject(**arguments)
     list(rows.order_by("pk").select_for_update(no_key=True, of=["self"]).values_list("pk"))

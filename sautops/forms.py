@@ -130,7 +130,7 @@ class HiddenTimeInput(forms.TimeInput):
 
 class TimeOfDayField(forms.TimeField):
     widget = forms.TimeInput({"type": "time"}, format="%H:%M")
-    hidden_widget = HiddenTimeInput  # type: ignore[assignment]
+    hidden_widget = HiddenTimeInput
 
     def __init__(self, **options: Any) -> None:
         # By this copy `saves_once` tells a time that was typed from the present time that was offered.

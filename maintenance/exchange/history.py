@@ -11,6 +11,7 @@ from uuid import UUID, uuid5
 from django.db import transaction
 
 from maintenance.accounts.models import District, User
+from maintenance.base.doubts import noting
 from maintenance.checks.evaluate import evaluate
 from maintenance.checks.models import Record
 from maintenance.checks.recording import (
@@ -193,7 +194,8 @@ class HistoryImport:
         try:
             # An empty cell erases nothing that an earlier import gave.
             readings = {**(earlier.readings if earlier and paper.readings else {}), **paper.readings}
-            judgement = evaluate(point, paper.spec, card, day, readings, copied=True)
+            with noting() as doubts:
+                judgement = evaluate(point, paper.spec, card, day, readings, copied=True)
         except Invalid as error:
             paper.blame(error, card)
         for place, cause in paper.faults:
@@ -220,6 +222,8 @@ class HistoryImport:
             amends=earlier.uuid if earlier else None,
         )
         self.entries[point.pk].append(entry)
+        for doubt in doubts:
+            self.report.warn(paper.rows[0].place("performed_on"), doubt)
         self.report.out_of_norm += bool(judgement.findings)
         self.report.will(
             "changed" if earlier else "created", place, what, show(list(_findings(judgement, paper, card)))

@@ -109,7 +109,7 @@ class Endpoint(APIView):
             with suppress(Resolver404):
                 match = resolve(f"{address}/")
                 if getattr(view := getattr(match.func, "cls", None), "subject", None):
-                    return cast(Any, view)(request=self.request, kwargs=match.kwargs)  # type: ignore[no-any-return]
+                    return cast(Any, view)(request=self.request, kwargs=match.kwargs)
         return None
 
     @property

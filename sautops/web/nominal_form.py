@@ -350,7 +350,7 @@ def _comparable(values: Row, rows: dict[str, list[Row]]) -> tuple[Row, dict[str,
         }
 
     flags = {flag: "on" for flag in FLAG_DEFAULTS if values.get(flag)}
-    return sent(values | flags), {name: list(map(sent, table)) for name, table in rows.items()}
+    return sent({**values, **flags}), {name: list(map(sent, table)) for name, table in rows.items()}
 
 
 def _as_stored(spec: Spec | None) -> tuple[dict[str, Any], dict[str, list[Row]]]:

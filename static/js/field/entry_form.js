@@ -168,16 +168,21 @@ export class EntryForm {
     if (this.form.elements.day.value === day && this.form.elements.time?.value > time) {
       found.push(["time", say(gettext("This time has not come yet: it is %(now)s now."), { now: time })]);
     }
+    if (this.pack.retired_on && this.form.elements.day.value > this.pack.retired_on) {
+      found.push(["day", this.dayAgainst(gettext("%(day)s is after the point was retired, on %(limit)s."), this.pack.retired_on)]);
+    }
     return Object.fromEntries(found);
   }
 
-  /** The point's life does not hold the entry's day. A pack stored by an earlier release has no such dates. */
+  dayAgainst(template, limit) {
+    return say(template, { day: showDate(this.form.elements.day.value), limit: showDate(limit) });
+  }
+
+  /** A pack that an earlier release stored has no date of commissioning. */
   doubtAboutDay() {
-    const day = this.form.elements.day.value;
-    const { commissioned_on: first, retired_on: last } = this.pack;
-    const told = (template, limit) => say(template, { day: showDate(day), limit: showDate(limit) });
-    if (first && day < first && !this.precedesService) return told(gettext("%(day)s is before the point was commissioned, on %(limit)s."), first);
-    return last && day > last ? told(gettext("%(day)s is after the point was retired, on %(limit)s."), last) : "";
+    const first = this.pack.commissioned_on;
+    const isEarly = first && this.form.elements.day.value < first && !this.precedesService;
+    return isEarly ? this.dayAgainst(gettext("%(day)s is before the point was commissioned, on %(limit)s."), first) : "";
   }
 
   /** Shows a question in place of saving. `onYes` notes the answer, and `name` is the control to look at again. */

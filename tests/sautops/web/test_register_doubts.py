@@ -191,3 +191,11 @@ def test_calculator_takes_its_own_units(client, tool, query, result):
     page = client.get(reverse("tool", args=[tool]), query)
     assert result in page.text
     assert (page.status_code == 400) == (result == "Это не число")
+
+
+def test_preview_of_past_checks_warns_of_a_day_before_commissioning(client, point):
+    text = f"Станция;Точка;Дата проверки;Карта;Длина шлейфа\nОзёрная;{point.name};15.01.2019;4;10"
+    file = SimpleUploadedFile("журнал.csv", text.encode())
+    send(client, reverse("import-new"), {"kind": "history", "file": file})
+    report = ImportRun.objects.get().report
+    assert (report["faults"], report["created"], [each["row"] for each in report["warnings"]]) == ([], 1, [2])
