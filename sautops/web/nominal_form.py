@@ -318,8 +318,8 @@ def rebased(posted: QueryDict, shown: Spec, now: Spec, typed: Collection[str] = 
     (old, old_rows), (new, new_rows) = (_comparable(*_as_stored(spec)) for spec in (shown, now))
     own, own_rows = _comparable(*_as_posted(posted))
     data = QueryDict(mutable=True)
-    data.update({key: posted[key] for key in posted if not CELL_NAME.fullmatch(key)})
-    data.setlist("confirmed", posted.getlist("confirmed"))
+    for key in (key for key in posted if not CELL_NAME.fullmatch(key)):
+        data.setlist(key, posted.getlist(key))
     for name in (old.keys() | new.keys()) - set(typed):
         if own.get(name) == old.get(name):
             data.setlist(name, [new[name]] if name in new else [])

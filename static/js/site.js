@@ -63,13 +63,17 @@ for (const form of document.querySelectorAll("form[data-send-once]")) {
   });
 }
 
-// Back and a reload fetch the page anew, with another id, and the browser fills in what was typed. The
-// history entry keeps the first id, so the server knows the form that it has already saved.
-const formIds = document.querySelectorAll('input[name="form_id"]');
-if (formIds.length) {
-  const formId = history.state?.formId ?? formIds[0].value;
-  for (const input of formIds) input.value = formId;
-  history.replaceState({ ...history.state, formId }, "");
+// Back fetches the page anew, with another id and version, and the browser fills in the old values.
+// The history entry keeps the id and the version that those values belong to.
+if (document.querySelector('input[name="form_id"]')) {
+  const isBack = performance.getEntriesByType("navigation")[0]?.type === "back_forward";
+  const state = { ...history.state };
+  // A reload shows the stored values, so their version is the new one.
+  if (!isBack) delete state.form_version;
+  for (const input of document.querySelectorAll('input[name="form_id"], input[name="form_version"]')) {
+    input.value = state[input.name] ??= input.value;
+  }
+  history.replaceState(state, "");
 }
 
 // Gives one answer to every question of the form that has none yet.

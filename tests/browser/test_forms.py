@@ -7,6 +7,7 @@ import pytest
 from django.utils import timezone
 from playwright.sync_api import expect
 
+from maintenance.accounts.models import User
 from maintenance.checks.models import Defect, Entry, EntryType
 from maintenance.registry.models import Point
 from maintenance.registry.nominal import spec_on
@@ -59,8 +60,9 @@ def test_same_defect_is_added_on_purpose_from_a_new_form(phone, sign_in, mechani
     assert Defect.objects.count() == 2
 
 
+@pytest.mark.parametrize("restored", ["12:00", "12:03"])
 def test_back_offers_a_later_time_and_the_event_is_still_the_same(
-    desktop, sign_in, mechanic, point, monkeypatch
+    desktop, sign_in, mechanic, point, monkeypatch, restored
 ):
     sign_in(desktop, mechanic)
     noon = point.district.local(timezone.now()).replace(hour=12, minute=0) - timedelta(1)
@@ -69,10 +71,25 @@ def test_back_offers_a_later_time_and_the_event_is_still_the_same(
     desktop.locator('[name="kind"][value="rail"]').check()
     save(desktop)
     monkeypatch.setattr(timezone, "now", lambda: noon + timedelta(minutes=3))
-    go_back_to(desktop, "occurred_time", "12:03")
+    go_back_to(desktop, "initial-occurred_time", "12:03")
+    # Chromium puts the earlier time back; a browser that restores only what was typed does not.
+    field(desktop, "occurred_time").fill(restored)
     save(desktop)
     expect(desktop.get_by_text("Вторая запись не создана")).to_be_visible()
     assert Entry.objects.filter(type=EntryType.EVENT).count() == 1
+
+
+def test_form_that_back_fills_in_does_not_reinstate_a_person(desktop, sign_in, root, mechanic):
+    sign_in(desktop, root)
+    desktop.goto(f"/administration/people/{mechanic.pk}/")
+    field(desktop, "position").fill("ШНС")
+    save(desktop)
+    User.objects.filter(pk=mechanic.pk).update(is_active=False)
+    go_back_to(desktop, "position", "ШНС")
+    expect(field(desktop, "is_active")).to_be_checked()
+    save(desktop)
+    expect(desktop.locator(".changed-meanwhile")).to_be_visible()
+    assert not User.objects.get(pk=mechanic.pk).is_active
 
 
 # With scripts the reload is a GET, since the page has replaced its history entry. Without, it is the POST.
