@@ -28,7 +28,7 @@ from maintenance.norms.spec_input import SPEC_FIELDS, read_spec
 from maintenance.norms.words import phrase
 from maintenance.registry.details import DETAIL_FIELDS, details_of, read_details
 from maintenance.registry.models import Point, Revision, Station
-from maintenance.registry.nominal import Stage, in_order, stage_on, stages_from
+from maintenance.registry.nominal import Stage, in_order, installed_on, stage_on, stages_from
 
 AUDITED = ("station", *DETAIL_FIELDS)
 ONLY_CODED = phrase("Only a coded point is commissioned.")
@@ -152,7 +152,9 @@ def revise_point(
         ):
             return last
         point = ledgers.points[point.pk]
-        placed = revisions.with_place(clean, point.entry_count + 1, before if only_differences else None)
+        # The editor shows the serial numbers that replacements put in. Left alone, they are no change.
+        seen = installed_on(point, effective_on or date.min) if only_differences else None
+        placed = revisions.with_place(clean, point.entry_count + 1, seen)
         try:
             stages = _stages_with(point, stored, effective_on, placed)
         except Invalid:

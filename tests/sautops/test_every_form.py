@@ -28,8 +28,11 @@ from tests.support.pages import addresses_of, demo_district
 
 REASON, ORDER = {"reason": "Описка"}, {"basis": "Приказ 7"}
 NEW_POINT = {
-    **{"station": lambda form: form.options["station"][-1], "kind": "entry", "lengths.loop": "10"},
-    **{"generators.0.model": "ГПУ-САУТ-ЦМ-Н1", "generators.0.code": "412"},
+    "station": lambda form: form.options["station"][-1],
+    "kind": "entry",
+    "lengths.loop": "10",
+    "generators.0.model": "ГПУ-САУТ-ЦМ-Н1",
+    "generators.0.code": "412",
 }
 # They note that a request came, not what it said.
 BOOKKEEPING = {"Change", "Job", "PasswordAttempt", "SavedForm", "Session"}
@@ -233,7 +236,7 @@ def faults_in(cases, site, faults_of):
 def test_every_form_is_known(site):
     addresses, (person, _colleague) = site
     client, found = signed_in(person), set()
-    for name, address in ((name, address) for name in addresses for address in addresses[name]):
+    for name, address in [(route, one) for route, own in addresses.items() for one in own]:
         page = client.get(address)
         if page.status_code == 405:
             found.add(name)

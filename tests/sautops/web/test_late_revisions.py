@@ -1,5 +1,6 @@
 from datetime import date, timedelta
 from decimal import Decimal
+from uuid import uuid4
 
 import pytest
 from django.urls import reverse
@@ -119,3 +120,15 @@ def test_stale_point_form_keeps_a_colleagues_dates(client, engineer, root, point
     client.post(form.action, form_on(refused))
     point.refresh_from_db()
     assert (point.track, point.last_checked) == ("2", dates)
+
+
+def test_serial_that_the_editor_only_showed_goes_with_its_replacement(client, api, editor, engineer, point):
+    rest, event = api(engineer), {"point": point.pk, "kind": "generator", "slot": 1, "serial": "77"}
+    replacement = rest.post(f"{API}events/", event | {"occurred_on": "2025-12-10"}).json()["id"]
+    form = editor()
+    client.post(form.action, form.having(ORDER | {"effective_on": "2025-12-20", "generators.0.code": "500"}))
+    assert rest.get(f"{API}points/{point.pk}/").json()["generators"] == [
+        UNIT | {"serial": "77", "code": "500"}
+    ]
+    rest.post(f"{API}entries/{replacement}/void/", {"id": uuid4(), "reason": "Не та точка"})
+    assert rest.get(f"{API}points/{point.pk}/").json()["generators"] == [UNIT | {"code": "500"}]
