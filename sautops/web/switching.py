@@ -6,6 +6,7 @@ from uuid import UUID
 
 from django import forms
 from django.contrib import messages
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import path
@@ -17,11 +18,14 @@ from maintenance.accounts.rights import require
 from maintenance.checks.models import DefectState, Entry, EntryType
 from maintenance.checks.outages import SWITCHES, moment_of
 from maintenance.checks.switching import correct_switching, owed_checks, switch_point
+from maintenance.registry.models import Point
 from sautops.forms import (
     DayField,
     EntryIdField,
     PageForm,
     TimeOfDayField,
+    carry_version,
+    edits,
     form_page,
     posted,
     problems_into,
@@ -96,15 +100,23 @@ def switch(request: HttpRequest, pk: int, off: bool) -> HttpResponse:
     )
 
 
+def point_of_entry(uuid: UUID) -> QuerySet[Point]:
+    return Point.objects.filter(pk__in=Entry.objects.filter(uuid=uuid).values("point"))
+
+
 @saves_once
+@edits(point_of_entry)
 def correct(request: HttpRequest, uuid: UUID) -> HttpResponse:
     user = user_of(request)
     entry = get_object_or_404(Entry.objects.visible_to(user), uuid=uuid, type__in=SWITCHES)
     require(user, Role.SUPERVISOR, entry.district_id)
+    # A colleague may have corrected it meanwhile. The form then goes on from their version.
+    entry = entry.point.entries.filter(place=entry.place, type=entry.type).latest("number")
     at = entry.district.local(moment_of(entry))
     stated = {field: entry.body[field] for field in ("reason", "journal_entry")}
     form = CorrectionForm(posted(request), initial={"day": at.date(), "time": at.time(), **stated})
     form.fields["reason"].required = entry.type == EntryType.SWITCH_OFF
+    carry_version(form)
     if form.is_valid():
         with problems_into(form, {"at": "time"}):
             correct_switching(by=user, switch=entry, **moments_of(form, at))
