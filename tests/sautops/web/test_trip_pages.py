@@ -6,11 +6,13 @@ from uuid import uuid4
 import pytest
 from django.test import Client
 
+from maintenance.base.models import Change
 from maintenance.checks.models import Defect, Record
 from maintenance.checks.register import update_point
 from maintenance.checks.switching import switch_point
 from maintenance.planning.models import Trip
 from maintenance.planning.trips import Passing, Ride, create_trip, process_trip
+from tests.support.background import run_jobs
 from tests.support.documents import body_rows, html_tables, pdf_pages
 from tests.support.examples import record
 from tests.support.forms import form_on
@@ -249,6 +251,18 @@ def test_a_switch_off_entered_late_takes_the_point_out_of_the_ride(browser, judg
     ]
     assert "в норме" not in act(browser, judged)
     assert not Trip.objects.waiting().exists()
+
+
+def test_a_switch_off_and_its_withdrawal_reach_the_trip_in_the_feed(judged, points, supervisor):
+    noted = Change.objects.filter(type="trip", object_id=str(judged.uuid))
+    run_jobs()
+    noted.delete()
+    switch_off(supervisor, points[2])
+    run_jobs()
+    assert noted.delete()[0]
+    void(supervisor, points[2].entries.get(type="switch_off"))
+    run_jobs()
+    assert (noted.exists(), Trip.objects.waiting().count()) == (True, 1)
 
 
 def test_a_ride_judged_too_late_is_not_shown_as_made(browser, trip, points, supervisor):
