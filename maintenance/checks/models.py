@@ -16,6 +16,7 @@ from maintenance.base.scope import ScopedQuerySet
 from maintenance.norms import schedule
 from maintenance.norms.cards import CARDS, SHEETS, Card, sheet_for
 from maintenance.norms.judge import Finding
+from maintenance.norms.refit import STEP_NAMES
 from maintenance.norms.sheet import Sheet
 from maintenance.norms.spec import Spec
 from maintenance.norms.words import show
@@ -136,8 +137,11 @@ class Entry(AppendOnly):
     @property
     def caption(self) -> str:
         """Names the entry to someone who is looking at another point's."""
-        basis = f" ({self.body['basis']})" if self.body.get("basis") else ""
-        return f"{self.point.full_name}: {self.title}, {show(self.day)}{basis}"
+        time = f" {self.moment:%H:%M}" if "at" in self.body else ""
+        which = self.body.get("basis") or STEP_NAMES.get(self.body.get("step", ""))
+        return f"{self.point.full_name}: {self.title}, {show(self.day)}{time}" + (
+            f" ({which})" if which else ""
+        )
 
     @property
     def warnings(self) -> list[str]:

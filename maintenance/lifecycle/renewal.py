@@ -22,6 +22,8 @@ from maintenance.lifecycle.renewal_design import coded_spec, read_design, types_
 from maintenance.norms import typed
 from maintenance.norms.cards.commissioning import COMMISSIONING, RESISTANCES
 from maintenance.norms.problems import Invalid, Problems, Unreadable
+from maintenance.norms.refit import STEP_NAMES as STEP_NAMES
+from maintenance.norms.refit import STEPS as STEPS
 from maintenance.norms.spec import Family, family_of, stored_spec
 from maintenance.norms.words import phrase
 from maintenance.registry.models import Condition, Point, Revision, Unit
@@ -47,17 +49,6 @@ PROHIBITIONS = {
         "A district may design the work itself only for one point with local control (clause 1.3.2)."
     ),
 }
-STEPS = {
-    "opened": phrase("The case is opened"),
-    "designed": phrase("The Ведомость is drawn up"),
-    "list_approved": phrase("The Ведомость is agreed with the keeper of the codes"),
-    "plans_approved": phrase("The circuits have a written approval"),
-    "database": phrase("The locomotives' database is changed"),
-    "installed": phrase("The point is switched off and rewired"),
-    "completed": phrase("Section 2 is passed: the point is coded"),
-    "telegram": phrase("The telegram is sent"),
-}
-STEP_NAMES = STEPS | {"cancelled": phrase("The case is cancelled")}
 # What a case may have come to. No step leads to the last: it follows the point's retirement.
 STATE_NAMES = STEP_NAMES | {"retired": phrase("The point is retired, so the case is closed")}
 ORDER = list(STEPS)

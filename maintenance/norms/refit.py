@@ -1,10 +1,23 @@
-"""Replacing ГП and ГПП generators by ГПУ: §1.5 and §1.6 of the 2010 text."""
+"""Replacing ГП and ГПП generators by ГПУ: §1.3, §1.5 and §1.6 of the 2010 text."""
 
 from collections.abc import Iterable
 from decimal import Decimal
 
 from maintenance.norms.problems import Unreadable
 from maintenance.norms.words import Phrase, phrase
+
+# §1.3, in its order.
+STEPS = {
+    "opened": phrase("The case is opened"),
+    "designed": phrase("The Ведомость is drawn up"),
+    "list_approved": phrase("The Ведомость is agreed with the keeper of the codes"),
+    "plans_approved": phrase("The circuits have a written approval"),
+    "database": phrase("The locomotives' database is changed"),
+    "installed": phrase("The point is switched off and rewired"),
+    "completed": phrase("Section 2 is passed: the point is coded"),
+    "telegram": phrase("The telegram is sent"),
+}
+STEP_NAMES = STEPS | {"cancelled": phrase("The case is cancelled")}
 
 # Table 1.5.1: the upper bound of each row, inclusive. Type I starts at 2.0 m and gains 0.5 m a row;
 # type II runs two rows behind it.
