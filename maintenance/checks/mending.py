@@ -197,3 +197,10 @@ def _read(defect: Defect, field: str, value: Any) -> object:
     return typed.read_text(
         value, {"remedy": 2000, "incident_no": 60}[field], required=False, lines=field == "remedy"
     )
+
+
+def release_defects(*, by: User, person: User) -> None:
+    """A dismissed person's open defects go back to the supervisor, or they would be in nobody's work."""
+    for defect in Defect.objects.filter(responsible=person, state=DefectState.OPEN).order_by("pk"):
+        Defect.objects.filter(pk=defect.pk).update(responsible=None)
+        _note(by, "changed", defect, {"responsible": [str(person), None]})

@@ -1,7 +1,10 @@
 """Brings all that follows from a point's ledger up to date: due dates, defects and the point's own state."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
+
+from django.db import transaction
+from django.db.models import QuerySet
 
 from maintenance.base.feed import note_changes
 from maintenance.checks.defects import follow_ledger, follow_retirement
@@ -79,3 +82,20 @@ def _update_points(histories: Sequence[PointHistory], states: Mapping[int, dict[
             Point.objects.filter(pk=point.pk).update(**states[point.pk])
             changed.append(("point", point.pk, point.district_id))
     note_changes(changed)
+
+
+def settle_all(points: QuerySet[Point], prepare: Callable[[list[Point]], None] | None = None) -> None:
+    """A batch at a time, each in its own transaction. `prepare` is given each batch under its lock."""
+    ids = list(points.order_by("pk").values_list("pk", flat=True))
+    for start in range(0, len(ids), BATCH):
+        with transaction.atomic():
+            batch = Point.objects.filter(pk__in=ids[start : start + BATCH]).order_by("pk")
+            locked = list(batch.select_for_update(no_key=True, of=["self"]).select_related("district"))
+            if prepare:
+                prepare(locked)
+            settle(locked)
+
+
+def settle_district(district_id: int) -> None:
+    """The job for a corrected time zone, which tells whether a stated time had come when it was entered."""
+    settle_all(Point.objects.filter(district=district_id))

@@ -6,17 +6,18 @@ from datetime import timedelta
 from typing import Any
 from uuid import uuid4
 
+from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.db.models import Max
 from django.utils import timezone
 
 from maintenance.accounts.models import User
-from maintenance.base.errors import Blocked
+from maintenance.base.errors import Blocked, Conflict
 from maintenance.checks.mending import Closing
 from maintenance.checks.models import CardPeriod, Defect, DefectState, Entry, EntryType, Outcome, Record
 from maintenance.checks.outages import outages
-from maintenance.checks.periods import months_in_force
 from maintenance.checks.rejudging import misjudged
+from maintenance.checks.voiding import ALREADY
 from maintenance.lifecycle.models import CrewReport, UnitEntry
 from maintenance.lifecycle.renewal import STATE_NAMES
 from maintenance.lifecycle.withdrawing import Subject, withdraw, withdraw_together
@@ -24,6 +25,7 @@ from maintenance.norms.jumpers import CODED_LENGTH
 from maintenance.norms.problems import Invalid
 from maintenance.norms.revisions import ENTERED
 from maintenance.norms.row_merging import LISTS
+from maintenance.norms.schedule import PERIOD_MONTHS
 from maintenance.norms.words import phrase, show
 from maintenance.registry.models import Point, Unit
 from maintenance.registry.nominal import installed_on, stages_of
@@ -50,6 +52,8 @@ class Consequences:
 
 def consequences_of(user: User, subject: Subject, *, together: bool = False) -> Consequences:
     """Only the subject's own point is described, whatever goes with it."""
+    if isinstance(subject, CardPeriod):
+        return _of_an_order(subject)
     found, write = Consequences(), withdraw_together if together else withdraw
     with transaction.atomic():
         before, newest = _facts(subject), Entry.objects.aggregate(id=Max("pk"))["id"] or 0
@@ -57,6 +61,9 @@ def consequences_of(user: User, subject: Subject, *, together: bool = False) -> 
             void = write(by=user, id=uuid4(), subject=subject, reason="?")
         except Invalid as refusal:
             found.refusal = refusal
+        except PermissionDenied as refusal:
+            # For what would go with it, or what it would undo.
+            found.refusal = Invalid({"voids": str(refusal)})
         else:
             after = _facts(subject)
             pairs = ((label, before.get(label, ""), after.get(label, "")) for label in before | after)
@@ -71,6 +78,23 @@ def consequences_of(user: User, subject: Subject, *, together: bool = False) -> 
     return found
 
 
+def _of_an_order(period: CardPeriod) -> Consequences:
+    """Not tried out: that would lock every point of the railway."""
+    if hasattr(period, "voided_by"):
+        return Consequences(refusal=Conflict({"voids": ALREADY}))
+    day = max(period.effective_on, timezone.localdate())
+    orders = (
+        CardPeriod.objects.standing()
+        .filter(railway=period.railway_id, card=period.card, effective_on__lte=day)
+        .order_by("effective_on", "pk")
+    )
+    before, after = (
+        str(last.months if last else PERIOD_MONTHS[period.card])
+        for last in (orders.last(), orders.exclude(pk=period.pk).last())
+    )
+    return Consequences([(str(phrase("Period, months")), before, after)] if before != after else [])
+
+
 def _facts(subject: Subject) -> dict[str, str]:
     facts: list[Fact] = []
     if isinstance(subject, Entry | Defect | CrewReport) and subject.point_id:
@@ -79,9 +103,6 @@ def _facts(subject: Subject) -> dict[str, str]:
         facts += _of_point(subject.defect.point_id)
     elif isinstance(subject, UnitEntry):
         facts += _of_unit(Unit.objects.get(pk=subject.unit_id))
-    elif isinstance(subject, CardPeriod):
-        months = months_in_force(subject.railway, max(subject.effective_on, timezone.localdate()))
-        facts.append((phrase("Period, months"), months[subject.card]))
     return {str(label): show(value) for label, value in facts if value is not None}
 
 

@@ -10,7 +10,7 @@ from django.utils.module_loading import import_string
 
 from maintenance.accounts.models import District
 from maintenance.base.models import Job, JobState
-from maintenance.checks.settle import BATCH, settle
+from maintenance.checks.settle import settle_all
 from maintenance.lifecycle import workshop
 from maintenance.lifecycle.following import follow_cases
 from maintenance.lifecycle.models import Renewal
@@ -30,15 +30,7 @@ def finish_upgrade() -> None:
 
 def derive_anew() -> None:
     """Works out all that follows from the ledgers by today's rules. It writes to no ledger."""
-    ids = list(Point.objects.order_by("pk").values_list("pk", flat=True))
-    for start in range(0, len(ids), BATCH):
-        with transaction.atomic():
-            batch = Point.objects.filter(pk__in=ids[start : start + BATCH]).order_by("pk")
-            points = list(batch.select_for_update(no_key=True, of=["self"]).select_related("district"))
-            renewed = set(Renewal.objects.filter(point__in=points).values_list("point", flat=True))
-            for point in (point for point in points if point.pk in renewed):
-                follow_cases(point)
-            settle(points)
+    settle_all(Point.objects.all(), _follow_renewals)
     for district in District.objects.order_by("pk"):
         with transaction.atomic():
             District.objects.select_for_update(no_key=True).get(pk=district.pk)
@@ -46,3 +38,9 @@ def derive_anew() -> None:
                 workshop.follow_entries(unit)
     Counted.objects.all().delete()
     recount_all()
+
+
+def _follow_renewals(points: list[Point]) -> None:
+    renewed = set(Renewal.objects.filter(point__in=points).values_list("point", flat=True))
+    for point in (point for point in points if point.pk in renewed):
+        follow_cases(point)

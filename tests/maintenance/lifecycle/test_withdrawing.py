@@ -286,6 +286,7 @@ def test_a_wrong_photo_and_a_wrong_order_on_periods_are_withdrawn(point, mechani
     )
     with pytest.raises(PermissionDenied):
         take_back(engineer, order.uuid)
+    assert consequences_of(root, order).changes == [("Периодичность, мес.", "60", "3")]
     take_back(root, order.uuid)
     assert due_of(point, 5) == ("2025-06-03", False)
     with pytest.raises(Conflict):
