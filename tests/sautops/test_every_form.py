@@ -75,6 +75,8 @@ class Case:
     other: dict | None = None
     # The page that holds the form, if not its own: a route's name, or a function that prepares it.
     page: object = None
+    # By what the refusal of a stale form shows the colleague's change.
+    tells: str = 'class="changed-meanwhile"'
 
 
 ONCE = {
@@ -146,7 +148,9 @@ STALE = {
     "switch-correct": Case({"journal_entry": "7771", "correction": "Описка"}, {"journal_entry": "8"}),
     "trip-marks": Case({"mark*": "received", "train": "7771"}, {"train": "8"}),
     "trip-move": Case({"day": day(50)}, {"day": day(60)}),
-    "trip-process": Case({"*_ok": "yes", "*_matches": "yes", "*.spike_pct": "7,771"}, {"*.spike_pct": "1"}),
+    "trip-process": Case(
+        {"*_ok": "yes", "*_matches": "yes", "*.spike_pct": "7,771"}, {"*.spike_pct": "1"}, tells="уже оценили"
+    ),
     "unit-correct": Case({"serial": "7771", **REASON}, {"serial": "8"}),
     "unit-norms": Case({"rows.0.most": "19771"}, {"rows.0.most": "19800"}),
 }
@@ -275,7 +279,7 @@ def test_stale_form_saves_nothing_shows_what_changed_and_keeps_what_was_typed(si
         before, answer = stored(), send(client, name, own, case.typed)
         if stored() != before:
             yield "overwrites the colleague"
-        elif answer.status_code != 400 or 'class="changed-meanwhile"' not in answer.text:
+        elif answer.status_code != 400 or case.tells not in answer.text:
             yield f"does not show what changed: {refusal(answer)}"
         elif lost := [value for value in filled(own, case.typed).values() if value not in answer.text]:
             yield f"loses {lost}"
