@@ -61,12 +61,16 @@ class EntryIdField(forms.UUIDField):
 class NumberField(forms.Field):
     """Reads a number as sheets do. A text input, because a number input drops what it cannot read."""
 
-    widget = forms.TextInput(attrs={"inputmode": "decimal", "autocomplete": "off"})
+    widget = forms.TextInput(attrs={"inputmode": "decimal"})
 
     def __init__(self, *, unit: Unit | str = "", **options: Any) -> None:
         """`unit` may follow the number, and no other may. A text is a unit as someone typed it."""
         super().__init__(**options)
         self.units = spellings_of(unit)
+        if self.required:
+            # No earlier reading is suggested. Back does not restore such a field either, and an optional one
+            # would then be dropped unseen from a form that is sent again.
+            self.widget.attrs["autocomplete"] = "off"
 
     def to_python(self, value: Any) -> Decimal | None:
         try:

@@ -67,7 +67,10 @@ def _guarded(view: View, has_saved: Callable[[HttpResponseBase], bool]) -> View:
         with transaction.atomic():
             form, is_new = saved_forms.claim(cast(User, request.user), form_id, *digests)
             if not is_new:
-                text = _("This form was already saved on %(moment)s. Nothing was saved a second time.")
+                text = _(
+                    "This form was already saved on %(moment)s. Nothing was saved a second time. "
+                    "If that entry has since been voided, open the form anew."
+                )
                 messages.info(request, text % {"moment": _moment_of(form)})
                 return redirect(form.leads_to)
             if AGAIN not in request.POST and (earlier := saved_forms.lookalike_of(form)):

@@ -135,7 +135,10 @@ ON_EACH_TICK = [
     "sautops.backup.nightly.queue_nightly",
 ]
 # Called in the transaction of the change, by an app that may not import the ones above it.
-ON_DISMISSAL = ["maintenance.planning.account_changes.revoke_calendar"]
+ON_DISMISSAL = [
+    "maintenance.planning.account_changes.revoke_calendar",
+    "maintenance.checks.mending.release_defects",
+]
 ON_CHANGE_OF_RAILWAY = [
     "maintenance.planning.account_changes.count_anew",
     "maintenance.exchange.feed.hand_over",

@@ -11,6 +11,7 @@ from maintenance.accounts.models import Crew, District, Railway, Role, User
 from maintenance.accounts.rights import covers, require, require_admin_of
 from maintenance.accounts.saving import field_problems, save_audited, tidied
 from maintenance.base.doubts import object_to
+from maintenance.base.jobs import queue
 from maintenance.base.keys import search_key
 from maintenance.norms.problems import Invalid, Problems
 from maintenance.norms.words import phrase
@@ -57,7 +58,10 @@ def change_district(*, by: User, district: District, code: str, name: str, timez
     require_admin_of(by, district=district)
     values = {"code": code, "name": name, "timezone": timezone}
     _district_problems(values).raise_if_any()
-    return _save_district(by, District.objects.select_for_update().get(pk=district.pk), {**values})
+    district = District.objects.select_for_update().get(pk=district.pk)
+    if tidied(timezone) != district.timezone:
+        queue("maintenance.checks.settle.settle_district", district_id=district.pk)
+    return _save_district(by, district, {**values})
 
 
 def _district_problems(values: dict[str, str]) -> Problems:

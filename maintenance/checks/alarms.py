@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 from maintenance.base.jobs import queue
 from maintenance.checks.models import Defect, DefectState, Entry, EntryType, Outcome, Recheck
-from maintenance.checks.outages import moment_of
 
 
 def raise_alarm(appended: Sequence[Entry]) -> None:
     """One job for the whole batch. Call it in the batch's transaction, once the points are settled."""
-    if entries := alarming(appended):
+    # An outage that is entered with its end is over.
+    is_over = any(entry.type == EntryType.SWITCH_ON for entry in appended)
+    if not is_over and (entries := alarming(appended)):
         queue("maintenance.planning.alerts.alert_overseers", entry_ids=[entry.pk for entry in entries])
 
 
@@ -19,7 +20,7 @@ def raise_defect_alarm(defect: Defect) -> None:
 
 
 def alarming(entries: Sequence[Entry]) -> list[Entry]:
-    """Switch-offs that still last, and failures that still stand unmended.
+    """Switch-offs, and failures that still stand unmended.
 
     What is copied from paper is no news, and neither is the corrected time of a switch-off.
     """
@@ -30,9 +31,8 @@ def alarming(entries: Sequence[Entry]) -> list[Entry]:
             "pk", flat=True
         ),
     }
-    return [entry for entry in entries if entry.pk in unmended or _is_new_outage(entry)]
+    return [entry for entry in entries if entry.pk in unmended or _is_new_switch_off(entry)]
 
 
-def _is_new_outage(entry: Entry) -> bool:
-    is_new_switch_off = entry.type == EntryType.SWITCH_OFF and entry.replaces_id is None
-    return is_new_switch_off and entry.point.switched_off_at == moment_of(entry)
+def _is_new_switch_off(entry: Entry) -> bool:
+    return entry.type == EntryType.SWITCH_OFF and entry.replaces_id is None and entry.successor is None

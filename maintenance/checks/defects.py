@@ -75,7 +75,7 @@ def _end_without_its_card(run: Run, history: PointHistory) -> None:
     """No pass of the card can follow."""
     at, card, _passed = run.failures[-1].check
     if card not in CARDS and not history.point.retired_on:
-        # §2 was corrected into a failure after the point entered service. These cards cover it.
+        # A sheet of §2 that can no longer be entered was corrected into a failure. These cards cover it.
         later = sorted(
             (one for one in history.checks if one.check.passed and one.check.at > at), reverse=True
         )

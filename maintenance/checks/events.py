@@ -23,7 +23,7 @@ from maintenance.norms.schedule import EVENTS
 from maintenance.norms.spec import Family, Generator, family_of
 from maintenance.norms.words import phrase
 from maintenance.registry.models import Condition, Placement, Point, Unit, UnitKind
-from maintenance.registry.nominal import installed_on, spec_for
+from maintenance.registry.nominal import spec_for, standing_on
 from maintenance.registry.units import unit_key, warnings_for
 
 OTHER_FAMILY = phrase("%(unit)s is of another family than this point's generators. That takes a revision.")
@@ -113,13 +113,14 @@ def _installation_warnings(point: Point, body: dict[str, Any], day: date) -> lis
 def _other_model(
     point: Point, entry: EventEntry, documented: Generator, problems: Problems
 ) -> dict[str, str]:
-    """The model of the generator put in, if it is not the documented one."""
+    """The model of the generator put in, where the documented one does not tell it."""
     model = typed.read_text(entry.model, 60, required=False)
     if model and family_of(model) is not family_of(documented.model):
         raise Unreadable(OTHER_FAMILY.given(unit=model))
     model = model or _model_in_stock(point, entry, documented, problems)
     if search_key(model) == search_key(documented.model):
-        return {}
+        # A renewal may yet be cancelled, and then the documented model is the old one again.
+        return {"model": model} if point.system != "cm" and family_of(model) is Family.CODED else {}
     if _what_it_sends(Generator(1, model)) != _what_it_sends(documented):
         cause = phrase("%(model)s does not send what the documented %(documented)s does.")
         question(problems, "model", "other_model", cause.given(model=model, documented=documented.model))
@@ -178,7 +179,7 @@ def _serial_before(point: Point, slot: int, entry: EventEntry) -> str | None:
     in_slot = [other for other in that_day if other.body["slot"] == slot and other.body["serial"]]
     if earlier := [other for other in in_slot if other.moment <= (entry.occurred_time or time.max)]:
         return str(earlier[-1].body["serial"])
-    standing = installed_on(point, day - timedelta(1) if in_slot else day)
+    standing = standing_on(point, day - timedelta(1) if in_slot else day)
     if standing.family is not family_of(_documented(point, day, slot).model):
         standing = spec_for(point, 5, day)
     return next((unit.serial for unit in standing.generators if unit.slot == slot), None)

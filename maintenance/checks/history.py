@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from datetime import time, timedelta
+from datetime import date, time, timedelta
 from typing import Any, NamedTuple
 
 from maintenance.base.models import is_withdrawn
@@ -11,6 +11,7 @@ from maintenance.checks.models import CardPeriod, Entry, EntryType, Outcome
 from maintenance.checks.refits import Renewals, renewals_of
 from maintenance.checks.second_look import look_again
 from maintenance.norms import schedule
+from maintenance.norms.cards.commissioning import COMMISSIONING
 from maintenance.norms.schedule import Cause, Check, Moment, PeriodChange
 from maintenance.registry.models import Point, Revision, SpecSnapshot
 from maintenance.registry.nominal import Stage, is_rewired, sheets_of, stage_on, stages_from
@@ -49,6 +50,13 @@ class PointHistory:
     @property
     def sheets(self) -> Sequence[int]:
         return () if self.point.retired_on else sheets_of(self.point, self.stages[-1].spec)
+
+    @property
+    def last_of_section_2(self) -> StandingCheck | None:
+        """Of the point as it was accepted or renewed, and not of a renewal that was cancelled before."""
+        since = max((refit.rewired_on for refit in self.renewals.refits), default=date.min)
+        own = (one for one in (*self.checks, *self.set_aside) if one.check.card == COMMISSIONING)
+        return max((one for one in own if one.check.at.day >= since), default=None)
 
     def for_schedule(self) -> schedule.History:
         revised = schedule.revision_causes([(stage.since, stage.spec) for stage in self.stages])

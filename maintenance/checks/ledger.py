@@ -22,6 +22,7 @@ from maintenance.base.jobs import queue
 from maintenance.checks.alarms import raise_alarm
 from maintenance.checks.models import Entry, EntryType
 from maintenance.checks.settle import settle
+from maintenance.norms.cards import CARDS
 from maintenance.norms.cards.commissioning import COMMISSIONING
 from maintenance.norms.words import phrase
 from maintenance.registry.models import Point
@@ -147,7 +148,7 @@ class Ledgers:
         settle(
             [point for point in self.points.values() if point.pk in touched],
             refuse_doubles=bool(types & MOVING_UNITS),
-            only_checks=types == {EntryType.RECORD},
+            only_checks=all(entry.card in CARDS for entry in self.appended),
         )
         if followed := [entry for entry in self.appended if _bears_on_lifecycle(entry)]:
             import_string(LIFECYCLE_FOLLOWER)(self.by, followed)
@@ -172,8 +173,8 @@ def open_ledgers(by: User, point_ids: Iterable[int]) -> Iterator[Ledgers]:
 
 def _bears_on_lifecycle(entry: Entry) -> bool:
     """A retirement ends a renewal case, and the passport's first rows are copied from §2."""
-    old = entry.replaces
-    return EntryType.RETIREMENT in (entry.type, old and old.type) or bool(old and old.card == COMMISSIONING)
+    subject = entry.replaces or entry
+    return subject.type == EntryType.RETIREMENT or subject.card == COMMISSIONING
 
 
 def _unstated_time(day: date, entered: datetime) -> time:

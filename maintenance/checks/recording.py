@@ -272,7 +272,9 @@ def _any_stored(ids: Sequence[UUID]) -> bool:
 
 
 def _any_changed(before: Mapping[int, Point], locked: Mapping[int, Point]) -> bool:
-    shaping = attrgetter("revision_count", "retired_on", "project", "planned_spec", "rewired_on")
+    shaping = attrgetter(
+        "revision_count", "retired_on", "project", "planned_spec", "rewired_on", "owes_section_2"
+    )
     return any(shaping(point) != shaping(locked[pk]) for pk, point in before.items())
 
 

@@ -23,7 +23,7 @@ STATE_TYPES = (EntryType.EVENT, EntryType.SWITCH_OFF, EntryType.SWITCH_ON, Entry
 def settle(points: Sequence[Point], *, refuse_doubles: bool = False, only_checks: bool = False) -> None:
     """The caller holds the points' locks, and has selected their districts.
 
-    `only_checks` says that nothing else was appended. Checks change neither a point nor its generators.
+    `only_checks` says that only cards were appended. They change neither a point nor its generators.
     """
     for start in range(0, len(points), BATCH):
         histories = histories_of(points[start : start + BATCH])
@@ -44,9 +44,16 @@ def states_from_ledger(
     states = {
         history.point.pk: _of_nominal_data(history, arrivals[history.point.pk]) for history in histories
     }
-    retirements = Entry.objects.filter(point__in=states, type=EntryType.RETIREMENT).standing()
-    for point_id, day in retirements.values_list("point", "day"):
-        states[point_id]["retired_on"] = day
+    accepted = set()
+    turns = Entry.objects.filter(point__in=states, type__in=(EntryType.RETIREMENT, EntryType.ACCEPTANCE))
+    for point_id, type_, day in turns.standing().values_list("point", "type", "day"):
+        if type_ == EntryType.RETIREMENT:
+            states[point_id]["retired_on"] = day
+        else:
+            accepted.add(point_id)
+    for history in (one for one in histories if one.point.pk in accepted or one.renewals.refits):
+        last = history.last_of_section_2
+        states[history.point.pk]["owes_section_2"] = not (last and last.check.passed)
     for outage in outages([history.point for history in histories]):
         if outage.on is None:
             states[outage.off.point_id]["switched_off_at"] = outage.since
@@ -69,6 +76,7 @@ def _of_nominal_data(history: PointHistory, arrivals: Sequence[Arrival]) -> dict
             stay._asdict() | {"since": str(stay.since), "until": stay.until and str(stay.until)}
             for stay in put_in
         ],
+        "owes_section_2": False,
         "switched_off_at": None,
         "retired_on": None,
     }

@@ -12,7 +12,7 @@ from uuid import UUID
 from maintenance.checks.history import PointHistory
 from maintenance.checks.models import Entry, EntryType
 from maintenance.norms.revisions import ENTERED
-from maintenance.norms.spec import Spec, stored_spec
+from maintenance.norms.spec import Spec, family_of, stored_spec
 from maintenance.registry.nominal import spec_for
 from maintenance.registry.units import unit_key
 
@@ -105,7 +105,7 @@ def _arrivals(
         models = {
             unit.slot: unit.model for unit in spec_for(history.point, 5, day, history.stages).generators
         }
-        if slot in models:
+        if slot in models and family_of(model or models[slot]) is family_of(models[slot]):
             said[slot].append(Arrival(Stay(slot, model or models[slot], serial, day, None), True, place))
     for _slot, of_slot in sorted(said.items()):
         of_slot.sort(key=lambda arrival: (arrival.stay.since or date.min, arrival.is_replacement))

@@ -1,6 +1,6 @@
 """Switching a point off and on again, and correcting a switching."""
 
-from datetime import datetime, timedelta
+from datetime import datetime, time, timedelta
 from uuid import UUID, uuid5
 
 from dateutil.relativedelta import relativedelta
@@ -12,7 +12,7 @@ from maintenance.base.doubts import question
 from maintenance.base.errors import Conflict
 from maintenance.checks.evaluate import NOT_YET, check_day
 from maintenance.checks.ledger import Ledgers, open_ledgers, resent
-from maintenance.checks.models import Due, Entry, EntryType
+from maintenance.checks.models import Due, Entry, EntryType, Outcome
 from maintenance.checks.outages import SWITCHES, Outage, moment_of, outages, switchings_of
 from maintenance.checks.voiding import require_may_replace
 from maintenance.norms import typed
@@ -24,6 +24,7 @@ __all__ = ["SWITCHES", "Outage", "correct_switching", "moment_of", "outages", "o
 
 # The clock of a phone or of the duty officer may run a little ahead.
 CLOCK_SLACK = timedelta(minutes=10)
+RIDES = (2, 3)
 TOO_EARLY = phrase("This is earlier than the previous switching, on %(day)s at %(time)s.")
 TOO_LATE = phrase("This is later than the next switching, on %(day)s at %(time)s.")
 
@@ -63,7 +64,10 @@ def switch_point(
             raise Conflict({"point": phrase("The point is already switched off.")})
         if not off and not is_off:
             raise Conflict({"point": phrase("The point is not switched off.")})
-        _problems(ledgers, point, "at", at, switches, []).raise_if_any()
+        problems = _problems(ledgers, point, "at", at, switches, [])
+        if off:
+            _question_rides(problems, point, at, None)
+        problems.raise_if_any()
         if not off:
             body["owed_cards"] = [due.card for due in owed_checks(point)]
         entry: Entry = ledgers.append(point.pk, type_, body, uuid=id, day=at.date(), at=at.time())
@@ -90,6 +94,7 @@ def _add_outage(
         )
     if until < at:
         problems["until"] = phrase("This is earlier than the switch-off.")
+    _question_rides(problems, point, at, until)
     problems.raise_if_any()
     entry: Entry = ledgers.append(point.pk, EntryType.SWITCH_OFF, body, uuid=id_, day=at.date(), at=at.time())
     back_on = body | {"at": until, "reason": "", "owed_cards": []}
@@ -117,7 +122,12 @@ def correct_switching(
         switches = switchings_of(point)
         index = switches.index(switch)
         before, after = switches[:index], switches[index + 1 :]
-        _problems(ledgers, point, "at", at, before, after, place=switch.place).raise_if_any()
+        problems = _problems(ledgers, point, "at", at, before, after, place=switch.place)
+        if type_ == EntryType.SWITCH_OFF:
+            _question_rides(problems, point, at, moment_of(after[0]) if after else None)
+        else:
+            _question_rides(problems, point, moment_of(before[-1]), at)
+        problems.raise_if_any()
         if type_ == EntryType.SWITCH_ON:
             body["owed_cards"] = switch.body.get("owed_cards", [])
         entry: Entry = ledgers.append(
@@ -170,6 +180,22 @@ def _problems(
         days = (point.district.today() - at.date()).days
         question(problems, key, "long_ago", cause.given(day=at.date(), days=days))
     return problems
+
+
+def _question_rides(problems: Problems, point: Point, since: datetime, until: datetime | None) -> None:
+    """A locomotive cannot have received a point that was off, so one of the two entries is wrong."""
+    since, until = point.district.local(since), point.district.local(until) if until else None
+    rides = point.entries.filter(card__in=RIDES, outcome=Outcome.PASS, day__gte=since.date()).standing()
+    for ride in rides.in_history_order():
+        # With no time given, it may have been at any hour of its day.
+        hours = (ride.moment,) * 2 if ride.body["performed_time"] else (time.min, time.max)
+        first, last = (datetime.combine(ride.day, hour, since.tzinfo) for hour in hours)
+        if since < first and (until is None or last < until):
+            cause = phrase(
+                "The ride of %(day)s received this point, though it was then off. "
+                "If these times are right, correct the ride too: it counts until you do."
+            )
+            question(problems, "rides", "ride_in_outage", cause.given(day=ride.day))
 
 
 def _naming(cause: Phrase, switch: Entry) -> Phrase:

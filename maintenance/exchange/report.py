@@ -36,14 +36,14 @@ class Report:
     faults: list[Fault] = field(default_factory=list)
     # Rows and sheets that were passed over, and why.
     notes: list[Fault] = field(default_factory=list)
-    # Values that are unlikely or cannot be, and are imported all the same.
-    warnings: list[Fault] = field(default_factory=list)
     # Headings that were not recognised, each with its table and a sample of what stands under it.
     unknown: list[dict[str, str]] = field(default_factory=list)
     counts: Counter[str] = field(default_factory=Counter)
     lines: list[dict[str, Any]] = field(default_factory=list)
     new_stations: list[str] = field(default_factory=list)
     out_of_norm: int = 0
+    # Values that are unlikely or cannot be, and are imported all the same.
+    warnings: list[Fault] = field(default_factory=list)
 
     def refuse(self, place: Place, cause: object, value: str = "") -> None:
         self.faults.append(Fault(place, cause, value[:60]))

@@ -102,7 +102,7 @@ def accept_point(*, by: User, point: Point, accepted_on: date, commission: Seque
         _set_service(ledgers, point, project=False, commissioned_on=accepted_on)
         body = {"accepted_on": accepted_on, "commission": members, "check": check.uuid}
         entry: Entry = ledgers.append(point.pk, EntryType.ACCEPTANCE, body, day=accepted_on)
-        append_rows(ledgers, entry, check)
+        append_rows(ledgers, check)
     return entry
 
 

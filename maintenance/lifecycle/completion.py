@@ -84,7 +84,7 @@ def record_the_work(by: User, completion: Entry, *, rewiring: Entry) -> None:
     )
     record_event(by=by, entry=event)
     with open_ledgers(by, [point.pk]) as ledgers:
-        append_rows(ledgers, completion, check)
+        append_rows(ledgers, check)
 
 
 def take_back_completion(ledgers: Ledgers, completion: Entry, reason: str) -> None:

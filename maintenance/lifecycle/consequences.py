@@ -167,3 +167,11 @@ def restating(subject: Subject) -> list[Entry]:
         return bool(lists & changes.keys()) and "over" not in changes.get(ENTERED, ())
 
     return [entry for entry in later.in_history_order() if restates(entry.body["changes"])]
+
+
+def left_withdrawn(subject: Subject) -> list[Entry]:
+    """The orders that a renewal's completion withdrew. Its own withdrawal does not bring them back."""
+    if not isinstance(subject, Entry) or subject.body.get("step") != "completed":
+        return []
+    orders = subject.point.entries.filter(type=EntryType.REVISION, replaced_by__number__lt=subject.number)
+    return list(orders.filter(replaced_by__entered_at=subject.entered_at).order_by("number"))

@@ -1,10 +1,13 @@
 """The passport's first rows of cards 1 and 4, which are copied from a passed §2 (§2.1.4) and follow it."""
 
 from datetime import date
-from uuid import UUID, uuid5
+from uuid import uuid4
 
+from django.db.models import Q
+
+from maintenance.checks.history import histories_of
 from maintenance.checks.ledger import Ledgers
-from maintenance.checks.models import Entry, EntryType, Outcome, Record
+from maintenance.checks.models import Entry, EntryType, Record
 from maintenance.checks.recording import append_restated
 from maintenance.checks.voiding import append_void
 from maintenance.norms.cards import sheet_for
@@ -16,32 +19,24 @@ CARDS = (1, 4)
 NOTE = phrase("From the checks of section 2.")
 
 
-def _row_id(approval: Entry, check: Entry, card: int) -> UUID:
-    return uuid5(approval.uuid, f"{check.uuid}/{card}")
-
-
-def _versions(approval: Entry) -> list[Record]:
-    """The check of §2 that an acceptance or a completion names, and its amendments."""
-    records = (
-        Record.objects.get_queryset()
-        .filter(point=approval.point_id)
-        .select_related("snapshot", "replaced_by")
-    )
-    named = records.filter(uuid=approval.body["check"]).first() if "check" in approval.body else None
-    return list(records.filter(place=named.place).order_by("number")) if named else []
+def _copies(approval: Entry) -> list[Record]:
+    """Every row that was copied since an acceptance or a completion, standing or not."""
+    later = Record.objects.filter(point=approval.point_id, card__in=CARDS, number__gt=approval.number)
+    copies = Q(text__contains='"copied_from":"')
+    if approval.type == EntryType.ACCEPTANCE:
+        # Format 1 did not mark them, but wrote them straight after the acceptance.
+        copies |= Q(number__lte=approval.number + len(CARDS))
+    return list(later.filter(copies).order_by("number"))
 
 
 def standing_rows(approval: Entry) -> list[Record]:
-    records = Record.objects.get_queryset().filter(point=approval.point_id, card__in=CARDS)
-    ids = [_row_id(approval, check, card) for check in _versions(approval) for card in CARDS]
-    places = set(records.filter(uuid__in=ids).values_list("place", flat=True))
-    if approval.type == EntryType.ACCEPTANCE:
-        # Format 1 gave them random ids, and wrote them straight after the acceptance.
-        places |= {approval.number + 1, approval.number + 2}
-    return list(records.filter(place__in=places).standing().order_by("number"))
+    """With what people have amended in them."""
+    places = [row.place for row in _copies(approval)]
+    rows = Record.objects.get_queryset().filter(point=approval.point_id, place__in=places)
+    return list(rows.standing().order_by("number"))
 
 
-def append_rows(ledgers: Ledgers, approval: Entry, check: Record, old: list[Record] | None = None) -> None:
+def append_rows(ledgers: Ledgers, check: Record, old: list[Record] | None = None) -> None:
     """Each amends the `old` row of its card, if there is one."""
     readings = as_cards(check.spec, check.readings)
     for card in CARDS:
@@ -53,27 +48,31 @@ def append_rows(ledgers: Ledgers, approval: Entry, check: Record, old: list[Reco
         append_restated(
             ledgers,
             check,
-            id=_row_id(approval, check, card),
+            id=uuid4(),
             card=card,
             spec=check.spec,
             judgement=judge(sheet, own, check.day, date.max),
             original=original,
             note=str(NOTE),
-            reason=check.body["reason"] if original else "",
+            reason=(check.body["reason"] or str(NOTE)) if original else "",
+            copied_from=check.uuid,
         )
 
 
 def follow_check(ledgers: Ledgers, change: Entry) -> None:
-    """`change` has amended or voided a check of §2."""
-    approvals = Entry.objects.filter(
-        point=change.point_id, type__in=(EntryType.ACCEPTANCE, EntryType.RENEWAL)
-    )
-    for approval in approvals.standing():
-        versions = _versions(approval)
-        if not any(version.pk == change.replaces_id for version in versions):
-            continue
-        if change.outcome == Outcome.PASS:
-            append_rows(ledgers, approval, versions[-1], standing_rows(approval))
-        else:
-            for row in standing_rows(approval):
-                append_void(ledgers, row, change.body["reason"])
+    """`change` is a check of §2, or has voided one. The rows are those of the latest, if that passed."""
+    point = ledgers.points[change.point_id]
+    steps = point.entries.filter(type__in=(EntryType.ACCEPTANCE, EntryType.RENEWAL)).standing()
+    approval = next((step for step in steps.order_by("-number") if "check" in step.body), None)
+    if approval is None:
+        return
+    [history], rows = histories_of([point]), standing_rows(approval)
+    last = history.last_of_section_2
+    if last is None or not last.check.passed:
+        for row in rows:
+            append_void(ledgers, row, change.body["reason"] or NOTE)
+        return
+    check = Record.objects.get(pk=last.record_id)
+    sources = [approval.body["check"], *(row.body.get("copied_from") for row in _copies(approval))]
+    if not rows or str(check.uuid) != next(filter(None, reversed(sources))):
+        append_rows(ledgers, check, rows)

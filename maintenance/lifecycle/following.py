@@ -12,10 +12,10 @@ from maintenance.registry.models import Point
 
 
 def follow_entries(by: User, entries: Sequence[Entry]) -> None:
-    """Each is a retirement, its withdrawal, or an amendment or withdrawal of a check of §2."""
+    """Each is a retirement or a check of §2, or replaces one."""
     for entry in entries:
         with open_ledgers(by, [entry.point_id]) as ledgers:
-            if entry.replaces and entry.replaces.card:
+            if (entry.replaces or entry).card:
                 follow_check(ledgers, entry)
             else:
                 follow_cases(ledgers.points[entry.point_id])

@@ -9,6 +9,7 @@ from django.db import transaction
 
 from maintenance.accounts.models import Role, User
 from maintenance.accounts.rights import require
+from maintenance.base.doubts import object_to
 from maintenance.base.errors import Blocked, Conflict
 from maintenance.checks.evaluate import check_time
 from maintenance.checks.ledger import ID_TAKEN, Ledgers, open_ledgers
@@ -194,6 +195,9 @@ def take_back_step(ledgers: Ledgers, entry: Entry, reason: str) -> None:
     newer = point.renewals.filter(pk__gt=case.pk).order_by("pk")
     if blocking := later or [step for other in newer for step in steps_of(other)]:
         raise Blocked(blocking)
+    replaced = point.entries.filter(event_kind="generator", day__gte=entry.day, number__gt=entry.number)
+    if entry.body["step"] == "installed" and (blocking := list(replaced.standing().in_history_order())):
+        raise Blocked(blocking)
     if entry.body["step"] == "completed":
         take_back_completion(ledgers, entry, reason)
     follow_steps(case, point, steps[:-1])
@@ -226,6 +230,11 @@ def _read_step(case: Renewal, step: str, day: date, document: str, at: time | No
         if typed.read_past_date(day, point.district.today()) < max(earliest):
             raise Unreadable(phrase("This is before the previous step."))
         check_time(point.district, day, at, "time", problems)
+    if step == "completed" and at is not None:
+        work = [entry for entry in steps_of(case) if "time" in entry.body]
+        work += [check for check in standing_checks(point, COMMISSIONING) if check.body["performed_time"]]
+        if any(entry.day == day and at < entry.moment for entry in work):
+            object_to(problems, "time", "before_the_work", phrase("This is before the previous step."))
     with problems.at("document"):
         document = typed.read_text(document, 200, required=step in NEED_A_DOCUMENT)
     problems.raise_if_any()

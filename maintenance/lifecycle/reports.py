@@ -165,7 +165,7 @@ def investigate(
         if point and opens_defect and not report.defect:
             description = f"{report}: {report.description}"
             report.defect, _is_new = open_defect(
-                by=by, id=uuid4(), point=point, opened_on=report.district.today(), description=description
+                by=by, id=uuid4(), point=point, opened_on=report.day, description=description
             )
         report.save()
         if changes := differences(before, snapshot(report, FINDINGS)):

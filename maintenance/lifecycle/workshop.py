@@ -252,6 +252,14 @@ def _check_move(unit: Unit, type_: str, day: date) -> None:
     if type_ not in ("made", VOID) and unit.made_on and day < unit.made_on:
         cause = phrase("%(day)s is before the unit was made, on %(made)s.", day=day, made=unit.made_on)
         question(problems, "day", "before_manufacture", cause)
+    if type_ == "made":
+        used = [*unit.placements.values_list("since", flat=True)]
+        used += unit.entries.standing().exclude(type="made").values_list("day", flat=True)
+        if (first := min(filter(None, used), default=day)) < day:
+            cause = phrase(
+                "%(day)s is after the unit is first listed in use, on %(first)s.", day=day, first=first
+            )
+            question(problems, "day", "after_first_use", cause)
     problems.raise_if_any()
 
 

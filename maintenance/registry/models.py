@@ -73,6 +73,8 @@ class Point(Named):
     replaced_generators = models.JSONField(default=dict, editable=False)
     # {slot, model, serial, since, until} of each generator that a replacement put in: see `installed_on`.
     replacements = models.JSONField(default=list, editable=False)
+    # It was accepted or renewed on a check of §2 that has since been withdrawn, or corrected into a failure.
+    owes_section_2 = models.BooleanField(default=False, editable=False)
     switched_off_at = models.DateTimeField(null=True, editable=False)
     retired_on = models.DateField(null=True, editable=False)
 

@@ -62,7 +62,7 @@ def sheets_of(point: Point, spec: Spec) -> tuple[int, ...]:
         return COMMISSIONING, RESISTANCES, 5
     if point.planned_spec:
         return *sorted({*spec.cards, *CARDS_OF_THE_WORK}), COMMISSIONING, RESISTANCES
-    return spec.cards
+    return (*spec.cards, COMMISSIONING, RESISTANCES) if point.owes_section_2 else spec.cards
 
 
 def spec_for(point: Point, card: int, day: date, stages: list[Stage] | None = None) -> Spec:
@@ -78,7 +78,17 @@ def installed_on(point: Point, day: date) -> Spec:
 
     For showing and editing. A replacement changes no sheet, so judging goes by `spec_on`.
     """
-    spec, iso = spec_on(point, day), day.isoformat()
+    return _with_replacements(point, spec_on(point, day), day)
+
+
+def standing_on(point: Point, day: date) -> Spec:
+    """As `installed_on`, but with the new generators from a rewiring on, before the renewal is complete."""
+    spec = stored_spec(point.planned_spec) if is_rewired(point, day) else spec_on(point, day)
+    return _with_replacements(point, spec, day)
+
+
+def _with_replacements(point: Point, spec: Spec, day: date) -> Spec:
+    iso = day.isoformat()
     put_in = {
         stay["slot"]: {"model": stay["model"], "serial": stay["serial"]}
         for stay in point.replacements

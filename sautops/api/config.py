@@ -30,5 +30,7 @@ SPECTACULAR_SETTINGS = {
     "POSTPROCESSING_HOOKS": ["sautops.api.schema_hooks.add_shared_parts"],
     "SWAGGER_UI_DIST": "SIDECAR",
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
-    "SWAGGER_UI_SETTINGS": {"deepLinking": True, "validatorUrl": None},
+    # The reference draws only the routes in view, so the main ones come first and the rest have a filter.
+    "TAGS": [{"name": name} for name in ("records", "points", "due", "entries", "changes")],
+    "SWAGGER_UI_SETTINGS": {"filter": True, "deepLinking": True, "validatorUrl": None},
 }

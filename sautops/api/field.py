@@ -17,7 +17,7 @@ from maintenance.checks.blank import blank_sheet, days_of_sheet, last_passes
 from maintenance.checks.models import Defect, DefectState, Due, Record
 from maintenance.norms.schedule import CARDS_DUE_AFTER, EVENTS
 from maintenance.registry.models import Point, Station, Unit, UnitKind
-from maintenance.registry.nominal import installed_on, sheets_of, spec_for, spec_on
+from maintenance.registry.nominal import sheets_of, spec_for, spec_on, standing_on
 from maintenance.registry.stations import at_own_stations
 from maintenance.registry.units import warnings_for, worded
 from passports.diagram import loop_diagram
@@ -66,7 +66,7 @@ def pack_of(point: Point, last: dict[tuple[int, int | None], Record]) -> Json:
         "commissioned_on": None if point.project else point.commissioned_on,
         "retired_on": point.retired_on,
         "switched_off": point.switched_off_at is not None,
-        "generators": installed_on(point, today).as_json()["generators"],
+        "generators": standing_on(point, today).as_json()["generators"],
         "diagram": loop_diagram(spec, point.name),
         "defects": [defect.summary for defect in point.defects.all()],
         "due_after": CARDS_DUE_AFTER,

@@ -78,6 +78,9 @@ class RecordData(EntryData):
     amends = serializers.UUIDField(allow_null=True)
     reason = serializers.CharField()
     copied = serializers.BooleanField(help_text="Copied from a paper passport.")
+    copied_from = serializers.UUIDField(
+        required=False, help_text="The check of section 2 that gave this row."
+    )
     spec = serializers.CharField(help_text="The digest of the nominal data that judged it.")
     norms = serializers.CharField(help_text="The edition of the norms that judged it.")
 

@@ -22,7 +22,7 @@ from maintenance.norms.problems import Invalid
 from maintenance.norms.schedule import CARDS_DUE_AFTER, EVENTS
 from maintenance.norms.spec import Generator
 from maintenance.registry.models import Point, Station
-from maintenance.registry.nominal import installed_on
+from maintenance.registry.nominal import standing_on
 from sautops.forms import (
     DayField,
     EntryIdField,
@@ -100,7 +100,7 @@ class EventForm(PageForm):
         )
         today = station.district.today()
         self.generators = {
-            point: installed_on(point, today).generators for point in in_service.order_by("sort_key")
+            point: standing_on(point, today).generators for point in in_service.order_by("sort_key")
         }
         for point, generators in self.generators.items():
             self.fields[f"point{point.pk}"] = forms.BooleanField(label=point.name, required=False)
@@ -210,7 +210,7 @@ def show_problems(form: EventForm, entries: list[EventEntry], error: Invalid) ->
 
 def after_saving(request: HttpRequest, station: Station, entries: list[EventEntry]) -> HttpResponse:
     points = {entry.point for entry in entries}
-    applying = {card for point in points for card in installed_on(point, entries[0].occurred_on).cards}
+    applying = {card for point in points for card in standing_on(point, entries[0].occurred_on).cards}
     cards = ", ".join(str(card) for card in CARDS_DUE_AFTER[entries[0].kind] if card in applying)
     messages.success(
         request, _("The event is saved. It calls for these cards: %(cards)s.") % {"cards": cards}

@@ -1,5 +1,6 @@
 """A point's page: the status of each card and why, the loop, the generators and the history."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from django.http import HttpRequest, HttpResponse
@@ -18,7 +19,7 @@ from maintenance.lifecycle.renewal import STEP_NAMES, open_case
 from maintenance.norms.cards import SHEETS, Card
 from maintenance.norms.spec import CONTROLS, Family, Spec
 from maintenance.norms.words import show
-from maintenance.registry.models import Point
+from maintenance.registry.models import Placement, Point
 from maintenance.registry.nominal import installed_on, sheets_of
 from passports.diagram import loop_diagram
 from sautops.links import Link, link_to
@@ -45,13 +46,22 @@ class HistoryLine:
         return self.may_void and self.entry.type in SWITCHES
 
 
-def history_line(user: User, entry: Entry) -> HistoryLine:
+def taken_out(entry: Entry, places: Sequence[Placement]) -> str:
+    """As the entry says, unless a replacement that was entered later had taken that unit out before."""
+    said = entry.body["removed_serial"]
+    ended = [place for place in places if place.slot == entry.body["slot"] and place.unit and place.until]
+    serials = {place.until: place.unit.serial for place in ended if place.unit}
+    had_left = said in serials.values() and serials.get(entry.day, said) != said
+    return str((serials[entry.day] if had_left and entry.state == "standing" else said) or "?")
+
+
+def history_line(user: User, entry: Entry, places: Sequence[Placement] = ()) -> HistoryLine:
     if entry.type == EntryType.RECORD:
         return HistoryLine(
             entry, entry.card_info, "", record_url(entry), verdict_badge(entry), may_void=False
         )
     body = entry.body
-    serials = f"№ {body['removed_serial'] or '?'} → № {body['serial']}" if body.get("serial") else ""
+    serials = f"№ {taken_out(entry, places)} → № {body['serial']}" if body.get("serial") else ""
     logged = (
         _("inspection log: %(entry)s") % {"entry": body["journal_entry"]} if "journal_entry" in body else ""
     )
@@ -79,7 +89,8 @@ def history_of(user: User, point: Point, rows: int | None) -> list[HistoryLine]:
         .exclude(type__in=(EntryType.VOID, EntryType.DETAILS))
         .select_related("replaced_by")
     )
-    return [history_line(user, entry) for entry in entries.in_history_order().reverse()[:rows]]
+    places = list(point.placements.select_related("unit").order_by("-pk"))
+    return [history_line(user, entry, places) for entry in entries.in_history_order().reverse()[:rows]]
 
 
 def card_lines(point: Point, spec: Spec) -> list[tuple[Card, Task | None]]:

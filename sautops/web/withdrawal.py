@@ -17,7 +17,7 @@ from maintenance.base.models import Attachment
 from maintenance.checks.mending import Closing
 from maintenance.checks.models import CardPeriod, Defect, Entry, EntryType
 from maintenance.checks.outages import SWITCHES
-from maintenance.lifecycle.consequences import consequences_of, restating
+from maintenance.lifecycle.consequences import consequences_of, left_withdrawn, restating
 from maintenance.lifecycle.models import CrewReport, UnitEntry
 from maintenance.lifecycle.withdrawing import (
     Subject,
@@ -122,6 +122,7 @@ def void(request: HttpRequest, uuid: UUID) -> HttpResponse:
         blocking=[Named(one.caption, reverse("entry-void", args=[one.uuid])) for one in outlook.blocked_by],
         along=list(dict.fromkeys(one.caption for one in (*along, *outlook.taken_along))),
         restating=restating(subject),
+        left_withdrawn=left_withdrawn(subject),
     )
 
 

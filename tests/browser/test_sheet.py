@@ -105,8 +105,7 @@ def test_reference_of_rest_loads_nothing_from_another_host(sheet, live_server):
     requested = []
     sheet.on("request", lambda request: requested.append(request.url))
     sheet.goto("/api/v1/reference/")
-    # Of a long list, Swagger UI draws only the operations that are in view.
-    expect(sheet.get_by_text("List attachments")).to_be_visible()
+    expect(sheet.get_by_text("Save a check, passed or failed")).to_be_visible()
     assert [url for url in requested if not url.startswith((live_server.url, "data:"))] == []
 
 

@@ -94,7 +94,7 @@ def upkeep_calls(point, mechanic):
         "mark_trip": Call("POST", f"trips/{planned.uuid}/marks/", marks),
         "process_trip": Call("POST", at_trip + "process/", {"processed_on": "2025-06-03", "points": judged}),
         "move_trip": Call("POST", f"trips/{planned.uuid}/move/", {"day": "2025-07-01"}),
-        "cancel_trip": Call("POST", at_trip + "cancel/"),
+        "cancel_trip": Call("POST", at_trip + "cancel/", {"reason": "не та"}),
         "list_imports": Call("GET", "imports/"),
         "start_import": Upload(
             "POST", "imports/", {"kind": "points", "district": point.district.code}, TABLE

@@ -11,6 +11,11 @@ class Migration(migrations.Migration):
     operations = [
         migrations.AddField(
             model_name="point",
+            name="owes_section_2",
+            field=models.BooleanField(default=False, editable=False),
+        ),
+        migrations.AddField(
+            model_name="point",
             name="replacements",
             field=models.JSONField(default=list, editable=False),
         ),

@@ -5,6 +5,7 @@ from uuid import uuid4
 
 import pytest
 
+from maintenance.accounts.people import Account, change_person
 from maintenance.checks.attaching import attach, attachments_of
 from maintenance.checks.defects import defect_of
 from maintenance.checks.mending import close_defect, open_defect, update_defect
@@ -110,3 +111,12 @@ def test_a_defect_and_its_mending_are_entered_after_the_retirement(point, engine
         close_defect(by=engineer, defect=defect, closed_on=date(2025, 3, 5), remedy="Спаяно").state
         == "closed"
     )
+
+
+def test_a_dismissed_persons_open_defect_has_nobody_responsible(root, supervisor, mechanic, district, fail):
+    update_defect(by=supervisor, defect=defect_of(fail("2025-03-03")), responsible=mechanic)
+    gone = Account(
+        login=mechanic.login, name=mechanic.name, role=mechanic.role, district=district, is_active=False
+    )
+    change_person(by=root, person=mechanic, account=gone)
+    assert Defect.objects.get().responsible is None

@@ -217,3 +217,27 @@ def test_a_repair_is_entered_after_the_unit_is_back_on_a_point(two_points, mecha
     assert move_unit(id=uuid4(), day=date(2025, 3, 2), **move).is_new
     with pytest.raises(Invalid):
         move_unit(id=uuid4(), day=date(2025, 6, 2), **move)
+
+
+@pytest.mark.parametrize(("at", "is_asked"), [("14:00", True), ("17:00", False), (None, False)])
+def test_an_outage_entered_over_a_received_ride_is_questioned(point, supervisor, at, is_asked):
+    record(supervisor, point, 2, "2025-06-02", at=at)
+    with noting() as doubts:
+        switching(supervisor, point, "2025-06-01 09:00", off=True, until="2025-06-02 16:00")
+    assert ("ride_in_outage" in {doubt.code for doubt in doubts}) == is_asked
+
+
+def test_the_history_names_the_unit_that_a_replacement_really_took_out(two_points, mechanic, client):
+    replace(mechanic, two_points[0], "2025-12-15", "5")
+    replace(mechanic, two_points[0], "2025-12-05", "4")
+    client.force_login(mechanic)
+    history = client.get(f"/points/{two_points[0].pk}/history/").context["history"]
+    assert [line.detail.partition(";")[0] for line in history] == ["№ 4 → № 5", "№ 1 → № 4"]
+
+
+def test_a_date_of_manufacture_after_the_installation_is_questioned(two_points, mechanic):
+    with noting() as doubts:
+        move_unit(
+            by=mechanic, id=uuid4(), unit=Unit.objects.get(serial="1"), type="made", day=date(2025, 1, 1)
+        )
+    assert [doubt.code for doubt in doubts] == ["after_first_use"]

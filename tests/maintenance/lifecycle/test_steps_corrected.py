@@ -10,6 +10,7 @@ from maintenance.base.errors import Blocked
 from maintenance.checks.models import Entry
 from maintenance.checks.recording import CheckEntry, record_check
 from maintenance.lifecycle.commissioning import accept_point
+from maintenance.lifecycle.consequences import left_withdrawn
 from maintenance.lifecycle.renewal import open_case, open_renewal, steps_of, take_step
 from maintenance.lifecycle.speed_orders import apply_speed_order
 from maintenance.norms.problems import Invalid
@@ -76,13 +77,36 @@ def test_the_first_rows_follow_each_correction_of_section_2(accepted, mechanic):
     assert_verified()
 
 
-def test_a_section_2_that_is_corrected_into_a_failure_is_mended_by_cards_1_4_and_5(accepted, mechanic):
-    point = correct(mechanic, accepted[0], {"length.loop": "11"}).point
-    # Card 5 has passed since.
-    for card in (1, 4):
-        assert defects_of(point) == ["open"]
-        check(mechanic, point, card, day=NEXT_DAY)
-    assert defects_of(point) == ["closed"]
+@pytest.mark.parametrize("slip", [lambda by, old: correct(by, old, {"length.loop": "11"}), void])
+def test_section_2_is_owed_and_entered_again_once_no_pass_of_it_stands(accepted, mechanic, client, slip):
+    point = slip(mechanic, accepted[0]).point
+    client.force_login(mechanic)
+    assert f"/points/{point.pk}/cards/7/" in client.get(f"/points/{point.pk}/").text
+    check(mechanic, point, 7, {"length.loop": "10.05"}, day=NEXT_DAY)
+    assert ((4, "10.05") in rows_of(point), fresh(point).owes_section_2) == (True, False)
+    assert "open" not in defects_of(point)
+    assert_verified()
+
+
+def test_voiding_a_doubled_section_2_leaves_the_rows_of_the_other(make_point, engineer):
+    project = make_point("coded", **PROJECT)
+    check(engineer, project, 7, {"length.loop": "10.05"})
+    double = check(engineer, project, 7)
+    check(engineer, project, 5)
+    accept_point(by=engineer, point=project, accepted_on=DAY, commission=["ШЧУ Иной И. И."])
+    void(engineer, double)
+    assert (set(rows_of(project)), len(rows_of(project))) == ({(1, None), (4, "10.05"), (5, None)}, 3)
+
+
+def test_resistances_corrected_into_a_failure_are_mended_by_cards_1_4_and_5(make_point, engineer):
+    project = make_point("coded", **PROJECT)
+    resistances, *_others = (check(engineer, project, card) for card in (8, 7, 5))
+    accept_point(by=engineer, point=project, accepted_on=DAY, commission=["ШЧУ Иной И. И."])
+    void(engineer, Entry.objects.get(card=4))
+    correct(engineer, resistances, {"g1.load_ohm": "7"})
+    assert defects_of(project) == ["open"]
+    check(engineer, project, 4, day=NEXT_DAY)
+    assert defects_of(project) == ["closed"]
 
 
 def test_the_sheet_of_section_2_opens_for_a_correction_only(accepted, mechanic, api):
@@ -180,6 +204,7 @@ def test_completion_offers_to_withdraw_an_order_for_the_old_loop(old, engineer, 
         step("completed")
     assert [doubt.code for doubt in doubts] == ["overtaken_revision"]
     assert list(spec_on(fresh(old), date(2099, 1, 1)).lengths) == ["loop"]
+    assert [order.body["basis"] for order in left_withdrawn(steps_of(open_case(old))[-1])] == ["Пр. 9"]
     assert_verified()
 
 
@@ -226,4 +251,16 @@ def test_a_retirement_closes_the_case_and_its_withdrawal_opens_it(old, engineer,
     assert (open_case(old), old.renewals.get().step) == (None, "retired")
     void(engineer, retirement)
     assert open_case(old).step == "installed"
+    assert_verified()
+
+
+def test_a_new_generators_replacement_holds_the_rewiring_and_goes_with_a_cancelled_case(old, engineer, step):
+    rewiring = steps_of(step("installed", serials=["1"]))[-1]
+    replacement = replace(engineer, old, str(DAY), "2")
+    assert replacement.body["removed_serial"] == "1"
+    with pytest.raises(Blocked) as refusal:
+        void(engineer, rewiring)
+    assert refusal.value.entries == [replacement]
+    step("cancelled", document="№ 2")
+    assert list(units_of(engineer).values_list("serial", "state")) == [("7", "installed")]
     assert_verified()

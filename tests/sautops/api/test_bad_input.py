@@ -36,7 +36,7 @@ WRITES = ["create_district", "create_station", "create_point", "change_point", "
 WRITES += ["save_record", "void_record"]
 WRITES += ["save_event", "save_events", "void_event", "switch_off", "switch_on", "set_period"]
 WRITES += ["open_defect", "change_defect", "close_defect", "withdraw_defect"]
-WRITES += ["save_trip", "trip_route", "mark_trip", "process_trip", "move_trip", "rerun_import"]
+WRITES += ["save_trip", "trip_route", "mark_trip", "process_trip", "move_trip", "cancel_trip", "rerun_import"]
 WRITES += ["countersign", "comment_on_record", "mark_read"]
 WRITES += ["make_plan", "assign_work", "move_work", "mark_day"]
 WRITES += ["order_bundle", "place_printouts", *LIFECYCLE_WRITES, *CORRECTION_WRITES]
@@ -121,10 +121,11 @@ def test_any_reading_is_judged_or_refused_by_its_key(make_point, api, reader, ca
 
 def test_a_body_that_is_no_json_object_gets_400(calls, api, root):
     client = api(root)
-    for name, content in product(WRITES, BAD_BODIES):
+    # Cancelling a trip once took no body, so it still takes any.
+    for name, content in product(sorted(set(WRITES) - {"cancel_trip"}), BAD_BODIES):
         call = calls[name]
         response = client.generic(call.method, API + call.path, content, "application/json")
-        needs_no_key = call.method == "PATCH" or name == "mark_read"
+        needs_no_key = name != "correct_unit" and (call.method == "PATCH" or name == "mark_read")
         assert response.status_code == (200 if needs_no_key and not content else 400), (name, content[:40])
 
 
