@@ -60,12 +60,15 @@ class PointHistory:
 
     def for_schedule(self) -> schedule.History:
         revised = schedule.revision_causes([(stage.since, stage.spec) for stage in self.stages])
+        # A point in service whose §2 turns out to have failed is not sound since its commissioning.
+        failed = self.last_of_section_2 if self.point.owes_section_2 else None
+        unproven = [Cause(failed.check.at, "section2")] if failed else []
         return schedule.History(
             cards=self.cards,
             commissioned_on=self.point.commissioned_on,
             last_checked=self.point.last_checked_on,
             checks=[standing.check for standing in self.checks],
-            causes=[*self.causes, *revised],
+            causes=[*self.causes, *revised, *unproven],
             periods=self.periods,
             outdated=self.outdated,
         )

@@ -37,7 +37,9 @@ def misjudged(point: Point) -> list[SecondLook]:
         # The sheet of another family of generators has nothing to say of these readings.
         if spec.family is record.spec.family and record.card in (*spec.cards, *SECTION_2):
             looks.append(look_again(record, spec))
-    return [look for look in looks if look.differs]
+    listed = {str(look.record.uuid): look for look in looks if look.differs}
+    # A row that was copied from §2 follows that check.
+    return [look for look in listed.values() if look.record.body.get("copied_from") not in listed]
 
 
 def judge_anew(

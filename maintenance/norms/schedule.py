@@ -34,6 +34,7 @@ CARDS_DUE_AFTER = {
     "trip": (3,),
     "card1": (4, 5),
     "card6": (5,),
+    "section2": (1, 4),
 }
 # The causes that a revision gives.
 REVISED = ("lengths", "coding")
@@ -52,6 +53,7 @@ REASONS = {
     "trip": phrase("A laboratory car is planned for %(day)s"),
     "card1": phrase("Goes with card 1, passed on %(day)s"),
     "card6": phrase("Follows the tuning to resonance of %(day)s"),
+    "section2": phrase("The checks of section 2 failed on %(day)s"),
 }
 
 

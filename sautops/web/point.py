@@ -20,7 +20,7 @@ from maintenance.norms.cards import SHEETS, Card
 from maintenance.norms.spec import CONTROLS, Family, Spec
 from maintenance.norms.words import show
 from maintenance.registry.models import Placement, Point
-from maintenance.registry.nominal import installed_on, sheets_of
+from maintenance.registry.nominal import installed_on, sheets_of, standing_on
 from passports.diagram import loop_diagram
 from sautops.links import Link, link_to
 from sautops.lookup import point_or_404
@@ -189,6 +189,7 @@ def point_page(request: HttpRequest, pk: int) -> HttpResponse:
         "register_actions": register_actions(user, point),
         "may_enter": may(user, Role.MECHANIC) and not point.retired_on,
         "spec": spec,
+        "generators": standing_on(point, point.district.today()).generators,
         "misjudged": misjudged(point),
         "owed": owed_before_acceptance(point) if point.project else None,
         "renewal": open_case(point),

@@ -9,6 +9,7 @@ from maintenance.base.doubts import asking, noting
 from maintenance.base.errors import Blocked
 from maintenance.checks.models import Entry
 from maintenance.checks.recording import CheckEntry, record_check
+from maintenance.checks.rejudging import judge_anew
 from maintenance.lifecycle.commissioning import accept_point
 from maintenance.lifecycle.consequences import left_withdrawn
 from maintenance.lifecycle.renewal import open_case, open_renewal, steps_of, take_step
@@ -27,6 +28,7 @@ from tests.support.ledger import (
     places_of,
     replace,
     retire,
+    revise,
     switching,
     void,
 )
@@ -85,6 +87,16 @@ def test_section_2_is_owed_and_entered_again_once_no_pass_of_it_stands(accepted,
     check(mechanic, point, 7, {"length.loop": "10.05"}, day=NEXT_DAY)
     assert ((4, "10.05") in rows_of(point), fresh(point).owes_section_2) == (True, False)
     assert "open" not in defects_of(point)
+    assert_verified()
+
+
+def test_a_point_accepted_on_a_mistaken_length_is_overdue_once_that_is_judged_anew(accepted, engineer):
+    section_2, point = accepted[0], accepted[0].point
+    revise(engineer, point, None, lengths={"loop": "7.50"})
+    assert [record.replaces for record in judge_anew(by=engineer, point=point, reason="длина")] == [section_2]
+    assert (due_of(point, 4)[0], defects_of(point), rows_of(point)) == (str(DAY), ["open"], [(5, None)])
+    check(engineer, point, 7, day=NEXT_DAY)
+    assert (due_of(point, 4)[0], defects_of(point)) == ("2026-06-03", ["closed"])
     assert_verified()
 
 
