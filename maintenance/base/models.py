@@ -1,4 +1,5 @@
 import secrets
+from functools import cache
 from typing import Self
 from uuid import uuid4
 
@@ -67,6 +68,7 @@ class Withdrawal(AppendOnly):
     is_new = False
 
 
+@cache
 def is_withdrawn() -> models.Exists:
     """For a query of rows that have a `uuid`."""
     return models.Exists(Withdrawal.objects.filter(subject=models.OuterRef("uuid")))

@@ -25,12 +25,11 @@ def alarming(entries: Sequence[Entry]) -> list[Entry]:
     What is copied from paper is no news, and neither is the corrected time of a switch-off.
     """
     failures = [entry.pk for entry in entries if entry.outcome == Outcome.FAIL and not entry.copied]
-    unmended = {
-        *Defect.objects.filter(record__in=failures, state=DefectState.OPEN).values_list("record", flat=True),
-        *Recheck.objects.filter(record__in=failures, defect__state=DefectState.OPEN).values_list(
-            "pk", flat=True
-        ),
-    }
+    unmended = set()
+    if failures:
+        defects = Defect.objects.filter(record__in=failures, state=DefectState.OPEN)
+        rechecks = Recheck.objects.filter(record__in=failures, defect__state=DefectState.OPEN)
+        unmended = {*defects.values_list("record", flat=True), *rechecks.values_list("pk", flat=True)}
     return [entry for entry in entries if entry.pk in unmended or _is_new_switch_off(entry)]
 
 

@@ -94,7 +94,8 @@ def histories_of(points: Sequence[Point]) -> list[PointHistory]:
             history.causes.append(Cause(at, row.event_kind))
         else:
             history.causes.append(Cause(schedule.start_of(row.day), "trip"))
-    _add_judged_otherwise(judged_otherwise)
+    if judged_otherwise:
+        _add_judged_otherwise(judged_otherwise)
     return list(histories.values())
 
 

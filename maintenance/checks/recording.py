@@ -136,7 +136,8 @@ class Examiner:
         fresh = Point.objects.filter(pk__in=points).only("pk").prefetch_related("revisions")
         self.stages: dict[int, list[Stage]] = {point.pk: stages_of(point) for point in fresh}
         self.stored = _stored_entries([entry.id for entry in entries])
-        self.amended = _stored_entries([entry.amends for entry in entries if entry.amends])
+        amended = [entry.amends for entry in entries if entry.amends]
+        self.amended = _stored_entries(amended) if amended else {}
         self.indicators: dict[int, list[Unit]] = {}
         self.seen: set[UUID] = set()
         self.colleagues: dict[tuple[str, int], User | None] = {}

@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -31,8 +31,10 @@ class Renewals:
     cancelled_on: list[date] = field(default_factory=list)
 
 
-def renewals_of(point_ids: Iterable[int]) -> dict[int, Renewals]:
+def renewals_of(point_ids: Collection[int]) -> dict[int, Renewals]:
     found: dict[int, Renewals] = defaultdict(Renewals)
+    if not point_ids:
+        return found
     rewired_on: dict[str, date] = {}
     steps = Entry.objects.filter(point__in=point_ids, type=EntryType.RENEWAL).standing().order_by("number")
     for point_id, number, day, text in steps.values_list("point", "number", "day", "text"):
