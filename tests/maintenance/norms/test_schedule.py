@@ -160,3 +160,16 @@ def test_every_card_but_the_ride_is_due_soon_for_14_days(card):
         schedule.status_on(day(today), card, day("2025-04-14")) for today in ("2025-03-31", "2025-04-01")
     ]
     assert statuses == ["ok", "due_soon"]
+
+
+@pytest.mark.parametrize(("reason", "is_cleared"), [("lengths", False), ("rail", True)])
+def test_a_pass_that_the_new_data_would_fail_clears_an_event_but_no_revision(reason, is_cleared):
+    check, cause = passed(4, "2025-03-10 10:00"), Cause(at("2025-03-01 00:00"), reason)
+    assert rows(check, cause)[4].due_on == day("2026-03-10")
+    found = rows(check, cause, outdated={check.at})[4].due_on
+    assert found == day("2026-03-10" if is_cleared else "2025-03-01")
+
+
+def test_a_failed_section_2_makes_the_cards_that_it_covers_due():
+    found = rows(Cause(at("2025-03-01 10:00"), "section2"))
+    assert [card for card, row in found.items() if row.due_on] == [1, 4]
