@@ -2,11 +2,12 @@ from itertools import permutations
 
 import pytest
 
+from maintenance.norms import revisions
 from maintenance.norms.impossible import impossibilities
 from maintenance.norms.revisions import folded, revised, with_place
 from maintenance.norms.row_merging import carried
 from maintenance.norms.spec_input import SPEC_FIELDS, read_spec
-from tests.support.examples import EXAMPLES
+from tests.support.examples import EXAMPLES, example_spec
 
 
 def spec_of(example, **changes):
@@ -101,3 +102,30 @@ def test_jumpers_lie_in_their_order(lengths, keys):
 def test_generator_sends_only_the_messages_of_its_type(build, message, can):
     unit, route = UNIT | {"model": f"ГПУ-САУТ-ЦМ-{build}"}, FIRST["routes"][0] | {"message": message}
     assert (impossibilities(spec_of("coded", generators=[unit], routes=[route])) == []) == can
+
+
+@pytest.mark.parametrize(
+    ("field", "old", "new", "onto", "result"),
+    [
+        ("delay_relays", ["А"], ["А", "Б"], [], []),
+        ("delay_relays", ["А", "Б"], ["А", "Б", "В"], ["А", "В"], ["А", "В"]),
+        (
+            "routes",
+            [{"no": 1}, {"no": 2}],
+            [{"no": 1}, {"no": 2}, {"no": 3}],
+            [{"no": 1}],
+            [{"no": 1}, {"no": 3}],
+        ),
+        ("routes", [{"no": 100}], [{"no": 99}, {"no": 100}], [{"no": 100}], [{"no": 99}, {"no": 100}]),
+        ("routes", [{"no": 1, "name": "А"}], [], [{"no": 1, "name": "Б"}], [{"no": 1, "name": "Б"}]),
+    ],
+    ids=["emptied", "one dropped, one added by both", "a dropped row", "in order of number", "an edited row"],
+)
+def test_what_a_list_did_itself_stays_when_it_follows_another(field, old, new, onto, result):
+    assert carried(field, old, new, onto) == result
+
+
+def test_stated_changes_leave_out_the_place_of_entry_and_only_lists_are_carried():
+    changes, spec = {"delay_relays": ["ГШ"], "kind": "exit"}, example_spec("coded")
+    assert revisions.stated(revisions.with_place(changes, 3)) == changes
+    assert revisions.carried_lists(spec, spec, changes) == {"delay_relays": ["ГШ"]}

@@ -173,3 +173,7 @@ def test_a_pass_that_the_new_data_would_fail_clears_an_event_but_no_revision(rea
 def test_a_failed_section_2_makes_the_cards_that_it_covers_due():
     found = rows(Cause(at("2025-03-01 10:00"), "section2"))
     assert [card for card, row in found.items() if row.due_on] == [1, 4]
+
+
+def test_a_papers_date_comes_before_every_entry_at_the_end_of_its_day():
+    assert schedule.end_of(day("2025-01-10")) < at("2025-01-10 23:59:59.999999", order=1)
