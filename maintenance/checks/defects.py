@@ -94,8 +94,9 @@ def follow_ledger(histories: Sequence[PointHistory]) -> None:
     of_checks = Defect.objects.filter(point__in=[history.point for history in histories]).exclude(record=None)
     for found in of_checks.annotate(place=F("record__place")):
         stored[found.point_id][found.place] = found
-    ids = [defect.pk for of_point in stored.values() for defect in of_point.values()]
-    joined = dict(Recheck.objects.filter(defect__in=of_checks).values_list("record", "defect")) if ids else {}
+    joined = (
+        dict(Recheck.objects.filter(defect__in=of_checks).values_list("record", "defect")) if stored else {}
+    )
 
     changed, runs = [], []
     for history in histories:

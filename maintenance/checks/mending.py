@@ -21,6 +21,7 @@ from maintenance.checks.defects import leave_unmended
 from maintenance.checks.evaluate import check_day
 from maintenance.checks.ledger import ID_TAKEN
 from maintenance.checks.models import Defect, DefectCause, DefectState
+from maintenance.checks.voiding import ALREADY, read_reason
 from maintenance.norms import typed
 from maintenance.norms.problems import Invalid, Problems, Unreadable
 from maintenance.norms.words import phrase, show
@@ -112,10 +113,7 @@ def withdraw_defect(*, by: User, defect: Defect, reason: str) -> Defect:
         if current.closing_uuid:
             raise Blocked([Closing(current, current.closing_uuid)])
         _require_open_by_hand(current)
-        problems = Problems()
-        with problems.at("reason"):
-            current.remedy = typed.read_text(reason, 500)
-        problems.raise_if_any()
+        current.remedy = read_reason(reason)
         current.state, current.closed_on = DefectState.WITHDRAWN, None
     return current
 
@@ -130,7 +128,7 @@ def role_to_reopen(user: User, defect: Defect) -> Role:
 def reopen_defect(*, by: User, closing: Closing, reason: str) -> Defect:
     with _changing(by, closing.defect, reason=[None, reason], closing=[closing.uuid, None]) as current:
         if current.closing_uuid != closing.uuid:
-            raise Conflict({"voids": phrase("This entry has already been amended or voided.")})
+            raise Conflict({"voids": ALREADY})
         require(by, role_to_reopen(by, current), current.district_id)
         leave_unmended(current, current.point.retired_on)
         current.closing_uuid = None

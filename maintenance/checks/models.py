@@ -333,6 +333,11 @@ class Defect(models.Model):
         return f"{self.point.full_name}: {_('Defect')}, {show(self.opened_on)}"
 
     @property
+    def mended_on(self) -> date | None:
+        """One that ended with its point's retirement has a `closed_on` too, but was not mended."""
+        return self.closed_on if self.state == DefectState.CLOSED else None
+
+    @property
     def closes_by_hand(self) -> bool:
         """One that ended with its point may have been mended before that."""
         return self.record_id is None and self.state in (DefectState.OPEN, DefectState.RETIRED)

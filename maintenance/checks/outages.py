@@ -45,6 +45,12 @@ def switchings_of(point: Point) -> list[Entry]:
     return in_time_order(Entry.objects.filter(point=point, type__in=SWITCHES).standing())
 
 
+def switchings_after(switch: Entry) -> list[Entry]:
+    """Of a standing one. After a switch-off, the first is the one that ended it."""
+    switches = switchings_of(switch.point)
+    return switches[switches.index(switch) + 1 :]
+
+
 def outages(points: QuerySet[Point] | Iterable[Point]) -> list[Outage]:
     entries = Entry.objects.filter(point__in=points, type__in=(*SWITCHES, EntryType.RETIREMENT)).standing()
     in_order = entries.select_related("point__station", "district").order_by("point")

@@ -12,10 +12,9 @@ from maintenance.accounts.models import Railway, Role, User
 from maintenance.accounts.rights import may
 from maintenance.base.feed import note_railway_change
 from maintenance.base.jobs import queue
-from maintenance.checks.due import rewrite_due_dates
-from maintenance.checks.history import histories_of, period_changes
+from maintenance.checks.history import period_changes
 from maintenance.checks.models import CardPeriod
-from maintenance.checks.settle import BATCH
+from maintenance.checks.settle import rewrite_due_dates_of
 from maintenance.norms import typed
 from maintenance.norms.problems import Problems
 from maintenance.norms.schedule import PERIOD_MONTHS
@@ -78,6 +77,5 @@ def _save(by: User, period: CardPeriod, changes: Mapping[str, object]) -> None:
     period.save()
     note_railway_change("period", period.voids_id or period.pk, railway.pk)
     audit_line(by, "changed", railway, None, changes).save()
-    for start in range(0, len(points), BATCH):
-        rewrite_due_dates(histories_of(points[start : start + BATCH]))
+    rewrite_due_dates_of(points)
     queue("maintenance.planning.recount.recount_all")

@@ -10,10 +10,8 @@ from maintenance.accounts.saving import save_audited
 from maintenance.accounts.structure import railway_named
 from maintenance.base.feed import note_changes
 from maintenance.base.jobs import queue
-from maintenance.checks.due import rewrite_due_dates
-from maintenance.checks.history import histories_of
 from maintenance.checks.models import CardPeriod
-from maintenance.checks.settle import BATCH
+from maintenance.checks.settle import rewrite_due_dates_of
 from maintenance.registry.models import Point
 
 
@@ -30,8 +28,7 @@ def correct_railway(*, by: User, district: District, railway: str) -> District:
     save_audited(by, district, {"railway": new}, {})
     for point in points:
         point.district = district
-    for start in range(0, len(points), BATCH):
-        rewrite_due_dates(histories_of(points[start : start + BATCH]))
+    rewrite_due_dates_of(points)
     # The district's own readers lose the orders of one railway, and gain those of the other.
     periods = CardPeriod.objects.filter(railway__in=[former, new]).values_list("pk", flat=True)
     note_changes(("period", pk, district.pk) for pk in periods)

@@ -13,8 +13,7 @@ from maintenance.checks.ledger import open_ledgers
 from maintenance.checks.models import Record
 from maintenance.checks.recording import append_restated
 from maintenance.checks.second_look import SecondLook, look_again
-from maintenance.norms import typed
-from maintenance.norms.problems import Problems
+from maintenance.checks.voiding import read_reason
 from maintenance.norms.words import phrase
 from maintenance.registry.models import Point, Revision
 from maintenance.registry.nominal import spec_for, stages_from
@@ -47,10 +46,7 @@ def judge_anew(
 ) -> list[Record]:
     """Amends those `records` of `misjudged`, or all that can be amended, keeping every reading."""
     require(by, Role.ENGINEER, point.district_id)
-    problems = Problems()
-    with problems.at("reason"):
-        reason = typed.read_text(reason, 500)
-    problems.raise_if_any()
+    reason = read_reason(reason)
     with open_ledgers(by, [point.pk]) as ledgers:
         looks = {look.record.uuid: look for look in misjudged(ledgers.points[point.pk]) if look.can_be_saved}
         if records is not None and not looks.keys() >= set(records):

@@ -82,6 +82,12 @@ def _of_nominal_data(history: PointHistory, arrivals: Sequence[Arrival]) -> dict
     }
 
 
+def rewrite_due_dates_of(points: Sequence[Point]) -> None:
+    """When the periods have changed and no ledger has."""
+    for start in range(0, len(points), BATCH):
+        rewrite_due_dates(histories_of(points[start : start + BATCH]))
+
+
 def _update_points(histories: Sequence[PointHistory], states: Mapping[int, dict[str, Any]]) -> None:
     changed = []
     for point in (history.point for history in histories):

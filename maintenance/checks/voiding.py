@@ -15,7 +15,7 @@ from maintenance.base.errors import Blocked, Conflict
 from maintenance.base.models import Withdrawal
 from maintenance.checks.ledger import Ledgers, canonical, open_ledgers, resent
 from maintenance.checks.models import Entry, EntryType
-from maintenance.checks.outages import SWITCHES, switchings_of
+from maintenance.checks.outages import SWITCHES, switchings_after
 from maintenance.checks.placements import UnitTaken
 from maintenance.checks.refits import renewals_of
 from maintenance.checks.register import check_later_stages, update_point
@@ -33,6 +33,7 @@ OF_THE_REGISTER = (EntryType.REVISION, EntryType.DETAILS, EntryType.RETIREMENT, 
 # Named as a job is, since it stands in a higher app.
 TAKE_BACK_STEP = "maintenance.lifecycle.following.take_back_step"
 ALREADY = phrase("This entry has already been amended or voided.")
+VOID_IS_FINAL = phrase("A withdrawal cannot be withdrawn. Make the entry again.")
 FIRST_DATA = phrase("A point cannot do without its first data. Correct them instead.")
 
 
@@ -70,7 +71,7 @@ def void_entry(*, by: User, id: UUID, entry: Entry, reason: str) -> Entry:
     """Raises `Blocked` with the entries that rest on this one."""
     require(by, Role.MECHANIC, entry.district_id)
     if entry.type not in VOIDABLE:
-        raise Invalid({"voids": phrase("A withdrawal cannot be withdrawn. Make the entry again.")})
+        raise Invalid({"voids": VOID_IS_FINAL})
     reason = read_reason(reason)
     with _naming_the_other_place(), transaction.atomic():
         with open_ledgers(by, [entry.point_id]) as ledgers:
@@ -101,8 +102,7 @@ def append_void(ledgers: Ledgers, entry: Entry, reason: object, id_: UUID | None
 
 def _require_last_switching(entry: Entry) -> None:
     """Switchings go off, on, off: without an earlier one, the later ones would make no sense."""
-    switches = switchings_of(entry.point)
-    if later := switches[switches.index(entry) + 1 :]:
+    if later := switchings_after(entry):
         raise Blocked(later[:1] if entry.type == EntryType.SWITCH_OFF else later)
 
 
@@ -114,8 +114,7 @@ def void_outage(*, by: User, id: UUID, off: Entry, reason: str) -> Entry:
         if stored := resent(id, EntryType.VOID, off.point_id, {"voids": off.uuid, "reason": reason}):
             return stored
         require_may_replace(by, off, key="voids")
-        switches = switchings_of(off.point)
-        for on in switches[switches.index(off) + 1 :][:1]:
+        for on in switchings_after(off)[:1]:
             append_void(ledgers, on, reason)
         return append_void(ledgers, off, reason, id)
 

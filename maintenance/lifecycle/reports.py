@@ -18,6 +18,7 @@ from maintenance.checks.evaluate import check_time
 from maintenance.checks.ledger import ID_TAKEN
 from maintenance.checks.mending import open_defect
 from maintenance.checks.models import DefectState
+from maintenance.checks.voiding import ALREADY
 from maintenance.lifecycle.models import CrewReport
 from maintenance.lifecycle.models.reports import ReportCause, Severity
 from maintenance.norms import typed
@@ -104,7 +105,7 @@ def role_to_correct(user: User, report: CrewReport) -> Role:
 def _locked(report: CrewReport) -> CrewReport:
     locked = CrewReport.with_withdrawn.select_for_update().get(pk=report.pk)
     if not CrewReport.objects.filter(pk=report.pk).exists():
-        raise Conflict({"voids": phrase("This entry has already been amended or voided.")})
+        raise Conflict({"voids": ALREADY})
     return locked
 
 

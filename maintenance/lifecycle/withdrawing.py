@@ -20,7 +20,7 @@ from maintenance.checks import mending
 from maintenance.checks.ledger import ID_TAKEN, open_ledgers
 from maintenance.checks.mending import Closing
 from maintenance.checks.models import CardPeriod, Defect, DefectState, Entry, EntryType
-from maintenance.checks.outages import switchings_of
+from maintenance.checks.outages import switchings_after
 from maintenance.checks.periods import may_set_periods, void_card_period
 from maintenance.checks.voiding import ALREADY, read_reason, role_to_replace, void_entry, void_outage
 from maintenance.lifecycle import reports, workshop
@@ -145,8 +145,7 @@ def goes_with(subject: Subject) -> list[Subject]:
     if not isinstance(subject, Entry) or subject.successor:
         return []
     if subject.type == EntryType.SWITCH_OFF:
-        switches = switchings_of(subject.point)
-        return list(switches[switches.index(subject) + 1 :][:1])
+        return list(switchings_after(subject)[:1])
     if subject.type == EntryType.REVISION and subject.body["effective_on"]:
         of_the_order = Revision.objects.filter(
             point__district=subject.district_id,

@@ -16,7 +16,7 @@ from maintenance.base.doubts import question
 from maintenance.base.errors import Conflict
 from maintenance.base.keys import search_key
 from maintenance.checks.ledger import FORMAT, ID_TAKEN, canonical, chained
-from maintenance.checks.voiding import ALREADY, read_reason
+from maintenance.checks.voiding import ALREADY, VOID_IS_FINAL, read_reason
 from maintenance.lifecycle.models import BenchNorm, UnitEntry
 from maintenance.lifecycle.models.workshop import ENTRY_TYPES as ENTRY_TYPES
 from maintenance.lifecycle.models.workshop import MOVES as MOVES
@@ -187,7 +187,7 @@ def role_to_void(user: User, entry: UnitEntry) -> Role:
 def void_unit_entry(*, by: User, id: UUID, entry: UnitEntry, reason: str) -> UnitEntry:
     require(by, role_to_void(by, entry), entry.unit.district_id)
     if entry.type == VOID:
-        raise Invalid({"voids": phrase("A withdrawal cannot be withdrawn. Make the entry again.")})
+        raise Invalid({"voids": VOID_IS_FINAL})
     body = {"voids": entry.uuid, "reason": read_reason(reason)}
     return _append(by, id, entry.unit, VOID, entry.unit.district.today(), "", body, replaces=entry)
 

@@ -12,4 +12,4 @@ register = template.Library()
 
 @register.inclusion_tag("supervision/review_panel.html", takes_context=True)
 def review_panel(context: template.Context, record: Record) -> dict[str, Any]:
-    return review_context(context["user"], record) | {"request": context["request"]}
+    return review_context(context["user"], record)

@@ -74,7 +74,7 @@ DEFECTS = Listing(
         Column(
             "closed_on",
             _("Mended on"),
-            lambda row: row.closed_on if row.state == DefectState.CLOSED else None,
+            lambda row: row.mended_on,
             sort=["closed_on"],
             export_only=True,
         ),

@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
 from maintenance.accounts.models import User
-from maintenance.checks.models import Defect, DefectCause, DefectState
+from maintenance.checks.models import Defect, DefectCause
 from maintenance.norms.typed import EARLIEST_DAY, LATEST_DAY
 from maintenance.planning import figures
 from maintenance.planning.models import Downtime, Term
@@ -123,12 +123,8 @@ class FailureFilters(PointRowFilters):
         return rows.filter(pk__in=[row.pk for row in rows if model in figures.generator_models(row)])
 
 
-def mended_on(defect: Defect) -> date | None:
-    return defect.closed_on if defect.state == DefectState.CLOSED else None
-
-
 def repair_days(defect: Defect) -> int | None:
-    return (day - defect.opened_on).days if (day := mended_on(defect)) else None
+    return (day - defect.opened_on).days if (day := defect.mended_on) else None
 
 
 FAILURES = Listing(
@@ -144,7 +140,7 @@ FAILURES = Listing(
         Column("summary", _("What is wrong"), link=lambda defect: reverse("defect", args=[defect.uuid])),
         Column("cause", _("Cause"), lambda defect: CAUSES[defect.cause or NO_CAUSE]),
         Column("model", _("Generator model"), figures.generator_models),
-        Column("closed_on", _("Mended on"), mended_on, sort=["closed_on"]),
+        Column("closed_on", _("Mended on"), lambda row: row.mended_on, sort=["closed_on"]),
         Column("days", _("Days to repair"), repair_days, numeric=True),
     ],
     sort="-opened_on",

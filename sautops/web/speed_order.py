@@ -53,9 +53,10 @@ class OrderForm(forms.Form):
             # The order may be dated before a loop was taken out, or after one is to be laid.
             days = [today, *(stage.since or date.min for stage in stages_of(point))]
             loops = dict.fromkeys(loop for day in days for loop in speed_loops(point, day))
+            lengths = speed_loops(point, today)
             for number, loop in enumerate(loops):
                 name = self.names.setdefault(point, {})[loop] = f"speed-{point.pk}-{number}"
-                length = speed_loops(point, today).get(loop)
+                length = lengths.get(loop)
                 now = _("Now %(length)s m.") % {"length": show(length)} if length else ""
                 self.fields[name] = NumberField(
                     label=f"{point.full_name}, {loop}", unit=KILOMETRE_PER_HOUR, required=False, help_text=now

@@ -11,6 +11,7 @@ from django.utils.translation import pgettext_lazy
 from maintenance.accounts.models import District, User
 from maintenance.base.scope import ScopedQuerySet
 from maintenance.checks.models import Entry, EntryType, Outcome, Record
+from maintenance.checks.outages import SWITCHES
 from maintenance.norms.cards import CARDS, Card
 from maintenance.norms.cards.rides import PROCESSING_DAYS
 from maintenance.registry.models import Point
@@ -31,10 +32,9 @@ class Mark(models.TextChoices):
 @cache
 def was_off() -> Exists:
     """Of a row: whether its point was switched off at the ride's time or, with none, at the day's end."""
-    switches = (EntryType.SWITCH_OFF, EntryType.SWITCH_ON)
     day, at = OuterRef(OuterRef("trip__day")), Coalesce(OuterRef(OuterRef("trip__time")), Value(time.max))
     earlier = Entry.objects.filter(
-        Q(day__lt=day) | Q(day=day, moment__lte=at), point=OuterRef(OuterRef("point")), type__in=switches
+        Q(day__lt=day) | Q(day=day, moment__lte=at), point=OuterRef(OuterRef("point")), type__in=SWITCHES
     )
     last = earlier.standing().in_history_order().reverse().values("pk")[:1]
     return Exists(Entry.objects.filter(pk=Subquery(last), type=EntryType.SWITCH_OFF))

@@ -40,4 +40,7 @@ def is_up_to_date() -> bool:
 
 
 def is_upgrade() -> bool:
-    return bool(MigrationExecutor(connection).loader.applied_migrations) and not is_up_to_date()
+    executor = MigrationExecutor(connection)
+    return bool(
+        executor.loader.applied_migrations and executor.migration_plan(executor.loader.graph.leaf_nodes())
+    )
