@@ -23,7 +23,7 @@ from maintenance.norms.series import FilledSheet, Series, series_of
 from maintenance.norms.sheet import Code, Measurement
 from maintenance.norms.spec import Spec
 from maintenance.norms.spec_input import SPEC_FIELDS, read_spec
-from sautops.demo.register import points_of_station
+from sautops.demo.registry import points_of_station
 
 # The thresholds were tried on seed 1, so the figures are reported on another.
 REPORTED_SEED = 2026

@@ -26,8 +26,8 @@ from passports.cabinets import catch_up, state_now, with_cabinet_state
 from passports.file_names import unused_path
 from passports.models import Bundle, BundleItem, BundleState, CabinetState, Printout
 from passports.passport import Passport
+from passports.pdf_cache import written_whole
 from passports.printing import printed, ready_to_print
-from passports.shelf import written_whole
 from passports.span import WHOLE, Span
 
 SLICE_SECONDS = 5.0
@@ -85,7 +85,7 @@ def _points_to_print(district: District, station: Station | None, only_outdated:
 def _queue_slice(bundle: Bundle) -> None:
     bundle.slice += 1
     bundle.job = queue(
-        "passports.bulk.print_slice",
+        "passports:print_bundle",
         key=f"passports:{bundle.uuid}:{bundle.slice}",
         most_attempts=MOST_ATTEMPTS,
         bundle_id=bundle.pk,

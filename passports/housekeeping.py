@@ -4,7 +4,7 @@ from django.utils import timezone
 
 from maintenance.base.jobs import queue
 from maintenance.registry.models import Point
-from passports import shelf
+from passports import pdf_cache
 from passports.bulk import prune_bundles
 from passports.cabinets import catch_up
 
@@ -13,10 +13,10 @@ EVERY_SECONDS = 15 * 60
 
 def queue_housekeeping() -> None:
     slot = int(timezone.now().timestamp()) // EVERY_SECONDS
-    queue("passports.housekeeping.keep_house", key=f"passports:housekeeping:{slot}")
+    queue("passports:housekeeping", key=f"passports:housekeeping:{slot}")
 
 
 def keep_house() -> int:
     prune_bundles()
-    shelf.prune()
+    pdf_cache.prune()
     return catch_up(Point.objects.all(), most=None)

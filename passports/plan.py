@@ -21,7 +21,7 @@ def plan_pdf(graph: Graph) -> bytes:
         {(w.item.planned_on, w.item.point.station.name, w.item.card, w.item.reason) for w in noted}
     )
     context = {"graph": graph, "plan": plan, "moves": moves, "today": graph.district.today()}
-    return render_pdf("plans/paper.html", context)
+    return render_pdf("passports/plan.html", context)
 
 
 def plan_xlsx(graph: Graph) -> bytes:

@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from maintenance.checks.models import Entry
 from maintenance.registry.models import Point
-from passports import shelf
+from passports import pdf_cache
 from passports.models import Printout
 from passports.packing import packed
 from passports.passport import Passport, digest
@@ -48,15 +48,15 @@ def printed(passport: Passport, origin: str) -> tuple[Printout, bytes]:
     printout = printout_of(passport)
     address = f"{origin.rstrip('/')}/printouts/{printout.uuid}/"
     # The address names the printout, and so its content and range.
-    key = digest({"address": address, "language": FORM_LANGUAGE, "design": shelf.design_version()})
-    pdf = shelf.read(key)
+    key = digest({"address": address, "language": FORM_LANGUAGE, "design": pdf_cache.design_version()})
+    pdf = pdf_cache.read(key)
     if pdf is None:
         context = passport.context()
         context["forms"] = [_with_packed_tables(form) for form in context["forms"]]
         context |= {"printed_on": printout.made_on, "qr_code": qr_code(address)}
         records = Enclosure("records.json", "Записи, напечатанные в паспорте", _records(passport, printout))
         pdf = render_pdf("passports/passport.html", context, enclosing=records)
-        shelf.keep(key, pdf)
+        pdf_cache.keep(key, pdf)
     return printout, pdf
 
 

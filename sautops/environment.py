@@ -34,7 +34,7 @@ class MailServer(NamedTuple):
     password: str
 
 
-class Directory(NamedTuple):
+class LdapServer(NamedTuple):
     scheme: str
     host: str
     port: int
@@ -130,7 +130,7 @@ def mail_server(url: str) -> MailServer:
     )
 
 
-def directory(variables: Mapping[str, str]) -> Directory | None:
+def ldap_server(variables: Mapping[str, str]) -> LdapServer | None:
     url, wanted, reader, password, ca_file = (
         variables.get(f"SAUTOPS_LDAP_{name}", "")
         for name in ("URL", "FILTER", "READER", "PASSWORD", "CA_FILE")
@@ -149,7 +149,7 @@ def directory(variables: Mapping[str, str]) -> Directory | None:
     if ca_file and not Path(ca_file).is_file():
         raise ImproperlyConfigured(f"SAUTOPS_LDAP_CA_FILE names no file: {ca_file}")
     port, base = parts.port or LDAP_PORTS[parts.scheme], unquote(parts.path.strip("/"))
-    return Directory(parts.scheme, parts.hostname or "", port, base, wanted, reader, password, ca_file)
+    return LdapServer(parts.scheme, parts.hostname or "", port, base, wanted, reader, password, ca_file)
 
 
 def whole_number(name: str, *, default: int, most: int) -> int:

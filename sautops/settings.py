@@ -7,7 +7,7 @@ import environ
 from csp.constants import NONE, SELF
 
 from sautops import environment
-from sautops.api.config import REST_FRAMEWORK, SPECTACULAR_SETTINGS  # noqa: F401 - these are settings
+from sautops.api_settings import REST_FRAMEWORK, SPECTACULAR_SETTINGS  # noqa: F401 - these are settings
 
 env = environ.Env()
 
@@ -74,20 +74,20 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
-    "sautops.observing.ObservingMiddleware",
+    "sautops.middleware.request_log.RequestLogMiddleware",
     "django.middleware.security.SecurityMiddleware",
-    "sautops.compression.CompressionMiddleware",
+    "sautops.middleware.compression.CompressionMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
-    "sautops.web.middleware.NoStoreMiddleware",
+    "sautops.middleware.no_store.NoStoreMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
-    "sautops.web.device.DevicePersonMiddleware",
-    "sautops.web.middleware.ReaderMiddleware",
-    "sautops.limits.RateLimitMiddleware",
-    "sautops.limits.BodyLimitMiddleware",
+    "sautops.middleware.device.DevicePersonMiddleware",
+    "sautops.middleware.locale.UserLocaleMiddleware",
+    "sautops.middleware.limits.RateLimitMiddleware",
+    "sautops.middleware.limits.BodyLimitMiddleware",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
@@ -126,7 +126,7 @@ ON_EACH_TICK = [
     "maintenance.planning.digests.queue_digests",
     "maintenance.planning.recount.queue_recount",
     "passports.housekeeping.queue_housekeeping",
-    "maintenance.planning.knock_on.note_new_days",
+    "maintenance.planning.feed_dependents.note_new_days",
     "maintenance.checks.placements.place_unplaced",
     "maintenance.exchange.feed.number_waiting",
     "maintenance.exchange.runs.drop_old_uploads",
@@ -137,7 +137,7 @@ ON_EACH_TICK = [
 # Called in the transaction of the change, by an app that may not import the ones above it.
 ON_DISMISSAL = [
     "maintenance.planning.account_changes.revoke_calendar",
-    "maintenance.checks.mending.release_defects",
+    "maintenance.checks.defect_handling.release_defects",
 ]
 ON_CHANGE_OF_RAILWAY = [
     "maintenance.planning.account_changes.count_anew",
@@ -159,8 +159,9 @@ DEFAULT_FROM_EMAIL = os.environ.get("SAUTOPS_MAIL_FROM") or f"sautops@{EMAIL_HOS
 LINKS_URL = PUBLIC_URL or os.environ.get("SAUTOPS_SERVED_AT", "")
 
 AUTH_USER_MODEL = "accounts.User"
-AUTHENTICATION_BACKENDS = ["sautops.directory.AccountBackend"]
-DIRECTORY = environment.directory(os.environ)
+AUTHENTICATION_BACKENDS = ["sautops.auth.backend.AccountBackend"]
+SESSION_ENGINE = "sautops.auth.sessions"
+DIRECTORY = environment.ldap_server(os.environ)
 # Long, and with no idle limit: a phone may be out of reach for days.
 SESSION_COOKIE_AGE = 3600 * (environment.whole_number("SAUTOPS_SESSION_HOURS", default=720, most=8760) or 1)
 LOGIN_URL = "sign-in"
@@ -190,7 +191,7 @@ LOG_REQUESTS = env.bool("SAUTOPS_LOG_REQUESTS", False)
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"json": {"()": "sautops.logs.JsonFormatter"}},
+    "formatters": {"json": {"()": "sautops.monitoring.logs.JsonFormatter"}},
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "json"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {

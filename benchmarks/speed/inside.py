@@ -15,12 +15,12 @@ from maintenance.checks.models import Outcome, Record
 from maintenance.exchange.feed import number_waiting
 from maintenance.registry.models import Point
 from passports.models import Bundle
-from sautops.api.changes import PAGE_CHANGES
+from sautops.api.exchange.changes import PAGE_CHANGES
 from sautops.listing import Listing
 from sautops.listing.views import REST_ROWS
-from sautops.web.due import DUE
-from sautops.web.points import POINTS
-from sautops.web.records import RECORDS
+from sautops.web.checks.due import DUE
+from sautops.web.checks.records import RECORDS
+from sautops.web.registry.point_list import POINTS
 
 LISTS: dict[str, Listing] = {"records": RECORDS, "points": POINTS, "due": DUE}
 CHECKED_POINTS = 20

@@ -22,7 +22,7 @@ from passports.passport import Passport
 from passports.printing import printed, ready_to_print
 from passports.tables import Row, Table
 from sautops.demo.history import PointStory, station_visits
-from sautops.demo.register import group, uncoded
+from sautops.demo.registry import group, uncoded
 
 NAME = "Вх.НД"
 ROUNDS = 5

@@ -76,7 +76,7 @@ def change_person(*, by: User, person: User, account: Account) -> User:
         if person.in_directory:
             raise Conflict({"in_directory": _("One administrator must keep a password of their own.")})
         raise Conflict({"role": _("This is the last administrator. Appoint another one first.")})
-    queue("maintenance.planning.following.release_work", person_id=person.pk)
+    queue("plans:release_work", person_id=person.pk)
     return person
 
 

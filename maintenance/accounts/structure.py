@@ -60,7 +60,7 @@ def change_district(*, by: User, district: District, code: str, name: str, timez
     _district_problems(values).raise_if_any()
     district = District.objects.select_for_update().get(pk=district.pk)
     if tidied(timezone) != district.timezone:
-        queue("maintenance.checks.settle.settle_district", district_id=district.pk)
+        queue("due:settle_district", district_id=district.pk)
     return _save_district(by, district, {**values})
 
 

@@ -36,7 +36,7 @@ def note_new_name(subject: models.Model) -> None:
     A job finds them: it starts after the commit, so it also sees those that were being created meanwhile.
     """
     queue(
-        "maintenance.planning.knock_on.note_quoting",
+        "feed:note_quoting",
         most_attempts=None,
         model=subject._meta.model_name,
         id=subject.pk,

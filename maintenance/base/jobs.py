@@ -2,12 +2,12 @@
 
     with transaction.atomic():
         ...  # the cause
-        queue("maintenance.planning.mail.mail_message", key=f"mail:{message.pk}", message_id=message.pk)
+        queue("mail:send", key=f"mail:{message.pk}", message_id=message.pk)
 
-The row is the job; the broker's message only wakes a worker, and may be lost or doubled. The function is
-named by a string, so a lower app can queue the work of a higher one. It is called with its JSON arguments,
-and what it returns is kept as the result. A worker may die between the work and the mark that it is done,
-so the function must be safe to run twice.
+The row is the job; the broker's message only wakes a worker, and may be lost or doubled. The job is named
+in `job_names`, so a lower app can queue the work of a higher one. Its function is called with the JSON
+arguments, and what it returns is kept as the result. A worker may die between the work and the mark that it
+is done, so the function must be safe to run twice.
 """
 
 import logging
@@ -25,6 +25,7 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 from django.utils.module_loading import import_string
 
+from maintenance.base.job_names import FUNCTIONS
 from maintenance.base.models import Job, JobState
 from maintenance.norms.typed import UNPRINTABLE
 
@@ -46,7 +47,10 @@ class GiveUp(Exception):
 def queue(
     function: str, *, key: str | None = None, most_attempts: int | None = 10, **arguments: object
 ) -> Job:
-    """Call it in the transaction of the cause. A key that is already known gives that job, and no new one."""
+    """Call it in the transaction of the cause. A key that is already known gives that job, and no new one.
+
+    `function` is a name of `job_names`, or the dotted path of any function.
+    """
     now = timezone.now()
     fields: dict[str, object] = {"function": function, "arguments": arguments, "most_attempts": most_attempts}
     fields |= {"queued_at": now, "free_at": now}
@@ -57,6 +61,10 @@ def queue(
     if is_new:
         transaction.on_commit(partial(_wake_a_worker, job.pk))
     return job
+
+
+def call(job: Job) -> object:
+    return import_string(FUNCTIONS.get(job.function, job.function))(**job.arguments)
 
 
 def report_progress(done: int, of: int) -> None:
@@ -110,7 +118,7 @@ def _wake_a_worker(job_id: int) -> bool:
 def _attempt(job: Job) -> dict[str, object]:
     """Calls the function, and gives the fields that record how it went."""
     try:
-        result = import_string(job.function)(**job.arguments)
+        result = call(job)
     except Exception as error:
         cause = str(error) if isinstance(error, GiveUp) else f"{type(error).__name__}: {error}"
         cause = UNPRINTABLE.sub("\ufffd", cause)

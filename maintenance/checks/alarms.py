@@ -11,12 +11,12 @@ def raise_alarm(appended: Sequence[Entry]) -> None:
     # An outage that is entered with its end is over.
     is_over = any(entry.type == EntryType.SWITCH_ON for entry in appended)
     if not is_over and (entries := alarming(appended)):
-        queue("maintenance.planning.alerts.alert_overseers", entry_ids=[entry.pk for entry in entries])
+        queue("alerts:entries", entry_ids=[entry.pk for entry in entries])
 
 
 def raise_defect_alarm(defect: Defect) -> None:
     """For one opened by hand, in its transaction. A failed check's defect is told with its record."""
-    queue("maintenance.planning.alerts.alert_of_defect", defect_id=defect.pk)
+    queue("alerts:defect", defect_id=defect.pk)
 
 
 def alarming(entries: Sequence[Entry]) -> list[Entry]:

@@ -155,10 +155,10 @@ class Ledgers:
         raise_alarm(self.appended)
         # A point's first entry is its creation, which leaves nothing to watch.
         if changed := sorted({entry.point_id for entry in self.appended if entry.number > 1}):
-            queue("maintenance.planning.recount.recount_points", ids=changed)
+            queue("figures:recount_points", ids=changed)
         # Only for a check saved by itself, not for an import. A worker needs the address for the QR code.
         if settings.PUBLIC_URL and [entry.type for entry in self.appended] == [EntryType.RECORD]:
-            queue("passports.printing.print_ahead", most_attempts=1, record_id=self.appended[0].pk)
+            queue("passports:print_ahead", most_attempts=1, record_id=self.appended[0].pk)
 
 
 @contextmanager

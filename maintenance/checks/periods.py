@@ -78,4 +78,4 @@ def _save(by: User, period: CardPeriod, changes: Mapping[str, object]) -> None:
     note_railway_change("period", period.voids_id or period.pk, railway.pk)
     audit_line(by, "changed", railway, None, changes).save()
     rewrite_due_dates_of(points)
-    queue("maintenance.planning.recount.recount_all")
+    queue("figures:recount_all")

@@ -10,13 +10,11 @@ from django.db import transaction
 from maintenance.accounts.models import AuditLine, District
 from maintenance.base.bulk import insert_rows
 from maintenance.checks.history import PointHistory, histories_of
-from maintenance.checks.stays import Arrival, Stay, arrivals_of, placed, stays_of
+from maintenance.checks.stays import Arrival, Stay, arrivals_of, placed
 from maintenance.norms.problems import Invalid
 from maintenance.norms.words import phrase
 from maintenance.registry.models import Condition, Placement, Point, Unit
 from maintenance.registry.units import refresh_dates
-
-__all__ = ["Stay", "UnitTaken", "place_unplaced", "rewrite_placements", "stays_of"]
 
 BATCH = 200
 STANDS_ELSEWHERE = phrase("%(unit)s already stands at %(point)s. Enter its replacement there first.")

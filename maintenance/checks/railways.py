@@ -35,5 +35,5 @@ def correct_railway(*, by: User, district: District, railway: str) -> District:
     for name in settings.ON_CHANGE_OF_RAILWAY:
         import_string(name)(district=district, former=former)
     for person in User.objects.filter(railway=former):
-        queue("maintenance.planning.following.release_work", person_id=person.pk)
+        queue("plans:release_work", person_id=person.pk)
     return district

@@ -16,8 +16,8 @@ from maintenance.checks.placements import STANDS_ELSEWHERE
 from maintenance.checks.register import ONLY_CODED, create_points, retire_point, revise_point, update_point
 from maintenance.checks.register_doubts import doubt_details, doubt_retirement_day, doubt_spec
 from maintenance.exchange.columns import POINTS, SLOTS
-from maintenance.exchange.point_lists import groups_from, routes_from, unpacked
 from maintenance.exchange.report import Place, Report
+from maintenance.exchange.routes_and_groups import groups_from, routes_from, unpacked
 from maintenance.exchange.tables import Row
 from maintenance.norms import revisions, typed
 from maintenance.norms.problems import Problems

@@ -15,7 +15,7 @@ from maintenance.exchange.columns import (
     Column,
     TableKind,
 )
-from maintenance.exchange.point_lists import group_rows, packed, route_rows
+from maintenance.exchange.routes_and_groups import group_rows, packed, route_rows
 from maintenance.norms.jumpers import LENGTHS, stretches_of
 from maintenance.norms.spec import FLAG_DEFAULTS, Spec
 from maintenance.norms.words import phrase

@@ -84,7 +84,7 @@ def _read_mapping(kind: str, mapping: object) -> dict[str, str]:
 
 
 def _queue(run: ImportRun, by: User) -> None:
-    run.job = jobs.queue("maintenance.exchange.runs.do_import", most_attempts=3, run_id=run.pk, user_id=by.pk)
+    run.job = jobs.queue("imports:run", most_attempts=3, run_id=run.pk, user_id=by.pk)
     run.save()
 
 

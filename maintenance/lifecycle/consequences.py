@@ -13,7 +13,7 @@ from django.utils import timezone
 
 from maintenance.accounts.models import User
 from maintenance.base.errors import Blocked, Conflict
-from maintenance.checks.mending import Closing
+from maintenance.checks.defect_handling import Closing
 from maintenance.checks.models import CardPeriod, Defect, DefectState, Entry, EntryType, Outcome, Record
 from maintenance.checks.outages import outages
 from maintenance.checks.rejudging import misjudged

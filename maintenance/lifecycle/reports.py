@@ -14,9 +14,9 @@ from maintenance.accounts.models import District, Role, User
 from maintenance.accounts.rights import require
 from maintenance.base.errors import Blocked, Conflict
 from maintenance.base.keys import search_key
+from maintenance.checks.defect_handling import open_defect
 from maintenance.checks.evaluate import check_time
 from maintenance.checks.ledger import ID_TAKEN
-from maintenance.checks.mending import open_defect
 from maintenance.checks.models import DefectState
 from maintenance.checks.voiding import ALREADY
 from maintenance.lifecycle.models import CrewReport

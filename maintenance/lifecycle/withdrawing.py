@@ -16,9 +16,9 @@ from maintenance.accounts.rights import may, require
 from maintenance.base.errors import Blocked, Conflict
 from maintenance.base.feed import note_changes
 from maintenance.base.models import Attachment, Withdrawal
-from maintenance.checks import mending
+from maintenance.checks import defect_handling
+from maintenance.checks.defect_handling import Closing
 from maintenance.checks.ledger import ID_TAKEN, open_ledgers
-from maintenance.checks.mending import Closing
 from maintenance.checks.models import CardPeriod, Defect, DefectState, Entry, EntryType
 from maintenance.checks.outages import switchings_after
 from maintenance.checks.periods import may_set_periods, void_card_period
@@ -65,12 +65,12 @@ KINDS: dict[type, Kind] = {
     Defect: Kind(
         _among(Defect.objects.visible_to),
         lambda user, defect: _own_or_supervisor(user, defect.opened_by_id),
-        lambda by, defect, reason: mending.withdraw_defect(by=by, defect=defect, reason=reason),
+        lambda by, defect, reason: defect_handling.withdraw_defect(by=by, defect=defect, reason=reason),
     ),
     Closing: Kind(
         _closing,
-        lambda user, closing: mending.role_to_reopen(user, closing.defect),
-        lambda by, closing, reason: mending.reopen_defect(by=by, closing=closing, reason=reason),
+        lambda user, closing: defect_handling.role_to_reopen(user, closing.defect),
+        lambda by, closing, reason: defect_handling.reopen_defect(by=by, closing=closing, reason=reason),
     ),
     CrewReport: Kind(
         _among(CrewReport.with_withdrawn.visible_to),

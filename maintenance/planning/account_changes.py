@@ -16,4 +16,4 @@ def revoke_calendar(*, by: User, person: User) -> None:
 def count_anew(*, district: District, former: Railway) -> None:
     """A mark holds only how many orders were counted, and the other railway may have as many."""
     Counted.objects.filter(point__district=district).delete()
-    queue("maintenance.planning.recount.recount_all")
+    queue("figures:recount_all")

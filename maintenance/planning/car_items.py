@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from maintenance.accounts.models import District
 from maintenance.checks.models import Due, Entry, EntryType
-from maintenance.planning.knock_on import note_items
+from maintenance.planning.feed_dependents import note_items
 from maintenance.planning.layout import LABORATORY_CAR
 from maintenance.planning.models.plans import PlanItem
 from maintenance.planning.progress import Work, last_planned_day, lock_plan, progress_of

@@ -7,7 +7,7 @@ from itertools import chain, count
 from django.utils import timezone
 
 from maintenance.accounts.models import District
-from maintenance.planning.knock_on import note_items
+from maintenance.planning.feed_dependents import note_items
 from maintenance.planning.layout import LABORATORY_CAR
 from maintenance.planning.models.plans import PlanItem
 from maintenance.planning.progress import last_planned_day, progress_of

@@ -45,7 +45,7 @@ def queue_digests() -> None:
         ):
             del owed[key]
     for key, pk in owed.items():
-        queue("maintenance.planning.digests.write_digest", key=key, person_id=pk, day=days[pk].isoformat())
+        queue("digests:write", key=key, person_id=pk, day=days[pk].isoformat())
 
 
 def write_digest(person_id: int, day: str) -> bool:

@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from maintenance.base.feed import note_changes
 from maintenance.checks.models import Due, Entry, EntryType
-from maintenance.planning.knock_on import note_items
+from maintenance.planning.feed_dependents import note_items
 from maintenance.planning.layout import BRINGS, LABORATORY_CAR
 from maintenance.planning.models.plans import PlanItem
 from maintenance.planning.plans import assignable_people

@@ -51,7 +51,7 @@ def deliver(to: User, kind: MessageKind, about: object, subject: str, sections: 
             recipient=to, kind=kind, about=str(about), defaults={**content, **scope}
         )
         if is_new and to.email and settings.EMAIL_HOST:
-            queue("maintenance.planning.mail.mail_message", most_attempts=None, message_id=message.pk)
+            queue("mail:send", most_attempts=None, message_id=message.pk)
     return is_new
 
 

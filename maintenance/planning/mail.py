@@ -34,7 +34,7 @@ def mail_message(message_id: int) -> None:
 def letter_of(message: Message) -> EmailMultiAlternatives:
     context = {"message": message, "site": settings.LINKS_URL}
     with translation.override(message.recipient.language):
-        text, html = (render_to_string(f"reminders/letter.{kind}", context) for kind in ("txt", "html"))
+        text, html = (render_to_string(f"planning/inbox/letter.{kind}", context) for kind in ("txt", "html"))
     # The same on every attempt, so that a mail program can drop a letter that a crash sent twice.
     identity = f"<{message.pk}.{message.written_at:%Y%m%d%H%M%S%f}@{urlsplit(settings.LINKS_URL).hostname}>"
     letter = EmailMultiAlternatives(

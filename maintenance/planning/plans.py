@@ -16,7 +16,7 @@ from maintenance.norms import typed
 from maintenance.norms.problems import Invalid, Problems
 from maintenance.norms.words import show
 from maintenance.planning.days_off import leave_days_off
-from maintenance.planning.knock_on import note_items
+from maintenance.planning.feed_dependents import note_items
 from maintenance.planning.layout import LABORATORY_CAR
 from maintenance.planning.models.plans import DistrictDay, Plan, PlanItem
 from maintenance.planning.progress import last_planned_day, lock_plan, progress_of

@@ -14,12 +14,12 @@ from django.db.models.functions import Coalesce
 from django.utils import timezone
 
 from maintenance.base.bulk import insert_rows
-from maintenance.base.collector import collector_paused
+from maintenance.base.garbage_collection import gc_paused
 from maintenance.base.jobs import queue, report_progress
 from maintenance.checks.history import PointHistory, histories_of
 from maintenance.checks.models import CardPeriod, Entry
 from maintenance.checks.switching import Outage, outages
-from maintenance.planning.knock_on import note_followers
+from maintenance.planning.feed_dependents import note_followers
 from maintenance.planning.models import Counted, Downtime, Term, Watch
 from maintenance.planning.terms import terms_of
 from maintenance.planning.trends import watches_of
@@ -35,7 +35,7 @@ WATCH_FIELDS = ("record_id", "key", "facts")
 
 def queue_recount() -> None:
     slot = int(timezone.now().timestamp()) // EVERY_SECONDS
-    queue("maintenance.planning.recount.recount_all", key=f"recount:{slot}")
+    queue("figures:recount_all", key=f"recount:{slot}")
 
 
 def recount_all() -> int:
@@ -69,7 +69,7 @@ def _behind(points: QuerySet[Point]) -> QuerySet[Any]:
     return now.filter(Q(counted=None) | is_behind).order_by("pk")
 
 
-@collector_paused()
+@gc_paused()
 def _recount(points: Sequence[Any]) -> None:
     """The marks were read before the ledgers are, so what is appended meanwhile is counted next time."""
     if not points:

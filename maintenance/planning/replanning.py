@@ -14,7 +14,7 @@ from maintenance.checks.models import Due, Outcome, Record
 from maintenance.norms.schedule import CARDS_DUE_AFTER
 from maintenance.norms.typed import EARLIEST_DAY
 from maintenance.planning.car_items import place_cars
-from maintenance.planning.knock_on import note_items
+from maintenance.planning.feed_dependents import note_items
 from maintenance.planning.layout import LABORATORY_CAR, Booked, Pin, Placed, Series, lay_out
 from maintenance.planning.models.plans import PlanItem
 from maintenance.planning.progress import progress_of

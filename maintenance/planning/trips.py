@@ -23,10 +23,13 @@ from maintenance.planning import trip_doubts, trip_records
 from maintenance.planning.car_items import follow_cars
 from maintenance.planning.layout import LABORATORY_CAR
 from maintenance.planning.models import Mark, Trip, TripRow, TripState
-from maintenance.planning.trip_lines import LONGEST_NOTE, Line, lines_from
-from maintenance.planning.trip_lines import results_by_row as results_by_row
-from maintenance.planning.trip_lines import results_of as results_of
-from maintenance.planning.trip_lines import rows_of as rows_of
+from maintenance.planning.trip_lines import (
+    LONGEST_NOTE,
+    Line,
+    lines_from,
+    results_of,
+    rows_of,
+)
 from maintenance.registry.details import DIRECTIONS
 from maintenance.registry.models import Point
 from maintenance.registry.nominal import spec_on

@@ -10,11 +10,10 @@ from maintenance.base.feed import note_changes
 from maintenance.norms import typed
 from maintenance.norms.problems import Problems
 from maintenance.planning.days_off import follow_calendar
-from maintenance.planning.knock_on import day_id
+from maintenance.planning.feed_dependents import day_id
 from maintenance.planning.models.plans import DistrictDay
 from maintenance.planning.progress import lock_plan
-from maintenance.planning.work_calendar import is_national_working_day as is_national_working_day
-from maintenance.planning.work_calendar import working_days_of as working_days_of
+from maintenance.planning.work_calendar import is_national_working_day
 
 
 @transaction.atomic

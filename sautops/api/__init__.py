@@ -1,1 +1,1 @@
-"""REST, a module for each subject. A module's `urlpatterns` are served under /api/v1/."""
+"""REST, a folder for each area. What every route shares stands beside them."""

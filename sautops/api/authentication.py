@@ -10,7 +10,7 @@ from rest_framework.request import Request
 
 from maintenance.accounts.models import User
 from maintenance.accounts.tokens import owner_of
-from sautops.web.middleware import speak_to
+from sautops.middleware.locale import activate_locale
 
 
 class BearerAuthentication(authentication.BaseAuthentication):
@@ -21,7 +21,7 @@ class BearerAuthentication(authentication.BaseAuthentication):
         user = owner_of(secret.strip())
         if user is None:
             raise AuthenticationFailed(_("The token is unknown or revoked."))
-        speak_to(user)
+        activate_locale(user)
         return user, None
 
     def authenticate_header(self, request: Request) -> str:

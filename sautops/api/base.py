@@ -32,9 +32,9 @@ from maintenance.base.doubts import noting
 from maintenance.norms import typed
 from maintenance.norms.problems import Invalid
 from sautops.api.versions import etag_of, require_match
-from sautops.form_versions import Subject, lock
 from sautops.listing import Listing, rest_page
 from sautops.listing.filters import LARGEST_ID, DayFilter
+from sautops.ui.form_versions import Subject, lock
 
 Row = TypeVar("Row", bound=Model)
 Json = dict[str, Any]
@@ -121,12 +121,12 @@ class Endpoint(APIView):
         if request.method not in SAFE_METHODS:
             require(self.user, self.role_to_write)
 
-    def read(self, body: type["Body"]) -> Json:
+    def read(self, body: type["RequestSerializer"]) -> Json:
         serializer = body(data=self.request.data, context={"user": self.user})
         serializer.is_valid(raise_exception=True)
         return dict(serializer.validated_data)
 
-    def read_new(self, body: type["Body"]) -> Json:
+    def read_new(self, body: type["RequestSerializer"]) -> Json:
         """With an `id` of our own, if the client made none."""
         return {"id": uuid4(), **self.read(body)}
 
@@ -136,11 +136,11 @@ class Endpoint(APIView):
         return Response({"results": [as_json(row) for row in rows], "next": following})
 
 
-class Shape(serializers.Serializer[Any]):
+class ResponseSerializer(serializers.Serializer[Any]):
     """Describes an answer in the schema."""
 
 
-class Body(Shape):
+class RequestSerializer(ResponseSerializer):
     """A request's body. A key that it does not know is refused, and null stands for "not given"."""
 
     def to_internal_value(self, data: Any) -> Any:
@@ -239,7 +239,9 @@ def describe(
     return extend_schema(summary=summary, operation_id=name, request=body, responses=responses, **options)
 
 
-def describe_list(summary: str, listing: Listing, row: type[Shape], *, name: str) -> Callable[..., Any]:
+def describe_list(
+    summary: str, listing: Listing, row: type[ResponseSerializer], *, name: str
+) -> Callable[..., Any]:
     paging = [
         OpenApiParameter("cursor", str, description="As in `next`."),
         OpenApiParameter("limit", int, description="Rows in a page: 100 unless given, 1000 at most."),
@@ -258,6 +260,6 @@ def filters_of(listing: Listing) -> list[OpenApiParameter]:
 
 
 @cache
-def _page_shape(row: type[Shape]) -> Any:
+def _page_shape(row: type[ResponseSerializer]) -> Any:
     fields = {"results": row(many=True), "next": serializers.CharField(allow_null=True)}
     return inline_serializer(f"{row.__name__}Page", fields)

@@ -12,7 +12,7 @@ from maintenance.base.models import Job
 from sautops.backup.writing import write_backup
 
 NIGHTLY, BEFORE_UPGRADE = "nightly", "before-upgrade"
-JOB = "sautops.backup.nightly.back_up_tonight"
+JOB = "backup:nightly"
 
 
 def queue_nightly() -> None:

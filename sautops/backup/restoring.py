@@ -19,7 +19,7 @@ from maintenance.base.bulk import insert_values
 from maintenance.base.feed import new_epoch
 from sautops.backup.archive import BackupError, Migration, models_at, read_manifest, table_member
 from sautops.backup.writing import ROWS_AT_ONCE
-from sautops.management.database import one_at_a_time
+from sautops.database import one_at_a_time
 
 # All that anyone has entered hangs from these.
 ROOT_TABLES = ("accounts_user", "accounts_railway")

@@ -16,8 +16,8 @@ from django.utils import timezone
 
 from maintenance.accounts.models import Crew, District, Railway, Role, User
 from maintenance.base.bulk import insert_values, refresh_statistics
-from maintenance.base.collector import collector_paused
 from maintenance.base.feed import note_changes
+from maintenance.base.garbage_collection import gc_paused
 from maintenance.checks.events import record_events
 from maintenance.checks.models import Record
 from maintenance.checks.recording import record_checks
@@ -27,10 +27,10 @@ from maintenance.planning.plans import make_plan
 from maintenance.planning.recount import recount_points
 from maintenance.registry.nominal import spec_on
 from maintenance.registry.stations import create_station
+from sautops.demo.defects_and_trips import invent_defects_and_trips
 from sautops.demo.history import PointStory, station_visits
 from sautops.demo.lifecycle import invent_lifecycle
-from sautops.demo.register import LAYOUT, points_of_station, station_name
-from sautops.demo.upkeep import invent_upkeep
+from sautops.demo.registry import LAYOUT, points_of_station, station_name
 
 POINTS_IN_DISTRICT = 400
 DISTRICTS_IN_RAILWAY = 10
@@ -98,7 +98,7 @@ class Demo:
             count = min(len(LAYOUT), points - done)
             self.station(district, number, count, staff | {Role.MECHANIC: mechanic}, random, before)
             yield count
-        invent_upkeep(district, staff, random)
+        invent_defects_and_trips(district, staff, random)
         invent_lifecycle(district, staff)
         # Now and not by the queued jobs, so that the demo opens with its figures and its watch list.
         recount_points(list(district.points.values_list("pk", flat=True)))
@@ -122,7 +122,7 @@ class Demo:
         mechanic.save()
         return mechanic
 
-    @collector_paused()
+    @gc_paused()
     def station(
         self,
         district: District,

@@ -23,7 +23,7 @@
     return export(CREWS, user, request.GET, "xlsx")
 
 `?sort=name` and `?sort=-name` order by a column's `sort` keys, with empty values last either way.
-To show a list inside another page, put `table_context(...)` in its context and include "parts/listing.html".
+To show a list inside another page, put `table_context(...)` in its context and include "ui/listing.html".
 """
 
 from sautops.listing.declaration import Column, Listing, has_districts

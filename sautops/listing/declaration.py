@@ -10,9 +10,9 @@ from django.utils.translation import gettext as _
 
 from maintenance.accounts.models import Role, User
 from maintenance.norms.problems import Invalid
-from sautops.links import Link
 from sautops.listing import keyset
 from sautops.listing.filters import Filters
+from sautops.ui.links import Link
 
 
 def has_districts(user: User) -> bool:

@@ -20,7 +20,7 @@ from maintenance.accounts.models import User
 from maintenance.norms.problems import Invalid
 from maintenance.norms.typed import UNPRINTABLE
 from sautops.listing.declaration import Listing
-from sautops.templatetags.ui import show
+from sautops.ui.display import show
 
 CHUNK_ROWS = 1000
 SHEET_ROWS = 1_048_576

@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from maintenance.accounts.models import District, User
 from maintenance.base.named import matching
 from maintenance.norms.problems import Invalid
-from sautops.forms import DayField
+from sautops.ui.forms import DayField
 
 LARGEST_ID = 2**63 - 1
 # Past this, a drop-down is no way to choose; the filter is then set by a link, and shows only its choice.

@@ -12,7 +12,7 @@ from maintenance.accounts.rights import require
 from maintenance.norms.problems import Invalid
 from sautops.listing.declaration import Column, Listing
 from sautops.listing.exports import export
-from sautops.web.navigation import user_of
+from sautops.ui.current_user import user_of
 
 PAGE_ROWS = 50
 REST_ROWS = 100
@@ -59,7 +59,7 @@ def list_view(listing: Listing) -> Callable[[HttpRequest], HttpResponseBase]:
 def list_page(
     request: HttpRequest, listing: Listing, template: str = "list_page.html", **context: object
 ) -> HttpResponseBase:
-    """The page, or with `?export=` the file. A template of your own includes "parts/listing.html"."""
+    """The page, or with `?export=` the file. A template of your own includes "ui/listing.html"."""
     user = user_of(request)
     require(user, listing.least_role)
     problems = {}

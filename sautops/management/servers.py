@@ -7,8 +7,8 @@ from typing import Any
 
 from django.conf import settings
 
-from sautops.logs import JsonFormatter
-from sautops.metrics import shared_between_workers
+from sautops.monitoring.logs import JsonFormatter
+from sautops.monitoring.metrics import shared_between_workers
 
 THREADS = 4
 MOST_DEFAULT_WORKERS = 4

@@ -6,9 +6,9 @@ cut short, the next `migrate` or a worker does.
 
 from django.db import transaction
 from django.utils import timezone
-from django.utils.module_loading import import_string
 
 from maintenance.accounts.models import District
+from maintenance.base import jobs
 from maintenance.base.models import Job, JobState
 from maintenance.checks.settle import settle_all
 from maintenance.lifecycle import workshop
@@ -24,7 +24,7 @@ KEY = "upgrade:"
 def finish_upgrade() -> None:
     waiting = Job.objects.filter(key__startswith=KEY).exclude(state=JobState.DONE)
     for job in waiting.order_by("pk"):
-        import_string(job.function)(**job.arguments)
+        jobs.call(job)
         waiting.filter(pk=job.pk).update(state=JobState.DONE, finished_at=timezone.now())
 
 

@@ -10,12 +10,12 @@ from maintenance.accounts.rights import may
 from maintenance.base.attachments import MOST_MEGABYTES
 from maintenance.checks.attaching import attachments_of, subject_key
 from maintenance.lifecycle.withdrawing import may_withdraw
-from sautops.web.attachments import ACCEPT
+from sautops.web.checks.attachments import ACCEPT
 
 register = template.Library()
 
 
-@register.inclusion_tag("parts/attachments.html", takes_context=True)
+@register.inclusion_tag("ui/attachments.html", takes_context=True)
 def attachments(context: template.Context, subject: Any, also: Any = None) -> dict[str, Any]:
     """`also` is another subject, or a list of one type, whose files are shown with these."""
     others = also if isinstance(also, list) else [also] if also else []

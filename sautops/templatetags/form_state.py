@@ -3,9 +3,9 @@
 from django import forms, template
 from django.utils.html import format_html_join
 
-from sautops.form_versions import VERSION
-from sautops.forms import confirmed_in
-from sautops.save_once import CONFIRMED, FORM_ID, form_id_for
+from sautops.ui.form_versions import VERSION
+from sautops.ui.forms import confirmed_in
+from sautops.ui.save_once import CONFIRMED, FORM_ID, form_id_for
 
 register = template.Library()
 HIDDEN = '<input type="hidden" name="{}" value="{}">'

@@ -13,7 +13,7 @@ register = template.Library()
 AHEAD, BEHIND = timedelta(14), timedelta(62)
 
 
-@register.inclusion_tag("plans/my_visits.html", takes_context=True)
+@register.inclusion_tag("planning/plans/my_visits.html", takes_context=True)
 def my_visits(context: template.Context) -> dict[str, Any]:
     today = timezone.localdate()
     items = own_items(context["user"]).filter(planned_on__range=(today - BEHIND, today + AHEAD))

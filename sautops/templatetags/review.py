@@ -5,11 +5,11 @@ from typing import Any
 from django import template
 
 from maintenance.checks.models import Record
-from sautops.web.review import review_context
+from sautops.web.planning.review import review_context
 
 register = template.Library()
 
 
-@register.inclusion_tag("supervision/review_panel.html", takes_context=True)
+@register.inclusion_tag("planning/review/review_panel.html", takes_context=True)
 def review_panel(context: template.Context, record: Record) -> dict[str, Any]:
     return review_context(context["user"], record)

@@ -1,1 +1,1 @@
-"""Pages, a module for each subject. A module's `urlpatterns` are served from the root."""
+"""Pages, a folder for each area. Areas may read one another."""

@@ -10,7 +10,7 @@ from django.core import serializers
 from django.utils.translation.trans_real import translation
 
 from maintenance.accounts.models import User
-from sautops.web.setup import setup_path
+from sautops.web.accounts.setup import setup_path
 from tests.support.browser import DESKTOP, PHONE
 from tests.support.pages import demo_district, page_addresses
 

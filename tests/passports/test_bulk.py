@@ -11,7 +11,7 @@ from maintenance.base.errors import Conflict
 from maintenance.base.models import Job
 from maintenance.checks.register import retire_point
 from maintenance.norms.problems import Invalid
-from passports import bulk, shelf
+from passports import bulk, pdf_cache
 from passports.file_names import unused_path
 from passports.housekeeping import keep_house
 from passports.models import Bundle
@@ -51,7 +51,7 @@ def test_zip_outlives_a_dead_worker_without_printing_anything_twice(
     bundle.refresh_from_db()
     assert (bundle.state, bundle.done, bundle.total) == ("printing", 1, 2)
 
-    shutil.rmtree(shelf.folder())
+    shutil.rmtree(pdf_cache.folder())
     with time_machine.travel(timezone.now() + jobs.LEASE):
         run_jobs()
     files = files_of(bundle)

@@ -11,7 +11,7 @@ import zxingcpp
 from PIL import Image
 
 from maintenance.checks.recording import record_checks
-from passports import printing, shelf
+from passports import pdf_cache, printing
 from passports.span import Span
 from tests.support.background import run_jobs
 from tests.support.documents import pdf_pages, poppler
@@ -56,7 +56,7 @@ def test_passport_is_laid_out_again_only_when_its_bytes_would_differ(point, mech
     assert len(laid_out) == 1
     passport_pdf(point, origin="http://other.example/")
     assert len(laid_out) == 2
-    monkeypatch.setattr(shelf, "design_version", lambda: "upgraded")
+    monkeypatch.setattr(pdf_cache, "design_version", lambda: "upgraded")
     passport_pdf(point)
     assert len(laid_out) == 3
     failed = record(mechanic, point, 5, "2025-03-04", LOW_SUPPLY)
@@ -66,13 +66,13 @@ def test_passport_is_laid_out_again_only_when_its_bytes_would_differ(point, mech
 def test_cache_drops_the_long_unused_and_then_the_least_recently_used(settings, tmp_path, monkeypatch):
     settings.DATA_DIR = tmp_path
     for key, days in {"ancient": 91, "read": 30, "old": 20, "new": 10}.items():
-        shelf.keep(key, b"1234")
-        os.utime(shelf.folder() / f"{key}.pdf", (time.time() - days * 86400,) * 2)
-    shelf.read("read")
+        pdf_cache.keep(key, b"1234")
+        os.utime(pdf_cache.folder() / f"{key}.pdf", (time.time() - days * 86400,) * 2)
+    pdf_cache.read("read")
     for most, left in ((100, {"read", "old", "new"}), (8, {"read", "new"})):
-        monkeypatch.setattr(shelf, "MOST_BYTES", most)
-        shelf.prune()
-        assert {path.stem for path in shelf.folder().iterdir()} == left
+        monkeypatch.setattr(pdf_cache, "MOST_BYTES", most)
+        pdf_cache.prune()
+        assert {path.stem for path in pdf_cache.folder().iterdir()} == left
 
 
 def test_rows_for_the_pen_never_stand_alone_on_a_page(make_point, mechanic):

@@ -2,8 +2,8 @@
 
 from passports import bulk
 from passports.passport import Passport
+from passports.pdf_cache import written_whole
 from passports.printing import printout_of
-from passports.shelf import written_whole
 from tests.support.rest import Call
 
 PASSPORT_RIGHTS = {

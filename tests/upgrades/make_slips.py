@@ -9,11 +9,11 @@ from datetime import UTC, date, datetime
 from uuid import uuid4
 
 import time_machine
+from maintenance.checks.mending import close_defect, open_defect, update_defect
 
 from maintenance.accounts.models import District, Railway, User
 from maintenance.checks.attaching import attach
 from maintenance.checks.events import EventEntry, record_event
-from maintenance.checks.mending import close_defect, open_defect, update_defect
 from maintenance.checks.periods import set_card_period
 from maintenance.checks.register import create_point, retire_point
 from maintenance.lifecycle import commissioning, renewal, workshop

@@ -8,8 +8,8 @@ from maintenance.accounts.installation import add_account
 from maintenance.accounts.models import District, Railway, Role
 from maintenance.accounts.people import Account
 from maintenance.norms.problems import Invalid
+from sautops.database import ensure_database
 from sautops.management.arguments import short_text
-from sautops.management.database import ensure_database
 
 
 def find(model: Any, field: str, wanted: str | None) -> Any:

@@ -9,8 +9,8 @@ from django.core.management import BaseCommand, CommandError
 from django.db import connection
 
 from maintenance.accounts.models import District, Role, User
+from sautops.database import ensure_database
 from sautops.demo.districts import Demo
-from sautops.management.database import ensure_database
 
 MOST_POINTS = 1_000_000
 MOST_YEARS = 30

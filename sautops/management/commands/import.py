@@ -10,8 +10,8 @@ from maintenance.accounts.models import District, Role, User
 from maintenance.exchange.columns import TABLES
 from maintenance.exchange.importing import import_file
 from maintenance.exchange.report import worded_fault
+from sautops.database import ensure_database
 from sautops.management.arguments import short_text
-from sautops.management.database import ensure_database
 
 # No person can take this login: it has brackets.
 SERVER_LOGIN = "(server)"

@@ -12,10 +12,10 @@ from django.db import connections
 from django.utils import translation
 
 from maintenance.accounts.installation import needs_first_admin
+from sautops.database import migrate
 from sautops.management import servers
-from sautops.management.database import migrate
-from sautops.management.keeper import kept_worker
-from sautops.web.setup import setup_path
+from sautops.management.worker_supervisor import supervised_worker
+from sautops.web.accounts.setup import setup_path
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -71,7 +71,7 @@ class Command(BaseCommand):
         # The code stays for good. Walking it in each full collection would stall a request now and then.
         gc.freeze()
         run = servers.run_waitress if sys.platform == "win32" else servers.run_gunicorn
-        with nullcontext() if settings.REDIS_URL else kept_worker(worker_environment(listener)):
+        with nullcontext() if settings.REDIS_URL else supervised_worker(worker_environment(listener)):
             run(listener, workers)
 
     def load_printer(self) -> None:

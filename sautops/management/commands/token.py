@@ -4,8 +4,8 @@ from django.core.management import BaseCommand, CommandError, CommandParser
 
 from maintenance.accounts.models import User
 from maintenance.accounts.tokens import issue_token
+from sautops.database import ensure_database
 from sautops.management.arguments import short_text
-from sautops.management.database import ensure_database
 
 
 class Command(BaseCommand):

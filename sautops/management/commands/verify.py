@@ -10,7 +10,7 @@ from maintenance.checks.models import Entry
 from maintenance.lifecycle import workshop
 from sautops.backup.archive import BackupError, read_manifest
 from sautops.backup.writing import one_moment
-from sautops.management.database import ensure_database
+from sautops.database import ensure_database
 
 
 class Command(BaseCommand):

@@ -10,7 +10,7 @@ from django.core.management import BaseCommand, CommandError, CommandParser
 from django.db import connections
 
 from sautops.celery import app
-from sautops.management.database import ensure_database
+from sautops.database import ensure_database
 
 
 class Command(BaseCommand):

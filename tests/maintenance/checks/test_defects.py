@@ -7,8 +7,8 @@ import pytest
 
 from maintenance.accounts.people import Account, change_person
 from maintenance.checks.attaching import attach, attachments_of
+from maintenance.checks.defect_handling import close_defect, open_defect, update_defect
 from maintenance.checks.defects import defect_of
-from maintenance.checks.mending import close_defect, open_defect, update_defect
 from maintenance.checks.models import Defect
 from tests.support.examples import record
 from tests.support.files import upload

@@ -6,7 +6,7 @@ import pytest
 
 from maintenance.checks.models import Defect, Entry, Record
 from maintenance.registry.models import Point, Station
-from sautops.api.points import point_json
+from sautops.api.registry.points import point_json
 from tests.support.examples import SAMPLES
 
 

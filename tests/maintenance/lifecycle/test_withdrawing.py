@@ -8,7 +8,7 @@ from django.core.exceptions import PermissionDenied
 
 from maintenance.base.errors import Blocked, Conflict
 from maintenance.base.models import Change, Job, Withdrawal
-from maintenance.checks import integrity, mending
+from maintenance.checks import defect_handling, integrity
 from maintenance.checks.attaching import attach, attachments_of
 from maintenance.checks.models import Entry
 from maintenance.checks.periods import set_card_period
@@ -235,14 +235,18 @@ def test_a_double_that_a_slip_made_merges_into_the_real_unit(unit, point, engine
 
 
 def test_a_defects_closing_is_withdrawn_once_and_only_that_closing(point, mechanic, make_user, district):
-    defect, _ = mending.open_defect(by=mechanic, id=uuid4(), point=point, opened_on=DAY, description="Обрыв")
-    closing = mending.close_defect(by=mechanic, defect=defect, closed_on=DAY, remedy="Спаяно").closing_uuid
+    defect, _ = defect_handling.open_defect(
+        by=mechanic, id=uuid4(), point=point, opened_on=DAY, description="Обрыв"
+    )
+    closing = defect_handling.close_defect(
+        by=mechanic, defect=defect, closed_on=DAY, remedy="Спаяно"
+    ).closing_uuid
     assert blockers(mechanic, defect.uuid) == [closing]
     with pytest.raises(PermissionDenied):
         take_back(make_user("mechanic", district), closing)
     take_back(mechanic, closing, id=(id_ := uuid4()))
     assert list(point.defects.values_list("state", "closed_on")) == [("open", None)]
-    mending.close_defect(by=mechanic, defect=defect, closed_on=DAY)
+    defect_handling.close_defect(by=mechanic, defect=defect, closed_on=DAY)
     assert not take_back(mechanic, closing, id=id_).is_new
     with pytest.raises(Conflict):
         take_back(mechanic, closing)

@@ -10,8 +10,8 @@ from maintenance.accounts.people import Account, change_person
 from maintenance.checks.events import EventEntry, record_event
 from maintenance.checks.models import Entry
 from maintenance.checks.register import retire_point
+from maintenance.planning.feed_dependents import note_new_days
 from maintenance.planning.following import release_work
-from maintenance.planning.knock_on import note_new_days
 from maintenance.planning.plans import assign_work, move_work
 from maintenance.planning.progress import unplanned_dues
 from maintenance.planning.trips import (

@@ -5,7 +5,7 @@ import pytest
 
 from maintenance.accounts.models import Crew
 from maintenance.base.models import Job
-from maintenance.checks.mending import open_defect, withdraw_defect
+from maintenance.checks.defect_handling import open_defect, withdraw_defect
 from maintenance.checks.recording import record_checks
 from maintenance.checks.switching import switch_point
 from maintenance.checks.voiding import void_entry

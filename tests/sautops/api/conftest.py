@@ -4,11 +4,11 @@ from drf_spectacular.generators import SchemaGenerator
 from tests.support.examples import record
 from tests.support.lifecycle import lifecycle_calls
 from tests.support.rest import sound_calls
+from tests.support.rest_checks import checks_calls
 from tests.support.rest_corrections import correction_calls
 from tests.support.rest_passports import passport_calls
 from tests.support.rest_plans import plan_calls
-from tests.support.rest_supervision import supervision_calls
-from tests.support.rest_upkeep import upkeep_calls
+from tests.support.rest_review import supervision_calls
 
 
 @pytest.fixture
@@ -16,7 +16,7 @@ def calls(point, mechanic):
     """By operation id. The point has a pass, and a later failure that `mechanic` entered."""
     record(mechanic, point, 5, "2025-01-10")
     found = sound_calls(point, record(mechanic, point, 5, "2025-03-03", {"supply_v": "190"}, at="09:00"))
-    found |= upkeep_calls(point, mechanic)
+    found |= checks_calls(point, mechanic)
     found |= plan_calls(point, mechanic)
     found |= supervision_calls(point)
     found |= passport_calls(point, mechanic)
@@ -33,3 +33,8 @@ def schema():
 @pytest.fixture(scope="session")
 def operations(schema):
     return {op["operationId"]: op for methods in schema["paths"].values() for op in methods.values()}
+
+
+@pytest.fixture
+def post(api):
+    return lambda user, path, **body: api(user).post(f"/api/v1/{path}", body)

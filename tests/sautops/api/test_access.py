@@ -9,7 +9,7 @@ from tests.support.lifecycle import LIFECYCLE_RIGHTS
 from tests.support.rest import API, all_rows, exported, in_batches
 from tests.support.rest_corrections import CORRECTION_RIGHTS
 from tests.support.rest_passports import PASSPORT_RIGHTS
-from tests.support.rest_supervision import SUPERVISION_RIGHTS
+from tests.support.rest_review import SUPERVISION_RIGHTS
 
 ROLES = ["reader", "mechanic", "supervisor", "engineer", "admin"]
 # Operation: the least role, its status, and the status for an administrator of another district.

@@ -7,7 +7,7 @@ from django.test.utils import CaptureQueriesContext
 from maintenance.accounts.models import Crew, District
 from maintenance.checks.voiding import void_entry
 from maintenance.registry.stations import create_station
-from sautops.api import export
+from sautops.api.exchange import export
 from tests.support.examples import record
 from tests.support.rest import API, all_rows, exported
 

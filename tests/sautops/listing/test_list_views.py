@@ -10,11 +10,11 @@ from maintenance.accounts.structure import create_crew, create_district
 from maintenance.norms.problems import Invalid
 from maintenance.registry.stations import create_station
 from sautops.listing import rest_page
-from sautops.web.audit import AUDIT
-from sautops.web.people import PEOPLE
-from sautops.web.points import POINTS
-from sautops.web.stations import STATIONS
-from sautops.web.structure import CREWS, DISTRICTS, RAILWAYS
+from sautops.web.accounts.audit import AUDIT
+from sautops.web.accounts.people import PEOPLE
+from sautops.web.accounts.structure import CREWS, DISTRICTS, RAILWAYS
+from sautops.web.registry.point_list import POINTS
+from sautops.web.registry.stations import STATIONS
 
 LISTS = {
     "/points/": POINTS,

@@ -1,0 +1,13 @@
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+@contextmanager
+def gc_paused() -> Iterator[None]:
+    """For a few seconds' work that keeps most of its objects, which the collector would walk in vain."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()

@@ -1,0 +1,19 @@
+"""The function behind each job. Stored jobs hold the name, so it never changes; the function may move."""
+
+FUNCTIONS = {
+    "alerts:defect": "maintenance.planning.alerts.alert_of_defect",
+    "alerts:entries": "maintenance.planning.alerts.alert_overseers",
+    "backup:nightly": "sautops.backup.nightly.back_up_tonight",
+    "digests:write": "maintenance.planning.digests.write_digest",
+    "due:settle_district": "maintenance.checks.settle.settle_district",
+    "feed:note_quoting": "maintenance.planning.feed_dependents.note_quoting",
+    "figures:recount_all": "maintenance.planning.recount.recount_all",
+    "figures:recount_points": "maintenance.planning.recount.recount_points",
+    "imports:run": "maintenance.exchange.runs.do_import",
+    "mail:send": "maintenance.planning.mail.mail_message",
+    "passports:housekeeping": "passports.housekeeping.keep_house",
+    "passports:print_ahead": "passports.printing.print_ahead",
+    "passports:print_bundle": "passports.bulk.print_slice",
+    "plans:follow_points": "maintenance.planning.following.follow_points",
+    "plans:release_work": "maintenance.planning.following.release_work",
+}

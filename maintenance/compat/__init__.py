@@ -1,0 +1,1 @@
+"""Keeps the Python names of every release importable."""

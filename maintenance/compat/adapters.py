@@ -1,0 +1,35 @@
+"""Stand-ins for released functions that have no successor with the same arguments."""
+
+import inspect
+import pkgutil
+from collections.abc import Callable
+from importlib import import_module
+from typing import Any, NamedTuple
+
+
+class Serialized(NamedTuple):
+    """A `*_json` function, whose dict a serializer now gives."""
+
+    serializer: str
+    argument: str
+    many: bool = False
+
+    def as_function(self, name: str) -> Callable[..., Any]:
+        serializer = pkgutil.resolve_name(self.serializer)
+        signature = inspect.Signature(
+            [inspect.Parameter(self.argument, inspect.Parameter.POSITIONAL_OR_KEYWORD)]
+        )
+
+        def as_json(*args: Any, **kwargs: Any) -> Any:
+            return serializer(many=self.many).to_representation(*signature.bind(*args, **kwargs).args)
+
+        vars(as_json)["__signature__"] = signature
+        as_json.__name__ = as_json.__qualname__ = name
+        return as_json
+
+
+def patterns_of(package: str) -> list[Any]:
+    """The routes of the modules that stand directly in a package."""
+    found = pkgutil.iter_modules(import_module(package).__path__)
+    modules = [import_module(f"{package}.{module.name}") for module in found]
+    return [pattern for module in modules for pattern in vars(module).get("urlpatterns", [])]

@@ -1,0 +1,1 @@
+"""REST for sheets, records, events, switch-offs, defects and due dates."""

@@ -1,0 +1,80 @@
+"""What the routes of every kind of ledger entry share."""
+
+from typing import Any
+from uuid import UUID
+
+from django.shortcuts import get_object_or_404
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from maintenance.checks.models import Entry, EntryType
+from maintenance.checks.voiding import void_entry
+from sautops.api.base import Endpoint, Id, Json, RequestSerializer, ResponseSerializer, describe
+
+
+class Signature(ResponseSerializer):
+    login = serializers.CharField(allow_null=True)
+    name = serializers.CharField()
+    position = serializers.CharField()
+
+
+class EntryData(ResponseSerializer):
+    id = serializers.UUIDField()
+    type = serializers.CharField()
+    format = serializers.IntegerField()
+    point = serializers.IntegerField()
+    number = serializers.IntegerField(help_text="The entry's number in the point's ledger.")
+    entered_by = Signature()
+    entered_at = serializers.DateTimeField()
+    order = serializers.ListField(help_text="The day, time and number that order the point's history.")
+    warnings = serializers.ListField(
+        child=serializers.DictField(child=serializers.CharField()),
+        required=False,
+        help_text="Of a unit or an instrument that was unchecked or overdue.",
+    )
+    hash = serializers.CharField()
+    state = serializers.ChoiceField(["standing", "amended", "voided"])
+    replaced_by = serializers.UUIDField(allow_null=True, help_text="The entry that amends or voids this one.")
+
+
+class NewVoid(RequestSerializer):
+    id = Id()
+    reason = serializers.CharField()
+
+
+class VoidData(EntryData):
+    voids = serializers.UUIDField()
+    reason = serializers.CharField()
+
+
+def entry_json(entry: Entry) -> Json:
+    successor = entry.successor
+    return entry.body | {
+        "hash": entry.hash,
+        "state": entry.state,
+        "replaced_by": successor and successor.uuid,
+    }
+
+
+def saved(entry: Entry, data: Json) -> Response:
+    """201 for a new entry, 200 for one that was sent before."""
+    return Response(data, 201 if entry.is_new else 200)
+
+
+def voiding(entry_type: EntryType) -> Any:
+    """The view that voids an entry of this type."""
+
+    class Void(Endpoint):
+        @describe(
+            "Withdraw an entry made in error",
+            {201: VoidData, 200: VoidData},
+            NewVoid,
+            name=f"void_{entry_type}",
+        )
+        def post(self, request: Request, uuid: UUID) -> Response:
+            entry = get_object_or_404(Entry.objects.visible_to(self.user), type=entry_type, uuid=uuid)
+            void = void_entry(by=self.user, entry=entry, **self.read(NewVoid))
+            return saved(void, entry_json(void))
+
+    return Void.as_view()

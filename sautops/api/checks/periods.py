@@ -1,0 +1,46 @@
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from maintenance.accounts.models import Railway, Role
+from maintenance.checks.models import CardPeriod
+from maintenance.checks.periods import set_card_period
+from sautops.api.base import CodeReference, Endpoint, Json, RequestSerializer, describe, describe_list
+from sautops.web.checks.periods import PERIODS
+
+
+class NameReference(CodeReference):
+    lookup = "name"
+
+
+class Period(RequestSerializer):
+    railway = NameReference(Railway, help_text="The railway's name.")
+    card = serializers.IntegerField()
+    months = serializers.IntegerField()
+    effective_on = serializers.DateField()
+    basis = serializers.CharField(help_text="The order.")
+
+
+class PeriodData(Period):
+    id = serializers.UUIDField(help_text="For `entries/UUID/void/`.")
+
+
+def period_json(period: CardPeriod) -> Json:
+    fields = ("card", "months", "effective_on", "basis")
+    return {
+        "id": period.uuid,
+        "railway": period.railway.name,
+        **{field: getattr(period, field) for field in fields},
+    }
+
+
+class Periods(Endpoint):
+    role_to_write = Role.ENGINEER
+
+    @describe_list("List the orders that changed a card's period", PERIODS, PeriodData, name="list_periods")
+    def get(self, request: Request) -> Response:
+        return self.page_of(PERIODS, period_json)
+
+    @describe("Change a card's period from a date", {201: PeriodData}, Period, name="set_period")
+    def post(self, request: Request) -> Response:
+        return Response(period_json(set_card_period(by=self.user, **self.read(Period))), 201)

@@ -1,0 +1,107 @@
+from typing import Any
+from uuid import UUID
+
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from maintenance.checks.models import Entry
+from maintenance.checks.recording import CheckEntry, record_check
+from maintenance.registry.models import Point
+from sautops.api.base import (
+    Endpoint,
+    Id,
+    Json,
+    LocalTime,
+    Reference,
+    RequestSerializer,
+    ResponseSerializer,
+    Text,
+    Texts,
+    describe,
+    describe_list,
+)
+from sautops.api.checks.entries import EntryData, Signature, entry_json, saved
+from sautops.ui.lookup import record_or_404
+from sautops.web.checks.records import RECORDS
+
+READING = {"oneOf": [{"type": "string"}, {"type": "number"}, {"type": "boolean"}]}
+
+
+@extend_schema_field({"type": "object", "additionalProperties": READING})
+class Readings(serializers.Field[Any, Any, Any, Any]):
+    """Values by sheet key. The judge reads them."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        return data
+
+
+class NewRecord(RequestSerializer):
+    id = Id(help_text="Made by the client: the same request sent again saves once.")
+    point = Reference(Point)
+    card = serializers.IntegerField(
+        min_value=1, max_value=8, help_text="1 to 6; 7 and 8 are the sheets of commissioning."
+    )
+    performed_on = serializers.DateField()
+    performed_time = LocalTime(required=False)
+    readings = Readings()
+    performed_by = Texts(required=False, help_text="Logins or names. The caller unless given.")
+    instruments = Texts(required=False)
+    journal_entry = Text()
+    note = Text()
+    amends = Id(required=False, help_text="The record of the same point and card that this one replaces.")
+    reason = Text(help_text="Required with `amends`.")
+    spec = Text(help_text="The sheet's `spec`. If given, the record is refused once the nominal data differ.")
+
+
+class FindingData(ResponseSerializer):
+    key = serializers.CharField()
+    code = serializers.CharField()
+    args = serializers.DictField(child=serializers.CharField())
+    message = serializers.CharField()
+    clause = serializers.CharField()
+
+
+class RecordData(EntryData):
+    card = serializers.IntegerField()
+    performed_on = serializers.DateField()
+    performed_time = LocalTime(allow_null=True)
+    readings = Readings()
+    verdict = serializers.ChoiceField(["pass", "fail"])
+    findings = FindingData(many=True)
+    performed_by = Signature(many=True)
+    instruments = Texts()
+    journal_entry = serializers.CharField()
+    note = serializers.CharField()
+    amends = serializers.UUIDField(allow_null=True)
+    reason = serializers.CharField()
+    copied = serializers.BooleanField(help_text="Copied from a paper passport.")
+    copied_from = serializers.UUIDField(
+        required=False, help_text="The check of section 2 that gave this row."
+    )
+    spec = serializers.CharField(help_text="The digest of the nominal data that judged it.")
+    norms = serializers.CharField(help_text="The edition of the norms that judged it.")
+
+
+def record_json(record: Entry) -> Json:
+    return entry_json(record) | {"findings": [finding.describe(record.sheet) for finding in record.findings]}
+
+
+class Records(Endpoint):
+    @describe_list("List records, the amended and voided ones too", RECORDS, RecordData, name="list_records")
+    def get(self, request: Request) -> Response:
+        return self.page_of(RECORDS, record_json)
+
+    @describe(
+        "Save a check, passed or failed", {201: RecordData, 200: RecordData}, NewRecord, name="save_record"
+    )
+    def post(self, request: Request) -> Response:
+        record = record_check(by=self.user, entry=CheckEntry(**self.read(NewRecord)))
+        return saved(record, record_json(record))
+
+
+class OneRecord(Endpoint):
+    @describe("Read a record", {200: RecordData}, name="read_record")
+    def get(self, request: Request, uuid: UUID) -> Response:
+        return Response(record_json(record_or_404(self.user, uuid)))

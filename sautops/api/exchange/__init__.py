@@ -1,0 +1,1 @@
+"""REST for imports, exports and the change feed."""

@@ -1,0 +1,176 @@
+import json
+from typing import Any
+from uuid import UUID
+
+from django.http import HttpResponseBase
+from django.utils.translation import gettext as _
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiParameter
+from rest_framework import serializers
+from rest_framework.parsers import MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from maintenance.accounts.models import District, Role
+from maintenance.exchange.columns import TABLES
+from maintenance.exchange.models import ImportRun
+from maintenance.exchange.report import worded_fault
+from maintenance.exchange.runs import rerun_import, start_import
+from maintenance.norms.problems import Invalid
+from sautops.api.base import (
+    CodeReference,
+    Endpoint,
+    Id,
+    Json,
+    RequestSerializer,
+    ResponseSerializer,
+    Text,
+    describe,
+    describe_list,
+    filters_of,
+)
+from sautops.api.checks.attachments import File
+from sautops.listing import export
+from sautops.listing.exports import XLSX
+from sautops.web.exchange.imports import IMPORTS, STATES, run_or_404, template_file
+from sautops.web.registry.point_list import POINTS
+
+
+class NewImport(RequestSerializer):
+    id = Id(required=False, help_text="Made by the client: the same request sent again starts one import.")
+    kind = serializers.ChoiceField(list(TABLES))
+    district = CodeReference(District, help_text="The district's code.")
+    file = File(help_text="XLSX, XLS, ODS or CSV.")
+    dry_run = serializers.BooleanField(required=False, help_text="Checks the file, and saves nothing.")
+    mapping = Text(help_text='JSON: a column\'s key by its heading, such as {"Светофор": "point"}.')
+
+
+class ImportAgain(RequestSerializer):
+    dry_run = serializers.BooleanField()
+    mapping = serializers.DictField(child=serializers.CharField(), required=False)
+
+
+class ImportFault(ResponseSerializer):
+    sheet = serializers.CharField()
+    row = serializers.IntegerField(allow_null=True)
+    column = serializers.CharField(allow_null=True)
+    heading = serializers.CharField()
+    value = serializers.CharField()
+    cause = serializers.CharField()
+
+
+class ImportReport(ResponseSerializer):
+    created = serializers.IntegerField()
+    changed = serializers.IntegerField()
+    skipped = serializers.IntegerField()
+    out_of_norm = serializers.IntegerField()
+    fault_count = serializers.IntegerField()
+    faults = ImportFault(many=True)
+    notes = ImportFault(many=True, help_text="Rows and sheets that were passed over.")
+    warnings = ImportFault(
+        many=True, required=False, help_text="Doubtful values, which are imported as they are."
+    )
+    unknown_columns = serializers.ListField(child=serializers.DictField(child=serializers.CharField()))
+    new_stations = serializers.ListField(child=serializers.CharField())
+    lines = serializers.ListField(
+        child=serializers.DictField(), help_text="The first 200 rows of each result."
+    )
+
+
+class ImportData(ResponseSerializer):
+    id = serializers.UUIDField()
+    kind = serializers.ChoiceField(list(TABLES))
+    district = serializers.CharField()
+    name = serializers.CharField()
+    state = serializers.ChoiceField(list(STATES))
+    percent = serializers.IntegerField()
+
+
+class WholeImport(ImportData):
+    report = ImportReport(allow_null=True)
+
+
+def import_json(run: ImportRun) -> Json:
+    fields = ("kind", "name", "state", "percent")
+    return {"id": run.uuid, "district": run.district.code, **{field: getattr(run, field) for field in fields}}
+
+
+def outcome(run: ImportRun, done: int) -> Response:
+    """202 while a large file is being read; 400 with every fault for a file that is refused."""
+    if run.state == "refused" and run.report:
+        return Response({"file": [worded_fault(fault) for fault in run.report["faults"]]}, 400)
+    warnings = [
+        {"key": "file", "code": "doubtful_value", "message": worded_fault(warning)}
+        for warning in (run.report or {}).get("warnings", ())
+    ]
+    answer = import_json(run) | {"report": run.report} | ({"warnings": warnings} if warnings else {})
+    return Response(answer, 202 if run.report is None else done)
+
+
+def read_json(text: str) -> Any:
+    try:
+        return json.loads(text or "{}")
+    except (ValueError, RecursionError) as error:
+        raise Invalid({"mapping": _("This is not valid JSON: %(cause)s") % {"cause": error}}) from None
+
+
+class ImportEndpoint(Endpoint):
+    role_to_write = Role.SUPERVISOR
+
+
+class Imports(ImportEndpoint):
+    parser_classes = [MultiPartParser]
+
+    @describe_list("List imports", IMPORTS, ImportData, name="list_imports")
+    def get(self, request: Request) -> Response:
+        return self.page_of(IMPORTS, import_json)
+
+    @describe(
+        "Import a file, all or nothing", {201: WholeImport, 202: WholeImport}, NewImport, name="start_import"
+    )
+    def post(self, request: Request) -> Response:
+        data: Json = {"dry_run": False, "mapping": ""} | self.read_new(NewImport)
+        data["mapping"] = read_json(data["mapping"])
+        return outcome(start_import(by=self.user, name=data["file"].name, **data), 201)
+
+
+class OneImport(ImportEndpoint):
+    subject = ImportRun
+
+    @describe("Read an import's progress and report", {200: WholeImport}, name="read_import")
+    def get(self, request: Request, uuid: UUID) -> Response:
+        run = run_or_404(self.user, uuid)
+        return Response(import_json(run) | {"report": run.report})
+
+    @describe(
+        "Import a file that was previewed",
+        {200: WholeImport, 202: WholeImport},
+        ImportAgain,
+        name="rerun_import",
+    )
+    def post(self, request: Request, uuid: UUID) -> Response:
+        run = run_or_404(self.user, uuid)
+        data: Json = {"mapping": {}} | self.read(ImportAgain)
+        return outcome(rerun_import(by=self.user, run=run, **data), 200)
+
+
+class Template(Endpoint):
+    @describe(
+        "An empty workbook with its columns explained",
+        {(200, XLSX): OpenApiTypes.BINARY},
+        name="import_template",
+        parameters=[OpenApiParameter("kind", str, OpenApiParameter.PATH, enum=list(TABLES))],
+    )
+    def get(self, request: Request, kind: str) -> HttpResponseBase:
+        return template_file(kind)
+
+
+class Register(Endpoint):
+    @describe(
+        "The register, as a workbook that can be imported",
+        {(200, XLSX): OpenApiTypes.BINARY},
+        name="export_points_xlsx",
+        parameters=filters_of(POINTS),
+    )
+    def get(self, request: Request) -> HttpResponseBase:
+        return export(POINTS, self.user, request.GET, "xlsx")

@@ -1,0 +1,1 @@
+"""REST for commissioning, the workshop, renewal, crews' reports and withdrawals."""

@@ -1,0 +1,162 @@
+from uuid import UUID
+
+from django.shortcuts import get_object_or_404
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from maintenance.accounts.models import District, Role
+from maintenance.lifecycle.models import CrewReport
+from maintenance.lifecycle.models.reports import ReportCause, Severity
+from maintenance.lifecycle.patterns import suspect_locomotives, suspect_points
+from maintenance.lifecycle.reports import FINDINGS, correct_report, enter_report, investigate
+from maintenance.registry.models import Point
+from sautops.api.base import (
+    CodeReference,
+    Endpoint,
+    Json,
+    LocalTime,
+    Number,
+    Reference,
+    RequestSerializer,
+    ResponseSerializer,
+    Text,
+    client_id,
+    describe,
+    describe_list,
+)
+from sautops.web.lifecycle.reports import REPORTS, report_or_404, reports_of
+
+
+class NewReport(RequestSerializer):
+    id = client_id()
+    district = CodeReference(District)
+    day = serializers.DateField()
+    time = LocalTime(required=False)
+    train = serializers.CharField()
+    locomotive = serializers.CharField()
+    signal = Text(help_text="This or `km` is needed.")
+    km = Number(required=False)
+    description = serializers.CharField()
+    severity = serializers.ChoiceField(Severity.values, help_text="`glitch` is a сбой, `failure` an отказ.")
+    point = Reference(Point, required=False)
+
+
+class ReportCorrection(RequestSerializer):
+    reason = serializers.CharField()
+    day = serializers.DateField(required=False)
+    time = LocalTime(required=False, allow_null=True)
+    train = Text()
+    locomotive = Text()
+    signal = Text()
+    km = Number(required=False, allow_null=True)
+    description = Text()
+    severity = serializers.ChoiceField(Severity.values, required=False)
+
+
+class Investigation(RequestSerializer):
+    point = Reference(Point, required=False, allow_null=True)
+    cause = serializers.ChoiceField(
+        ["", *ReportCause.values], required=False, help_text="It ends the investigation."
+    )
+    conclusion = Text()
+    opens_defect = serializers.BooleanField(required=False)
+
+
+class CrewReportData(ResponseSerializer):
+    id = serializers.UUIDField()
+    district = serializers.CharField()
+    day = serializers.DateField()
+    time = serializers.CharField(allow_null=True)
+    train = serializers.CharField()
+    locomotive = serializers.CharField()
+    signal = serializers.CharField()
+    km = serializers.CharField()
+    description = serializers.CharField()
+    severity = serializers.CharField()
+    point = serializers.IntegerField(allow_null=True)
+    cause = serializers.CharField()
+    conclusion = serializers.CharField()
+    defect = serializers.UUIDField(allow_null=True)
+
+
+class Suspects(ResponseSerializer):
+    points = serializers.ListField(
+        child=serializers.DictField(), help_text="`point`, and its number of `locomotives`."
+    )
+    locomotives = serializers.ListField(
+        child=serializers.DictField(), help_text="`name`, and its number of `points`."
+    )
+
+
+def report_json(report: CrewReport) -> Json:
+    plain = (
+        "day",
+        "time",
+        "train",
+        "locomotive",
+        "signal",
+        "km",
+        "description",
+        "severity",
+        "cause",
+        "conclusion",
+    )
+    return {
+        "id": report.uuid,
+        "district": report.district.code,
+        "point": report.point_id,
+        "defect": report.standing_defect and report.standing_defect.uuid,
+        **{field: getattr(report, field) for field in plain},
+    }
+
+
+class Reports(Endpoint):
+    @describe_list("List crews' reports", REPORTS, CrewReportData, name="list_reports")
+    def get(self, request: Request) -> Response:
+        return self.page_of(REPORTS, report_json)
+
+    @describe(
+        "Enter a driver's report", {201: CrewReportData, 200: CrewReportData}, NewReport, name="enter_report"
+    )
+    def post(self, request: Request) -> Response:
+        report, is_new = enter_report(by=self.user, **self.read_new(NewReport))
+        return Response(report_json(report), 201 if is_new else 200)
+
+
+class OneReport(Endpoint):
+    role_to_write = Role.SUPERVISOR
+    subject = CrewReport
+
+    @describe("Read a driver's report", {200: CrewReportData}, name="read_report")
+    def get(self, request: Request, uuid: UUID) -> Response:
+        return Response(report_json(get_object_or_404(reports_of(self.user), uuid=uuid)))
+
+    @describe(
+        "Tie a report to a point, or end its investigation",
+        {200: CrewReportData},
+        Investigation,
+        name="investigate",
+    )
+    def patch(self, request: Request, uuid: UUID) -> Response:
+        report = report_or_404(self.user, uuid)
+        data = {field: getattr(report, field) for field in FINDINGS} | self.read(Investigation)
+        return Response(report_json(investigate(by=self.user, report=report, **data)))
+
+
+class CorrectReport(Endpoint):
+    @describe("Correct what a report says", {200: CrewReportData}, ReportCorrection, name="correct_report")
+    def post(self, request: Request, uuid: UUID) -> Response:
+        report = report_or_404(self.user, uuid)
+        return Response(
+            report_json(correct_report(by=self.user, report=report, **self.read(ReportCorrection)))
+        )
+
+
+class ReportSuspects(Endpoint):
+    @describe("Points and locomotives that are reported repeatedly", {200: Suspects}, name="read_suspects")
+    def get(self, request: Request) -> Response:
+        reports = reports_of(self.user)
+        points = [{key: row[key] for key in ("point", "locomotives")} for row in suspect_points(reports)]
+        locomotives = [{key: row[key] for key in ("name", "points")} for row in suspect_locomotives(reports)]
+        return Response({"points": points, "locomotives": locomotives})

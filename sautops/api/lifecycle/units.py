@@ -1,0 +1,201 @@
+from typing import Any
+
+from django.http import HttpResponse
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from maintenance.accounts.models import District, Role
+from maintenance.lifecycle import workshop
+from maintenance.lifecycle.models import UnitEntry
+from maintenance.lifecycle.unit_identity import correct_unit
+from maintenance.registry.models import UnitKind
+from maintenance.registry.unit_lists import DEADLINES, STATES
+from sautops.api.base import (
+    PDF,
+    CodeReference,
+    Endpoint,
+    Json,
+    Number,
+    RequestSerializer,
+    ResponseSerializer,
+    Text,
+    client_id,
+    describe,
+    describe_list,
+)
+from sautops.ui.lookup import unit_or_404
+from sautops.web.lifecycle.unit_detail import lock_unit
+from sautops.web.lifecycle.unit_list import UNITS, journal_response
+
+
+class NewUnit(RequestSerializer):
+    district = CodeReference(District)
+    kind = serializers.ChoiceField(UnitKind.values)
+    model = serializers.CharField()
+    serial = serializers.CharField()
+
+
+class UnitCorrection(RequestSerializer):
+    model = serializers.CharField(required=False)
+    serial = serializers.CharField(required=False)
+    reason = serializers.CharField()
+
+
+class UnitDay(RequestSerializer):
+    id = client_id()
+    day = serializers.DateField()
+    note = Text()
+
+
+class UnitMove(UnitDay):
+    type = serializers.ChoiceField(list(workshop.MOVES))
+
+
+class BenchCheck(UnitDay):
+    readings = serializers.DictField(help_text="`p1`, `p2` and so on, in the order of the model's norms.")
+
+
+class BenchNormRow(RequestSerializer):
+    parameter = serializers.CharField()
+    unit = Text()
+    least = Number(required=False)
+    most = Number(required=False)
+
+
+class BenchNorms(RequestSerializer):
+    rows = serializers.ListField(child=BenchNormRow(), max_length=workshop.MOST_NORMS)
+
+
+class UnitData(ResponseSerializer):
+    id = serializers.IntegerField()
+    district = serializers.CharField()
+    kind = serializers.ChoiceField(UnitKind.values)
+    model = serializers.CharField()
+    serial = serializers.CharField()
+    state = serializers.ChoiceField(list(STATES))
+    doubled = serializers.BooleanField(help_text="It is listed in two places at once.")
+    made_on = serializers.DateField(allow_null=True)
+    checked_on = serializers.DateField(allow_null=True)
+    bench_due_on = serializers.DateField(allow_null=True)
+    life_ends_on = serializers.DateField(allow_null=True)
+    rewrite_due_on = serializers.DateField(allow_null=True)
+
+
+class PlacementData(ResponseSerializer):
+    point = serializers.IntegerField()
+    slot = serializers.IntegerField()
+    since = serializers.DateField(allow_null=True)
+    until = serializers.DateField(allow_null=True)
+
+
+class UnitEntryData(ResponseSerializer):
+    id = serializers.UUIDField()
+    type = serializers.ChoiceField(list(workshop.ENTRY_TYPES))
+    day = serializers.DateField()
+    note = serializers.CharField()
+    state = serializers.ChoiceField(["standing", "voided"])
+    verdict = serializers.CharField(required=False)
+    readings = serializers.DictField(required=False)
+    findings = serializers.ListField(child=serializers.DictField(), required=False)
+    norms = serializers.ListField(child=serializers.DictField(), required=False)
+
+
+class UnitHistory(UnitData):
+    placements = PlacementData(many=True)
+    entries = UnitEntryData(many=True)
+    norms = serializers.ListField(child=serializers.DictField(), help_text="Those of its model, today.")
+
+
+def unit_json(unit: Any) -> Json:
+    plain = ("id", "kind", "model", "serial", "state", "doubled", "made_on", "checked_on", *DEADLINES)
+    return {"district": unit.district.code, **{field: getattr(unit, field) for field in plain}}
+
+
+def unit_entry_json(entry: UnitEntry) -> Json:
+    stated = {key: value for key, value in entry.body.items() if key in UnitEntryData().fields}
+    return stated | {"state": "voided" if entry.successor else "standing"}
+
+
+class UnitEndpoint(Endpoint):
+    def history_of(self, id_: int, status: int = 200) -> Response:
+        unit = unit_or_404(self.user, id_)
+        history = {
+            "placements": list(unit.placements.order_by("pk").values("point", "slot", "since", "until")),
+            "entries": [
+                unit_entry_json(entry)
+                for entry in unit.entries.filter(replaces=None)
+                .select_related("replaced_by")
+                .order_by("number")
+            ],
+            "norms": workshop.stated_norms(unit),
+        }
+        return Response(unit_json(unit) | history, status)
+
+
+class Units(UnitEndpoint):
+    @describe_list("List generators and current indicators", UNITS, UnitData, name="list_units")
+    def get(self, request: Request) -> Response:
+        return self.page_of(UNITS, unit_json)
+
+    @describe("Add a unit to the stock", {201: UnitHistory}, NewUnit, name="add_unit")
+    def post(self, request: Request) -> Response:
+        return self.history_of(workshop.add_unit(by=self.user, **self.read(NewUnit)).pk, 201)
+
+
+class OneUnit(UnitEndpoint):
+    subject = lambda id: lock_unit(id)  # noqa: E731
+
+    @describe("Read a unit, with its places and checks", {200: UnitHistory}, name="read_unit")
+    def get(self, request: Request, id: int) -> Response:
+        return self.history_of(id)
+
+    @describe(
+        "Correct a unit's model or serial number, on its points too",
+        {200: UnitHistory},
+        UnitCorrection,
+        name="correct_unit",
+    )
+    def patch(self, request: Request, id: int) -> Response:
+        """If the slip had made a double of another unit, the answer is that unit."""
+        unit = unit_or_404(self.user, id)
+        data: Json = {"model": unit.model, "serial": unit.serial} | self.read(UnitCorrection)
+        return self.history_of(correct_unit(by=self.user, unit=unit, **data).pk)
+
+
+class UnitNorms(UnitEndpoint):
+    role_to_write = Role.SUPERVISOR
+
+    @describe("Set the bench norms of a unit's model", {200: UnitHistory}, BenchNorms, name="set_bench_norms")
+    def post(self, request: Request, id: int) -> Response:
+        workshop.set_norms(by=self.user, unit=unit_or_404(self.user, id), **self.read(BenchNorms))
+        return self.history_of(id)
+
+
+class BenchChecks(Endpoint):
+    @describe(
+        "Save a bench check", {201: UnitEntryData, 200: UnitEntryData}, BenchCheck, name="save_bench_check"
+    )
+    def post(self, request: Request, id: int) -> Response:
+        unit = unit_or_404(self.user, id)
+        entry = workshop.record_bench_check(by=self.user, unit=unit, **self.read_new(BenchCheck))
+        return Response(unit_entry_json(entry), 201 if entry.is_new else 200)
+
+
+class UnitMoves(Endpoint):
+    @describe(
+        "Enter a repair, a write-off or a date",
+        {201: UnitEntryData, 200: UnitEntryData},
+        UnitMove,
+        name="move_unit",
+    )
+    def post(self, request: Request, id: int) -> Response:
+        unit = unit_or_404(self.user, id)
+        entry = workshop.move_unit(by=self.user, unit=unit, **self.read_new(UnitMove))
+        return Response(unit_entry_json(entry), 201 if entry.is_new else 200)
+
+
+class Journal(Endpoint):
+    @describe("A district's journal of Appendix 5 for a year", PDF, name="workshop_journal")
+    def get(self, request: Request, id: int, year: int) -> HttpResponse:
+        return journal_response(self.user, id, year)

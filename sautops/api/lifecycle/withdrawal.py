@@ -1,0 +1,126 @@
+"""The ledgers' entries, and the one route that withdraws anything."""
+
+from uuid import UUID
+
+from django_filters import ChoiceFilter
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from maintenance.accounts.rights import require
+from maintenance.base.models import Withdrawal
+from maintenance.checks.models import Entry, EntryType
+from maintenance.lifecycle.consequences import consequences_of
+from maintenance.lifecycle.withdrawing import Void, goes_with, role_to_withdraw, withdraw, withdraw_together
+from sautops.api.base import Endpoint, Json, ResponseSerializer, describe, describe_list
+from sautops.api.checks.entries import EntryData, NewVoid, Signature, entry_json
+from sautops.listing import Column, Filters, IdFilter, Listing
+from sautops.ui.lookup import subject_or_404
+
+
+class EntryFilters(Filters):
+    point = IdFilter("point")
+    type = ChoiceFilter(choices=EntryType.choices)
+
+
+ENTRIES = Listing(
+    name="entries",
+    title="",
+    rows=lambda user: Entry.objects.visible_to(user).select_related("replaced_by"),
+    filters=EntryFilters,
+    columns=[Column("entered", "", "entered_at", sort=["pk"])],
+    sort="entered",
+    empty="",
+)
+
+
+class NewWithdrawal(NewVoid):
+    together = serializers.BooleanField(required=False, help_text="With all that `goes_with` it.")
+
+
+class WithdrawalData(ResponseSerializer):
+    id = serializers.UUIDField()
+    voids = serializers.UUIDField()
+    reason = serializers.CharField()
+    entered_by = Signature()
+    entered_at = serializers.DateTimeField()
+    type = serializers.ChoiceField(["void"])
+    point = serializers.IntegerField(required=False, help_text="In a point's ledger.")
+    unit = serializers.IntegerField(required=False, help_text="In a unit's ledger.")
+    number = serializers.IntegerField(required=False, help_text="In either ledger.")
+    hash = serializers.CharField(required=False, help_text="In either ledger.")
+
+
+class LedgerEntry(EntryData):
+    content = serializers.DictField(help_text="What is particular to its type, as the ledger holds it.")
+
+
+class Consequence(ResponseSerializer):
+    what = serializers.CharField()
+    before = serializers.CharField()
+    after = serializers.CharField()
+
+
+class Outlook(ResponseSerializer):
+    changes = Consequence(many=True, help_text="In words.")
+    refusal = serializers.CharField(allow_null=True)
+    blocked_by = serializers.ListField(child=serializers.UUIDField(), help_text="To be withdrawn first.")
+    taken_along = serializers.ListField(child=serializers.UUIDField(), help_text="Withdrawn with it.")
+    goes_with = serializers.ListField(
+        child=serializers.UUIDField(),
+        help_text="An outage's end, a report's defect, or the rest of an order.",
+    )
+
+
+def void_json(void: Void) -> Json:
+    if isinstance(void, Withdrawal):
+        signed = {"entered_by": void.by.signature(), "entered_at": void.at}
+        return {"id": void.uuid, "type": "void", "voids": void.subject, "reason": void.reason, **signed}
+    stated = {key: value for key, value in void.body.items() if key in WithdrawalData._declared_fields}
+    return stated | {"hash": void.hash}
+
+
+def ledger_entry_json(entry: Entry) -> Json:
+    content = entry_json(entry)
+    common = {key: content.pop(key) for key in EntryData._declared_fields if key in content}
+    return common | {"content": content}
+
+
+class Entries(Endpoint):
+    @describe_list(
+        "List the entries of points' ledgers, of every type", ENTRIES, LedgerEntry, name="list_entries"
+    )
+    def get(self, request: Request) -> Response:
+        return self.page_of(ENTRIES, ledger_entry_json)
+
+
+class VoidAnything(Endpoint):
+    @describe("What withdrawing an entry would change", {200: Outlook}, name="preview_void")
+    def get(self, request: Request, uuid: UUID) -> Response:
+        subject = subject_or_404(self.user, uuid)
+        require(self.user, role_to_withdraw(self.user, subject))
+        outlook = consequences_of(self.user, subject)
+        return Response(
+            {
+                "changes": [
+                    dict(zip(("what", "before", "after"), row, strict=True)) for row in outlook.changes
+                ],
+                "refusal": outlook.refusal and str(next(iter(outlook.refusal.problems.values()))),
+                "blocked_by": [one.uuid for one in outlook.blocked_by],
+                "taken_along": [one.uuid for one in outlook.taken_along],
+                "goes_with": [one.uuid for one in goes_with(subject)],
+            }
+        )
+
+    @describe(
+        "Withdraw anything that was entered in error",
+        {201: WithdrawalData, 200: WithdrawalData},
+        NewWithdrawal,
+        name="void_entry",
+    )
+    def post(self, request: Request, uuid: UUID) -> Response:
+        """A 409 lists under `entries` the ids of the entries that stand in the way."""
+        subject, data = subject_or_404(self.user, uuid), self.read(NewWithdrawal)
+        write = withdraw_together if data.pop("together", False) else withdraw
+        void = write(by=self.user, subject=subject, **data)
+        return Response(void_json(void), 201 if void.is_new else 200)

@@ -1,0 +1,1 @@
+"""REST for passports, labels and the printouts in cabinets."""

@@ -1,0 +1,14 @@
+from django.urls import path
+
+from sautops.api.passports import passport, printouts
+
+urlpatterns = [
+    path("points/<int:id>/passport.pdf", passport.Passport.as_view(), name="passport"),
+    path("passport-bundles/", passport.Bundles.as_view(), name="bundles"),
+    path("passport-bundles/<uuid:uuid>/", passport.OneBundle.as_view(), name="bundle"),
+    path("passport-bundles/<uuid:uuid>/passports.zip", passport.BundleFile.as_view(), name="bundle-zip"),
+    path("printouts/<uuid:uuid>/", passport.OnePrintout.as_view(), name="printout"),
+    path("cabinets/", passport.Cabinets.as_view(), name="cabinets"),
+    path("stations/<int:id>/labels.pdf", printouts.Labels.as_view(), name="labels"),
+    path("points/<int:id>/cards/<int:card>/blank.pdf", printouts.BlankSheet.as_view(), name="blank-sheet"),
+]

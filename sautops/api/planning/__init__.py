@@ -1,0 +1,1 @@
+"""REST for plans, trips, the inbox, review, figures and trends."""

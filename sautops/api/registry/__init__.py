@@ -1,0 +1,1 @@
+"""REST for stations, points and their nominal data."""

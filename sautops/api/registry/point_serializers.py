@@ -1,0 +1,100 @@
+"""A point in the schema. `norms.spec_input` and `registry.details` do the reading."""
+
+from rest_framework import serializers
+
+from maintenance.norms.spec import CONTROLS, KINDS, LOOP_TYPES, SYSTEMS
+from sautops.api.base import Number, ResponseSerializer, Text
+
+
+class GeneratorData(ResponseSerializer):
+    slot = serializers.IntegerField()
+    model = serializers.CharField(help_text="ГПУ… is coded, ГПП… programmable, any other ГП… uncoded.")
+    serial = Text()
+    code = Text()
+    type_no = serializers.IntegerField(required=False)
+    number = serializers.IntegerField(required=False)
+
+
+class RouteData(ResponseSerializer):
+    no = serializers.IntegerField()
+    name = serializers.CharField()
+    aspect = Text()
+    generator = serializers.IntegerField(help_text="A slot.")
+    message = serializers.IntegerField()
+
+
+class GroupData(ResponseSerializer):
+    no = serializers.IntegerField()
+    routes = serializers.ListField(child=serializers.CharField())
+    frequencies = serializers.DictField(
+        child=serializers.ListField(child=Number()), help_text="kHz by stretch."
+    )
+
+
+class NominalData(ResponseSerializer):
+    system = serializers.ChoiceField(list(SYSTEMS), required=False)
+    kind = serializers.ChoiceField(list(KINDS), required=False)
+    control = serializers.ChoiceField(list(CONTROLS), required=False)
+    main_track = serializers.BooleanField(required=False)
+    jointless = serializers.BooleanField(required=False)
+    single_relay = serializers.BooleanField(required=False)
+    continuous = serializers.BooleanField(required=False)
+    wrong_direction = serializers.BooleanField(required=False)
+    loop_type = serializers.ChoiceField(LOOP_TYPES, required=False)
+    section_length_m = Number(required=False, allow_null=True)
+    lengths = serializers.DictField(child=Number(allow_null=True), required=False)
+    generators = GeneratorData(many=True, required=False)
+    routes = RouteData(many=True, required=False)
+    groups = GroupData(many=True, required=False)
+    delay_relays = serializers.ListField(child=serializers.CharField(), required=False)
+
+
+class PointDetails(ResponseSerializer):
+    station = serializers.IntegerField(required=False)
+    name = serializers.CharField(required=False)
+    commissioned_on = serializers.DateField(required=False, allow_null=True)
+    direction = Text(help_text="`odd` or `even`; the Russian words are understood too.")
+    track = Text()
+    km = Number(required=False, allow_null=True)
+    span = Text()
+    project = serializers.BooleanField(required=False, help_text="A coded point that is not in service yet.")
+    last_checked = serializers.DictField(child=serializers.DateField(), required=False)
+
+
+class NewPoint(PointDetails, NominalData):
+    station = serializers.IntegerField()
+    name = serializers.CharField()
+    system = serializers.ChoiceField(list(SYSTEMS))
+    kind = serializers.ChoiceField(list(KINDS))
+    lengths = serializers.DictField(child=Number())
+    generators = GeneratorData(many=True)
+
+
+class PointData(NewPoint):
+    id = serializers.IntegerField()
+    uuid = serializers.UUIDField()
+    district = serializers.CharField()
+    station_name = serializers.CharField()
+    cards = serializers.ListField(child=serializers.IntegerField())
+    switched_off_at = serializers.DateTimeField(allow_null=True)
+    retired_on = serializers.DateField(allow_null=True)
+
+
+class NewRevision(NominalData):
+    effective_on = serializers.DateField()
+    basis = serializers.CharField()
+
+
+class RevisionData(ResponseSerializer):
+    id = serializers.UUIDField()
+    point = serializers.IntegerField()
+    effective_on = serializers.DateField(allow_null=True, help_text="Null for the first nominal data.")
+    basis = serializers.CharField()
+    changes = NominalData()
+    signed_by = serializers.DictField(child=serializers.CharField())
+    signed_at = serializers.DateTimeField()
+
+
+class RevisionList(ResponseSerializer):
+    results = RevisionData(many=True)
+    next = serializers.CharField(allow_null=True)

@@ -1,0 +1,89 @@
+from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext as _
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from maintenance.accounts.models import Crew, District, Role
+from maintenance.base.keys import search_key
+from maintenance.norms.problems import Invalid
+from maintenance.registry.models import Station
+from maintenance.registry.stations import create_station
+from sautops.api.base import (
+    CodeReference,
+    Endpoint,
+    Json,
+    RequestSerializer,
+    ResponseSerializer,
+    Text,
+    describe,
+    describe_list,
+)
+from sautops.web.registry.stations import STATIONS
+
+
+@extend_schema_field({"oneOf": [{"type": "integer"}, {"type": "string"}]})
+class IdOrName(serializers.JSONField):
+    pass
+
+
+class NewStation(RequestSerializer):
+    district = CodeReference(District, help_text="The district's code.")
+    name = serializers.CharField()
+    line = Text()
+    order = serializers.IntegerField(required=False, help_text="Rises along the line, in the even direction.")
+    crew = IdOrName(required=False, help_text="The id or the name of a crew of the district.")
+
+
+class StationData(ResponseSerializer):
+    id = serializers.IntegerField()
+    district = serializers.CharField()
+    name = serializers.CharField()
+    line = serializers.CharField()
+    order = serializers.IntegerField(allow_null=True)
+    crew = serializers.IntegerField(allow_null=True)
+    crew_name = serializers.CharField(allow_null=True)
+
+
+def station_json(station: Station) -> Json:
+    return {
+        "id": station.pk,
+        "district": station.district.code,
+        "name": station.name,
+        "line": station.line,
+        "order": station.order,
+        "crew": station.crew_id,
+        "crew_name": station.crew.name if station.crew else None,
+    }
+
+
+def crew_of(district: District, given: object) -> Crew:
+    # Two crews may differ only by case: the one that is named exactly comes first.
+    for crew in sorted(district.crews.all(), key=lambda crew: crew.name != given):
+        if crew.search_key == search_key(given) if isinstance(given, str) else str(crew.pk) == str(given):
+            return crew
+    raise Invalid({"crew": _("The district has no such crew.")})
+
+
+class Stations(Endpoint):
+    role_to_write = Role.ENGINEER
+
+    @describe_list("List stations", STATIONS, StationData, name="list_stations")
+    def get(self, request: Request) -> Response:
+        return self.page_of(STATIONS, station_json)
+
+    @describe("Create a station", {201: StationData}, NewStation, name="create_station")
+    def post(self, request: Request) -> Response:
+        data = self.read(NewStation)
+        if "crew" in data:
+            data["crew"] = crew_of(data["district"], data["crew"])
+        return Response(station_json(create_station(by=self.user, **data)), 201)
+
+
+class OneStation(Endpoint):
+    subject = Station
+
+    @describe("Read a station", {200: StationData}, name="read_station")
+    def get(self, request: Request, pk: int) -> Response:
+        return Response(station_json(get_object_or_404(Station.objects.visible_to(self.user), pk=pk)))

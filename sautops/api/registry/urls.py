@@ -1,0 +1,11 @@
+from django.urls import path
+
+from sautops.api.registry import points, stations
+
+urlpatterns = [
+    path("points/", points.Points.as_view(), name="points"),
+    path("points/<int:pk>/", points.OnePoint.as_view(), name="point"),
+    path("points/<int:pk>/nominals/", points.Nominals.as_view(), name="nominals"),
+    path("stations/", stations.Stations.as_view(), name="stations"),
+    path("stations/<int:pk>/", stations.OneStation.as_view(), name="station"),
+]

@@ -1,0 +1,1 @@
+"""How Django checks a password and keeps a sign-in."""

@@ -1,0 +1,1 @@
+"""What holds for every request. `settings.MIDDLEWARE` gives the order."""

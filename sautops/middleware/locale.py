@@ -1,0 +1,43 @@
+"""Answers each request in the person's language and time zone."""
+
+import logging
+from collections.abc import Callable
+
+from django.conf import settings
+from django.http import HttpRequest, HttpResponse
+from django.utils import timezone, translation
+
+from maintenance.accounts.models import RAILWAY_TIME, User
+from sautops.middleware.transient_errors import is_transient, try_again
+
+logger = logging.getLogger(__name__)
+
+
+def activate_locale(user: User) -> None:
+    """Use this person's language and time zone for the rest of the request."""
+    translation.activate(user.language)
+    timezone.activate(user.time_zone)
+
+
+class UserLocaleMiddleware:
+    """Stands after AuthenticationMiddleware."""
+
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
+        self.get_response = get_response
+
+    def __call__(self, request: HttpRequest) -> HttpResponse:
+        chosen = request.COOKIES.get(settings.LANGUAGE_COOKIE_NAME)
+        language = chosen if chosen in dict(settings.LANGUAGES) else settings.LANGUAGE_CODE
+        with translation.override(language), timezone.override(RAILWAY_TIME):
+            if isinstance(request.user, User):
+                activate_locale(request.user)
+            response = self.get_response(request)
+            response.headers.setdefault("Content-Language", translation.get_language() or language)
+            return response
+
+    def process_exception(self, request: HttpRequest, exception: Exception) -> HttpResponse | None:
+        """Here, so that a 503 too is in the person's language."""
+        if not is_transient(exception):
+            return None
+        logger.error("The request was put off: %s", exception)
+        return try_again(request)

@@ -1,0 +1,1 @@
+"""What pages of every area are made of: forms, links, look-ups and charts."""

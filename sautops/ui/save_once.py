@@ -1,0 +1,148 @@
+"""A form that creates saves once, however often Back, a reload or a double tap sends it."""
+
+import hashlib
+import json
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, cast
+from uuid import UUID, uuid4
+
+from django.contrib import messages
+from django.db import transaction
+from django.http import HttpRequest, HttpResponseBase
+from django.shortcuts import redirect, render
+from django.utils import timezone
+from django.utils.crypto import salted_hmac
+from django.utils.translation import gettext as _
+
+from maintenance.accounts import saved_forms
+from maintenance.accounts.models import SavedForm, User
+from maintenance.norms.words import show
+from sautops.ui.form_versions import VERSION, View
+
+SALT = "sautops.save_once"
+FORM_ID = "form_id"
+AGAIN = "save_again"
+CONFIRMED = "confirmed"
+# Django's name for the hidden copy of a field's initial value.
+INITIAL = "initial-"
+NOT_TYPED = ("csrfmiddlewaretoken", "id", "shown", FORM_ID, VERSION, AGAIN, CONFIRMED)
+
+
+def saves_once(view: View) -> View:
+    """For a view that redirects when it has saved, and adds an error message if it redirects otherwise."""
+    return _guarded(view, lambda response: response.status_code in (302, 303))
+
+
+def issues_once(view: View) -> View:
+    """For a view that shows a secret in its answer, with no redirect."""
+    guarded = _guarded(view, lambda response: response.status_code < 400)
+
+    @wraps(view)
+    def with_a_new_form(request: HttpRequest, **arguments: Any) -> HttpResponseBase:
+        vars(request)[FORM_ID] = uuid4()
+        return guarded(request, **arguments)
+
+    return with_a_new_form
+
+
+def form_id_for(request: HttpRequest) -> UUID:
+    """A refused form keeps its id: the browser may send that attempt again after a later one has saved."""
+    return cast(UUID, vars(request).setdefault(FORM_ID, _sent_id(request) or uuid4()))
+
+
+def _sent_id(request: HttpRequest) -> UUID | None:
+    try:
+        return UUID(request.POST.get(FORM_ID, ""))
+    except ValueError:
+        return None
+
+
+def _guarded(view: View, has_saved: Callable[[HttpResponseBase], bool]) -> View:
+    @wraps(view)
+    def once(request: HttpRequest, **arguments: Any) -> HttpResponseBase:
+        # A page that was opened before forms had ids sends none.
+        if not (form_id := _sent_id(request)):
+            return view(request, **arguments)
+        digests = _digests(request)
+        with transaction.atomic():
+            form, is_new = saved_forms.claim(cast(User, request.user), form_id, *digests)
+            if not is_new:
+                text = _(
+                    "This form was already saved on %(moment)s. Nothing was saved a second time. "
+                    "If that entry has since been voided, open the form anew."
+                )
+                messages.info(request, text % {"moment": _moment_of(form)})
+                return redirect(form.leads_to)
+            if AGAIN not in request.POST and (earlier := saved_forms.lookalike_of(form)):
+                form.delete()
+                return _ask_about_repeating(request, earlier)
+            if "id" in request.POST and saved_forms.has_served(form):
+                # The page came back from the browser's memory, and now holds another entry.
+                data: Any = request.POST.copy()
+                data["id"] = str(uuid4())
+                request.POST = data
+            response = view(request, **arguments)
+            if response.status_code >= 400:
+                transaction.set_rollback(True)
+            elif has_saved(response) and not _has_new_errors(request):
+                form.leads_to = response.get("Location") or request.get_full_path()
+                form.save(update_fields=["leads_to"])
+            else:
+                form.delete()
+            return response
+
+    return once
+
+
+def _digests(request: HttpRequest) -> tuple[str, str]:
+    """Of what was typed; and of the same without a time that was left as offered, which Back offers anew."""
+    data = request.POST
+    typed = {
+        key: data.getlist(key)
+        for key in data
+        if key not in NOT_TYPED and not key.startswith(INITIAL) and not _is_secret(key)
+    }
+    for key in request.FILES:
+        typed[key] = [_file_digest(file) for file in request.FILES.getlist(key)]
+    loose = {key: values for key, values in typed.items() if values != data.getlist(INITIAL + key)}
+    exact, loosely = (
+        salted_hmac(SALT, json.dumps([request.path, part], sort_keys=True), algorithm="sha256").hexdigest()
+        for part in (typed, loose)
+    )
+    return exact, loosely
+
+
+def _is_secret(key: str) -> bool:
+    return "password" in key
+
+
+def _file_digest(file: Any) -> str:
+    digest = hashlib.sha256()
+    for chunk in file.chunks():
+        digest.update(chunk)
+    file.seek(0)
+    return digest.hexdigest()
+
+
+def _has_new_errors(request: HttpRequest) -> bool:
+    storage: Any = messages.get_messages(request)
+    # Reading them in the public way would mark them as shown.
+    return any(message.level >= messages.ERROR for message in storage._queued_messages)
+
+
+def _moment_of(form: SavedForm) -> str:
+    moment = timezone.localtime(form.at)
+    return f"{show(moment.date())} {moment:%H:%M}"
+
+
+def _ask_about_repeating(request: HttpRequest, earlier: SavedForm) -> HttpResponseBase:
+    """A form that was opened anew and says the same: Back without scripts, or a second entry on purpose."""
+    kept = [
+        (key, "" if _is_secret(key) else value)
+        for key, values in request.POST.lists()
+        for value in values
+        if key != "csrfmiddlewaretoken"
+    ]
+    context = {"title": _("Already saved"), "earlier": earlier, "moment": _moment_of(earlier), "kept": kept}
+    return render(request, "already_saved.html", {**context, "files": list(request.FILES)}, status=409)

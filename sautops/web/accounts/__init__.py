@@ -1,0 +1,1 @@
+"""Pages of people, crews, districts and railways."""

@@ -1,0 +1,135 @@
+"""One's own account: language, theme, password and API tokens."""
+
+from typing import Any
+
+from django import forms
+from django.conf import settings
+from django.contrib import messages
+from django.contrib.auth import update_session_auth_hash
+from django.contrib.auth.password_validation import password_validators_help_texts
+from django.db.models import Q, QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.utils import translation
+from django.utils.functional import lazy
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.cache import never_cache
+from django.views.decorators.debug import sensitive_post_parameters
+from django.views.decorators.http import require_POST
+
+from maintenance.accounts import people
+from maintenance.accounts.models import Token, User
+from maintenance.accounts.tokens import issue_token, revoke_token
+from sautops.ui.current_user import user_of
+from sautops.ui.forms import PageForm, carry_version, form_page, issues_once, posted, problems_into
+from sautops.ui.links import Link, link_to
+from sautops.web.accounts.password_attempts import password_attempt, with_refusal_status
+
+PASSWORD_RULES = lazy(lambda: " ".join(password_validators_help_texts()), str)()
+
+
+def password_field(label: Any, autocomplete: str = "new-password", **options: Any) -> forms.CharField:
+    widget = forms.PasswordInput({"autocomplete": autocomplete})
+    return forms.CharField(label=label, strip=False, max_length=256, widget=widget, **options)
+
+
+class NewPasswordForm(PageForm):
+    password = password_field(_("New password"), help_text=PASSWORD_RULES)
+    repeated = password_field(_("The new password again"))
+
+    def clean_repeated(self) -> str:
+        if self.cleaned_data["repeated"] != self.data.get("password"):
+            raise forms.ValidationError(_("The two passwords differ."))
+        return self.cleaned_data["repeated"]
+
+
+class OwnPasswordForm(NewPasswordForm):
+    current = password_field(_("Current password"), "current-password")
+    field_order = ["current"]
+
+    def __init__(self, *args: Any, request: HttpRequest) -> None:
+        super().__init__(*args)
+        self.request, self.user = request, user_of(request)
+
+    def clean_current(self) -> str:
+        with password_attempt(self.request, self.user.login):
+            if not self.user.check_password(self.cleaned_data["current"]):
+                raise forms.ValidationError(_("This is not your current password."))
+        return self.cleaned_data["current"]
+
+
+class LanguageForm(PageForm):
+    language = forms.ChoiceField(label=_("Language"), choices=settings.LANGUAGES)
+
+
+class TokenForm(PageForm):
+    name = forms.CharField(label=_("Purpose"), max_length=100, help_text=_("Which program will use it."))
+
+
+def tabs() -> list[Link]:
+    return [
+        link_to(_("Profile"), "profile"),
+        link_to(_("Password"), "password-change"),
+        link_to(_("Calendar"), "calendar"),
+        link_to(_("API tokens"), "tokens"),
+    ]
+
+
+def profile(request: HttpRequest) -> HttpResponse:
+    user = user_of(request)
+    form = LanguageForm(posted(request), initial={"language": user.language})
+    carry_version(form)
+    if form.is_valid():
+        people.choose_language(by=user, **form.cleaned_data)
+        with translation.override(user.language):
+            messages.success(request, str(_("Saved.")))
+        return redirect("profile")
+    themes = [
+        ("", _("As the device is set")),
+        ("light", _("Light")),
+        ("dark", _("Dark, for the night")),
+        ("contrast", _("High contrast, for sunlight")),
+    ]
+    return form_page(request, form, "accounts/profile.html", title=user.name, tabs=tabs(), themes=themes)
+
+
+@sensitive_post_parameters()
+def change_password(request: HttpRequest) -> HttpResponse:
+    user = user_of(request)
+    if user.in_directory:
+        messages.info(request, _("This account's password is set in the railway's directory."))
+        return redirect("profile")
+    form = OwnPasswordForm(posted(request), request=request)
+    if form.is_valid():
+        with problems_into(form):
+            people.set_password(by=user, person=user, password=form.cleaned_data["password"])
+            update_session_auth_hash(request, user)
+            messages.success(request, _("The password is changed. Your other devices are signed out."))
+            return redirect("profile")
+    page = form_page(request, form, title=user.name, tabs=tabs(), submit=_("Change the password"))
+    return with_refusal_status(page, form)
+
+
+def live_tokens(owner: User) -> QuerySet[Token]:
+    return owner.tokens.filter(revoked_at=None).order_by("-pk")
+
+
+@never_cache
+@issues_once
+def tokens(request: HttpRequest) -> HttpResponse:
+    user = user_of(request)
+    form, secret = TokenForm(posted(request)), None
+    if form.is_valid():
+        # Shown in this answer, with no redirect: a message or the session would have to store it.
+        form, secret = TokenForm(), issue_token(by=user, owner=user, **form.cleaned_data)
+    context = {"title": user.name, "tabs": tabs(), "secret": secret, "tokens": live_tokens(user)}
+    return form_page(request, form, "accounts/tokens.html", **context)
+
+
+@require_POST
+def revoke(request: HttpRequest, pk: int) -> HttpResponse:
+    user = user_of(request)
+    token = get_object_or_404(Token, Q(owner__in=User.objects.visible_to(user)), pk=pk)
+    revoke_token(by=user, token=token)
+    messages.success(request, _("The token “%(name)s” is revoked.") % {"name": token.name})
+    return redirect("tokens") if token.owner_id == user.pk else redirect("person", token.owner_id)

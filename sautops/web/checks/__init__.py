@@ -1,0 +1,1 @@
+"""Pages of sheets, records, events, switch-offs, defects and due dates."""

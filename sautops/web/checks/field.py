@@ -1,0 +1,88 @@
+"""The field app's shell, its service worker and its manifest. static/js/field/ is the app itself."""
+
+import hashlib
+import json
+from functools import cache
+
+from django.conf import settings
+from django.contrib.auth.decorators import login_not_required
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.template.loader import render_to_string
+from django.templatetags.static import static
+from django.urls import reverse
+from django.views.decorators.cache import cache_control
+
+STATIC_DIR = settings.ASSETS_DIR / "static"
+WORKER = "js/field/worker.js"
+NOT_IN_THE_APP = (WORKER, "js/field/presence.js")
+MODULES = ("js/field/**/*.js", "js/sheet/*.js", "js/dom.js", "js/rest.js")
+OTHER_FILES = (
+    *(f"css/{name}.css" for name in ("app", "checks", "sheet", "field")),
+    *("js/theme.js", "js/site.js", "vendor/jsqr/jsQR.js", "icons.svg", "favicon.svg"),
+)
+
+
+@cache
+def app_modules() -> list[str]:
+    found = (
+        file.relative_to(STATIC_DIR).as_posix() for pattern in MODULES for file in STATIC_DIR.glob(pattern)
+    )
+    return sorted(name for name in found if name not in NOT_IN_THE_APP)
+
+
+def shell_html() -> str:
+    # With no request: nothing of the person who fetched it may get into a page that the next one is given.
+    return render_to_string("checks/field_shell.html", {"modules": [static(name) for name in app_modules()]})
+
+
+@login_not_required
+def shell(request: HttpRequest) -> HttpResponse:
+    return HttpResponse(shell_html())
+
+
+@cache
+def app_version() -> str:
+    """Changes with any file of the app, which makes phones fetch them all again."""
+    files = [STATIC_DIR / name for name in (*app_modules(), *OTHER_FILES)]
+    files += [*settings.LOCALE_PATHS[0].glob("*/LC_MESSAGES/djangojs.mo")]
+    files += [
+        settings.ASSETS_DIR / "templates" / name for name in ("document.html", "checks/field_shell.html")
+    ]
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:16]
+
+
+@login_not_required
+@cache_control(no_cache=True)
+def service_worker(request: HttpRequest) -> HttpResponse:
+    """Served from the root, since a worker controls only the pages below its own address."""
+    files = [static(name) for name in (*app_modules(), *OTHER_FILES)]
+    files += [reverse("field"), *(reverse("js-words", args=[code]) for code, _name in settings.LANGUAGES)]
+    constants = {"VERSION": app_version(), "FILES": files, "SHELL": reverse("field")}
+    head = "".join(f"const {name} = {json.dumps(value)};\n" for name, value in constants.items())
+    return HttpResponse(head + (STATIC_DIR / WORKER).read_text("utf-8"), "text/javascript; charset=utf-8")
+
+
+@login_not_required
+def manifest(request: HttpRequest) -> HttpResponse:
+    icons = [
+        {
+            "src": static(f"icon-{size}.png"),
+            "sizes": f"{size}x{size}",
+            "type": "image/png",
+            "purpose": "any maskable",
+        }
+        for size in (192, 512)
+    ]
+    described = {
+        "id": "/",
+        "name": "sautops — точки САУТ",
+        "short_name": "САУТ",
+        "lang": "ru",
+        "start_url": "/",
+        "scope": "/",
+        "display": "standalone",
+        "background_color": "#f3f5f7",
+        "theme_color": "#16293d",
+        "icons": icons,
+    }
+    return JsonResponse(described, content_type="application/manifest+json")

@@ -1,0 +1,45 @@
+from django.urls import path, re_path
+
+from sautops.listing import list_view
+from sautops.web.checks import (
+    attachments,
+    defects,
+    due,
+    events,
+    field,
+    guides,
+    periods,
+    records,
+    rejudging,
+    sheet,
+    switching,
+)
+
+urlpatterns = [
+    path("attachments/<uuid:uuid>/", attachments.download, name="attachment"),
+    path("attachments/<slug:subject_type>/<slug:subject_id>/", attachments.upload, name="attach"),
+    path("defects/", list_view(defects.DEFECTS), name="defects"),
+    path("defects/<uuid:uuid>/", defects.defect_page, name="defect"),
+    path("defects/<uuid:uuid>/withdraw/", defects.withdraw, name="defect-withdraw"),
+    path("points/<int:pk>/defect/", defects.new_defect, name="defect-new"),
+    path("due/", list_view(due.DUE), name="due"),
+    path("events/", list_view(events.EVENT_LIST), name="events"),
+    path("events/new/", events.choose_station, name="event-station"),
+    path("stations/<int:pk>/event/", events.new_event, name="event-new"),
+    path("field/", field.shell, name="field"),
+    re_path("^field/.+/$", field.shell, name="field-screen"),
+    path("sw.js", field.service_worker, name="service-worker"),
+    path("manifest.webmanifest", field.manifest, name="manifest"),
+    path("cards/", guides.cards, name="guides"),
+    path("cards/<int:card>/", guides.card_guide, name="guide"),
+    path("cards/periods/", list_view(periods.PERIODS), name="periods"),
+    path("cards/periods/new/", periods.new_period, name="period-new"),
+    path("records/", list_view(records.RECORDS), name="records"),
+    path("records/<uuid:uuid>/", records.record_page, name="record"),
+    path("points/<int:pk>/rejudge/", rejudging.rejudge, name="point-rejudge"),
+    path("points/<int:pk>/cards/<int:card>/", sheet.new_check, name="sheet"),
+    path("records/<uuid:uuid>/correct/", sheet.amend, name="record-amend"),
+    path("entries/<uuid:uuid>/correct/", switching.correct, name="switch-correct"),
+    path("points/<int:pk>/switch-off/", switching.switch, {"off": True}, name="switch-off"),
+    path("points/<int:pk>/switch-on/", switching.switch, {"off": False}, name="switch-on"),
+]

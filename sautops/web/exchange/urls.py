@@ -1,0 +1,11 @@
+from django.urls import path
+
+from sautops.listing import list_view
+from sautops.web.exchange import imports
+
+urlpatterns = [
+    path("imports/", list_view(imports.IMPORTS), name="imports"),
+    path("imports/new/", imports.upload, name="import-new"),
+    path("imports/<uuid:uuid>/", imports.preview, name="import"),
+    path("imports/templates/<slug:kind>.xlsx", imports.template, name="import-template"),
+]

@@ -1,0 +1,1 @@
+"""The pages that people open on, the menu, the language switch and the user guide."""

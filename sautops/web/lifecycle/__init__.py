@@ -1,0 +1,1 @@
+"""Pages of commissioning, the workshop, renewal, crews' reports and withdrawals."""

@@ -1,0 +1,1 @@
+"""Pages of passports, labels and the printouts in cabinets."""

@@ -1,0 +1,21 @@
+from django.urls import path
+
+from sautops.listing import list_view
+from sautops.web.passports import bundles, cabinets, passport, printouts
+
+urlpatterns = [
+    path("passports/bundles/", list_view(bundles.BUNDLES), name="bundles"),
+    path("passports/bundles/new/", bundles.new_bundle, name="bundle-new"),
+    path("passports/bundles/<uuid:uuid>/", bundles.bundle_page, name="bundle"),
+    path("passports/bundles/<uuid:uuid>/passports.zip", bundles.bundle_file, name="bundle-zip"),
+    path("passports/bundles/<uuid:uuid>/place/", bundles.place_bundle, name="bundle-place"),
+    path("passports/", cabinets.cabinets_page, name="cabinets"),
+    path("printouts/<uuid:uuid>/", cabinets.printout_page, name="printout"),
+    path("printouts/<uuid:uuid>/place/", cabinets.place_one, name="printout-place"),
+    path("stations/<int:pk>/place-printouts/", cabinets.place_at_station, name="station-place"),
+    path("points/<int:pk>/passport/", passport.passport_page, name="passport"),
+    path("points/<int:pk>/passport.pdf", passport.passport_file, name="passport-pdf"),
+    path("stations/<int:pk>/labels.pdf", printouts.labels_file, name="station-labels"),
+    path("points/<int:pk>/cards/<int:card>/blank.pdf", printouts.blank_file, name="sheet-blank"),
+    path("p/<uuid:uuid>/", printouts.open_label, name="point-label"),
+]

@@ -1,0 +1,1 @@
+"""Pages of plans, trips, the inbox, review, figures and trends."""

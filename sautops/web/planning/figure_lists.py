@@ -1,0 +1,148 @@
+"""The lists behind the figures."""
+
+from datetime import date
+from typing import Any
+
+import django_filters
+from django import forms
+from django.db.models import DateField, QuerySet, Value
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
+
+from maintenance.accounts.models import User
+from maintenance.checks.models import Defect, DefectCause
+from maintenance.norms.typed import EARLIEST_DAY, LATEST_DAY
+from maintenance.planning import figures
+from maintenance.planning.models import Downtime, Term
+from maintenance.planning.recount import catch_up
+from maintenance.registry.models import Point
+from sautops.listing import Column, DayFilter, FlagFilter, Listing
+from sautops.web.registry.point_columns import PointRowFilters, card_filter, point_columns
+
+NO_CAUSE = "none"
+CAUSES = {**dict(DefectCause.choices), NO_CAUSE: _("Cause not stated")}
+
+
+def up_to_date(user: User, rows: QuerySet[Any]) -> QuerySet[Any]:
+    catch_up(Point.objects.visible_to(user))
+    return rows.select_related("point__station", "district")
+
+
+class TermFilters(PointRowFilters):
+    card = card_filter()
+    on_time = FlagFilter("on_time", label=_("Done on time"))
+    no_crew = FlagFilter("point__station__crew", lookup_expr="isnull", widget=forms.HiddenInput)
+    since = DayFilter("decided_on", "gte", label=_("From"))
+    until = DayFilter("decided_on", "lte", label=_("To"))
+
+
+def term_result(term: Term) -> object:
+    if term.on_time:
+        return _("Done on time")
+    return _("Done late") if term.done_on else pgettext_lazy("term", "Not done")
+
+
+def days_late(term: Term) -> int | None:
+    return None if term.on_time else ((term.done_on or term.district.today()) - term.due_on).days
+
+
+TERMS = Listing(
+    name="terms",
+    title=_("Checks against their due dates"),
+    rows=lambda user: up_to_date(user, figures.decided_terms(user)),
+    filters=TermFilters,
+    columns=[
+        *point_columns(),
+        Column("card", _("Card"), sort=["card", "due_on"]),
+        Column("due_on", _("Due"), sort=["due_on"]),
+        Column("done_on", _("Performed"), sort=["done_on"]),
+        Column(
+            "result",
+            _("Result"),
+            term_result,
+            badge=lambda term: "ok" if term.on_time else "overdue",
+            sort=["on_time", "due_on"],
+        ),
+        Column("days_late", _("Days late"), days_late, numeric=True),
+    ],
+    sort="result",
+    empty=_("No check has been due yet."),
+)
+
+
+class DowntimeFilters(PointRowFilters):
+    since = DayFilter(label=_("From"), method="from_day")
+    until = DayFilter(label=_("To"), method="to_day")
+
+    def from_day(self, rows: QuerySet[Downtime], name: str, day: date) -> QuerySet[Downtime]:
+        return rows.filter(figures.off_between(day, LATEST_DAY)).annotate(since=Value(day, DateField()))
+
+    def to_day(self, rows: QuerySet[Downtime], name: str, day: date) -> QuerySet[Downtime]:
+        return rows.filter(figures.off_between(EARLIEST_DAY, day)).annotate(until=Value(day, DateField()))
+
+
+def hours_in_period(downtime: Downtime) -> object:
+    period = getattr(downtime, "since", EARLIEST_DAY), getattr(downtime, "until", LATEST_DAY)
+    return figures.hours_of(figures.time_off(downtime, *period))
+
+
+DOWNTIMES = Listing(
+    name="downtimes",
+    title=_("Time switched off"),
+    rows=lambda user: up_to_date(user, Downtime.objects.visible_to(user)),
+    filters=DowntimeFilters,
+    columns=[
+        *point_columns(),
+        Column("off_at", _("Switched off"), sort=["off_at"]),
+        Column("on_at", _("Back in service"), sort=["on_at"]),
+        Column("hours", _("Hours in the period"), hours_in_period, numeric=True),
+        Column("reason", _("Reason")),
+    ],
+    sort="-off_at",
+    empty=_("No point has been switched off."),
+)
+
+
+class FailureFilters(PointRowFilters):
+    since = DayFilter("opened_on", "gte", label=_("Found from"))
+    until = DayFilter("opened_on", "lte", label=_("Found until"))
+    mended_since = DayFilter("closed_on__gte", label=_("Mended from"), method="by_mending")
+    mended_until = DayFilter("closed_on__lte", label=_("Mended until"), method="by_mending")
+    cause = django_filters.ChoiceFilter(label=_("Cause"), choices=list(CAUSES.items()), method="by_cause")
+    # Last, so that it reads only the rows that the other filters have left.
+    model = django_filters.CharFilter(label=_("Generator model"), max_length=100, method="by_model")
+
+    def by_mending(self, rows: QuerySet[Defect], name: str, day: date) -> QuerySet[Defect]:
+        return rows.filter(figures.MENDED, **{name: day})
+
+    def by_cause(self, rows: QuerySet[Defect], name: str, cause: str) -> QuerySet[Defect]:
+        return rows.filter(cause="" if cause == NO_CAUSE else cause)
+
+    def by_model(self, rows: QuerySet[Defect], name: str, model: str) -> QuerySet[Defect]:
+        return rows.filter(pk__in=[row.pk for row in rows if model in figures.generator_models(row)])
+
+
+def repair_days(defect: Defect) -> int | None:
+    return (day - defect.opened_on).days if (day := defect.mended_on) else None
+
+
+FAILURES = Listing(
+    name="failures",
+    title=_("Failures and repairs"),
+    rows=lambda user: figures.with_generators(figures.real_defects(user)).select_related(
+        "point__station", "district"
+    ),
+    filters=FailureFilters,
+    columns=[
+        *point_columns(),
+        Column("opened_on", _("Found on"), sort=["opened_on"]),
+        Column("summary", _("What is wrong"), link=lambda defect: reverse("defect", args=[defect.uuid])),
+        Column("cause", _("Cause"), lambda defect: CAUSES[defect.cause or NO_CAUSE]),
+        Column("model", _("Generator model"), figures.generator_models),
+        Column("closed_on", _("Mended on"), lambda row: row.mended_on, sort=["closed_on"]),
+        Column("days", _("Days to repair"), repair_days, numeric=True),
+    ],
+    sort="-opened_on",
+    empty=_("Nothing has failed."),
+)

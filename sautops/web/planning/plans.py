@@ -1,0 +1,120 @@
+"""The plan-graph of a year or a month: the page, its files, and the button that makes it."""
+
+from datetime import date, timedelta
+from urllib.parse import urlencode
+
+from django.contrib import messages
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.http import content_disposition_header
+from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
+
+from maintenance.accounts.models import Crew, District, Role, User
+from maintenance.accounts.rights import may
+from maintenance.norms.problems import Invalid
+from maintenance.norms.typed import EARLIEST_DAY, LATEST_DAY
+from maintenance.planning.graph import Graph, graph_of
+from maintenance.planning.plans import make_plan, plannable_years
+from maintenance.planning.progress import STATES, unplanned_dues, visits_of
+from passports.plan import plan_pdf, plan_xlsx
+from sautops.listing.exports import XLSX
+from sautops.listing.filters import districts_of
+from sautops.ui.current_user import user_of
+from sautops.ui.links import Link, link_to
+
+FILES = {"pdf": (plan_pdf, "application/pdf"), "xlsx": (plan_xlsx, XLSX)}
+MOST_UNPLANNED_SHOWN = 5
+
+
+def district_or_404(user: User, pk: int) -> District:
+    return get_object_or_404(District.objects.visible_to(user), pk=pk)
+
+
+def month_link(district_id: int, day: date) -> Link:
+    return link_to(_("Plan-graph"), "plan-month", district_id, day.year, day.month)
+
+
+def plan_file(graph: Graph, kind: str) -> HttpResponse:
+    write, media_type = FILES[kind]
+    disposition = content_disposition_header(kind != "pdf", f"{graph.file_name}.{kind}")
+    return HttpResponse(write(graph), content_type=media_type, headers={"Content-Disposition": disposition})
+
+
+def plans(request: HttpRequest) -> HttpResponse:
+    districts = districts_of(user_of(request))
+    links = [Link(district, month_link(district.pk, district.today()).url) for district in districts]
+    if len(links) == 1:
+        return redirect(links[0].url)
+    return render(request, "planning/plans/districts.html", {"title": _("Plan-graph"), "links": links})
+
+
+def plan(request: HttpRequest, pk: int, year: int, month: int | None = None) -> HttpResponse:
+    user = user_of(request)
+    district = district_or_404(user, pk)
+    if not EARLIEST_DAY.year < year < LATEST_DAY.year or month not in (None, *range(1, 13)):
+        raise Http404
+    if request.method == "POST":
+        try:
+            make_plan(by=user, district=district, year=year)
+            messages.success(request, _("The plan is made from today's due dates."))
+        except Invalid as error:
+            messages.error(request, str(error.problems["year"]))
+        return redirect(request.get_full_path())
+
+    crews = list(district.crews.order_by("sort_key"))
+    crew = next((crew for crew in crews if str(crew.pk) == request.GET.get("crew")), None)
+    graph = graph_of(user, district, year, month, crew)
+    if request.GET.get("export") in FILES:
+        return plan_file(graph, request.GET["export"])
+
+    made = district.plans.filter(year=year).select_related("made_by").first()
+    is_ahead = year in plannable_years(district)
+    unplanned = unplanned_dues(district) if made and is_ahead else []
+    context = {
+        "title": _("Plan-graph"),
+        "subtitle": district,
+        "graph": graph,
+        "made": made,
+        "crew": crew,
+        "crews": crews,
+        "states": STATES.values(),
+        "may_make": is_ahead and may(user, Role.SUPERVISOR),
+        "unplanned": unplanned[:MOST_UNPLANNED_SHOWN],
+        "unplanned_count": len(unplanned),
+        "visits": visits_of(graph.total.work) if month else [],
+    }
+    return render(request, "planning/plans/graph.html", context | _links(user, graph, crew))
+
+
+def _links(user: User, graph: Graph, crew: Crew | None) -> dict[str, object]:
+    pk, year, month, today = graph.district.pk, graph.year, graph.month, graph.district.today()
+
+    def address(year: int, month: int | None, **query: object) -> str:
+        url = (
+            reverse("plan-month", args=[pk, year, month]) if month else reverse("plan-year", args=[pk, year])
+        )
+        query |= {"crew": crew.pk} if crew else {}
+        return f"{url}?{urlencode(query)}" if query else url
+
+    before, after = (
+        graph.spans[0].first_day - timedelta(1),
+        graph.spans[-1].first_day + timedelta(31 if not month else 1),
+    )
+    actions = [
+        Link("PDF", address(year, month, export="pdf"), "print"),
+        Link("XLSX", address(year, month, export="xlsx"), "download"),
+    ]
+    if may(user, Role.SUPERVISOR):
+        actions.append(link_to(_("Working days"), "plan-days", pk, icon="calendar"))
+    shown_month = month or (today.month if year == today.year else 1)
+    return {
+        "actions": actions,
+        "previous": address(before.year, month and before.month),
+        "following": address(after.year, month and after.month),
+        "scales": [
+            Link(pgettext_lazy("plan", "Month"), address(year, shown_month), current=bool(month)),
+            Link(pgettext_lazy("plan", "Year"), address(year, None), current=not month),
+        ],
+    }

@@ -1,0 +1,161 @@
+"""The review list, and countersigning and commenting on a record's page."""
+
+from dataclasses import replace
+from typing import Any
+from uuid import UUID
+
+from django import forms
+from django.contrib import messages
+from django.db.models import Exists, OuterRef
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.utils.html import format_html
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.http import require_POST
+
+from maintenance.accounts.models import Role, User
+from maintenance.accounts.rights import may, require
+from maintenance.checks.models import Record
+from maintenance.norms.problems import Invalid
+from maintenance.norms.words import show
+from maintenance.planning.models import Comment
+from maintenance.planning.review import (
+    LONGEST_COMMENT,
+    MOST_SIGNED_AT_ONCE,
+    awaiting_review,
+    comment_on,
+    countersign,
+    may_comment,
+)
+from sautops.listing import Column, Listing, list_page
+from sautops.ui.current_user import user_of
+from sautops.ui.forms import EntryIdField, PageForm, form_page, posted, problems_into, saves_once
+from sautops.ui.lookup import record_or_404
+from sautops.web.checks.records import RECORDS, RecordFilters, record_url
+from sautops.web.registry.point_columns import point_crumbs
+
+
+class ReviewFilters(RecordFilters):
+    # Only records in force wait.
+    state = None
+
+
+REVIEW = Listing(
+    name="review",
+    title=_("Review"),
+    rows=lambda user: (
+        awaiting_review(user)
+        .select_related("point__station", "district", "snapshot", "replaced_by")
+        .annotate(is_commented=Exists(Comment.objects.filter(record=OuterRef("pk"))))
+    ),
+    filters=ReviewFilters,
+    columns=[
+        *RECORDS.columns,
+        Column(
+            "commented",
+            _("Comments"),
+            lambda record: _("Commented") if record.is_commented else None,
+            link=lambda record: f"{record_url(record)}#review",
+            badge=lambda record: "info",
+        ),
+    ],
+    sort="-performed_on",
+    empty=_("Every record has been countersigned."),
+    least_role=Role.SUPERVISOR,
+)
+
+
+def tick_box(record: Record) -> str:
+    return format_html(
+        '<label class="choice"><input type="checkbox" name="records" value="{}" form="countersign">'
+        '<span class="visually-hidden">{}, {}, {}</span></label>',
+        record.uuid,
+        record.point.full_name,
+        record.card_info,
+        show(record.day),
+    )
+
+
+WITH_TICK_BOXES = replace(REVIEW, columns=[Column("tick", _("Choose"), tick_box), *REVIEW.columns])
+
+
+def records_named(user: User, ids: list[str]) -> list[Record]:
+    if not 1 <= len(ids) <= MOST_SIGNED_AT_ONCE:
+        raise Invalid({"records": _("Choose from 1 to %(most)s records.") % {"most": MOST_SIGNED_AT_ONCE}})
+    unknown = Invalid({"records": _("Nothing of yours has this id or code.")})
+    try:
+        wanted = {UUID(text) for text in ids}
+    except ValueError:
+        raise unknown from None
+    records = list(Record.objects.visible_to(user).filter(uuid__in=wanted))
+    if len(records) < len(wanted):
+        raise unknown
+    return records
+
+
+def sign(request: HttpRequest, ids: list[str]) -> None:
+    user = user_of(request)
+    require(user, Role.SUPERVISOR)
+    try:
+        signed = countersign(by=user, records=records_named(user, ids))
+    except Invalid as error:
+        messages.error(request, str(error.problems["records"]))
+    else:
+        messages.success(request, _("Records countersigned: %(count)s.") % {"count": len(signed)})
+
+
+def review(request: HttpRequest) -> HttpResponseBase:
+    if request.method == "POST":
+        sign(request, request.POST.getlist("records"))
+        return redirect(request.get_full_path())
+    listing = REVIEW if request.GET.get("export") else WITH_TICK_BOXES
+    subtitle = _("A record counts from the moment it is saved. Review holds up no due date.")
+    return list_page(request, listing, "planning/review/review.html", subtitle=subtitle)
+
+
+@require_POST
+def countersign_one(request: HttpRequest, uuid: UUID) -> HttpResponse:
+    record = record_or_404(user_of(request), uuid)
+    sign(request, [str(record.uuid)])
+    return redirect("record", uuid)
+
+
+class CommentForm(PageForm):
+    id = EntryIdField()
+    text = forms.CharField(label=_("Comment"), max_length=LONGEST_COMMENT, widget=forms.Textarea({"rows": 2}))
+
+
+@saves_once
+def comment(request: HttpRequest, uuid: UUID) -> HttpResponse:
+    user = user_of(request)
+    record = record_or_404(user, uuid)
+    require(user, Role.MECHANIC, record.district_id)
+    form = CommentForm(posted(request))
+    if form.is_valid():
+        with problems_into(form):
+            comment_on(by=user, record=record, **form.cleaned_data)
+            return redirect(reverse("record", args=[uuid], fragment="review"))
+    subtitle = f"{record.card_info} · {show(record.day)}"
+    return form_page(
+        request,
+        form,
+        title=_("Comment"),
+        subtitle=subtitle,
+        breadcrumbs=point_crumbs(record.point),
+        submit=_("Send"),
+    )
+
+
+def review_context(user: User, record: Record) -> dict[str, Any]:
+    """What the review panel of a record's page shows."""
+    signature = getattr(record, "countersignature", None)
+    waits = not signature and not record.copied and record.state == "standing"
+    return {
+        "record": record,
+        "signature": signature,
+        "waits": waits,
+        "may_sign": waits and may(user, Role.SUPERVISOR, record.district_id),
+        "comments": list(record.comments.order_by("pk")),
+        "form": CommentForm(auto_id="comment_%s") if may_comment(user, record) else None,
+    }

@@ -1,0 +1,46 @@
+from django.urls import path
+
+from sautops.listing import list_view
+from sautops.web.planning import (
+    calendars,
+    figure_lists,
+    figures,
+    inbox,
+    plan_visits,
+    plans,
+    review,
+    trends,
+    trips,
+    workdays,
+)
+
+urlpatterns = [
+    path("profile/calendar/", calendars.calendar_tab, name="calendar"),
+    path("calendar/<slug:secret>.ics", calendars.calendar_feed, name="calendar-feed"),
+    path("figures/terms/", list_view(figure_lists.TERMS), name="figure-terms"),
+    path("figures/downtimes/", list_view(figure_lists.DOWNTIMES), name="figure-downtimes"),
+    path("figures/failures/", list_view(figure_lists.FAILURES), name="figure-failures"),
+    path("figures/", figures.figures_page, name="figures"),
+    path("inbox/", inbox.inbox, name="inbox"),
+    path("inbox/read/", inbox.read_all, name="inbox-read"),
+    path("inbox/<int:pk>/", inbox.message_page, name="message"),
+    path("plans/visits/<int:pk>/<str:day>/", plan_visits.visit_page, name="plan-visit"),
+    path("plans/", plans.plans, name="plans"),
+    path("plans/<int:pk>/<int:year>/", plans.plan, name="plan-year"),
+    path("plans/<int:pk>/<int:year>/<int:month>/", plans.plan, name="plan-month"),
+    path("review/", review.review, name="review"),
+    path("records/<uuid:uuid>/countersign/", review.countersign_one, name="record-countersign"),
+    path("records/<uuid:uuid>/comment/", review.comment, name="record-comment"),
+    path("points/<int:pk>/trends/", trends.trends_page, name="point-trends"),
+    path("watch-list/", list_view(trends.WATCH_LIST), name="watch-list"),
+    path("trips/", list_view(trips.TRIPS), name="trips"),
+    path("trips/new/", trips.new_trip, name="trip-route"),
+    path("trips/plan/", trips.plan_trip, name="trip-plan"),
+    path("trips/<uuid:uuid>/", trips.trip_page, name="trip"),
+    path("trips/<uuid:uuid>/marks/", trips.mark_points, name="trip-marks"),
+    path("trips/<uuid:uuid>/process/", trips.process, name="trip-process"),
+    path("trips/<uuid:uuid>/move/", trips.move, name="trip-move"),
+    path("trips/<uuid:uuid>/cancel/", trips.cancel, name="trip-cancel"),
+    path("trips/<uuid:uuid>/act.pdf", trips.act, name="trip-act"),
+    path("plans/<int:pk>/days/", workdays.own_days, name="plan-days"),
+]

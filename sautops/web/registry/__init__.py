@@ -1,0 +1,1 @@
+"""Pages of stations, points and their nominal data."""
