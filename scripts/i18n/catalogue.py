@@ -4,9 +4,8 @@ import io
 import os
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from babel.messages import Catalog, Message
 from babel.messages.mofile import write_mo
@@ -15,33 +14,15 @@ from babel.messages.pofile import PoFileError, PoFileParser, write_po
 from scripts.i18n.extract import Msgid, msgids_in, used_msgids
 
 COMPILED_DIR = Path("sautops/locale/ru/LC_MESSAGES")
-PLURAL_FORMS = 3
+# Babel's checker lets a translation drop a named placeholder, or add one to a message that has none.
 PLACEHOLDER = re.compile(r"%%|%\(\w+\)[sd]|%[sd]|\{\w*\}")
 
 
-class BrokenFile(Exception):
-    pass
-
-
-@dataclass(frozen=True)
-class Entry:
+class Entry(NamedTuple):
     path: Path
     message: Message
-
-    @property
-    def msgid(self) -> Msgid:
-        source = self.message.id
-        text, plural = (source, None) if isinstance(source, str) else source
-        return Msgid(text, self.message.context, plural)
-
-    @property
-    def translations(self) -> tuple[str, ...]:
-        string = self.message.string or ""
-        return (string,) if isinstance(string, str) else tuple(string)
-
-    @property
-    def is_complete(self) -> bool:
-        return all(self.translations) and not self.message.fuzzy
+    msgid: Msgid
+    translations: tuple[str, ...]
 
     @property
     def place(self) -> str:
@@ -49,55 +30,48 @@ class Entry:
 
 
 class Listing(Catalog):
-    """Keeps every entry of a file, where a plain catalogue would merge the repeated ones unseen."""
+    """Keeps every entry of a file, where `read_po` would merge the repeated ones unseen."""
 
-    def __init__(self) -> None:
+    def __init__(self, path: Path) -> None:
         super().__init__(locale="ru", charset="utf-8")
-        self.listed: list[Message] = []
+        self.path = path
+        self.entries: list[Entry] = []
+        try:
+            PoFileParser(self, abort_invalid=True).parse(io.StringIO(path.read_text("utf-8")))
+        except PoFileError as error:
+            raise SystemExit(f"{path.name}: {error}") from error
 
     def __setitem__(self, id: Any, message: Message) -> None:
         if id:
-            self.listed.append(message)
+            strings: Any = message.string if message.pluralizable else (message.string,)
+            self.entries.append(Entry(self.path, message, Msgid(id, message.context), strings))
 
 
 def read_entries(root: Path) -> list[Entry]:
-    entries = []
-    for path in sorted((root / "locale/ru").glob("*.po")):
-        listing = Listing()
-        try:
-            with path.open(encoding="utf-8") as file:
-                PoFileParser(listing, abort_invalid=True).parse(file)
-        except PoFileError as error:
-            raise BrokenFile(f"{path.name}: {error}") from error
-        entries += [Entry(path, message) for message in listing.listed]
-    return entries
+    return [entry for path in sorted(root.glob("locale/ru/*.po")) for entry in Listing(path).entries]
+
+
+def translated(entries: Iterable[Entry]) -> dict[Msgid, Message]:
+    """The complete entries. Of repeated ones, the first counts."""
+    found: dict[Msgid, Message] = {}
+    for entry in entries:
+        if all(entry.translations) and not entry.message.fuzzy:
+            found.setdefault(entry.msgid, entry.message)
+    return found
 
 
 def catalogue_of(messages: Iterable[Message]) -> Catalog:
     catalogue = Catalog(locale="ru", charset="utf-8", project="sautops", fuzzy=False)
     for message in messages:
-        catalogue[message.id] = message.clone()
+        catalogue[message.id] = message
     return catalogue
 
 
-def as_po(messages: Iterable[Message]) -> str:
-    catalogue = catalogue_of(messages)
-    for message in catalogue:
-        message.flags &= {"fuzzy"}
+def as_po(message: Message) -> str:
+    message.flags &= {"fuzzy"}
     text = io.BytesIO()
-    write_po(text, catalogue, width=0, no_location=True, omit_header=True)
+    write_po(text, catalogue_of([message]), width=0, no_location=True, omit_header=True)
     return text.getvalue().decode().rstrip() + "\n"
-
-
-def blank_message(msgid: Msgid) -> Message:
-    if msgid.plural:
-        return Message((msgid.text, msgid.plural), ("",) * PLURAL_FORMS, context=msgid.context)
-    return Message(msgid.text, "", context=msgid.context)
-
-
-def untranslated(msgids: Iterable[Msgid], entries: Iterable[Entry]) -> list[Msgid]:
-    translated = {entry.msgid for entry in entries if entry.is_complete}
-    return [msgid for msgid in msgids if msgid not in translated]
 
 
 def placeholders(text: str) -> set[str]:
@@ -106,47 +80,41 @@ def placeholders(text: str) -> set[str]:
 
 def faults(root: Path) -> Iterator[str]:
     used, entries = used_msgids(root), read_entries(root)
-    for msgid in untranslated(used, entries):
-        yield f"missing: {msgid}"
-    first: dict[object, Entry] = {}
+    done = translated(entries)
+    yield from (f"missing: {msgid}" for msgid in used if msgid not in done)
+    seen: dict[object, Entry] = {}
     for entry in entries:
         msgid = entry.msgid
         if msgid not in used:
             yield f"{entry.place}: unused: {msgid}"
-        if first.setdefault(msgid.key, entry) is not entry:
-            yield f"{entry.place}: already in {first[msgid.key].place}: {msgid}"
-        expected = placeholders(msgid.plural or msgid.text)
-        if any(placeholders(text) != expected for text in entry.translations if text):
+        # gettext looks a message up by its context and its singular.
+        if (first := seen.setdefault((msgid.context, msgid.forms[0]), entry)) is not entry:
+            yield f"{entry.place}: already in {first.place}: {msgid}"
+        if any(placeholders(text) != placeholders(msgid.forms[-1]) for text in entry.translations if text):
             yield f"{entry.place}: placeholders differ: {msgid}"
 
 
 def tidy(root: Path) -> list[Entry]:
     """Drops unused entries and exact repeats, and returns them. Repeats that differ need a decision."""
-    used, entries = set(used_msgids(root)), read_entries(root)
-    seen, dropped = set(), []
-    for entry in entries:
-        if entry.msgid not in used or (entry.msgid, entry.translations) in seen:
-            dropped.append(entry)
-        seen.add((entry.msgid, entry.translations))
+    used = set(used_msgids(root))
+    kept: dict[object, Entry] = {}
+    dropped = [
+        entry
+        for entry in read_entries(root)
+        if entry.msgid not in used or kept.setdefault((entry.msgid, entry.translations), entry) is not entry
+    ]
     for path in {entry.path for entry in dropped}:
-        kept = [
-            entry for entry in entries if entry.path == path and not any(entry is gone for gone in dropped)
-        ]
-        path.write_text("\n".join(as_po([entry.message]) for entry in kept), "utf-8")
+        path.write_text("\n".join(as_po(e.message) for e in kept.values() if e.path == path), "utf-8")
     return dropped
 
 
-def write_compiled(path: Path, entries: Iterable[Entry]) -> None:
-    # Renamed into place, so that a server or a test run that is starting never reads half a file.
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f"{path.stem}.{os.getpid()}.mo")
-    with draft.open("wb") as file:
-        write_mo(file, catalogue_of(entry.message for entry in entries))
-    draft.replace(path)
-
-
 def compile_catalogue(root: Path) -> None:
-    entries = [entry for entry in read_entries(root) if entry.is_complete]
-    in_browser = set(msgids_in([root / "static/js"]))
-    write_compiled(root / COMPILED_DIR / "django.mo", entries)
-    write_compiled(root / COMPILED_DIR / "djangojs.mo", [e for e in entries if e.msgid in in_browser])
+    done = translated(read_entries(root))
+    in_browser = done.keys() & msgids_in([root / "static/js"])
+    (root / COMPILED_DIR).mkdir(parents=True, exist_ok=True)
+    for domain, msgids in (("django", set(done)), ("djangojs", in_browser)):
+        # Renamed into place, so that a server or a test run that is starting never reads half a file.
+        draft = root / COMPILED_DIR / f"{domain}.{os.getpid()}.mo"
+        with draft.open("wb") as file:
+            write_mo(file, catalogue_of(done[msgid] for msgid in done if msgid in msgids))
+        draft.replace(draft.with_name(f"{domain}.mo"))

@@ -38,8 +38,24 @@ def test_messages_are_found_in_python_templates_and_javascript(project):
         *map(Msgid, ["One", "It's", "Hi %(name)s", "Three"]),
         Msgid("Two", "card"),
         Msgid("Four", "key"),
-        Msgid("Day", plural="Days"),
+        Msgid(("Day", "Days")),
     }
+
+
+def test_messages_are_found_where_babel_alone_would_miss_them(project):
+    root = project(
+        {
+            "sautops/a.py": """f"{_('One')}: {n}"; phrase("Two", of=join(phrase("Three")))""",
+            "templates/a.html": '<p>\n    <b>\n  {% translate "Four" %}',
+        }
+    )
+    assert used_msgids(root) == [*map(Msgid, ["One", "Two", "Three", "Four"])]
+
+
+def test_a_translation_may_not_drop_a_placeholder(project):
+    entry = 'msgid "Hi %(name)s"\nmsgstr "Привет"\n'
+    (found,) = catalogue.faults(project({"sautops/a.py": '_("Hi %(name)s")', "locale/ru/a.po": entry}))
+    assert "placeholders differ" in found
 
 
 @pytest.mark.parametrize(
