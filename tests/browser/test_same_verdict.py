@@ -1,7 +1,9 @@
 """The phone's judge, in Chromium, against the server's."""
 
 import json
+import re
 from collections import Counter
+from copy import deepcopy
 from datetime import date
 from decimal import Decimal
 from random import Random
@@ -30,18 +32,76 @@ JUDGE_ALL = """async (text) => {
         return { values, findings, proposals: Object.fromEntries(proposals) };
     }));
 }"""
-# Slips that a judge written in JavaScript could well have.
-FAULTS = {
-    "an exclusive bound": ("exact(value) > exact(max)", "exact(value) >= exact(max)"),
-    "floats": ("exact(value) < exact(min)", "Number(value) < Number(min)"),
-    "one band on a boundary": ("chosen.at(-1)", "chosen[0]"),
-    "an exclusive gap": ("exact(gap) > exact(rule.max)", "exact(gap) >= exact(rule.max)"),
-    "a day too few": ("days > Number(rule.max)", "days >= Number(rule.max)"),
-    "codes as text": ("BigInt(value) !== BigInt(rule.value)", "value !== rule.value"),
-    "the best ratio": ("isLess(worst, ratio) ? ratio : worst", "isLess(worst, ratio) ? worst : ratio"),
-    "no typographic minus": ("[−–—]", "[–—]"),
-    "a digit too many": ("whole.length > MOST_WHOLE_DIGITS", "whole.length > MOST_WHOLE_DIGITS + 1"),
-}
+LAST_DIGIT = Decimal("1e-18")
+
+
+def move(limits, bound, step):
+    if limits[bound] is not None:
+        limits[bound] = f"{Decimal(limits[bound]) + step:f}"
+
+
+def rules(field, kind):
+    return [rule for rule in field["rules"] if rule["kind"] == kind]
+
+
+def an_exclusive_bound(field):
+    for rule in rules(field, "range"):
+        move(rule, "max", -LAST_DIGIT)
+
+
+def floats(field):
+    for rule in rules(field, "range"):
+        if rule["min"] and float(Decimal(rule["min"]) - LAST_DIGIT) == float(rule["min"]):
+            move(rule, "min", -LAST_DIGIT)
+
+
+def one_band_on_a_boundary(field):
+    for rule in rules(field, "band"):
+        for band in rule["bands"][1:]:
+            move(band["when"], "min", LAST_DIGIT)
+
+
+def an_exclusive_gap(field):
+    for rule in rules(field, "neighbours"):
+        move(rule, "max", -LAST_DIGIT)
+
+
+def a_day_too_few(field):
+    for rule in rules(field, "days"):
+        move(rule, "max", -1)
+
+
+def one_resonance_only(field):
+    if field.get("proposed_from"):
+        field["proposed_from"] = field["proposed_from"][:1]
+
+
+def codes_as_text(field, typed):
+    for rule in rules(field, "equals"):
+        if typed != rule["value"] and typed.lstrip("0") == rule["value"].lstrip("0"):
+            return str(int(rule["value"]) + 1)
+    return typed
+
+
+def no_typographic_minus(field, typed):
+    return typed.replace("−", "?")
+
+
+def a_digit_too_many(field, typed):
+    return re.sub(r"^0([0-9]{9})$", r"\1", typed)
+
+
+# Slips that a judge written in JavaScript could well have. Each is planted in what the judge is given, a
+# field or a typed value, so that it answers as the faulty one would, however its source is written.
+FIELD_FAULTS = [
+    an_exclusive_bound,
+    floats,
+    one_band_on_a_boundary,
+    an_exclusive_gap,
+    a_day_too_few,
+    one_resonance_only,
+]
+READING_FAULTS = [codes_as_text, no_typographic_minus, a_digit_too_many]
 
 
 def proposal(field, readings):
@@ -79,10 +139,10 @@ def trial():
     return described, cases, verdicts
 
 
-def disagreements(browser, sheets, cases, verdicts, fault=("", "")):
+def disagreements(browser, sheets, cases, verdicts):
     def serve(route):
         name = route.request.url.rpartition("/")[2]
-        source = (SCRIPTS / name).read_text("utf-8").replace(*fault) if name else ""
+        source = (SCRIPTS / name).read_text("utf-8") if name else ""
         route.fulfill(body=source, content_type=f"text/{'javascript' if name else 'html'}; charset=utf-8")
 
     with browser.new_context(timezone_id="Europe/Berlin") as context:
@@ -114,7 +174,33 @@ def test_the_sheets_reach_every_card_outcome_and_kind_of_finding(trial):
     assert min(findings[code] for code in WORDING) >= 30
 
 
-@pytest.mark.parametrize("fault", FAULTS)
-def test_a_faulty_judge_is_caught(browser, trial, fault):
+def outcome(verdict):
+    findings = [(found["key"], found["code"]) for found in verdict.get("findings", ())]
+    return verdict.get("refused"), findings, verdict.get("proposals")
+
+
+def is_caught(browser, sheets, cases, verdicts):
+    # A finding quotes its limit, so a moved limit shows even far from it. That alone must not count.
+    found = disagreements(browser, sheets, cases[::2], verdicts[::2])
+    return any(outcome(each["server"]) != outcome(each["phone"]) for each in found)
+
+
+@pytest.mark.parametrize("fault", FIELD_FAULTS)
+def test_a_judge_that_misapplies_a_rule_is_caught(browser, trial, fault):
     sheets, cases, verdicts = trial
-    assert disagreements(browser, sheets, cases[::2], verdicts[::2], FAULTS[fault])
+    sheets = deepcopy(sheets)
+    for sheet in sheets.values():
+        for field in sheet["fields"]:
+            fault(field)
+    assert is_caught(browser, sheets, cases, verdicts)
+
+
+@pytest.mark.parametrize("fault", READING_FAULTS)
+def test_a_judge_that_misreads_a_value_is_caught(browser, trial, fault):
+    sheets, cases, verdicts = trial
+    cases = deepcopy(cases)
+    for case in cases:
+        for field in sheets[case["sheet"]]["fields"]:
+            if isinstance(typed := case["readings"].get(field["key"]), str):
+                case["readings"][field["key"]] = fault(field, typed)
+    assert is_caught(browser, sheets, cases, verdicts)
