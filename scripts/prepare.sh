@@ -79,3 +79,14 @@ postgres_bin() {
 need_postgres() {
     need_system PostgreSQL postgres_bin postgresql postgresql-server postgresql
 }
+
+has_node() { command -v node && command -v npm; }
+
+# Only the checks of the scripts need Node. A lock that is already installed needs no network.
+need_node_locked() {
+    need_system Node.js has_node "nodejs npm" "nodejs npm" node
+    cmp -s package-lock.json node_modules/installed-lock.json && return
+    echo "Installing npm packages from package-lock.json" >&2
+    npm ci --include=dev --no-audit --no-fund >&2 || fail "npm could not install package-lock.json: see above."
+    cp package-lock.json node_modules/installed-lock.json
+}
