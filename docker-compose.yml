@@ -1,4 +1,4 @@
-# Copy deploy/compose.env.example to .env and fill it in. See docs/deploy.md.
+# Copy deploy/compose.env.example to .env and fill it in. See docs/operate/deploy.md.
 
 x-service: &service
   restart: unless-stopped
@@ -23,7 +23,7 @@ x-sautops: &sautops
     SAUTOPS_PROXIES: "1"
     SAUTOPS_DATA_DIR: /var/lib/sautops
     SAUTOPS_BACKUP_DIR: /var/backups/sautops
-  # Any other setting of docs/install.md.
+  # Any other setting of docs/operate/settings.md.
   env_file: .env
   volumes:
     - data:/var/lib/sautops

@@ -1,4 +1,4 @@
-"""Measures the watch list on SIMULATED points: `python -m benchmarks.trends`. See docs/trends.md.
+"""Measures the watch list on SIMULATED points: `python -m benchmarks.trends`. See docs/use/trends.md.
 
 Each point is one of the demo's, with its real sheets for cards 4 and 5, judged by the real judge. After each
 visit the watch list's method sees the records so far.

@@ -1,4 +1,4 @@
-"""Mutation testing of `maintenance/norms`, in memory. See docs/changing-norms.md.
+"""Mutation testing of `maintenance/norms`, in memory. See docs/develop/changing-norms.md.
 
 Most limits are module-level constants, and numbers in strings. mutmut changes only what is inside
 functions, and cosmic-ray changes no strings.

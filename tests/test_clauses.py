@@ -1,14 +1,14 @@
-"""docs/clauses.md names only what exists."""
+"""docs/develop/clauses.md names only what exists."""
 
 import re
 
 from tests.support.installation import ROOT
 
-PAGE = (ROOT / "docs/clauses.md").read_text("utf-8")
+PAGE = (ROOT / "docs/develop/clauses.md").read_text("utf-8")
 
 
 def test_each_cited_name_is_defined_in_its_file():
-    cited = re.findall(r"\[`(\w+)`\]\(\.\./(\S+\.py)\)", PAGE)
+    cited = re.findall(r"\[`(\w+)`\]\(\.\./\.\./(\S+\.py)\)", PAGE)
     assert len(cited) > 50
     for name, path in cited:
         assert re.search(rf"^(def |class )?{name}\b", (ROOT / path).read_text("utf-8"), re.MULTILINE), name

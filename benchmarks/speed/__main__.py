@@ -1,4 +1,4 @@
-"""Prints the table of docs/speed.md. It exits with 1 if a figure misses its target."""
+"""Prints the table of docs/operate/measurements.md. It exits with 1 if a figure misses its target."""
 
 import argparse
 import os

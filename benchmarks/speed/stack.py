@@ -20,7 +20,7 @@ from scripts.fault_run.processes import Postgres, Service, free_port, plain_envi
 from scripts.fault_run.stack import SAUTOPS
 
 DISTRICT_POINTS, YEARS = 400, 10
-# As docs/speed.md advises for a network. Commits stay durable.
+# As docs/operate/install.md advises for a network. Commits stay durable.
 TUNING = ("--shared_buffers=4GB", "--max_wal_size=8GB", "--random_page_cost=1.1")
 ACCOUNT = {
     "POSTGRES_USER": "sautops",

@@ -1,4 +1,4 @@
-"""Whether a value that is still in norm drifts towards a limit, or has jumped. See docs/trends.md.
+"""Whether a value that is still in norm drifts towards a limit, or has jumped. See docs/use/trends.md.
 
 Statistics run in floats. No verdict depends on them.
 """

@@ -1,4 +1,4 @@
-"""The supervisor's figures, as docs/supervision.md defines them. Their lists use the same conditions."""
+"""The supervisor's figures, as docs/use/supervision.md defines them. Their lists use the same conditions."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping

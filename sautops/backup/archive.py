@@ -1,4 +1,4 @@
-"""The archive's format. Every later release must read it: see docs/backup.md."""
+"""The archive's format. Every later release must read it: see docs/operate/backup.md."""
 
 import hashlib
 import json

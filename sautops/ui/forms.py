@@ -1,4 +1,4 @@
-"""One way to show and handle a form. docs/forms.md tells what the person sees.
+"""One way to show and handle a form. docs/use/forms.md tells what the person sees.
 
 @edits(Station)                        # a POST runs under this row's lock
 def edit(request, pk):

@@ -1,1 +1,1 @@
-"""The fault run: see docs/faults.md."""
+"""The fault run: see docs/operate/measurements.md."""

@@ -1,5 +1,5 @@
 // The device's storage. Every item lies under [owner, kind, key], and only the owner's can be reached.
-// What lies here must stay readable by every later version: see "Stored on the phone" in docs/offline.md.
+// What lies here must stay readable by every later version: see "Stored on the phone" in docs/develop/internals.md.
 
 import { person } from "./person.js";
 

@@ -1,4 +1,4 @@
-"""Each threshold of docs/trends.md, from both sides. Unless a test says otherwise the norm is 100–200."""
+"""Each threshold of docs/use/trends.md, from both sides. Unless a test says otherwise the norm is 100–200."""
 
 from datetime import date, time, timedelta
 from decimal import Decimal

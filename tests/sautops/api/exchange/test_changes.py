@@ -312,7 +312,7 @@ def test_the_documented_client_mirrors_a_railway(live_server, follower, make_use
     token = issue_token(by=person, owner=person, name="копия")
 
     def run_and_compare():
-        command = [sys.executable, "-I", "-S", ROOT / "docs/mirror.py", live_server.url, file]
+        command = [sys.executable, "-I", "-S", ROOT / "docs/integrate/mirror.py", live_server.url, file]
         subprocess.run(command, env=os.environ | {"SAUTOPS_TOKEN": token}, check=True)
         with closing(sqlite3.connect(file)) as copy:
             rows = copy.execute("SELECT type, id, data FROM objects").fetchall()
