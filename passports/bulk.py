@@ -18,6 +18,7 @@ from django.utils import timezone
 from maintenance.accounts.models import District, Role, User
 from maintenance.accounts.rights import require
 from maintenance.base.errors import Conflict
+from maintenance.base.files import atomic_write
 from maintenance.base.jobs import queue
 from maintenance.norms.problems import Invalid
 from maintenance.norms.words import phrase
@@ -26,7 +27,6 @@ from passports.cabinets import catch_up, state_now, with_cabinet_state
 from passports.file_names import unused_path
 from passports.models import Bundle, BundleItem, BundleState, CabinetState, Printout
 from passports.passport import Passport
-from passports.pdf_cache import written_whole
 from passports.printing import printed, ready_to_print
 from passports.span import WHOLE, Span
 
@@ -118,7 +118,7 @@ def _print(bundle: Bundle, item: BundleItem) -> None:
         return
     printout, pdf = printed(Passport(point, bundle.span), bundle.origin)
     # A copy, because the cache may be pruned before the ZIP is packed.
-    with written_whole(part_path(bundle, printout)) as file:
+    with atomic_write(part_path(bundle, printout)) as file:
         file.write(pdf)
     with transaction.atomic():
         progress.update(done=F("done") + items.update(printout=printout))
@@ -127,7 +127,7 @@ def _print(bundle: Bundle, item: BundleItem) -> None:
 def pack(bundle: Bundle) -> None:
     taken: set[str] = set()
     # PDFs are compressed already, so they are stored as they are.
-    with written_whole(zip_path(bundle)) as file, zipfile.ZipFile(file, "w") as archive:
+    with atomic_write(zip_path(bundle)) as file, zipfile.ZipFile(file, "w") as archive:
         for printout in printouts_in(bundle).order_by("point__station__sort_key", "point__sort_key"):
             name = unused_path(printout.particulars["station"], printout.particulars["point"], taken)
             archive.write(part_path(bundle, printout), name)

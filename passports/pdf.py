@@ -8,8 +8,6 @@ from io import BytesIO
 from django.template.loader import render_to_string
 from django.utils import timezone, translation
 
-from maintenance.base.garbage_collection import gc_paused
-
 # The official forms exist in Russian only.
 FORM_LANGUAGE = "ru"
 # Pango and Fontconfig are not safe to share between threads, and layout holds the GIL anyway.
@@ -45,6 +43,6 @@ def render_pdf(template: str, context: Mapping[str, object], enclosing: Enclosur
         }
         attachment = Attachment(file_obj=BytesIO(enclosing.content), relationship="Data", **about)
         options = {"pdf_variant": "pdf/a-3u", "attachments": [attachment]}
-    with _one_at_a_time, gc_paused():
+    with _one_at_a_time:
         pdf: bytes = HTML(string=html, base_url=BASE_URL, url_fetcher=BundledFiles()).write_pdf(**options)
     return pdf

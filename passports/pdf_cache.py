@@ -2,18 +2,16 @@
 
 import hashlib
 import os
-import tempfile
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from datetime import timedelta
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
-from typing import BinaryIO
 
 from django.conf import settings
 
+from maintenance.base.files import atomic_write
 from maintenance.norms import words
 
 KEPT_UNUSED_FOR = timedelta(days=90)
@@ -55,23 +53,8 @@ def read(key: str) -> bytes | None:
 
 def keep(key: str, pdf: bytes) -> None:
     # A full disk is no reason to withhold a passport that is already printed.
-    with suppress(OSError), written_whole(folder() / f"{key}.pdf") as file:
+    with suppress(OSError), atomic_write(folder() / f"{key}.pdf") as file:
         file.write(pdf)
-
-
-@contextmanager
-def written_whole(path: Path) -> Iterator[BinaryIO]:
-    """The file appears whole or not at all, even if the power fails."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    handle, name = tempfile.mkstemp(dir=path.parent, suffix=".unfinished")
-    try:
-        with os.fdopen(handle, "wb") as file:
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        Path(name).replace(path)
-    finally:
-        Path(name).unlink(missing_ok=True)
 
 
 def prune() -> None:

@@ -9,13 +9,15 @@ from uuid import uuid4
 from kombu.transport import filesystem
 from kombu.utils.json import dumps
 
+from maintenance.base.files import atomic_write
+
 
 class Channel(filesystem.Channel):
     def _put(self, queue: str, payload: Any, **kwargs: Any) -> None:  # type: ignore[override]
         # Kombu writes in place, where a worker may take the file while it is still empty.
-        draft = Path(self.data_folder_out) / f"{time_ns()}_{uuid4()}.draft"
-        draft.write_text(dumps(payload), "utf-8")
-        draft.rename(draft.with_suffix(f".{queue}.msg"))
+        path = Path(self.data_folder_out) / f"{time_ns()}_{uuid4()}.{queue}.msg"
+        with atomic_write(path, mode=0o666, durable=False) as file:
+            file.write(dumps(payload).encode())
 
     def _get(self, queue: str, timeout: float | None = None) -> Any:
         while True:

@@ -1,16 +1,15 @@
 """The bytes of attachments: checked by content, and kept under their own hash in the data directory."""
 
 import hashlib
-import os
-import tempfile
 from dataclasses import dataclass
 from io import BytesIO
 from pathlib import Path
 from typing import IO
 
 from django.conf import settings
-from PIL import Image, ImageFile
+from PIL import Image
 
+from maintenance.base.files import atomic_write
 from maintenance.norms.problems import Unreadable
 from maintenance.norms.words import phrase
 
@@ -39,15 +38,25 @@ def read_content(file: IO[bytes]) -> Content:
     return Content(data, PDF if is_pdf else _image_type(data), hashlib.sha256(data).hexdigest())
 
 
+class _WholeFile(BytesIO):
+    """Refuses a read past its end. Pillow forgives one, once WeasyPrint has been imported."""
+
+    def read(self, size: int | None = -1) -> bytes:
+        data = super().read(size)
+        if size and not data:
+            raise OSError("The file was cut short.")
+        return data
+
+
 def _image_type(data: bytes) -> str:
     try:
-        with Image.open(BytesIO(data), formats=["JPEG", "PNG", "WEBP"]) as image:
+        with Image.open(_WholeFile(data), formats=["JPEG", "PNG", "WEBP"]) as image:
             media_type = IMAGE_TYPES[str(image.format)]
             if image.width * image.height > MOST_PIXELS:
                 raise Image.DecompressionBombError
+            if image.format == "PNG":
+                Image.open(_WholeFile(data), formats=["PNG"]).verify()
             # Decoding finds a file that was cut short; a JPEG can be decoded small.
-            # WeasyPrint turns this on for the whole process when it is imported.
-            ImageFile.LOAD_TRUNCATED_IMAGES = False
             image.draft("L", (256, 256))
             image.load()
     except Image.DecompressionBombError:
@@ -65,13 +74,6 @@ def path_of(sha256: str) -> Path:
 def keep(content: Content) -> None:
     """On disk before its row commits, and never visible half written."""
     path = path_of(content.sha256)
-    if path.exists():
-        return
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=path.parent, prefix=".") as scratch:
-        unfinished = Path(scratch, "unfinished")
-        with unfinished.open("wb") as file:
+    if not path.exists():
+        with atomic_write(path, mode=0o666) as file:
             file.write(content.data)
-            file.flush()
-            os.fsync(file.fileno())
-        unfinished.replace(path)

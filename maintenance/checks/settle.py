@@ -17,7 +17,6 @@ from maintenance.checks.stays import Arrival, arrivals_of
 from maintenance.registry.models import Point
 
 BATCH = 200
-STATE_TYPES = (EntryType.EVENT, EntryType.SWITCH_OFF, EntryType.SWITCH_ON, EntryType.RETIREMENT)
 
 
 def settle(points: Sequence[Point], *, refuse_doubles: bool = False, only_checks: bool = False) -> None:

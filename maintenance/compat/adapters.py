@@ -33,3 +33,13 @@ def patterns_of(package: str) -> list[Any]:
     found = pkgutil.iter_modules(import_module(package).__path__)
     modules = [import_module(f"{package}.{module.name}") for module in found]
     return [pattern for module in modules for pattern in vars(module).get("urlpatterns", [])]
+
+
+def show_problems(form: object, entries: list[Any], error: Exception) -> None:
+    problems_into = pkgutil.resolve_name("sautops.ui.forms:problems_into")
+    with problems_into(form, rows=[entry.point.name for entry in entries]):
+        raise error
+
+
+NOTHING = '<span class="muted">–</span>'
+STATE_TYPES = ("event", "switch_off", "switch_on", "retirement")

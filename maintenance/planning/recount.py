@@ -14,7 +14,6 @@ from django.db.models.functions import Coalesce
 from django.utils import timezone
 
 from maintenance.base.bulk import insert_rows
-from maintenance.base.garbage_collection import gc_paused
 from maintenance.base.jobs import queue, report_progress
 from maintenance.checks.history import PointHistory, histories_of
 from maintenance.checks.models import CardPeriod, Entry
@@ -69,7 +68,6 @@ def _behind(points: QuerySet[Point]) -> QuerySet[Any]:
     return now.filter(Q(counted=None) | is_behind).order_by("pk")
 
 
-@gc_paused()
 def _recount(points: Sequence[Any]) -> None:
     """The marks were read before the ledgers are, so what is appended meanwhile is counted next time."""
     if not points:

@@ -89,7 +89,8 @@ def _load(archive: zipfile.ZipFile, tables: Sequence[type[models.Model]]) -> Non
     # Foreign keys are checked at the commit, so the order of the tables is no matter.
     for model in tables:
         # A migration may have put a first row in.
-        model._base_manager.all()._raw_delete(connection.alias)
+        with connection.cursor() as cursor:
+            cursor.execute(f"DELETE FROM {connection.ops.quote_name(model._meta.db_table)}")
         with archive.open(table_member(model)) as lines:
             _load_table(model, lines)
     with connection.cursor() as cursor:

@@ -2,8 +2,6 @@
 
 import hashlib
 import json
-import os
-import tempfile
 import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -18,6 +16,7 @@ from django.db.models import Model, OuterRef, Subquery
 from django.utils import timezone
 
 from maintenance.base.attachments import path_of
+from maintenance.base.files import atomic_write
 from sautops.backup.archive import (
     CHUNK,
     FORMAT,
@@ -58,15 +57,10 @@ def one_moment() -> Iterator[None]:
 
 def write_backup(path: Path) -> dict[str, Any]:
     """Gives the manifest. The file appears under its name only when it is whole."""
-    with tempfile.TemporaryDirectory(dir=path.parent, prefix=".backup-") as scratch:
-        unfinished = Path(scratch, "unfinished")
-        unfinished.touch(mode=0o600)
-        with unfinished.open("wb") as file:
-            manifest = _write_archive(file)
-            file.flush()
-            os.fsync(file.fileno())
-        unfinished.replace(path)
-    return manifest
+    # A folder that is missing may be a disk that is not mounted, so it is not made.
+    path.parent.stat()
+    with atomic_write(path) as file:
+        return _write_archive(file)
 
 
 def _write_archive(file: IO[bytes]) -> dict[str, Any]:

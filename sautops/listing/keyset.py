@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from django.core import signing
+from django.core.exceptions import FieldDoesNotExist
 from django.db.models import F, OrderBy, Q, QuerySet
-from django.db.models.expressions import Col
-from django.db.models.sql.constants import LOUTER
 from django.utils.translation import gettext as _
 
 from maintenance.norms.problems import Invalid
@@ -66,15 +65,23 @@ class Order:
     def _keyed(self, rows: QuerySet[Any]) -> tuple[QuerySet[Any], list[_Key]]:
         paths = {f"page_key_{place}": key for place, key in enumerate(self.keys)}
         rows = rows.annotate(**{alias: F(path.removeprefix("-")) for alias, path in paths.items()})
-        keys = [_Key(alias, path.startswith("-"), _nullable(rows, alias)) for alias, path in paths.items()]
+        keys = [
+            _Key(alias, path.startswith("-"), _nullable(rows.model, path)) for alias, path in paths.items()
+        ]
         return rows.order_by(*(key.ordering() for key in keys)), keys
 
 
-def _nullable(rows: QuerySet[Any], alias: str) -> bool:
-    column = rows.query.annotations[alias]
-    if not isinstance(column, Col):
-        return True
-    return column.target.null or rows.query.alias_map[column.alias].join_type == LOUTER
+def _nullable(model: Any, path: str) -> bool:
+    """An annotation may be null, and so may whatever lies beyond an optional or a reverse relation."""
+    for name in path.removeprefix("-").split("__"):
+        try:
+            field = model._meta.pk if name == "pk" else model._meta.get_field(name)
+        except FieldDoesNotExist:
+            return True
+        if field.null:
+            return True
+        model = field.related_model
+    return False
 
 
 def _plain(value: object) -> object:

@@ -6,9 +6,10 @@ import time
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from tempfile import SpooledTemporaryFile
-from typing import IO
+from typing import IO, cast
 
 from django.conf import settings
+from django.core.handlers.wsgi import WSGIRequest
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
@@ -63,9 +64,10 @@ class BodyLimitMiddleware:
                 return refusal(request, 400, _("The body was cut short. Send it again."))
             if body.tell() > most:
                 return too_large(request, most)
-            request.META["CONTENT_LENGTH"] = str(body.tell())
+            request.META |= {"CONTENT_LENGTH": str(body.tell()), "wsgi.input": body}
             body.seek(0)
-            request._stream = body  # type: ignore[assignment]
+            # It takes the new body, and keeps what earlier middleware has given it.
+            WSGIRequest.__init__(cast(WSGIRequest, request), request.META)
             return self.get_response(request)
 
 

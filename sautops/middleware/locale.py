@@ -31,6 +31,7 @@ class UserLocaleMiddleware:
         with translation.override(language), timezone.override(RAILWAY_TIME):
             if isinstance(request.user, User):
                 activate_locale(request.user)
+            request.is_user_loaded = True  # type: ignore[attr-defined]
             response = self.get_response(request)
             response.headers.setdefault("Content-Language", translation.get_language() or language)
             return response

@@ -7,7 +7,6 @@ from collections.abc import Callable
 
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse
-from django.utils.functional import empty
 
 from sautops.middleware.addresses import client_address
 from sautops.monitoring import logs, metrics
@@ -40,16 +39,15 @@ class RequestLogMiddleware:
 
 
 def log_request(request: HttpRequest, status: int, seconds: float) -> None:
-    user = getattr(request, "user", None)
     # Finding out who it was must not ask a database that may be what failed.
-    is_known = getattr(user, "_wrapped", user) is not empty
+    user = request.user if getattr(request, "is_user_loaded", False) else None
     facts = {
         "method": request.method,
         # Never the query: it holds whatever was typed.
         "path": request.path[:LONGEST_PATH],
         "status": status,
         "ms": round(seconds * 1000),
-        "user": getattr(user, "login", None) if is_known else None,
+        "user": getattr(user, "login", None),
         "address": client_address(request),
     }
     logger.info("request", extra={"facts": facts})

@@ -1,25 +1,24 @@
 """What a form carries besides its fields. Built in, so no template needs to load it."""
 
 from django import forms, template
-from django.utils.html import format_html_join
 
+from sautops.ui.display import fragment
 from sautops.ui.form_versions import VERSION
 from sautops.ui.forms import confirmed_in
 from sautops.ui.save_once import CONFIRMED, FORM_ID, form_id_for
 
 register = template.Library()
-HIDDEN = '<input type="hidden" name="{}" value="{}">'
 
 
 @register.simple_tag(takes_context=True)
 def form_state(context: template.RequestContext) -> str:
     """Stands beside `{% csrf_token %}`: the form's id, and the version of the page's `form`."""
     values = {FORM_ID: form_id_for(context.request), VERSION: getattr(context.get("form"), "version", "")}
-    return format_html_join("", HIDDEN, ((name, value) for name, value in values.items() if value))
+    return fragment("ui/hidden_fields.html", values=values)
 
 
 @register.simple_tag
 def answers_given(form: forms.BaseForm) -> str:
     """The doubts that are confirmed already, so that a second question does not bring back the first."""
     tokens = " ".join(sorted(confirmed_in(form)))
-    return format_html_join("", HIDDEN, [(CONFIRMED, tokens)] if tokens else [])
+    return fragment("ui/hidden_fields.html", values={CONFIRMED: tokens})

@@ -2,11 +2,9 @@
 
 from datetime import datetime
 from functools import lru_cache
-from html import escape
 
-from django.templatetags.static import static
+from django.template.loader import render_to_string
 from django.utils import timezone
-from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
 from maintenance.norms import words
@@ -38,25 +36,21 @@ def tone(name: str) -> str:
 
 def icon(name: str) -> str:
     """A symbol of static/icons.svg."""
-    return _icon(str(name))
-
-
-@lru_cache
-def _icon(name: str) -> str:
-    sprite, symbol = static("icons.svg"), TONES.get(name, name)
-    return format_html('<svg class="icon" aria-hidden="true"><use href="{}#{}"/></svg>', sprite, symbol)
+    return cached_fragment("ui/icon.html", symbol=tone(str(name)))
 
 
 def badge(tone: str, text: object) -> str:
     """A word with its icon and colour. Tones: ok, soon, overdue, failed, off, unknown, info."""
-    return _badge(str(tone), as_html(str(text)))
+    return cached_fragment("ui/badge.html", tone=str(tone), text=str(text))
 
 
-@lru_cache(maxsize=512)
-def _badge(tone: str, html: str) -> str:
-    return SafeString(f'<span class="badge {escape(TONES.get(tone, tone))}">{icon(tone)}{html}</span>')
+def fragment(template: str, **context: object) -> SafeString:
+    """A template that stands inside a line, and so must not bring its file's last newline."""
+    return SafeString(render_to_string(template, context).rstrip())
 
 
-def as_html(text: str) -> str:
-    """Django's `conditional_escape`, without its slow look for lazy arguments."""
-    return text if isinstance(text, SafeString) else escape(text)
+# Typed, to keep a text apart from the same letters marked as safe.
+@lru_cache(maxsize=4096, typed=True)
+def cached_fragment(template: str, **context: str | None) -> SafeString:
+    """For a template with no words of its own, drawn hundreds of times on a page and often alike."""
+    return fragment(template, **context)

@@ -82,10 +82,11 @@ def _guarded(view: View, has_saved: Callable[[HttpResponseBase], bool]) -> View:
                 data: Any = request.POST.copy()
                 data["id"] = str(uuid4())
                 request.POST = data
+            errors_before = _count_errors(request)
             response = view(request, **arguments)
             if response.status_code >= 400:
                 transaction.set_rollback(True)
-            elif has_saved(response) and not _has_new_errors(request):
+            elif has_saved(response) and _count_errors(request) == errors_before:
                 form.leads_to = response.get("Location") or request.get_full_path()
                 form.save(update_fields=["leads_to"])
             else:
@@ -125,10 +126,13 @@ def _file_digest(file: Any) -> str:
     return digest.hexdigest()
 
 
-def _has_new_errors(request: HttpRequest) -> bool:
+def _count_errors(request: HttpRequest) -> int:
     storage: Any = messages.get_messages(request)
-    # Reading them in the public way would mark them as shown.
-    return any(message.level >= messages.ERROR for message in storage._queued_messages)
+    # Reading marks them as shown.
+    was_used = storage.used
+    errors = sum(message.level >= messages.ERROR for message in storage)
+    storage.used = was_used
+    return errors
 
 
 def _moment_of(form: SavedForm) -> str:

@@ -1,8 +1,8 @@
 """A sound request for each route of ZIPs, printouts and cabinets."""
 
+from maintenance.base.files import atomic_write
 from passports import bulk
 from passports.passport import Passport
-from passports.pdf_cache import written_whole
 from passports.printing import printout_of
 from tests.support.rest import Call
 
@@ -22,7 +22,7 @@ def passport_calls(point, mechanic):
     bundle, _ = bulk.ask_for_bundle(by=mechanic, district=point.district, origin="http://testserver/")
     # Hundreds of tests share these calls, and none of them opens the ZIP, so its passport is not laid out.
     bundle.items.update(printout=printout)
-    with written_whole(bulk.part_path(bundle, printout)) as file:
+    with atomic_write(bulk.part_path(bundle, printout)) as file:
         file.write(b"%PDF-")
     bulk.pack(bundle)
     order = {"district": point.district.code, "station": point.station_id, "only_outdated": True}

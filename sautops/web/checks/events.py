@@ -18,7 +18,6 @@ from maintenance.accounts.models import Role
 from maintenance.accounts.rights import may, require
 from maintenance.checks.events import EventEntry, record_events
 from maintenance.checks.models import Entry, EntryType
-from maintenance.norms.problems import Invalid
 from maintenance.norms.schedule import CARDS_DUE_AFTER, EVENTS
 from maintenance.norms.spec import Generator
 from maintenance.registry.models import Point, Station
@@ -201,11 +200,6 @@ def new_event(request: HttpRequest, pk: int) -> HttpResponse:
         subtitle=station.name,
         breadcrumbs=crumbs,
     )
-
-
-def show_problems(form: EventForm, entries: list[EventEntry], error: Invalid) -> None:
-    with problems_into(form, rows=[entry.point.name for entry in entries]):
-        raise error
 
 
 def after_saving(request: HttpRequest, station: Station, entries: list[EventEntry]) -> HttpResponse:

@@ -4,7 +4,6 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
-from html import escape
 from typing import Any
 from urllib.parse import urlencode
 
@@ -12,7 +11,6 @@ from django.db.models import Count, Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
-from django.utils.safestring import SafeString
 from django.utils.translation import gettext_lazy as _
 
 from maintenance.accounts.models import District
@@ -27,7 +25,7 @@ from maintenance.registry.models import Point, Station, Unit
 from maintenance.registry.unit_lists import past_a_deadline
 from sautops.listing.filters import districts_of
 from sautops.ui.current_user import user_of
-from sautops.ui.display import badge
+from sautops.ui.display import fragment
 from sautops.ui.links import link_to
 from sautops.web.lifecycle.reports import reports_of, suspects_in
 from sautops.web.planning.trips import trip_badge
@@ -40,7 +38,6 @@ FIGURES: dict[str, tuple[object, str]] = {
     "unknown": (STATUSES["unknown"], "status=unknown"),
 }
 SHOWN_ROWS = 8
-NOTHING = '<span class="muted">–</span>'
 # All that the lists show. Building a query costs by its columns.
 SHOWN_OF_A_DUE = ("card", "due_on", "reason", "since", "months", "point__name", "point__station__name")
 SHOWN_OF_A_POINT = ("name", "station__name", "switched_off_at")
@@ -62,16 +59,7 @@ class Line:
 
     @property
     def cells(self) -> str:
-        """Not in the template, whose tags took a third of the board's time."""
-        label = str(self.label)
-        return SafeString("".join(f'<td class="number">{_cell(label, one)}</td>' for one in self.figures))
-
-
-def _cell(label: str, figure: Figure) -> str:
-    if not figure.count:
-        return NOTHING
-    told = escape(f"{label}. {figure.label}: {figure.count}")
-    return f'<a href="{escape(figure.url)}" aria-label="{told}">{badge(figure.tone, figure.count)}</a>'
+        return fragment("home/board_cells.html", line=self)
 
 
 @cache

@@ -10,7 +10,6 @@ from django.db.models import Exists, OuterRef
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.urls import reverse
-from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
@@ -30,6 +29,7 @@ from maintenance.planning.review import (
 )
 from sautops.listing import Column, Listing, list_page
 from sautops.ui.current_user import user_of
+from sautops.ui.display import fragment
 from sautops.ui.forms import EntryIdField, PageForm, form_page, posted, problems_into, saves_once
 from sautops.ui.lookup import record_or_404
 from sautops.web.checks.records import RECORDS, RecordFilters, record_url
@@ -67,14 +67,7 @@ REVIEW = Listing(
 
 
 def tick_box(record: Record) -> str:
-    return format_html(
-        '<label class="choice"><input type="checkbox" name="records" value="{}" form="countersign">'
-        '<span class="visually-hidden">{}, {}, {}</span></label>',
-        record.uuid,
-        record.point.full_name,
-        record.card_info,
-        show(record.day),
-    )
+    return fragment("planning/review/tick_box.html", record=record, card=str(record.card_info))
 
 
 WITH_TICK_BOXES = replace(REVIEW, columns=[Column("tick", _("Choose"), tick_box), *REVIEW.columns])
