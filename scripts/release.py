@@ -1,4 +1,4 @@
-"""Keeps what a release promises in tests/releases/VERSION/, for every later version to be tested on."""
+"""Keeps what a release promises in tests/releases/ and tests/released_names/, to test later versions on."""
 
 import hashlib
 import json
@@ -11,15 +11,13 @@ from io import BytesIO
 from pathlib import Path
 from uuid import uuid4
 
+from scripts.released_names import PACKAGES, write_names
+
 ROOT = Path(__file__).resolve().parents[1]
 
 
 def migration_digests() -> dict[str, str]:
-    files = sorted(
-        file
-        for package in ("maintenance", "passports", "sautops")
-        for file in ROOT.glob(f"{package}/**/migrations/0*.py")
-    )
+    files = sorted(file for package in PACKAGES for file in ROOT.glob(f"{package}/**/migrations/0*.py"))
     return {
         file.relative_to(ROOT).as_posix(): hashlib.sha256(file.read_text("utf-8").encode()).hexdigest()
         for file in files
@@ -85,6 +83,7 @@ def main() -> None:
         (directory / "openapi.json").write_text(text + "\n", "utf-8")
         promised = {"migrations": migration_digests(), "commands": command_options()}
         (directory / "release.json").write_text(json.dumps(promised, indent=1) + "\n", "utf-8")
+        write_names(ROOT, version)
 
 
 if __name__ == "__main__":

@@ -21,6 +21,23 @@ def pytest_sessionstart(session):
     translation_file_changed(sender=None, file_path=COMPILED_DIR / "django.mo")
 
 
+# First, so that `-m` sees these marks.
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        fixtures = set(item.fixturenames)
+        if item.get_closest_marker("django_db") or fixtures & {"db", "transactional_db", "live_server"}:
+            item.add_marker("database")
+        if commits(item) or "browser" in fixtures:
+            item.add_marker("slow")
+
+
+def commits(item):
+    marker = item.get_closest_marker("django_db")
+    marked = marker and marker.kwargs.get("transaction")
+    return bool(marked or {"transactional_db", "live_server"} & set(item.fixturenames))
+
+
 def pytest_collection_finish(session):
     # The loaded code stays for good, and walking it would slow each full collection.
     gc.freeze()
@@ -40,9 +57,7 @@ def _flushable_database(request):
 
     They stay on during the test, and the flush installs them again.
     """
-    marker = request.node.get_closest_marker("django_db")
-    marked = marker and marker.kwargs.get("transaction")
-    if marked or {"transactional_db", "live_server"} & set(request.fixturenames):
+    if commits(request.node):
         request.getfixturevalue("transactional_db")
         request.addfinalizer(remove_guards)
         # Finalizers run last first.

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import date, time
 from decimal import Decimal
 from functools import wraps
+from inspect import signature
 from typing import Any, NamedTuple, cast
 
 from django import forms
@@ -41,8 +42,11 @@ def edits(subject: Subject) -> Callable[[View], View]:
     """A POST reads, compares and writes under the subject's lock. A refused one keeps none of its writes."""
 
     def decorate(view: View) -> View:
+        _request, *names = signature(view).parameters
+
         @wraps(view)
-        def locked(request: HttpRequest, **arguments: Any) -> HttpResponseBase:
+        def locked(request: HttpRequest, *in_order: Any, **arguments: Any) -> HttpResponseBase:
+            arguments |= dict(zip(names, in_order, strict=False))
             if request.method != "POST":
                 return view(request, **arguments)
             with transaction.atomic():

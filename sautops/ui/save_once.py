@@ -39,9 +39,9 @@ def issues_once(view: View) -> View:
     guarded = _guarded(view, lambda response: response.status_code < 400)
 
     @wraps(view)
-    def with_a_new_form(request: HttpRequest, **arguments: Any) -> HttpResponseBase:
+    def with_a_new_form(request: HttpRequest, *in_order: Any, **arguments: Any) -> HttpResponseBase:
         vars(request)[FORM_ID] = uuid4()
-        return guarded(request, **arguments)
+        return guarded(request, *in_order, **arguments)
 
     return with_a_new_form
 
@@ -60,10 +60,10 @@ def _sent_id(request: HttpRequest) -> UUID | None:
 
 def _guarded(view: View, has_saved: Callable[[HttpResponseBase], bool]) -> View:
     @wraps(view)
-    def once(request: HttpRequest, **arguments: Any) -> HttpResponseBase:
+    def once(request: HttpRequest, *in_order: Any, **arguments: Any) -> HttpResponseBase:
         # A page that was opened before forms had ids sends none.
         if not (form_id := _sent_id(request)):
-            return view(request, **arguments)
+            return view(request, *in_order, **arguments)
         digests = _digests(request)
         with transaction.atomic():
             form, is_new = saved_forms.claim(cast(User, request.user), form_id, *digests)
@@ -83,7 +83,7 @@ def _guarded(view: View, has_saved: Callable[[HttpResponseBase], bool]) -> View:
                 data["id"] = str(uuid4())
                 request.POST = data
             errors_before = _count_errors(request)
-            response = view(request, **arguments)
+            response = view(request, *in_order, **arguments)
             if response.status_code >= 400:
                 transaction.set_rollback(True)
             elif has_saved(response) and _count_errors(request) == errors_before:

@@ -121,13 +121,15 @@ def then_doing_small_ones(view: View) -> View:
     """The view lists the runs that it starts. A small one is done after its transaction, holding no lock."""
 
     @wraps(view)
-    def finishing(request: HttpRequest, **arguments: Any) -> HttpResponseBase:
+    def finishing(request: HttpRequest, *in_order: Any, **arguments: Any) -> HttpResponseBase:
         started: list[ImportRun] = []
-        response = view(request, started=started, **arguments)
+        response = view(request, *in_order, started=started, **arguments)
         for run in started:
             do_if_small(run)
         return response
 
+    # Or its signature would ask the caller for `started`.
+    del finishing.__wrapped__
     return finishing
 
 

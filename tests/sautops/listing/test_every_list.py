@@ -1,10 +1,11 @@
 """Every list, as a page, as a file and over REST: its number of queries does not depend on its rows."""
 
 from datetime import date
+from unittest.mock import patch
 from uuid import uuid4
 
 import pytest
-from django.db import connection
+from django.db import connection, transaction
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 from django.utils import timezone
@@ -25,20 +26,65 @@ from maintenance.planning.workdays import mark_day
 from maintenance.registry.models import Placement, Point
 from passports.bulk import ask_for_bundle
 from passports.housekeeping import keep_house
+from sautops.api.urls import urlpatterns as rest_routes
 from sautops.demo.districts import Demo
-from sautops.urls import urlpatterns
 from tests.support.files import upload
 from tests.support.pages import page_routes
 from tests.support.printouts import ORIGIN, put_in_cabinet
 
 # Only a page that does not hold the whole list has to count it.
 COUNTING = "SELECT COUNT(*) FROM (SELECT"
+# Every other route that takes no argument counts as a list.
+NOT_LISTS = {
+    *("api:changes", "api:field-clock", "api:field-profile", "api:figures", "api:renewal-progress"),
+    *("api:report-suspects", "board", "calendar", "event-station", "field", "figures", "guides", "my-work"),
+    *("onboard", "password-change", "profile", "speed-order", "status", "tokens", "trip-plan", "trip-route"),
+}
+ROUTES = {
+    *(
+        name
+        for name, route in page_routes().items()
+        if not route.pattern.converters and not name.endswith(("-new", "field-screen"))
+    ),
+    *(
+        f"api:{route.name}"
+        for route in rest_routes
+        if not route.pattern.converters
+        and hasattr(getattr(route.callback, "cls", None), "get")
+        and not route.name.startswith(("export", "schema", "reference"))
+    ),
+}
+LISTS = sorted(ROUTES - NOT_LISTS)
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.fixture(scope="module")
+def admin(django_db_setup, django_db_blocker):
+    """The data take seconds to build, so all the tests share them, in a transaction that is rolled back."""
+    with django_db_blocker.unblock(), transaction.atomic():
+        with patch("weasyprint.HTML.write_pdf", return_value=b"%PDF-"):
+            person = fill_every_list()
+        yield person
+        transaction.set_rollback(True)
 
 
 @pytest.fixture
-def admin(db, monkeypatch):
-    """Sees at least two rows in every list, with their optional relations filled in."""
-    monkeypatch.setattr("weasyprint.HTML.write_pdf", lambda *args, **options: b"%PDF-")
+def ask(db, admin, client):
+    """`ask(name, **query)`: the route's answer, and how many queries it took."""
+    client.force_login(admin)
+
+    def get(name, **query):
+        with CaptureQueriesContext(connection) as captured:
+            response = client.get(reverse(name), query)
+            response.getvalue()
+        return response, sum(not made["sql"].startswith(COUNTING) for made in captured)
+
+    return get
+
+
+def fill_every_list():
+    """Gives a person who sees at least two rows in every list, with their optional relations filled in."""
     list(Demo(points=16, years=1, seed=1, password_hash="!", taken_logins=set()).build())
     by, district = User.objects.get(login="admin"), District.objects.get()
     elsewhere = District.objects.create(railway=Railway.objects.create(name="Иная"), code="X", name="Иная")
@@ -69,14 +115,6 @@ def admin(db, monkeypatch):
     return by
 
 
-def addresses():
-    """All that take no argument, but the large files. Their answers tell which of them are lists."""
-    pages = [name for name, route in page_routes().items() if not route.pattern.converters]
-    rest = [route.name for route in urlpatterns[0].url_patterns if not route.pattern.converters]
-    rest = [f"api:{name}" for name in rest if not name.startswith(("export", "schema", "reference"))]
-    return [reverse(name) for name in sorted(pages + rest) if name != "field-screen"]
-
-
 def rows_of(response):
     """None for what is no list."""
     if response["Content-Type"] == "application/json":
@@ -84,25 +122,22 @@ def rows_of(response):
     return response.context["listing"]["rows"] if "listing" in (response.context or ()) else None
 
 
-def test_every_list_takes_as_many_queries_for_many_rows_as_for_one(admin, client):
-    def queries(address, **query):
-        with CaptureQueriesContext(connection) as captured:
-            response = client.get(address, query)
-            response.getvalue()
-        return response, sum(not made["sql"].startswith(COUNTING) for made in captured)
+@pytest.mark.parametrize("name", LISTS)
+def test_list_takes_as_many_queries_for_many_rows_as_for_one(ask, name):
+    response, queries = ask(name)
+    rows = rows_of(response)
+    assert rows is not None, "If this is no list, name it in NOT_LISTS."
+    assert len(rows) >= 2, "Give it two rows in fill_every_list."
+    assert queries == ask(name, limit=1)[1]
 
-    client.force_login(admin)
-    lists, faults = 0, []
-    for address in addresses():
-        response, many = queries(address)
-        if (rows := rows_of(response)) is None:
-            continue
-        lists += 1
-        one = queries(address, limit=1)[1]
-        exported = 0 if address.startswith("/api/") else queries(address, export="csv")[1]
-        if len(rows) < 2 or many != one or exported > one:
-            faults.append(
-                f"{address}, {len(rows)} rows: {many} queries, {one} for one, {exported} for a file"
-            )
-    assert lists >= 50
-    assert not faults, "\n".join(faults)
+
+@pytest.mark.parametrize("name", [name for name in LISTS if not name.startswith("api:")])
+def test_export_takes_no_more_queries_than_a_page_of_one_row(ask, name):
+    response, queries = ask(name, export="csv")
+    assert response["Content-Type"].startswith("text/csv")
+    assert queries <= ask(name, limit=1)[1]
+
+
+@pytest.mark.parametrize("name", sorted(NOT_LISTS))
+def test_what_is_left_out_is_no_list(ask, name):
+    assert rows_of(ask(name)[0]) is None

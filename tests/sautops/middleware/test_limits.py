@@ -98,3 +98,11 @@ def test_body_in_chunks_is_refused_if_too_large_or_unreadable(client, body, serv
         "HTTP_TRANSFER_ENCODING": "chunked",
     }
     assert client.generic("POST", POINTS, **server).status_code == status
+
+
+def test_body_in_chunks_is_read_whole_for_the_person_signed_in(client, engineer, district):
+    client.force_login(engineer)
+    body = BytesIO(f'{{"district": "{district.code}", "name": "Лесная"}}'.encode())
+    server = {"wsgi.input": body, "wsgi.input_terminated": True, "HTTP_TRANSFER_ENCODING": "chunked"}
+    response = client.generic("POST", "/api/v1/stations/", CONTENT_TYPE=JSON, **server)
+    assert (response.status_code, response.json()["name"]) == (201, "Лесная")

@@ -1,0 +1,44 @@
+from io import BytesIO
+from random import Random
+
+import pytest
+from PIL import Image, ImageFile
+
+from maintenance.base.attachments import read_content
+from maintenance.norms.problems import Unreadable
+
+KINDS = [("JPEG", {}), ("JPEG", {"progressive": True}), ("PNG", {}), ("WEBP", {})]
+
+
+def picture(kind, options):
+    file = BytesIO()
+    Image.frombytes("RGB", (200, 200), Random(1).randbytes(120_000)).save(file, kind, **options)
+    return file.getvalue()
+
+
+@pytest.fixture(autouse=True, params=[True, False])
+def forgiving(request, monkeypatch):
+    """WeasyPrint turns this on when it is imported. The check neither depends on it nor changes it."""
+    monkeypatch.setattr(ImageFile, "LOAD_TRUNCATED_IMAGES", request.param)
+    yield
+    assert ImageFile.LOAD_TRUNCATED_IMAGES is request.param
+
+
+@pytest.mark.parametrize(("kind", "options"), KINDS)
+@pytest.mark.parametrize("tail", [b"", b"what a camera adds"])
+def test_whole_image_is_accepted(kind, options, tail):
+    assert read_content(BytesIO(picture(kind, options) + tail)).media_type == f"image/{kind.lower()}"
+
+
+@pytest.mark.parametrize(("kind", "options"), KINDS)
+@pytest.mark.parametrize("share", [0.001, 0.5, 0.99])
+def test_image_that_was_cut_short_is_refused(kind, options, share):
+    data = picture(kind, options)
+    with pytest.raises(Unreadable):
+        read_content(BytesIO(data[: int(len(data) * share)]))
+
+
+def test_png_with_a_damaged_middle_is_refused():
+    data = picture("PNG", {})
+    with pytest.raises(Unreadable):
+        read_content(BytesIO(data[:5000] + bytes(100) + data[5100:]))
