@@ -130,9 +130,12 @@ def _count_errors(request: HttpRequest) -> int:
     storage: Any = messages.get_messages(request)
     # Reading marks them as shown.
     was_used = storage.used
-    errors = sum(message.level >= messages.ERROR for message in storage)
+    found = list(storage)
     storage.used = was_used
-    return errors
+    for message in found:
+        # Django words a lazy text before it stores it, but not that of a message which has been read.
+        message.message = str(message.message)
+    return sum(message.level >= messages.ERROR for message in found)
 
 
 def _moment_of(form: SavedForm) -> str:
