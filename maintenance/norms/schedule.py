@@ -8,13 +8,15 @@ from typing import NamedTuple
 
 from dateutil.relativedelta import relativedelta
 
+from maintenance.norms.cards import CARDS
+from maintenance.norms.cards.card import CAUSES
 from maintenance.norms.revisions import coding_of
 from maintenance.norms.spec import Spec
 from maintenance.norms.words import Phrase, phrase
 
-PERIOD_MONTHS = {1: 36, 2: 1, 4: 12, 5: 3}
+PERIOD_MONTHS = {number: card.months for number, card in CARDS.items() if card.months}
 # `due_soon` is this many days up to and including the due day.
-SOON_DAYS = {1: 14, 2: 7, 3: 14, 4: 14, 5: 14, 6: 14}
+SOON_DAYS = {number: card.soon_days for number, card in CARDS.items()}
 
 EVENTS = {
     "rail": phrase("Rail changed"),
@@ -24,17 +26,7 @@ EVENTS = {
     "overhaul": phrase("Track overhaul"),
 }
 CARDS_DUE_AFTER = {
-    "rail": (4, 5, 6),
-    "generator": (5, 6),
-    "cable": (1, 4, 5, 6),
-    "wiring": (1, 4, 5, 6),
-    "overhaul": (4, 5, 6),
-    "lengths": (4,),
-    "coding": (1,),
-    "trip": (3,),
-    "card1": (4, 5),
-    "card6": (5,),
-    "section2": (1, 4),
+    cause: tuple(number for number, card in CARDS.items() if cause in card.due_after) for cause in CAUSES
 }
 # The causes that a revision gives.
 REVISED = ("lengths", "coding")
@@ -117,7 +109,7 @@ class DueDate:
 
 
 def due_dates(history: History) -> dict[int, DueDate]:
-    """A row for each periodic card, and for cards 3 and 6 while they are due or failed."""
+    """A row for each periodic card, and for the others while they are due or failed."""
     causes = sorted([*history.causes, *knock_on_causes(history.checks)])
     rows = {card: _due_date(history, card, causes) for card in history.cards}
     return {card: row for card, row in rows.items() if row}

@@ -172,15 +172,10 @@ class Spec:
 
     @cached_property
     def cards(self) -> tuple[int, ...]:
-        applies = {
-            1: self.is_coded or len(self.groups) > 1,
-            2: self.main_track and not self.wrong_direction,
-            3: self.main_track,
-            4: True,
-            5: True,
-            6: not self.is_coded,
-        }
-        return tuple(card for card in applies if applies[card])
+        # Not at the top: the cards are written in terms of this module.
+        from maintenance.norms.cards import CARDS
+
+        return tuple(number for number, card in CARDS.items() if card.applies(self))
 
     @cached_property
     def text(self) -> str:

@@ -1,57 +1,44 @@
-"""The six technological cards. Each has a module that yields its steps for a given point."""
+"""The technological cards. Each is a `Card` in a module of this package, and is found by being here."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+import pkgutil
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
+from importlib import import_module
 
-from maintenance.norms.cards import commissioning, connections, lengths, rides, shared, tuning, voltages
+from maintenance.norms.cards import shared
+from maintenance.norms.cards.card import Card as Card
 from maintenance.norms.sheet import Confirmation, Sheet, Step
 from maintenance.norms.spec import Spec, stored_spec
-from maintenance.norms.words import Phrase, phrase
+from maintenance.norms.words import phrase
 
 
-@dataclass(frozen=True)
-class Card:
-    number: int
-    title: Phrase
-    # The paragraph of Инструкция ЦШ-720.
-    paragraph: str
-    steps: Callable[[Spec], Iterator[Step]]
-
-    def __str__(self) -> str:
-        if self.number not in CARDS:
-            return str(self.title)
-        return str(phrase("Card %(number)s. %(title)s", number=self.number, title=self.title))
+def _declared() -> Iterator[Card]:
+    for module in pkgutil.iter_modules(__path__):
+        # That one is built from the cards.
+        if module.name != "guides":
+            values = vars(import_module(f"{__name__}.{module.name}")).values()
+            yield from (value for value in values if isinstance(value, Card))
 
 
-CARDS = {
-    card.number: card
-    for card in (
-        Card(1, phrase("Connections and code messages"), "1.6", connections.steps),
-        Card(2, phrase("Ride on a locomotive"), "2.2", rides.locomotive_steps),
-        Card(3, phrase("Laboratory car"), "4.10", rides.laboratory_steps),
-        Card(4, phrase("Loop lengths and frequencies"), "4.11", lengths.steps),
-        Card(5, phrase("Voltages and loop currents"), "4.12", voltages.steps),
-        Card(6, phrase("Tuning to resonance"), "4.13", tuning.steps),
-    )
-}
+def by_number(cards: Iterable[Card]) -> dict[int, Card]:
+    found: dict[int, Card] = {}
+    for card in sorted(cards, key=lambda card: card.number):
+        # A module may import another's card.
+        if found.setdefault(card.number, card) is not card:
+            raise ValueError(f"Two cards have the number {card.number}.")
+        if not (card.guide or card.is_section_2):
+            raise ValueError(f"Card {card.number} has no guide.")
+    return found
 
 
 # The cards, and the two sheets of commissioning, which are filled in and kept as cards are.
-SHEETS = CARDS | {
-    card.number: card
-    for card in (
-        Card(
-            commissioning.COMMISSIONING, phrase("Commissioning checks (section 2)"), "", commissioning.steps
-        ),
-        Card(
-            commissioning.RESISTANCES,
-            phrase("Resistances (clause 2.6.7)"),
-            "",
-            commissioning.resistance_steps,
-        ),
-    )
-}
+SHEETS = by_number(_declared())
+CARDS = {number: card for number, card in SHEETS.items() if not card.is_section_2}
+RIDE_CARDS = tuple(number for number, card in CARDS.items() if card.from_train)
+TRACK_CARDS = tuple(number for number, card in CARDS.items() if not card.from_train)
+PASSPORT_CARDS = tuple(number for number, card in CARDS.items() if card.in_passport)
+# At a point, what a tuning makes due is done after it.
+WORK_ORDER = tuple(sorted(TRACK_CARDS, key=lambda number: "card6" in CARDS[number].due_after))
 
 
 def sheet_for(spec: Spec, card: int, *, copied: bool = False) -> Sheet:

@@ -4,14 +4,14 @@ from collections.abc import Iterator, Mapping
 from decimal import Decimal
 
 from maintenance.norms.cards import connections, lengths, shared, voltages
+from maintenance.norms.cards.card import SECTION_2, Card
 from maintenance.norms.rules import Range
 from maintenance.norms.sheet import Confirmation, Field, Measurement, Step, step
 from maintenance.norms.spec import Route, Spec
 from maintenance.norms.units import OHM, SECOND, VOLT
 from maintenance.norms.words import Phrase, phrase
 
-# Sheets of §2 are numbered after the six cards.
-COMMISSIONING, RESISTANCES = 7, 8
+COMMISSIONING, RESISTANCES = SECTION_2
 LOAD = Range(None, "6.0")
 SELECTED_PAIR = Range(None, "200")
 RELAY_COIL = Range("800", "1200")
@@ -171,3 +171,7 @@ def resistance_steps(spec: Spec) -> Iterator[Step]:
         for relay, terminals in ((1, voltages.CONTROL_1_TERMINALS), (2, voltages.CONTROL_2_TERMINALS))
     )
     yield step(phrase("Control relays' coils"), clause("2.6.7.3"), coils)
+
+
+COMMISSIONING_SHEET = Card(COMMISSIONING, phrase("Commissioning checks (section 2)"), "", steps)
+RESISTANCES_SHEET = Card(RESISTANCES, phrase("Resistances (clause 2.6.7)"), "", resistance_steps)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from maintenance.norms.cards import shared
+from maintenance.norms.cards.card import Card, Guide
 from maintenance.norms.rules import Range
 from maintenance.norms.sheet import Code, Confirmation, Field, Measurement, Step, step
 from maintenance.norms.spec import Route, Spec
@@ -54,3 +55,36 @@ def delay_fields(spec: Spec) -> Iterator[Field]:
         yield Measurement(f"delay.{relay}_s", phrase("Delay of relay %(relay)s", relay=relay), SECOND, DELAY)
     if spec.control in ("central", "mixed"):
         yield Confirmation("release_ok", phrase("The point switches when the train releases the section"))
+
+
+CARD = Card(
+    1,
+    phrase("Connections and code messages"),
+    "1.6",
+    steps,
+    applies=lambda spec: spec.is_coded or len(spec.groups) > 1,
+    months=36,
+    due_after=("cable", "wiring", "coding", "section2"),
+    in_passport=True,
+    guide=Guide(
+        phrase("The senior electromechanic or the head of the section, with an electromechanic."),
+        phrase(
+            "Current indicator (ИТ-САУТ, or ИТШ-САУТ-ЦМ on a coded point), stopwatch, radio, the "
+            "point's circuits."
+        ),
+        (
+            phrase("On a coded point, with no route set, find the control frequency in the loop."),
+            phrase("Have the duty officer set every route in turn, with its signal open."),
+            phrase(
+                "For each, read the code and message off the generator, or compare the frequencies "
+                "with table 1.2."
+            ),
+            phrase("Time each delay relay from the signal's closing to the change of current in the loop."),
+            phrase(
+                "Do cards 4 and 5 on the same day. After any mismatch, mend the point at once or "
+                "switch it off."
+            ),
+        ),
+        ((phrase("Delay of each relay"), DELAY, SECOND),),
+    ),
+)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from maintenance.norms.cards import shared
+from maintenance.norms.cards.card import Card, Guide
 from maintenance.norms.jumpers import are_neighbours
 from maintenance.norms.rules import Neighbours, Range
 from maintenance.norms.sheet import Confirmation, Field, Measurement, Step, step
@@ -116,3 +117,46 @@ def alternation_fields(group: Group) -> Iterator[Field]:
 
 def stretches_with(group: Group, khz: str) -> list[str]:
     return [stretch for stretch, frequencies in group.frequencies.items() if khz in frequencies]
+
+
+CARD = Card(
+    4,
+    phrase("Loop lengths and frequencies"),
+    "4.11",
+    steps,
+    months=12,
+    due_after=("rail", "cable", "wiring", "overhaul", "lengths", "card1", "section2"),
+    in_passport=True,
+    guide=Guide(
+        phrase("An electromechanic with a fitter."),
+        phrase("A 10 m steel tape, current indicator, radio, the point's passport."),
+        (
+            phrase("Walk the loop: look at the boxes, the jumpers and their spare coils."),
+            phrase("Measure each length between the places where its jumpers join the rail."),
+            phrase("Lay the indicator across the rail head, in the middle of the stretch."),
+            phrase("On a coded point, look for both frequencies in standby and with each generator at work."),
+            phrase("On an uncoded point, go along the stretches with one route of each group set."),
+        ),
+        (
+            shared.LENGTH_NORM,
+            (phrase("From the rail to boxes, stands and coils"), CLEAR_OF_RAIL, METRE),
+            (phrase("Offset of the jumpers"), JUMPER_OFFSET, CENTIMETRE),
+            (phrase("From the joint to the first jumper"), JOINT, METRE),
+            (
+                phrase(
+                    "The same on jointless track, or a section under %(length)s m",
+                    length=SHORT_SECTION_M,
+                ),
+                JOINT_ON_SHORT_SECTION,
+                METRE,
+            ),
+            (phrase("From the rail's axis to the active part"), ACTIVE_OFFSET, MILLIMETRE),
+            (phrase("Indicator reading"), INDICATOR, DIVISION),
+            (
+                phrase("Difference between neighbouring stretches"),
+                Range(None, NEIGHBOURS_DIFFER_BY),
+                DIVISION,
+            ),
+        ),
+    ),
+)

@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 
 from maintenance.norms.cards import shared
+from maintenance.norms.cards.card import Card, Guide
 from maintenance.norms.rules import Range
 from maintenance.norms.sheet import Confirmation, Field, FollowUpDate, Measurement, Step, step
 from maintenance.norms.spec import Family, Spec
-from maintenance.norms.units import PERCENT, ROUTE_METRE, SIGNED_METRE
+from maintenance.norms.units import METRE, PERCENT, ROUTE_METRE, SIGNED_METRE
 from maintenance.norms.words import phrase
 
 PROCESSING_DAYS = 5
@@ -15,6 +16,11 @@ BASE_ERROR = Range("-400", "400")
 STOP_INSIDE_STATION = Range("-30", "10")
 STOP_ON_LINE = Range("-50", "30")
 MERGED_SPREAD = Range(None, "160")
+RIDE_NORMS = (
+    (phrase("Spikes, slope, ripple and signal outside the loop"), DISTORTION, PERCENT),
+    shared.LENGTH_NORM,
+    (phrase("Block length: the locomotive's database minus the real one"), BASE_ERROR, METRE),
+)
 # These concern the design, not the upkeep: they go into the second act of card 3.
 DESIGN_KEYS = frozenset({"stop_offset_m", "merged_spread_m", "speeds_match"})
 
@@ -69,3 +75,58 @@ def design_fields(spec: Spec) -> Iterator[Field]:
         yield Measurement("merged_spread_m", label, ROUTE_METRE, MERGED_SPREAD, required=False)
     if spec.family is Family.UNCODED:
         yield Confirmation("speeds_match", phrase("The loops' speeds agree with the speed order"))
+
+
+LOCOMOTIVE_CARD = Card(
+    2,
+    phrase("Ride on a locomotive"),
+    "2.2",
+    locomotive_steps,
+    applies=lambda spec: spec.main_track and not spec.wrong_direction,
+    months=1,
+    soon_days=7,
+    from_train=True,
+    guide=Guide(
+        phrase("The senior electromechanic, with the driver."),
+        phrase("A calibrated ППУ-САУТ recorder and the permit to connect it, the cab pass, the form ШУ-60."),
+        (
+            phrase("Connect the recorder before the ride."),
+            phrase(
+                "At each point, watch the distance jump up. A blinking scale with a whistle is a "
+                "fault of reception."
+            ),
+            phrase("Enter the ride on its day, marking each point."),
+            phrase("Judge and attach the oscillograms within %(days)s days.", days=PROCESSING_DAYS),
+        ),
+        RIDE_NORMS,
+    ),
+)
+
+
+LABORATORY_CARD = Card(
+    3,
+    phrase("Laboratory car"),
+    "4.10",
+    laboratory_steps,
+    applies=lambda spec: spec.main_track,
+    due_after=("trip",),
+    from_train=True,
+    guide=Guide(
+        phrase("The laboratory car's crew, with a head of the district."),
+        phrase("The car's calibrated МИКАР equipment, the section's SAUT documents, the speed order."),
+        (
+            phrase("Plan the trip for its date: the card then falls due on its points."),
+            phrase("Judge reception and oscillograms as for card 2. These findings go into the first act."),
+            phrase(
+                "Compare stopping points and speeds with the real routes. These findings go into "
+                "the second act."
+            ),
+        ),
+        (
+            *RIDE_NORMS,
+            (phrase("Stopping point, entry and route points"), STOP_INSIDE_STATION, METRE),
+            (phrase("Stopping point, other points"), STOP_ON_LINE, METRE),
+            (phrase("Difference between merged routes"), MERGED_SPREAD, METRE),
+        ),
+    ),
+)

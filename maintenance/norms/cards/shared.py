@@ -7,10 +7,11 @@ from maintenance.norms.jumpers import CODED_LENGTH
 from maintenance.norms.rules import Range
 from maintenance.norms.sheet import Code, Confirmation, Measurement
 from maintenance.norms.spec import Generator, Spec
-from maintenance.norms.units import LOOP_METRE
+from maintenance.norms.units import LOOP_METRE, METRE
 from maintenance.norms.words import Phrase, phrase
 
 LENGTH_TOLERANCE = Decimal("0.15")
+LENGTH_NORM = (phrase("A length's difference from the nominal"), Range(None, LENGTH_TOLERANCE), METRE)
 STANDBY = phrase("Standby")
 CONTROL_PRESENT = Confirmation("standby.control_present", phrase("13.06 kHz is present in the loop"))
 ALL_IN_STANDBY = phrase("No route is set; every generator's indicator shows standby.")

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from maintenance.norms import resonance
 from maintenance.norms.cards import shared
+from maintenance.norms.cards.card import Card, Guide
 from maintenance.norms.jumpers import INNER_LENGTHS, OUTER_LENGTHS
 from maintenance.norms.rules import Range
 from maintenance.norms.sheet import Choice, Field, Measurement, Step, step
@@ -55,3 +56,28 @@ def loop_fields(spec: Spec, generator: Generator, table: str) -> Iterator[Field]
     yield Choice(
         f"{generator.key}.{loop}_uf", phrase("Capacitance installed"), MICROFARAD, options, tuple(found)
     )
+
+
+CARD = Card(
+    6,
+    phrase("Tuning to resonance"),
+    "4.13",
+    steps,
+    applies=lambda spec: not spec.is_coded,
+    due_after=("rail", "generator", "cable", "wiring", "overhaul"),
+    in_passport=True,
+    guide=Guide(
+        phrase("An electromechanic."),
+        phrase("Multimeter В7-63, current indicator ИТ-САУТ, radio, the point's circuits."),
+        (
+            phrase("Connect each loop by having its route set; a wire laid across would spoil the tuning."),
+            phrase("Try the capacitances one by one, and note the one that gives the most at the sockets."),
+            phrase(
+                "For a switched loop, enter the resonance of each position: the sheet proposes one "
+                "setting for all."
+            ),
+            phrase("Move the indicator along the loop past the inner loop's jumpers, then do card 5."),
+        ),
+        ((phrase("Jump of the indicator at the inner loop's jumpers"), JUMP, PERCENT),),
+    ),
+)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from maintenance.norms.cards import shared
+from maintenance.norms.cards.card import Card, Guide
 from maintenance.norms.rules import Band, Range, Rule
 from maintenance.norms.sheet import Confirmation, Field, Measurement, Step, step
 from maintenance.norms.spec import Family, Generator, GroupLoops, Spec
@@ -122,3 +123,33 @@ def outer_loop_label(spec: Spec, loops: GroupLoops) -> Phrase:
     if not slots:
         return phrase("Loop 1: sockets “%(khz)s kHz”", khz=frequencies)
     return phrase("Loop 1: sockets “%(khz)s kHz” of generator %(slot)s", khz=frequencies, slot=slots)
+
+
+CARD = Card(
+    5,
+    phrase("Voltages and loop currents"),
+    "4.12",
+    steps,
+    months=3,
+    due_after=("rail", "generator", "cable", "wiring", "overhaul", "card1", "card6"),
+    in_passport=True,
+    guide=Guide(
+        phrase("An electromechanic."),
+        phrase("Multimeter В7-63, the БП-ГПП unit for a programmable generator, radio."),
+        (
+            phrase("Measure the supply first. If it is out of norm, put it right before going on."),
+            phrase("Measure AC at the sockets and DC at the control outputs, in each mode or signal group."),
+            phrase("Terminals are written for a plug-in generator, and in brackets for a shelf one."),
+            phrase("Break the loop for a moment, and have the duty officer confirm the fault signal."),
+        ),
+        (
+            (phrase("Supply voltage"), SUPPLY, VOLT),
+            (phrase("Control outputs"), CONTROL_OUTPUT, VOLT),
+            (phrase("Sockets of a coded point"), SOCKETS, VOLT),
+            *(
+                (phrase("Sockets of other points, with a supply %(band)s V", band=band.norm()), limits, VOLT)
+                for band, limits in SOCKETS_BY_SUPPLY.bands
+            ),
+        ),
+    ),
+)
