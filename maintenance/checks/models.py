@@ -97,7 +97,9 @@ class Entry(AppendOnly):
         constraints = [
             models.UniqueConstraint(fields=["point", "number"], name="entry_number_in_ledger"),
             models.CheckConstraint(
-                condition=~Q(type="record") | Q(card__range=(1, 8), snapshot__isnull=False) & ~Q(outcome=""),
+                # No upper bound, so that a new card needs no migration.
+                condition=~Q(type="record")
+                | Q(card__isnull=False, card__gte=1, snapshot__isnull=False) & ~Q(outcome=""),
                 name="record_is_judged",
             ),
         ]
@@ -263,6 +265,15 @@ class Due(models.Model):
 
     def status_on(self, day: date) -> str:
         return "switched_off" if self.switched_off else schedule.status_on(day, self.card, self.due_on)
+
+
+class AddedCard(models.Model):
+    """A card from 9 up that this database has met. See `added_cards.py`."""
+
+    card = models.PositiveSmallIntegerField(unique=True)
+
+    def __str__(self) -> str:
+        return str(self.card)
 
 
 class DefectState(models.TextChoices):
