@@ -16,18 +16,19 @@ from django.utils.safestring import SafeString
 
 from maintenance.checks.ledger import canonical, latest_entry
 from maintenance.checks.models import Entry, Outcome, Record
+from maintenance.norms.cards import PASSPORT_CARDS
 from maintenance.norms.words import show
 from maintenance.registry.models import Point
 from maintenance.registry.nominal import installed_on, spec_on, stages_of
 from passports import coded, uncoded
+from passports.annexes import annexes
 from passports.in_force import checks_in_force
 from passports.pdf import FORM_LANGUAGE
 from passports.span import WHOLE, Span
 from passports.tables import Table
 from passports.volume import Volume
 
-# Rides (cards 2 and 3) have no place in the passport.
-PRINTED_CARDS = (1, 4, 5, 6)
+PRINTED_CARDS = PASSPORT_CARDS
 # Raise it when the same sources come to print something else: they then make a new printout.
 EDITION = 2
 # The form prints these words itself, after the name.
@@ -161,7 +162,7 @@ class Passport:
                 "retired_on": show(self.retired_on or ""),
                 "printed_on": self.point.district.today(),
                 "head": self.head,
-                "forms": [self._form(volume) for volume in self.volumes],
+                "forms": [self._form(volume) | {"annexes": annexes(volume)} for volume in self.volumes],
             }
 
     def _form(self, volume: Volume) -> dict[str, object]:
