@@ -22,7 +22,7 @@ STATUSES = {
     "unknown": phrase("No date"),
     "switched_off": phrase("Switched off"),
 }
-# A failed card 3 or 6 keeps a row so that the board shows the failure, though nothing makes it due.
+# A failed card with no period keeps a row so that the board shows the failure, though nothing makes it due.
 SCHEDULED = ~Q(reason="failed")
 CACHED = ("due_on", "soon_from", "reason", "since", "months", "failed", "last_passed_on", "switched_off")
 

@@ -16,6 +16,7 @@ from maintenance.checks.models import Due, Entry, EntryType, Outcome
 from maintenance.checks.outages import SWITCHES, Outage, moment_of, outages, switchings_of
 from maintenance.checks.voiding import require_may_replace
 from maintenance.norms import typed
+from maintenance.norms.cards import RIDE_CARDS
 from maintenance.norms.problems import Problems
 from maintenance.norms.words import Phrase, phrase
 from maintenance.registry.models import Point
@@ -24,7 +25,7 @@ __all__ = ["SWITCHES", "Outage", "correct_switching", "moment_of", "outages", "o
 
 # The clock of a phone or of the duty officer may run a little ahead.
 CLOCK_SLACK = timedelta(minutes=10)
-RIDES = (2, 3)
+RIDES = RIDE_CARDS
 TOO_EARLY = phrase("This is earlier than the previous switching, on %(day)s at %(time)s.")
 TOO_LATE = phrase("This is later than the next switching, on %(day)s at %(time)s.")
 

@@ -277,6 +277,8 @@ GROUPS = TableKind(
     carried=("station", "point", "group"),
 )
 
+# The paper passport's own tables, whose readings have columns below. Of another card only a date is imported.
+PAPER_CARDS = (1, 4, 5, 6)
 CARD = cells.one_of(
     {
         spelling: card.number
@@ -289,9 +291,9 @@ CARD = cells.one_of(
             card.paragraph,
             f"п. {card.paragraph}",
         )
-        if card.number not in (2, 3)
+        if card.number in PAPER_CARDS
     },
-    shown="1456",
+    shown=[str(card) for card in PAPER_CARDS],
 )
 MARK = cells.one_of(
     {

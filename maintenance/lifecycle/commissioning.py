@@ -15,7 +15,7 @@ from maintenance.checks.models import Entry, EntryType, Outcome, Record
 from maintenance.checks.voiding import append_void
 from maintenance.lifecycle.first_rows import append_rows, standing_rows
 from maintenance.norms import typed
-from maintenance.norms.cards import sheet_for
+from maintenance.norms.cards import CARDS, sheet_for
 from maintenance.norms.cards.commissioning import COMMISSIONING, RESISTANCES, STABLE
 from maintenance.norms.problems import Invalid, Problems
 from maintenance.norms.spec import Spec
@@ -109,7 +109,8 @@ def accept_point(*, by: User, point: Point, accepted_on: date, commission: Seque
 def take_back_acceptance(ledgers: Ledgers, acceptance: Entry, reason: str) -> None:
     """The point is a project again, without the rows that were copied from its §2."""
     point, rows = ledgers.points[acceptance.point_id], standing_rows(acceptance)
-    of_service = Q(card__in=(1, 2, 3, 4, 6)) | Q(type=EntryType.PLANNED_TRIP)
+    # Card 5 alone is done on a project too.
+    of_service = Q(card__in=CARDS.keys() - {5}) | Q(type=EntryType.PLANNED_TRIP)
     later = point.entries.filter(of_service).exclude(pk__in=[row.pk for row in rows]).standing()
     if blocking := list(later.in_history_order()):
         raise Blocked(blocking)

@@ -15,6 +15,7 @@ from maintenance.checks.voiding import append_void, require_revision_unneeded
 from maintenance.lifecycle.commissioning import latest, standing_checks
 from maintenance.lifecycle.first_rows import append_rows, standing_rows
 from maintenance.norms import revisions
+from maintenance.norms.cards import SHEETS
 from maintenance.norms.cards.commissioning import COMMISSIONING
 from maintenance.norms.problems import Problems
 from maintenance.norms.spec import stored_spec
@@ -69,7 +70,7 @@ def _withdraw_overtaken(ledgers: Ledgers, point: Point, rewired_on: date) -> Non
 def record_the_work(by: User, completion: Entry, *, rewiring: Entry) -> None:
     """The rewiring makes the cards due, and the passed §2 gives the new passport its first rows."""
     point, check = completion.point, Record.objects.get(uuid=completion.body["check"])
-    checks = [record for record in standing_checks(point, *range(1, 9)) if record.day == rewiring.day]
+    checks = [record for record in standing_checks(point, *SHEETS) if record.day == rewiring.day]
     # Whatever time was given, it lies after every check of the old generators and before those of the new.
     at = min(
         [

@@ -21,6 +21,7 @@ from maintenance.checks.voiding import ALREADY
 from maintenance.lifecycle.models import CrewReport, UnitEntry
 from maintenance.lifecycle.renewal import STATE_NAMES
 from maintenance.lifecycle.withdrawing import Subject, withdraw, withdraw_together
+from maintenance.norms.cards import PASSPORT_CARDS
 from maintenance.norms.jumpers import CODED_LENGTH
 from maintenance.norms.problems import Invalid
 from maintenance.norms.revisions import ENTERED
@@ -30,7 +31,6 @@ from maintenance.norms.words import phrase, show
 from maintenance.registry.models import Point, Unit
 from maintenance.registry.nominal import installed_on, stages_of
 
-PASSPORT_CARDS = (1, 4, 5, 6)
 YES, NO = phrase("Yes"), phrase("No")
 
 # A label, and the value in words.

@@ -14,11 +14,10 @@ from maintenance.base.jobs import queue
 from maintenance.base.models import Job
 from maintenance.checks.due import STATUSES, Calendar
 from maintenance.checks.models import Defect, DefectState, Due
-from maintenance.norms.cards import CARDS
+from maintenance.norms.cards import CARDS, RIDE_CARDS
 from maintenance.norms.words import show
 from maintenance.planning.attention import counted_as
 from maintenance.planning.inbox import MOST_LINES, Line, Section, deliver, line, section
-from maintenance.planning.layout import RIDE_CARDS
 from maintenance.planning.models import MessageKind
 from maintenance.planning.overseers import overseers
 from maintenance.registry.stations import at_own_stations

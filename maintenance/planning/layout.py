@@ -7,10 +7,11 @@ from datetime import date, timedelta
 from itertools import count
 from typing import NamedTuple
 
+from maintenance.norms.cards import RIDE_CARDS
 from maintenance.norms.schedule import CARDS_DUE_AFTER, PERIOD_MONTHS, SOON_DAYS, PeriodChange, period_end
 
 # Done from a train, and so not by a station's electromechanic.
-RIDE_CARDS = RIDE, LABORATORY_CAR = 2, 3
+RIDE, LABORATORY_CAR = 2, 3
 # A pass of these cards makes others due the same day.
 BRINGS = {1: CARDS_DUE_AFTER["card1"], 6: CARDS_DUE_AFTER["card6"]}
 # Work that is overdue, or has no date, is spread over the working days of the first week.

@@ -18,7 +18,8 @@ from maintenance.accounts.models import District, Role, User
 from maintenance.accounts.rights import may
 from maintenance.checks.due import SCHEDULED
 from maintenance.checks.models import Due, Outcome, Record
-from maintenance.planning.layout import LABORATORY_CAR, RIDE_CARDS
+from maintenance.norms.cards import RIDE_CARDS
+from maintenance.planning.layout import LABORATORY_CAR
 from maintenance.planning.models.plans import PlanItem
 from maintenance.registry.models import Station
 from maintenance.registry.stations import at_own_stations

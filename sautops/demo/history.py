@@ -29,6 +29,7 @@ DRIFTED_TO, DRIFT_IN_YEAR = 0.02, 0.3
 EVENT_RATE_PER_VISIT = 0.02
 # The order of the work on one visit: tuning comes before the voltages.
 TIMES = {1: time(9), 4: time(10), 6: time(11), 5: time(12), 2: time(15)}
+TIME_OF_OTHERS = time(13)
 INSTRUMENTS = {1: ("ИТШ-САУТ-ЦМ № 17",), 4: ("Рулетка № 3", "ИТШ-САУТ-ЦМ № 17"), 5: ("В7-63 № 2104",)}
 
 
@@ -46,7 +47,11 @@ def station_visits(number: int, first: date, today: date, random: Random) -> dic
     quarterly = visit_days(5, first, today - timedelta(days=(82 + 37 * number) % 88 + 1), random)
     rides = visit_days(2, first, today - timedelta(days=(16 + number // 4 * 9) % 27 + 1), random)
     # The yearly and three-yearly cards are done on a quarterly visit.
-    return {5: quarterly, 4: quarterly[::4], 1: quarterly[::12], 2: rides}
+    visits = {5: quarterly, 4: quarterly[::4], 1: quarterly[::12], 2: rides}
+    last = max(quarterly, default=today - timedelta(days=1))
+    return visits | {
+        card: visit_days(card, first, last, random) for card in PERIOD_MONTHS if card not in visits
+    }
 
 
 @dataclass
@@ -79,7 +84,9 @@ class PointStory:
         last_visit = max(visits[5], default=None)
         if self.ordinal % SKIPPED_LAST_VISIT_EVERY == 4:
             planned = {(day, card) for day, card in planned if day != last_visit}
-        for day, card in sorted(planned, key=lambda visit: (visit[0], TIMES[visit[1]])):
+        for day, card in sorted(
+            planned, key=lambda visit: (visit[0], TIMES.get(visit[1], TIME_OF_OTHERS), visit[1])
+        ):
             if card in self.spec.cards:
                 self.checks += self.attempts(card, day, is_last=day == last_visit)
         return self
@@ -93,7 +100,7 @@ class PointStory:
             yield self.check(card, day, time(11, 30), fails=True)
         if not (fails and is_last):
             jumps = is_last and self.ordinal % JUMPED_EVERY == 6
-            yield self.check(card, day, TIMES[card], jumps=jumps)
+            yield self.check(card, day, TIMES.get(card, TIME_OF_OTHERS), jumps=jumps)
 
     def check(
         self, card: int, day: date, at: time, *, fails: bool = False, jumps: bool = False
@@ -128,9 +135,9 @@ class PointStory:
     def reading(self, field: Field, so_far: dict[str, object], day: date, share: float | None) -> object:
         if isinstance(field, Measurement):
             limits = field.limits.range_for(so_far) if isinstance(field.limits, Band) else field.limits
-            assert isinstance(limits, Range) and limits.most is not None
+            assert isinstance(limits, Range)
             least = limits.least or Decimal(0)
-            span = limits.most - least
+            span = (field.unit.most if limits.most is None else limits.most) - least
             # Each value has a level of its own on each point, and wanders a little around it.
             level = 0.35 + 0.3 * (sum(field.key.encode()) * (self.ordinal + 1) % 17) / 17
             share = share or min(max(self.random.gauss(level, 0.04), 0.1), 0.9)

@@ -118,7 +118,7 @@ def _worded(field: str, value: Any) -> str:
     if value in (None, ""):
         return ""
     if field == "last_checked":
-        cards = ((_("Card %(number)s") % {"number": card}, day) for card, day in sorted(value.items()))
+        cards = ((_("Card %(number)s") % {"number": card}, value[card]) for card in sorted(value, key=int))
         return ", ".join(f"{card} — {show(date.fromisoformat(day))}" for card, day in cards)
     if field in DAYS:
         return show(date.fromisoformat(value))

@@ -34,7 +34,7 @@ def cards(request: HttpRequest) -> HttpResponse:
 def card_guide(request: HttpRequest, card: int) -> HttpResponse:
     if card not in CARDS:
         raise Http404
-    guide = guides_for(user_of(request))[card - 1]
+    guide = next(guide for guide in guides_for(user_of(request)) if guide["card"] == card)
     crumbs = [link_to(_("Technological cards"), "guides")]
     context = {"title": guide["title"], "subtitle": guide["source"], "breadcrumbs": crumbs, "guide": guide}
     return render(request, "checks/guide.html", context)

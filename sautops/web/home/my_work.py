@@ -13,13 +13,12 @@ from maintenance.accounts.models import Role, User
 from maintenance.accounts.rights import require
 from maintenance.checks.due import STATUSES, Calendar
 from maintenance.checks.models import Defect, DefectState, Due
+from maintenance.norms.cards import TRACK_CARDS
 from maintenance.registry.models import Point, Station
 from maintenance.registry.stations import at_own_stations
 from sautops.ui.current_user import user_of
 from sautops.ui.links import Link
 
-# Cards 2 and 3 are done from a train, not at the point.
-TRACK_CARDS = (1, 4, 5, 6)
 MOST_ROWS = 600
 
 

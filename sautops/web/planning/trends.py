@@ -1,6 +1,7 @@
 """A point's charts, and the watch list."""
 
 from collections import defaultdict
+from math import inf
 
 import django_filters
 from django.http import HttpRequest, HttpResponse
@@ -20,8 +21,8 @@ from sautops.ui.trend_charts import TrendChart
 from sautops.web.registry.point_columns import PointRowFilters, card_filter, point_columns
 from sautops.web.registry.point_detail import point_head
 
-# The quarterly voltages first: they are what drifts.
-CARD_ORDER = (5, 4, 1, 6, 2, 3)
+# What is measured at the point most often comes first: that is where a drift shows.
+CARD_ORDER = tuple(sorted(CARDS, key=lambda card: (CARDS[card].from_train, CARDS[card].months or inf)))
 
 
 class WatchFilters(PointRowFilters):
