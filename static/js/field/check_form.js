@@ -12,7 +12,7 @@ import { get, put } from "./store.js";
 
 // A value is blamed once typing pauses: 2 and 22 are only on the way to 220.
 const PAUSE_MS = 500;
-const LAST_CARD = 6;
+const SECTION_2 = [7, 8];
 // Entered once, these hold for the rest of the day; the second list only at the same station.
 const FOR_THE_DAY = ["performed_by", "partner", "instruments"];
 const FOR_THE_STATION = ["journal_entry"];
@@ -151,7 +151,7 @@ export class CheckForm extends EntryForm {
 
   /** The sheets of §2, and a project's card 5, are filled in before commissioning. */
   get precedesService() {
-    return this.sheet.card > LAST_CARD || !(4 in this.pack.cards);
+    return SECTION_2.includes(this.sheet.card) || !(4 in this.pack.cards);
   }
 
   async mayGo() {

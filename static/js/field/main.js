@@ -14,7 +14,7 @@ import { scanScreen } from "./screens/scan.js";
 import { onChange } from "./store.js";
 
 // The service worker answers these addresses with the app, without asking the server.
-const OWN = /^\/(field\/.*|points\/\d+\/cards\/\d\/)$/;
+const OWN = /^\/(field\/.*|points\/\d+\/cards\/\d+\/)$/;
 
 function refusal(status) {
   const home = linkButton(gettext("In the field"), urls.home);
@@ -44,9 +44,9 @@ const ROUTES = [
   [/^\/(?:field\/)?points\/(\d+)\/$/, pointScreen],
   [/^\/(?:field\/)?points\/(\d+)\/event\/$/, eventScreen],
   [/^\/(?:field\/)?points\/(\d+)\/defect\/$/, defectScreen],
-  [/^\/(?:field\/)?cards\/(\d)\/$/, guideScreen],
+  [/^\/(?:field\/)?cards\/(\d+)\/$/, guideScreen],
   [/^\/(?:field\/)?p\/([\w-]+)\/$/, labelScreen],
-  [/^\/points\/(\d+)\/cards\/(\d)\/$/, sheetScreen],
+  [/^\/points\/(\d+)\/cards\/(\d+)\/$/, sheetScreen],
   [/^\/records\/([\w-]+)\/correct\/$/, amendScreen],
   [/^/, () => refusal(OWN.test(location.pathname) ? 404 : 0)],
 ];

@@ -9,7 +9,7 @@ import { all, announce, get, put, transact } from "./store.js";
 
 // With a stored copy at hand, a weak signal is not waited for.
 const PATIENCE_MS = 1500;
-// The order of the work at a point: tuning comes before the voltages.
+// The order of the work at a point, for a pack that was stored before packs named their own.
 const TRACK_CARDS = [1, 4, 6, 5];
 
 /** The server's copy if it comes soon, else the stored one. `status` is the server's if there is neither. */
@@ -75,5 +75,5 @@ export function statusOf(pack, due) {
 /** The cards of a point that are done at the track and press now. */
 export function pressingCards(pack) {
   const presses = (due) => due?.failed || ["overdue", "due_soon", "unknown"].includes(statusOf({ ...pack, switched_off: false }, due));
-  return TRACK_CARDS.filter((card) => presses(pack.cards[card]?.due));
+  return (pack.work_order ?? TRACK_CARDS).filter((card) => presses(pack.cards[card]?.due));
 }

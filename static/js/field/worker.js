@@ -3,7 +3,7 @@
 
 const CACHE = `sautops-${VERSION}`;
 // The app's own addresses, as in main.js: the server is not asked for them.
-const OWN = /^\/(field\/.*|points\/\d+\/cards\/\d\/)$/;
+const OWN = /^\/(field\/.*|points\/\d+\/cards\/\d+\/)$/;
 // The app stands in for these pages, so a weak signal is not waited out.
 const HAS_STAND_IN = /^\/(work\/|points\/\d+\/|p\/[\w-]+\/)?$/;
 const PATIENCE_MS = 5000;
