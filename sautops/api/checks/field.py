@@ -14,6 +14,7 @@ from maintenance.accounts.models import Role, User
 from maintenance.accounts.rights import may
 from maintenance.checks.blank import blank_sheet, days_of_sheet, last_passes
 from maintenance.checks.models import Defect, DefectState, Due, Record
+from maintenance.norms.cards import WORK_ORDER
 from maintenance.norms.schedule import CARDS_DUE_AFTER, EVENTS
 from maintenance.registry.models import Point, Station, Unit, UnitKind
 from maintenance.registry.nominal import sheets_of, spec_for, spec_on, standing_on
@@ -69,6 +70,7 @@ def pack_of(point: Point, last: dict[tuple[int, int | None], Record]) -> Json:
         "diagram": loop_diagram(spec, point.name),
         "defects": [defect.summary for defect in point.defects.all()],
         "due_after": CARDS_DUE_AFTER,
+        "work_order": WORK_ORDER,
         "cards": {
             card: {
                 "sheet": blank_sheet(spec_for(point, card, today), card, last.get((point.pk, card))) | days,

@@ -8,6 +8,7 @@ from rest_framework.response import Response
 
 from maintenance.checks.models import Entry
 from maintenance.checks.recording import CheckEntry, record_check
+from maintenance.norms.cards import SHEETS
 from maintenance.registry.models import Point
 from sautops.api.base import (
     Endpoint,
@@ -41,7 +42,9 @@ class NewRecord(RequestSerializer):
     id = Id(help_text="Made by the client: the same request sent again saves once.")
     point = Reference(Point)
     card = serializers.IntegerField(
-        min_value=1, max_value=8, help_text="1 to 6; 7 and 8 are the sheets of commissioning."
+        min_value=1,
+        max_value=max(SHEETS),
+        help_text="A card's number; 7 and 8 are the sheets of commissioning.",
     )
     performed_on = serializers.DateField()
     performed_time = LocalTime(required=False)
