@@ -15,6 +15,7 @@ from django.utils.translation import gettext_lazy as _
 from maintenance.base.models import AppendOnly
 from maintenance.base.named import Named
 from maintenance.base.scope import ScopedQuerySet
+from maintenance.norms import text_limits
 
 # The railways keep Moscow time, so it serves those who have no district of their own.
 RAILWAY_TIME = "Europe/Moscow"
@@ -28,7 +29,7 @@ class RailwayQuerySet(models.QuerySet["Railway"]):
 
 
 class Railway(Named):
-    name = models.CharField(_("Name"), max_length=100, unique=True)
+    name = models.CharField(_("Name"), max_length=text_limits.NAME, unique=True)
 
     objects = RailwayQuerySet.as_manager()
 
@@ -37,8 +38,8 @@ class District(Named):
     DISTRICT_PATH = "pk"
 
     railway = models.ForeignKey(Railway, models.PROTECT, related_name="districts", verbose_name=_("Railway"))
-    code = models.CharField(_("Code"), max_length=32, unique=True)
-    name = models.CharField(_("Name"), max_length=100)
+    code = models.CharField(_("Code"), max_length=text_limits.DISTRICT_CODE, unique=True)
+    name = models.CharField(_("Name"), max_length=text_limits.NAME)
     timezone = models.CharField(_("Time zone"), max_length=64, default=RAILWAY_TIME)
 
     objects = ScopedQuerySet["District"].as_manager()
@@ -52,7 +53,7 @@ class District(Named):
 
 class Crew(Named):
     district = models.ForeignKey(District, models.PROTECT, related_name="crews", verbose_name=_("District"))
-    name = models.CharField(_("Name"), max_length=100)
+    name = models.CharField(_("Name"), max_length=text_limits.NAME)
 
     objects = ScopedQuerySet["Crew"].as_manager()
 
@@ -85,9 +86,11 @@ class User(Named, AbstractBaseUser):
 
     USERNAME_FIELD = "login"
 
-    login = models.CharField(_("Login"), max_length=64, unique=True, validators=[UnicodeUsernameValidator()])
-    name = models.CharField(_("Surname and initials"), max_length=100)
-    position = models.CharField(_("Position"), max_length=100, blank=True)
+    login = models.CharField(
+        _("Login"), max_length=text_limits.LOGIN, unique=True, validators=[UnicodeUsernameValidator()]
+    )
+    name = models.CharField(_("Surname and initials"), max_length=text_limits.NAME)
+    position = models.CharField(_("Position"), max_length=text_limits.NAME, blank=True)
     email = models.EmailField(_("E-mail"), blank=True)
     role = models.CharField(_("Role"), max_length=16, choices=Role)
     railway = models.ForeignKey(Railway, models.PROTECT, null=True, blank=True, verbose_name=_("Railway"))
@@ -128,7 +131,7 @@ class Token(models.Model):
     """An API token. Only its hash is stored."""
 
     owner = models.ForeignKey(User, models.PROTECT, related_name="tokens")
-    name = models.CharField(_("Purpose"), max_length=100)
+    name = models.CharField(_("Purpose"), max_length=text_limits.NAME)
     digest = models.CharField(max_length=64, unique=True)
     prefix = models.CharField(max_length=16)
     created_at = models.DateTimeField(default=timezone.now)

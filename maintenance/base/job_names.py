@@ -16,4 +16,5 @@ FUNCTIONS = {
     "passports:print_bundle": "passports.bulk.print_slice",
     "plans:follow_points": "maintenance.planning.following.follow_points",
     "plans:release_work": "maintenance.planning.following.release_work",
+    "upgrade:derive_anew": "sautops.management.upgrades.derive_anew",
 }

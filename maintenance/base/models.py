@@ -9,6 +9,7 @@ from django.db.models import Q
 from django.utils import timezone
 
 from maintenance.base.scope import ScopedQuerySet
+from maintenance.norms import text_limits
 
 NUMBERED = Q(number__isnull=False)
 
@@ -61,7 +62,7 @@ class Withdrawal(AppendOnly):
     uuid = models.UUIDField(unique=True)
     # The `uuid` of what is withdrawn.
     subject = models.UUIDField(unique=True)
-    reason = models.CharField(max_length=500)
+    reason = models.CharField(max_length=text_limits.REASON)
     by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
     at = models.DateTimeField(default=timezone.now)
 
@@ -86,7 +87,7 @@ class Attachment(AppendOnly):
     district_id = models.BigIntegerField()
     subject_type = models.CharField(max_length=32)
     subject_id = models.CharField(max_length=64)
-    name = models.CharField(max_length=200)
+    name = models.CharField(max_length=text_limits.FILE_NAME)
     media_type = models.CharField(max_length=32)
     size = models.PositiveIntegerField()
     sha256 = models.CharField(max_length=64)

@@ -28,7 +28,7 @@ def on_post_migrate(**kwargs: Any) -> None:
             Job.objects.get_or_create(
                 key=f"upgrade:card:{new[0]}",
                 defaults={
-                    "function": "sautops.management.upgrades.derive_anew",
+                    "function": "upgrade:derive_anew",
                     "queued_at": now,
                     "free_at": now,
                 },

@@ -22,7 +22,7 @@ from maintenance.checks.evaluate import check_day
 from maintenance.checks.ledger import ID_TAKEN
 from maintenance.checks.models import Defect, DefectCause, DefectState
 from maintenance.checks.voiding import ALREADY, read_reason
-from maintenance.norms import typed
+from maintenance.norms import text_limits, typed
 from maintenance.norms.problems import Invalid, Problems, Unreadable
 from maintenance.norms.words import phrase, show
 from maintenance.registry.models import Point
@@ -59,7 +59,7 @@ def open_defect(
     problems = Problems()
     check_day(point, opened_on, "opened_on", problems)
     with problems.at("description"):
-        defect.description = typed.read_text(description, 2000, lines=True)
+        defect.description = typed.read_text(description, text_limits.NOTE, lines=True)
     with problems.under():
         _apply(by, defect, details)
     problems.raise_if_any()
@@ -98,7 +98,7 @@ def close_defect(*, by: User, defect: Defect, closed_on: date, **details: Any) -
             cause = phrase("The point was retired on %(day)s.", day=retired_on)
             object_to(problems, "closed_on", "after_retirement", cause)
         with problems.at("remedy"):
-            typed.read_text(current.remedy, 2000, lines=True)
+            typed.read_text(current.remedy, text_limits.NOTE, lines=True)
         problems.raise_if_any()
         current.state, current.closed_on = DefectState.CLOSED, closed_on
         current.closing_uuid = uuid4()
@@ -193,7 +193,10 @@ def _read(defect: Defect, field: str, value: Any) -> object:
     if field == "cause":
         return typed.read_choice(value, DefectCause.values) if value else ""
     return typed.read_text(
-        value, {"remedy": 2000, "incident_no": 60}[field], required=False, lines=field == "remedy"
+        value,
+        {"remedy": text_limits.NOTE, "incident_no": text_limits.INCIDENT_NO}[field],
+        required=False,
+        lines=field == "remedy",
     )
 
 

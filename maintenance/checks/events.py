@@ -17,7 +17,7 @@ from maintenance.checks.batch import batch_of_one, each
 from maintenance.checks.evaluate import check_day, check_time
 from maintenance.checks.ledger import ID_TAKEN, Ledgers, open_ledgers, says_the_same
 from maintenance.checks.models import Entry, EntryType
-from maintenance.norms import typed
+from maintenance.norms import text_limits, typed
 from maintenance.norms.problems import Invalid, Problems, Unreadable
 from maintenance.norms.schedule import EVENTS
 from maintenance.norms.spec import Family, Generator, family_of
@@ -66,13 +66,13 @@ def _record(ledgers: Ledgers, entry: EventEntry, stored: Entry | None) -> Entry:
     with problems.at("kind"):
         body["kind"] = typed.read_choice(entry.kind, EVENTS)
     with problems.at("note"):
-        body["note"] = typed.read_text(entry.note, 2000, required=False, lines=True)
+        body["note"] = typed.read_text(entry.note, text_limits.NOTE, required=False, lines=True)
     with problems.at("serial"):
-        body["serial"] = typed.read_text(entry.serial, 40, required=False) or None
+        body["serial"] = typed.read_text(entry.serial, text_limits.SERIAL, required=False) or None
     stated: dict[str, object] = {} if entry.slot is None else {"slot": entry.slot}
     with problems.at("removed_serial"):
         if entry.removed_serial:
-            stated["removed_serial"] = typed.read_text(entry.removed_serial, 40)
+            stated["removed_serial"] = typed.read_text(entry.removed_serial, text_limits.SERIAL)
     if stored:
         if not problems and says_the_same(stored, EntryType.EVENT, point.pk, body | stated):
             return stored
@@ -114,7 +114,7 @@ def _other_model(
     point: Point, entry: EventEntry, documented: Generator, problems: Problems
 ) -> dict[str, str]:
     """The model of the generator put in, where the documented one does not tell it."""
-    model = typed.read_text(entry.model, 60, required=False)
+    model = typed.read_text(entry.model, text_limits.MODEL, required=False)
     if model and family_of(model) is not family_of(documented.model):
         raise Unreadable(OTHER_FAMILY.given(unit=model))
     model = model or _model_in_stock(point, entry, documented, problems)

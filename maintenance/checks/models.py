@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from maintenance.accounts.models import District, Railway, User
 from maintenance.base.models import AppendOnly
 from maintenance.base.scope import ScopedQuerySet
-from maintenance.norms import schedule
+from maintenance.norms import schedule, text_limits
 from maintenance.norms.cards import CARDS, SHEETS, Card, sheet_for
 from maintenance.norms.judge import Finding
 from maintenance.norms.refit import STEP_NAMES
@@ -216,7 +216,7 @@ class CardPeriod(AppendOnly):
     card = models.PositiveSmallIntegerField()
     months = models.PositiveSmallIntegerField()
     effective_on = models.DateField()
-    basis = models.CharField(max_length=200)
+    basis = models.CharField(max_length=text_limits.BASIS)
     set_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     set_at = models.DateTimeField(default=timezone.now)
     # A withdrawal is a row too, so that the number of a railway's rows tells whether its orders have changed.
@@ -328,7 +328,7 @@ class Defect(models.Model):
     deadline = models.DateField(_("Deadline"), null=True, blank=True)
     cause = models.CharField(_("Cause"), max_length=16, choices=DefectCause, blank=True)
     remedy = models.TextField(_("What was done"), blank=True)
-    incident_no = models.CharField(_("Incident number"), max_length=60, blank=True)
+    incident_no = models.CharField(_("Incident number"), max_length=text_limits.INCIDENT_NO, blank=True)
 
     objects = ScopedQuerySet["Defect"].as_manager()
 

@@ -15,7 +15,7 @@ from maintenance.base.jobs import queue
 from maintenance.checks.history import period_changes
 from maintenance.checks.models import CardPeriod
 from maintenance.checks.settle import rewrite_due_dates_of
-from maintenance.norms import typed
+from maintenance.norms import text_limits, typed
 from maintenance.norms.problems import Problems
 from maintenance.norms.schedule import PERIOD_MONTHS
 from maintenance.registry.models import Point
@@ -55,7 +55,7 @@ def set_card_period(
     with problems.at("effective_on"):
         period.effective_on = typed.read_date(effective_on)
     with problems.at("basis"):
-        period.basis = typed.read_text(basis, 200)
+        period.basis = typed.read_text(basis, text_limits.BASIS)
     problems.raise_if_any()
 
     _save(by, period, differences({}, snapshot(period, AUDITED)))

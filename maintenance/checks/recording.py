@@ -17,7 +17,7 @@ from maintenance.checks.evaluate import check_time, evaluate, spec_to_judge
 from maintenance.checks.ledger import ID_TAKEN, Ledgers, open_ledgers, says_the_same
 from maintenance.checks.models import Entry, EntryType, Outcome, Record
 from maintenance.checks.voiding import require_may_replace
-from maintenance.norms import typed
+from maintenance.norms import text_limits, typed
 from maintenance.norms.judge import EDITION, Judgement, judge
 from maintenance.norms.problems import Invalid, Problems
 from maintenance.norms.revisions import stated
@@ -220,11 +220,15 @@ class Examiner:
         with problems.at("instruments"):
             statement["instruments"] = _texts(entry.instruments, MOST_INSTRUMENTS)
         with problems.at("journal_entry"):
-            statement["journal_entry"] = typed.read_text(entry.journal_entry, 100, required=False)
+            statement["journal_entry"] = typed.read_text(
+                entry.journal_entry, text_limits.JOURNAL_ENTRY, required=False
+            )
         with problems.at("note"):
-            statement["note"] = typed.read_text(entry.note, 2000, required=False, lines=True)
+            statement["note"] = typed.read_text(entry.note, text_limits.NOTE, required=False, lines=True)
         with problems.at("reason"):
-            statement["reason"] = typed.read_text(entry.reason, 500, required=bool(entry.amends))
+            statement["reason"] = typed.read_text(
+                entry.reason, text_limits.REASON, required=bool(entry.amends)
+            )
         problems.raise_if_any()
         return statement
 
@@ -253,7 +257,7 @@ def _what_changed(stages: Sequence[Stage], day: date) -> Phrase:
 
 
 def _texts(given: object, most: int) -> list[str]:
-    texts = (typed.read_text(item, 100, required=False) for item in typed.read_list(given, most))
+    texts = (typed.read_text(item, text_limits.NAME, required=False) for item in typed.read_list(given, most))
     return list(dict.fromkeys(filter(None, texts)))
 
 

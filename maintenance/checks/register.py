@@ -21,7 +21,7 @@ from maintenance.checks.register_doubts import (
     doubt_revision_day,
     doubt_spec,
 )
-from maintenance.norms import revisions, typed
+from maintenance.norms import revisions, text_limits, typed
 from maintenance.norms.problems import Invalid, Problems
 from maintenance.norms.spec import Spec
 from maintenance.norms.spec_input import SPEC_FIELDS, read_spec
@@ -132,7 +132,7 @@ def revise_point(
     require(by, Role.ENGINEER, point.district_id)
     problems = _unknown_keys(changes, SPEC_FIELDS)
     with problems.at("basis"):
-        basis = typed.read_text(basis, 200)
+        basis = typed.read_text(basis, text_limits.BASIS)
     with problems.at("effective_on"):
         effective_on = effective_on and typed.read_date(effective_on)
     if all(field == "lengths" and value in (None, "", {}) for field, value in changes.items()):
@@ -214,7 +214,7 @@ def retire_point(*, by: User, point: Point, retired_on: date, reason: str) -> En
     with problems.at("retired_on"):
         typed.read_past_date(retired_on, point.district.today())
     with problems.at("reason"):
-        reason = typed.read_text(reason, 500)
+        reason = typed.read_text(reason, text_limits.REASON)
     problems.raise_if_any()
 
     with open_ledgers(by, [point.pk]) as ledgers:

@@ -15,7 +15,7 @@ from maintenance.checks.ledger import Ledgers, open_ledgers, resent
 from maintenance.checks.models import Due, Entry, EntryType, Outcome
 from maintenance.checks.outages import SWITCHES, Outage, moment_of, outages, switchings_of
 from maintenance.checks.voiding import require_may_replace
-from maintenance.norms import typed
+from maintenance.norms import text_limits, typed
 from maintenance.norms.cards import RIDE_CARDS
 from maintenance.norms.problems import Problems
 from maintenance.norms.words import Phrase, phrase
@@ -113,7 +113,7 @@ def correct_switching(
     type_, problems = EntryType(switch.type), Problems()
     at, body = _read(switch.point, type_ == EntryType.SWITCH_OFF, at, reason, journal_entry)
     with problems.at("correction"):
-        body |= {"amends": switch.uuid, "correction": typed.read_text(correction, 500)}
+        body |= {"amends": switch.uuid, "correction": typed.read_text(correction, text_limits.REASON)}
     problems.raise_if_any()
     with open_ledgers(by, [switch.point_id]) as ledgers:
         point = ledgers.points[switch.point_id]
@@ -151,9 +151,9 @@ def _read(
     at, problems = _local(point, at, "at"), Problems()
     body: dict[str, object] = {"at": at}
     with problems.at("reason"):
-        body["reason"] = typed.read_text(reason, 500, required=off)
+        body["reason"] = typed.read_text(reason, text_limits.REASON, required=off)
     with problems.at("journal_entry"):
-        body["journal_entry"] = typed.read_text(journal_entry, 100)
+        body["journal_entry"] = typed.read_text(journal_entry, text_limits.JOURNAL_ENTRY)
     problems.raise_if_any()
     return at, body
 

@@ -19,7 +19,7 @@ from maintenance.checks.outages import SWITCHES, switchings_after
 from maintenance.checks.placements import UnitTaken
 from maintenance.checks.refits import renewals_of
 from maintenance.checks.register import check_later_stages, update_point
-from maintenance.norms import typed
+from maintenance.norms import text_limits, typed
 from maintenance.norms.problems import Invalid, Problems
 from maintenance.norms.spec_input import read_spec
 from maintenance.norms.words import phrase
@@ -62,7 +62,7 @@ def require_may_replace(by: User, entry: Entry, *, key: str, already: bool = Fal
 def read_reason(reason: str) -> str:
     problems = Problems()
     with problems.at("reason"):
-        reason = typed.read_text(reason, 500)
+        reason = typed.read_text(reason, text_limits.REASON)
     problems.raise_if_any()
     return reason
 

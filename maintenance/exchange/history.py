@@ -25,7 +25,7 @@ from maintenance.checks.recording import (
 from maintenance.exchange.points import POINTS_IN_A_BATCH, Identity, Progress, identity_of, points_of
 from maintenance.exchange.report import Place, Report
 from maintenance.exchange.tables import Row
-from maintenance.norms import typed
+from maintenance.norms import text_limits, typed
 from maintenance.norms.cards import sheet_for
 from maintenance.norms.judge import Judgement
 from maintenance.norms.problems import Invalid, Unreadable
@@ -96,7 +96,9 @@ class PaperCheck:
         names = (name.strip() for row in self.rows for name in row.values.get("performed_by", "").split(";"))
         found = list(dict.fromkeys(filter(None, names)))
         try:
-            return [typed.read_text(name, 100) for name in typed.read_list(found, MOST_PERFORMERS)]
+            return [
+                typed.read_text(name, text_limits.NAME) for name in typed.read_list(found, MOST_PERFORMERS)
+            ]
         except Unreadable as error:
             self.faults.append((self.rows[0].place("performed_by"), error.cause))
             return []

@@ -7,6 +7,7 @@ from django.utils import timezone
 from maintenance.accounts.models import District, User
 from maintenance.base.models import Job, JobState
 from maintenance.base.scope import ScopedQuerySet
+from maintenance.norms import text_limits
 
 
 class ImportRun(models.Model):
@@ -15,7 +16,7 @@ class ImportRun(models.Model):
     uuid = models.UUIDField(unique=True)
     district = models.ForeignKey(District, models.PROTECT, related_name="+")
     kind = models.CharField(max_length=16)
-    name = models.CharField(max_length=200)
+    name = models.CharField(max_length=text_limits.FILE_NAME)
     mapping = models.JSONField(default=dict)
     dry_run = models.BooleanField()
     # Of the latest attempt; empty while it runs.

@@ -19,7 +19,7 @@ from maintenance.exchange.columns import POINTS, SLOTS
 from maintenance.exchange.report import Place, Report
 from maintenance.exchange.routes_and_groups import groups_from, routes_from, unpacked
 from maintenance.exchange.tables import Row
-from maintenance.norms import revisions, typed
+from maintenance.norms import revisions, text_limits, typed
 from maintenance.norms.problems import Problems
 from maintenance.norms.spec import Spec
 from maintenance.norms.spec_input import SPEC_FIELDS, read_spec
@@ -222,7 +222,9 @@ class RegisterImport:
             for field_ in (field_ for field_ in STATION_FIELDS if field_ in row.values):
                 with problems.at(field_):
                     value = (
-                        typed.read_text(row.values[field_], 100) if field_ == "line" else row.values[field_]
+                        typed.read_text(row.values[field_], text_limits.NAME)
+                        if field_ == "line"
+                        else row.values[field_]
                     )
                     if data.setdefault(field_, value) != value:
                         problems[field_] = phrase("An earlier row of this station has another value here.")

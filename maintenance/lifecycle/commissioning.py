@@ -14,7 +14,7 @@ from maintenance.checks.ledger import Ledgers, open_ledgers
 from maintenance.checks.models import Entry, EntryType, Outcome, Record
 from maintenance.checks.voiding import append_void
 from maintenance.lifecycle.first_rows import append_rows, standing_rows
-from maintenance.norms import typed
+from maintenance.norms import text_limits, typed
 from maintenance.norms.cards import CARDS, sheet_for
 from maintenance.norms.cards.commissioning import COMMISSIONING, RESISTANCES, STABLE
 from maintenance.norms.problems import Invalid, Problems
@@ -80,7 +80,8 @@ def accept_point(*, by: User, point: Point, accepted_on: date, commission: Seque
         typed.read_past_date(accepted_on, point.district.today())
     with problems.at("commission"):
         members = [
-            typed.read_text(member, 200) for member in typed.read_list(commission, MOST_MEMBERS) or [""]
+            typed.read_text(member, text_limits.COMMISSION_MEMBER)
+            for member in typed.read_list(commission, MOST_MEMBERS) or [""]
         ]
     problems.raise_if_any()
 

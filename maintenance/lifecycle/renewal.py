@@ -20,7 +20,7 @@ from maintenance.lifecycle.completion import append_completion, record_the_work,
 from maintenance.lifecycle.models import Renewal
 from maintenance.lifecycle.models.renewal import FINISHED
 from maintenance.lifecycle.renewal_design import coded_spec, read_design, types_of
-from maintenance.norms import typed
+from maintenance.norms import text_limits, typed
 from maintenance.norms.cards.commissioning import COMMISSIONING, RESISTANCES
 from maintenance.norms.problems import Invalid, Problems, Unreadable
 from maintenance.norms.refit import STEP_NAMES as STEP_NAMES
@@ -125,7 +125,7 @@ def open_renewal(
     with problems.at("ground"):
         typed.read_choice(ground, GROUNDS)
     with problems.at("note"):
-        note = typed.read_text(note, 500, required=False)
+        note = typed.read_text(note, text_limits.SHORT_NOTE, required=False)
     with open_ledgers(by, [point.pk]) as ledgers:
         point = ledgers.points[point.pk]
         if stored := Renewal.objects.filter(uuid=id).first():
@@ -236,7 +236,7 @@ def _read_step(case: Renewal, step: str, day: date, document: str, at: time | No
         if any(entry.day == day and at < entry.moment for entry in work):
             object_to(problems, "time", "before_the_work", phrase("This is before the previous step."))
     with problems.at("document"):
-        document = typed.read_text(document, 200, required=step in NEED_A_DOCUMENT)
+        document = typed.read_text(document, text_limits.BASIS, required=step in NEED_A_DOCUMENT)
     problems.raise_if_any()
     return {"case": case.uuid, "step": step, "note": document} | ({"time": at} if at is not None else {})
 
@@ -250,7 +250,9 @@ def _rewired(
         if len(serials) != len(types_of(case.design)):
             raise Unreadable(phrase("Give the serial number of each new generator."))
         spec = coded_spec(
-            case.design, spec_on(case.point, day), tuple(typed.read_text(serial, 40) for serial in serials)
+            case.design,
+            spec_on(case.point, day),
+            tuple(typed.read_text(serial, text_limits.SERIAL) for serial in serials),
         )
         for generator in spec.generators:
             named = {"model": generator.model, "serial": str(generator.serial)}

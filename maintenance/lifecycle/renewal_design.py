@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from maintenance.norms import refit, typed
+from maintenance.norms import refit, text_limits, typed
 from maintenance.norms.problems import Problems, Unreadable
 from maintenance.norms.spec import Spec
 from maintenance.norms.spec_input import MOST_ROUTES, read_spec
@@ -37,8 +37,8 @@ def read_design(data: Mapping[str, Any], old: Spec) -> dict[str, Any]:
         routes = [typed.read_mapping(route) for route in typed.read_list(data.get("routes"), MOST_ROUTES)]
         clean["routes"] = [
             {
-                "name": typed.read_text(route.get("name"), 200),
-                "aspect": typed.read_text(route.get("aspect"), 60, required=False),
+                "name": typed.read_text(route.get("name"), text_limits.ROUTE),
+                "aspect": typed.read_text(route.get("aspect"), text_limits.ASPECT, required=False),
                 "message": typed.read_whole(route.get("message"), 0, 15),
             }
             for route in routes

@@ -21,7 +21,7 @@ from maintenance.checks.models import DefectState
 from maintenance.checks.voiding import ALREADY
 from maintenance.lifecycle.models import CrewReport
 from maintenance.lifecycle.models.reports import ReportCause, Severity
-from maintenance.norms import typed
+from maintenance.norms import text_limits, typed
 from maintenance.norms.problems import Invalid, Problems
 from maintenance.norms.units import KILOMETRE
 from maintenance.norms.words import phrase
@@ -81,11 +81,16 @@ def _read(district: District, told: Mapping[str, Any], problems: Problems) -> di
     with problems.at("day"):
         stated["day"] = typed.read_past_date(told["day"], district.today())
         check_time(district, stated["day"], told["time"], "time", problems)
-    for field, longest in (("train", 20), ("locomotive", 60), ("description", 1800)):
+    limits = {
+        "train": text_limits.TRAIN,
+        "locomotive": text_limits.LOCOMOTIVE,
+        "description": text_limits.REPORT,
+    }
+    for field, longest in limits.items():
         with problems.at(field):
             stated[field] = typed.read_text(told[field], longest, lines=field == "description")
     with problems.at("signal"):
-        stated["signal"] = typed.read_text(told["signal"], 100, required=False)
+        stated["signal"] = typed.read_text(told["signal"], text_limits.NAME, required=False)
         if not stated["signal"] and typed.is_blank(told["km"]):
             problems["signal"] = phrase("Give the signal or the kilometre.")
     with problems.at("km"):
@@ -117,7 +122,7 @@ def correct_report(*, by: User, report: CrewReport, reason: str, **changed: obje
     before = snapshot(report, TOLD)
     stated = _read(report.district, before | changed, problems)
     with problems.at("reason"):
-        reason = typed.read_text(reason, 500)
+        reason = typed.read_text(reason, text_limits.REASON)
     problems.raise_if_any()
     if changes := differences(before, stated):
         vars(report).update(stated, locomotive_key=locomotive_key(stated["locomotive"]))
@@ -150,7 +155,7 @@ def investigate(
     with problems.at("cause"):
         typed.read_choice(cause, ["", *ReportCause.values])
     with problems.at("conclusion"):
-        conclusion = typed.read_text(conclusion, 2000, required=False, lines=True)
+        conclusion = typed.read_text(conclusion, text_limits.NOTE, required=False, lines=True)
     if point and point.district_id != report.district_id:
         problems["point"] = OTHER_DISTRICT
     elif point is None and (opens_defect or cause == ReportCause.TRACKSIDE):

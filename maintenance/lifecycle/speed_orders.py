@@ -10,7 +10,7 @@ from maintenance.accounts.models import Role, User
 from maintenance.accounts.rights import require
 from maintenance.base.doubts import Doubt, question
 from maintenance.checks.register import revise_point
-from maintenance.norms import typed
+from maintenance.norms import text_limits, typed
 from maintenance.norms.calculators import SPEED_LOOPS, speed_doubt, speed_row
 from maintenance.norms.jumpers import INNER_LENGTHS, read_length_name
 from maintenance.norms.problems import Invalid, Problems, Unreadable
@@ -42,7 +42,7 @@ def apply_speed_order(
     with problems.at("effective_on"):
         typed.read_date(effective_on)
     with problems.at("basis"):
-        typed.read_text(basis, 200)
+        typed.read_text(basis, text_limits.BASIS)
     if len({point.pk for point, _speeds in points}) < len(points):
         problems["points"] = phrase("This is given twice.")
     problems.raise_if_any()

@@ -11,6 +11,7 @@ from maintenance.checks.models import Entry, EntryType
 from maintenance.checks.register import append_revision
 from maintenance.checks.voiding import read_reason
 from maintenance.lifecycle.workshop import ALREADY_HAS, read_identity
+from maintenance.norms import text_limits
 from maintenance.norms.problems import Invalid, Problems
 from maintenance.norms.revisions import read_changes, with_place
 from maintenance.norms.spec import Generator, family_of, stored_spec
@@ -95,7 +96,7 @@ def _correct_on_point(ledgers: Ledgers, point: Point, key: str, model: str, seri
             ]
             changes = read_changes(stage.spec, {"generators": generators})
             changes = with_place(changes, point.entry_count + 1, over=stage.spec)
-            append_revision(ledgers, point, stage.since, reason[:200], changes).save()
+            append_revision(ledgers, point, stage.since, reason[: text_limits.BASIS], changes).save()
     for event in Entry.objects.filter(point=point, event_kind="generator").standing().order_by("number"):
         body = event.body
         models = {unit.slot: unit.model for unit in spec_for(point, 5, event.day, stages).generators}

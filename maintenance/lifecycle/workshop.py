@@ -21,7 +21,7 @@ from maintenance.lifecycle.models import BenchNorm, UnitEntry
 from maintenance.lifecycle.models.workshop import ENTRY_TYPES as ENTRY_TYPES
 from maintenance.lifecycle.models.workshop import MOVES as MOVES
 from maintenance.lifecycle.models.workshop import VOID
-from maintenance.norms import typed, units
+from maintenance.norms import text_limits, typed, units
 from maintenance.norms.judge import judge
 from maintenance.norms.problems import Invalid, Problems, Unreadable
 from maintenance.norms.rules import Range
@@ -65,11 +65,11 @@ def add_unit(*, by: User, district: District, kind: str, model: str, serial: str
 def read_identity(kind: str, model: str, serial: str) -> tuple[str, str]:
     problems = Problems()
     with problems.at("model"):
-        model = typed.read_text(read_name(model), 60)
+        model = typed.read_text(read_name(model), text_limits.MODEL)
         if (kind == UnitKind.GENERATOR) != (family_of(model) is not None):
             raise Unreadable(phrase("A generator's model, and no other, begins with ГПУ, ГПП or ГП."))
     with problems.at("serial"):
-        serial = typed.read_text(read_name(serial), 40)
+        serial = typed.read_text(read_name(serial), text_limits.SERIAL)
     problems.raise_if_any()
     return model, serial
 
@@ -89,9 +89,9 @@ def set_norms(*, by: User, unit: Unit, rows: Sequence[Mapping[str, object]]) -> 
     for index, row in enumerate(rows):
         norm = BenchNorm(district_id=unit.district_id, model_key=search_key(unit.model))
         with problems.at(f"rows.{index}.parameter"):
-            norm.parameter = typed.read_text(row.get("parameter"), 200)
+            norm.parameter = typed.read_text(row.get("parameter"), text_limits.BENCH_PARAMETER)
         with problems.at(f"rows.{index}.unit"):
-            norm.unit = typed.read_text(row.get("unit"), 20, required=False)
+            norm.unit = typed.read_text(row.get("unit"), text_limits.LABEL, required=False)
         for limit in (limit for limit in ("least", "most") if not typed.is_blank(row.get(limit))):
             with problems.at(f"rows.{index}.{limit}"):
                 setattr(norm, limit, f"{typed.read_number(row[limit], units.spellings_of(norm.unit)):f}")
@@ -206,7 +206,7 @@ def _append(
     with problems.at("day"):
         typed.read_past_date(day, unit.district.today())
     with problems.at("note"):
-        note = typed.read_text(note, 500, required=False)
+        note = typed.read_text(note, text_limits.SHORT_NOTE, required=False)
     problems.raise_if_any()
     stated = {"type": type_, "id": id_, "unit": unit.pk, "day": day, "note": note, **body}
     with transaction.atomic():

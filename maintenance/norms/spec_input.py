@@ -5,7 +5,7 @@ from dataclasses import fields
 from decimal import Decimal
 from typing import Any, TypeVar
 
-from maintenance.norms import jumpers, typed
+from maintenance.norms import jumpers, text_limits, typed
 from maintenance.norms.problems import KeyedCause, Problems, Unreadable
 from maintenance.norms.spec import (
     CONTROLS,
@@ -114,7 +114,7 @@ def _generator(value: object) -> Generator:
     readers = {
         "slot": _whole(1, MOST_GENERATORS),
         "model": _model,
-        "serial": _optional(lambda serial: typed.read_text(serial, 40)),
+        "serial": _optional(lambda serial: typed.read_text(serial, text_limits.SERIAL)),
         "code": _optional(typed.read_code),
         "type_no": _optional(_whole(0, 99)),
         "number": _optional(_whole(0, 9999)),
@@ -127,7 +127,7 @@ def _generator(value: object) -> Generator:
 
 
 def _model(value: object) -> str:
-    model = typed.read_text(value, 60)
+    model = typed.read_text(value, text_limits.MODEL)
     if family_of(model) is None:
         raise Unreadable(phrase("The model must begin with ГПУ, ГПП or ГП."))
     if Generator(1, model).outer_frequency is None:
@@ -138,8 +138,8 @@ def _model(value: object) -> str:
 def _route(value: object) -> Route:
     readers = {
         "no": _whole(1, 999),
-        "name": lambda name: typed.read_text(name, 200),
-        "aspect": lambda aspect: typed.read_text(aspect, 60, required=False),
+        "name": lambda name: typed.read_text(name, text_limits.ROUTE),
+        "aspect": lambda aspect: typed.read_text(aspect, text_limits.ASPECT, required=False),
         "generator": _whole(1, MOST_GENERATORS),
         "message": _whole(0, LAST_MESSAGE),
     }
@@ -152,7 +152,9 @@ def _group(value: object) -> Group:
 
 
 def _variants(value: object) -> tuple[str, ...]:
-    variants = tuple(typed.read_text(item, 200) for item in typed.read_list(value, MOST_VARIANTS))
+    variants = tuple(
+        typed.read_text(item, text_limits.ROUTE) for item in typed.read_list(value, MOST_VARIANTS)
+    )
     if not variants:
         raise Unreadable(phrase("Name at least one route or aspect of the group."))
     return variants
@@ -179,7 +181,7 @@ def _frequency(value: object) -> str:
 
 
 def _delay_relays(value: object) -> tuple[str, ...]:
-    names = tuple(typed.read_text(name, 20) for name in typed.read_list(value, MOST_RELAYS))
+    names = tuple(typed.read_text(name, text_limits.LABEL) for name in typed.read_list(value, MOST_RELAYS))
     if len(set(map(jumpers.fold, names))) < len(names):
         raise Unreadable(phrase("This is given twice."))
     return names

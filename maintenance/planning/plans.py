@@ -12,7 +12,7 @@ from maintenance.accounts.models import District, Role, User
 from maintenance.accounts.rights import require
 from maintenance.base.errors import Conflict
 from maintenance.base.feed import note_changes
-from maintenance.norms import typed
+from maintenance.norms import text_limits, typed
 from maintenance.norms.problems import Invalid, Problems
 from maintenance.norms.words import show
 from maintenance.planning.days_off import leave_days_off
@@ -78,7 +78,7 @@ def move_work(*, by: User, items: Sequence[PlanItem], day: date, reason: str = "
     district, items = _open_items(by, items)
     problems = Problems()
     with problems.at("reason"):
-        reason = typed.read_text(reason, 500, required=False)
+        reason = typed.read_text(reason, text_limits.REASON, required=False)
     due_on = min((item.due_on for item in items if item.due_on), default=date.max)
     if not district.today() <= day <= date(plannable_years(district)[1], 12, 31):
         problems["day"] = _("Choose a day from today to the end of next year.")

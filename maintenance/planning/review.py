@@ -14,14 +14,14 @@ from maintenance.accounts.rights import may, require
 from maintenance.base.errors import Conflict
 from maintenance.base.feed import note_changes
 from maintenance.checks.models import Entry, Record
-from maintenance.norms import typed
+from maintenance.norms import text_limits, typed
 from maintenance.norms.problems import Problems
 from maintenance.norms.words import show
 from maintenance.planning.inbox import deliver, line, section
 from maintenance.planning.models import Comment, Countersignature, MessageKind
 
 MOST_SIGNED_AT_ONCE = 1000
-LONGEST_COMMENT = 2000
+LONGEST_COMMENT = text_limits.NOTE
 
 
 def awaiting_review(user: User) -> QuerySet[Record]:

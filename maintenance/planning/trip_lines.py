@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from datetime import time
 
 from maintenance.checks.models import Outcome, Record
+from maintenance.norms import text_limits
 from maintenance.norms.words import show
 from maintenance.planning.models import Mark, Trip, TripRow
 from maintenance.planning.models.trips import with_switching
 
-LONGEST_NOTE = 500
+LONGEST_NOTE = text_limits.SHORT_NOTE
 
 
 @dataclass(frozen=True)

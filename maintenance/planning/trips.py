@@ -16,7 +16,7 @@ from maintenance.base.errors import Conflict
 from maintenance.base.feed import note_changes
 from maintenance.checks.ledger import ID_TAKEN, open_ledgers
 from maintenance.checks.models import Entry, EntryType
-from maintenance.norms import typed
+from maintenance.norms import text_limits, typed
 from maintenance.norms.problems import Problems, Unreadable
 from maintenance.norms.words import phrase
 from maintenance.planning import trip_doubts, trip_records
@@ -158,7 +158,7 @@ def cancel_trip(*, by: User, trip: Trip, reason: str = "") -> Trip:
     with _changing(by, trip, role_to_correct(by, trip), *TripState) as (trip, rows):
         records, problems = list(results_of(rows).values()), Problems()
         with problems.at("reason"):
-            reason = typed.read_text(reason, 500, required=False)
+            reason = typed.read_text(reason, text_limits.REASON, required=False)
         problems.raise_if_any()
         if records and not reason:
             raise Conflict({"state": phrase("The trip has records. Give a reason, and they will be voided.")})
@@ -202,7 +202,7 @@ def _apply_head(trip: Trip, ride: Ride, problems: Problems) -> None:
         trip.direction = typed.read_choice(ride.direction or trip.direction, DIRECTIONS)
     for field in ("vehicle", "train", "companion"):
         with problems.at(field):
-            setattr(trip, field, typed.read_text(getattr(ride, field), 100, required=False))
+            setattr(trip, field, typed.read_text(getattr(ride, field), text_limits.NAME, required=False))
 
 
 def _apply_marks(rows: Sequence[TripRow], passings: Sequence[Passing], problems: Problems) -> dict[int, int]:

@@ -5,7 +5,7 @@ from datetime import date
 from typing import Any
 
 from maintenance.base.keys import search_key
-from maintenance.norms import typed
+from maintenance.norms import text_limits, typed
 from maintenance.norms.cards import CARDS
 from maintenance.norms.problems import Problems, Unreadable
 from maintenance.norms.words import phrase
@@ -24,7 +24,7 @@ def parity_of(direction: str) -> str | None:
 
 
 def read_name(value: object) -> str:
-    name = typed.read_text(value, 100)
+    name = typed.read_text(value, text_limits.NAME)
     if not search_key(name):
         raise Unreadable(phrase("A name needs at least one letter or digit."))
     return name
@@ -35,10 +35,10 @@ def read_details(data: Mapping[str, object], today: date) -> dict[str, Any]:
     readers: dict[str, Callable[[object], object]] = {
         "name": read_name,
         "commissioned_on": lambda day: None if typed.is_blank(day) else typed.read_date(day),
-        "direction": lambda text: typed.read_text(text, 20, required=False),
-        "track": lambda text: typed.read_text(text, 20, required=False),
+        "direction": lambda text: typed.read_text(text, text_limits.LABEL, required=False),
+        "track": lambda text: typed.read_text(text, text_limits.LABEL, required=False),
         "km": lambda km: "" if typed.is_blank(km) else f"{typed.read_between(km, 0, 99_999, ('км', 'km')):f}",
-        "span": lambda text: typed.read_text(text, 100, required=False),
+        "span": lambda text: typed.read_text(text, text_limits.NAME, required=False),
         "project": lambda answer: False if answer is None else typed.read_yes_no(answer),
         "last_checked": lambda days: _last_checked(days, today),
     }

@@ -12,6 +12,7 @@ from maintenance.accounts.models import Crew, District, User
 from maintenance.base.models import AppendOnly, is_withdrawn
 from maintenance.base.named import Named
 from maintenance.base.scope import ScopedQuerySet
+from maintenance.norms import text_limits
 from maintenance.norms.spec import KINDS, SYSTEMS, Spec, stored_spec
 
 
@@ -19,8 +20,8 @@ class Station(Named):
     district = models.ForeignKey(
         District, models.PROTECT, related_name="stations", verbose_name=_("District")
     )
-    name = models.CharField(_("Name"), max_length=100)
-    line = models.CharField(_("Line"), max_length=100, blank=True)
+    name = models.CharField(_("Name"), max_length=text_limits.NAME)
+    line = models.CharField(_("Line"), max_length=text_limits.NAME, blank=True)
     order = models.IntegerField(_("Order along the line"), null=True, blank=True)
     crew = models.ForeignKey(
         Crew, models.PROTECT, null=True, blank=True, related_name="stations", verbose_name=_("Crew")
@@ -42,13 +43,13 @@ class Point(Named):
     station = models.ForeignKey(Station, models.PROTECT, related_name="points", verbose_name=_("Station"))
     # Always the station's; kept here so that scoping needs no join.
     district = models.ForeignKey(District, models.PROTECT, related_name="points")
-    name = models.CharField(_("Name"), max_length=100)
+    name = models.CharField(_("Name"), max_length=text_limits.NAME)
     commissioned_on = models.DateField(_("Commissioned on"), null=True, blank=True)
-    direction = models.CharField(_("Direction"), max_length=20, blank=True)
-    track = models.CharField(_("Track"), max_length=20, blank=True)
+    direction = models.CharField(_("Direction"), max_length=text_limits.LABEL, blank=True)
+    track = models.CharField(_("Track"), max_length=text_limits.LABEL, blank=True)
     # A decimal as text: SQLite would keep a float.
-    km = models.CharField(_("Kilometre"), max_length=32, blank=True)
-    span = models.CharField(_("Span"), max_length=100, blank=True)
+    km = models.CharField(_("Kilometre"), max_length=text_limits.KM, blank=True)
+    span = models.CharField(_("Span"), max_length=text_limits.NAME, blank=True)
     # {card: ISO date} from the paper passport.
     last_checked = models.JSONField(default=dict, blank=True)
 
@@ -119,7 +120,7 @@ class Revision(AppendOnly):
     point = models.ForeignKey(Point, models.PROTECT, related_name="revisions")
     # Empty for the first nominal data and their corrections, which hold for all earlier dates.
     effective_on = models.DateField(null=True)
-    basis = models.CharField(max_length=200, blank=True)
+    basis = models.CharField(max_length=text_limits.BASIS, blank=True)
     # Only what changes: see `norms.revisions`.
     changes: Any = models.JSONField()
     signed_by = models.ForeignKey(User, models.PROTECT, related_name="+")
@@ -161,8 +162,8 @@ class Unit(models.Model):
 
     district = models.ForeignKey(District, models.PROTECT, related_name="units", db_index=False)
     kind = models.CharField(max_length=16, choices=UnitKind, default=UnitKind.GENERATOR)
-    model = models.CharField(max_length=60)
-    serial = models.CharField(max_length=40)
+    model = models.CharField(max_length=text_limits.MODEL)
+    serial = models.CharField(max_length=text_limits.SERIAL)
     # See `units.unit_key`.
     search_key = models.TextField()
 

@@ -7,7 +7,7 @@ from maintenance.accounts.audit import audit_line, differences, snapshot
 from maintenance.accounts.models import Crew, District, Role, User
 from maintenance.accounts.rights import require
 from maintenance.base.feed import note_changes, note_new_name
-from maintenance.norms import typed
+from maintenance.norms import text_limits, typed
 from maintenance.norms.problems import Invalid, Problems
 from maintenance.norms.words import phrase
 from maintenance.registry.details import read_name
@@ -47,7 +47,7 @@ def update_station(
     with problems.at("name"):
         station.name = read_name(name)
     with problems.at("line"):
-        station.line = typed.read_text(line, 100, required=False)
+        station.line = typed.read_text(line, text_limits.NAME, required=False)
     with problems.at("order"):
         station.order = None if order is None else typed.read_whole(order, -1_000_000, 1_000_000)
     if crew and crew.district_id != station.district_id:

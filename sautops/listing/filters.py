@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from maintenance.accounts.models import District, User
 from maintenance.base.named import matching
+from maintenance.norms import text_limits
 from maintenance.norms.problems import Invalid
 from sautops.ui.forms import DayField
 
@@ -61,7 +62,7 @@ class SearchFilter(django_filters.CharFilter):
     """Words that begin words in any of the given search keys."""
 
     def __init__(self, *key_fields: str, label: object = _("Search")) -> None:
-        super().__init__(label=label, max_length=200, widget=forms.SearchInput)
+        super().__init__(label=label, max_length=text_limits.SEARCH, widget=forms.SearchInput)
         self.key_fields = key_fields
 
     def filter(self, qs: QuerySet[Any], value: str) -> QuerySet[Any]:

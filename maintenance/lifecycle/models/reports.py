@@ -6,6 +6,7 @@ from maintenance.accounts.models import District, User
 from maintenance.base.models import is_withdrawn
 from maintenance.base.scope import ScopedQuerySet
 from maintenance.checks.models import Defect, DefectState
+from maintenance.norms import text_limits
 from maintenance.registry.models import Point
 
 TITLE = _("Driver's report")
@@ -40,12 +41,12 @@ class CrewReport(models.Model):
     district = models.ForeignKey(District, models.PROTECT, related_name="+")
     day = models.DateField()
     time = models.TimeField(null=True)
-    train = models.CharField(max_length=20)
-    locomotive = models.CharField(max_length=60)
+    train = models.CharField(max_length=text_limits.TRAIN)
+    locomotive = models.CharField(max_length=text_limits.LOCOMOTIVE)
     # The same however the series and the number were typed.
     locomotive_key = models.TextField()
-    signal = models.CharField(max_length=100, blank=True)
-    km = models.CharField(max_length=32, blank=True)
+    signal = models.CharField(max_length=text_limits.NAME, blank=True)
+    km = models.CharField(max_length=text_limits.KM, blank=True)
     description = models.TextField()
     severity = models.CharField(max_length=8, choices=Severity)
     entered_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")

@@ -7,6 +7,7 @@ from django.db import models
 from maintenance.accounts.models import District
 from maintenance.base.models import AppendOnly
 from maintenance.base.scope import ScopedQuerySet
+from maintenance.norms import text_limits
 from maintenance.norms.words import phrase, show
 from maintenance.registry.models import Unit
 
@@ -28,8 +29,8 @@ class BenchNorm(models.Model):
 
     district = models.ForeignKey(District, models.PROTECT, related_name="+")
     model_key = models.TextField()
-    parameter = models.CharField(max_length=200)
-    unit = models.CharField(max_length=20, blank=True)
+    parameter = models.CharField(max_length=text_limits.BENCH_PARAMETER)
+    unit = models.CharField(max_length=text_limits.LABEL, blank=True)
     # Decimals as text: SQLite would keep floats.
     least = models.CharField(max_length=32, blank=True)
     most = models.CharField(max_length=32, blank=True)

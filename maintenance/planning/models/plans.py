@@ -5,6 +5,7 @@ from django.utils import timezone
 
 from maintenance.accounts.models import District, User
 from maintenance.base.scope import ScopedQuerySet
+from maintenance.norms import text_limits
 from maintenance.norms.cards import CARDS, Card
 from maintenance.registry.models import Point
 
@@ -40,7 +41,7 @@ class PlanItem(models.Model):
     assignee = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     moved_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     moved_from = models.DateField(null=True)
-    reason = models.CharField(max_length=500, blank=True)
+    reason = models.CharField(max_length=text_limits.REASON, blank=True)
     changed_at = models.DateTimeField(default=timezone.now)
 
     objects = ScopedQuerySet["PlanItem"].as_manager()

@@ -12,6 +12,7 @@ from maintenance.accounts.models import District, User
 from maintenance.base.scope import ScopedQuerySet
 from maintenance.checks.models import Entry, EntryType, Outcome, Record
 from maintenance.checks.outages import SWITCHES
+from maintenance.norms import text_limits
 from maintenance.norms.cards import CARDS, Card
 from maintenance.norms.cards.rides import PROCESSING_DAYS
 from maintenance.registry.models import Point
@@ -88,10 +89,10 @@ class Trip(models.Model):
     day = models.DateField()
     time = models.TimeField(null=True)
     direction = models.CharField(max_length=8)
-    vehicle = models.CharField(max_length=100, blank=True)
-    train = models.CharField(max_length=100, blank=True)
+    vehicle = models.CharField(max_length=text_limits.NAME, blank=True)
+    train = models.CharField(max_length=text_limits.NAME, blank=True)
     # The driver, or the head of the laboratory car.
-    companion = models.CharField(max_length=100, blank=True)
+    companion = models.CharField(max_length=text_limits.NAME, blank=True)
     made_by = models.ForeignKey(User, models.PROTECT, related_name="+")
 
     objects = TripQuerySet.as_manager()
@@ -127,7 +128,7 @@ class TripRow(models.Model):
     point = models.ForeignKey(Point, models.PROTECT, related_name="+")
     # Empty until the trip is made.
     mark = models.CharField(max_length=16, choices=Mark, blank=True)
-    note = models.CharField(max_length=500, blank=True)
+    note = models.CharField(max_length=text_limits.SHORT_NOTE, blank=True)
     # As first saved. `trips.results_of` follows its amendments.
     record = models.ForeignKey(Record, models.PROTECT, null=True, related_name="+")
     # The ledger entry that makes card 3 due.

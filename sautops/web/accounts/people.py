@@ -17,6 +17,7 @@ from maintenance.accounts.models import District, Railway, Role, User
 from maintenance.accounts.people import Account, change_person, create_person, set_password
 from maintenance.accounts.rights import covers
 from maintenance.base.named import matching
+from maintenance.norms import text_limits
 from sautops.listing import Column, DistrictFilter, Filters, FlagFilter, Listing, SearchFilter, has_districts
 from sautops.listing.filters import districts_of
 from sautops.ui.forms import PageForm, carry_version, edits, form_page, posted, problems_into, saves_once
@@ -81,12 +82,12 @@ def scope_key(railway: Railway | None, district: District | None) -> str:
 
 class PersonForm(PageForm):
     name = forms.CharField(
-        label=_("Surname and initials"), max_length=100, help_text=_("As a passport prints it.")
+        label=_("Surname and initials"), max_length=text_limits.NAME, help_text=_("As a passport prints it.")
     )
-    position = forms.CharField(label=_("Position"), max_length=100, required=False)
+    position = forms.CharField(label=_("Position"), max_length=text_limits.NAME, required=False)
     login = forms.CharField(
         label=_("Login"),
-        max_length=64,
+        max_length=text_limits.LOGIN,
         widget=forms.TextInput({"autocapitalize": "none", "autocomplete": "off"}),
     )
     email = forms.EmailField(label=_("E-mail"), required=False)

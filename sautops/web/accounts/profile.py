@@ -20,6 +20,7 @@ from django.views.decorators.http import require_POST
 from maintenance.accounts import people
 from maintenance.accounts.models import Token, User
 from maintenance.accounts.tokens import issue_token, revoke_token
+from maintenance.norms import text_limits
 from sautops.ui.current_user import user_of
 from sautops.ui.forms import PageForm, carry_version, form_page, issues_once, posted, problems_into
 from sautops.ui.links import Link, link_to
@@ -63,7 +64,9 @@ class LanguageForm(PageForm):
 
 
 class TokenForm(PageForm):
-    name = forms.CharField(label=_("Purpose"), max_length=100, help_text=_("Which program will use it."))
+    name = forms.CharField(
+        label=_("Purpose"), max_length=text_limits.NAME, help_text=_("Which program will use it.")
+    )
 
 
 def tabs() -> list[Link]:

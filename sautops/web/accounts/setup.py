@@ -16,6 +16,7 @@ from django.views.decorators.cache import never_cache
 
 from maintenance.accounts.installation import add_first_admin, needs_first_admin
 from maintenance.accounts.models import User
+from maintenance.norms import text_limits
 from sautops.ui.forms import form_page, posted, problems_into
 
 LINK_LIFE = timedelta(days=1)
@@ -44,8 +45,8 @@ def password_field(label: Any, **options: Any) -> forms.CharField:
 
 
 class FirstAdminForm(forms.Form):
-    login = forms.CharField(label=_("Login"), max_length=64, initial="admin")
-    name = forms.CharField(label=_("Surname and initials"), max_length=100)
+    login = forms.CharField(label=_("Login"), max_length=text_limits.LOGIN, initial="admin")
+    name = forms.CharField(label=_("Surname and initials"), max_length=text_limits.NAME)
     password = password_field(_("Password"), help_text=_("At least 8 characters, and not digits alone."))
     again = password_field(_("The password once more"))
 

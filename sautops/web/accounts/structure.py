@@ -18,6 +18,7 @@ from maintenance.accounts import structure
 from maintenance.accounts.models import RAILWAY_TIME, Crew, District, Railway, Role, User
 from maintenance.accounts.rights import covers, require_admin_of
 from maintenance.checks.railways import correct_railway
+from maintenance.norms import text_limits
 from maintenance.registry.models import Point
 from sautops.listing import Column, DistrictFilter, Filters, Listing, SearchFilter, has_districts
 from sautops.ui.form_versions import lock
@@ -118,18 +119,22 @@ CREWS = Listing(
 
 
 class NameForm(PageForm):
-    name = forms.CharField(label=_("Name"), max_length=100)
+    name = forms.CharField(label=_("Name"), max_length=text_limits.NAME)
 
 
 class DistrictForm(NameForm):
     code = forms.CharField(
-        label=_("Code"), max_length=32, help_text=_("Such as ШЧ-5. Other programs know the district by it.")
+        label=_("Code"),
+        max_length=text_limits.DISTRICT_CODE,
+        help_text=_("Such as ШЧ-5. Other programs know the district by it."),
     )
     timezone = forms.ChoiceField(label=_("Time zone"), choices=zone_choices, initial=RAILWAY_TIME)
 
 
 class NewDistrictForm(DistrictForm):
-    railway = forms.CharField(label=_("Railway"), max_length=100, widget=forms.TextInput({"list": "known"}))
+    railway = forms.CharField(
+        label=_("Railway"), max_length=text_limits.NAME, widget=forms.TextInput({"list": "known"})
+    )
 
 
 class WholeDistrictForm(DistrictForm):
@@ -137,7 +142,7 @@ class WholeDistrictForm(DistrictForm):
 
     railway = forms.CharField(
         label=_("Railway"),
-        max_length=100,
+        max_length=text_limits.NAME,
         required=False,
         widget=forms.TextInput({"list": "known"}),
         help_text=_(

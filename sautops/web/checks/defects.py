@@ -18,6 +18,7 @@ from maintenance.accounts.models import AuditLine, District, Role, User
 from maintenance.accounts.rights import may, require
 from maintenance.checks import defect_handling
 from maintenance.checks.models import Defect, DefectCause, DefectState, Record
+from maintenance.norms import text_limits
 from maintenance.registry.models import Point
 from maintenance.registry.nominal import sheets_of, spec_on
 from sautops.listing import Column, DayFilter, Listing, RelatedFilter
@@ -91,7 +92,10 @@ class AssignmentForm(PageForm):
     responsible: forms.Field = forms.ModelChoiceField(None, label=_("Responsible"), required=False)
     deadline = DayField(label=_("Deadline"), required=False)
     incident_no = forms.CharField(
-        label=_("Incident number"), required=False, max_length=60, help_text=_("In the railway's own system.")
+        label=_("Incident number"),
+        required=False,
+        max_length=text_limits.INCIDENT_NO,
+        help_text=_("In the railway's own system."),
     )
 
     def __init__(self, *args: Any, user: User, district: District, **kwargs: Any) -> None:
@@ -104,7 +108,7 @@ class AssignmentForm(PageForm):
 class NewDefectForm(AssignmentForm):
     id = EntryIdField()
     description = forms.CharField(
-        label=_("What is wrong"), max_length=2000, widget=forms.Textarea({"rows": 3})
+        label=_("What is wrong"), max_length=text_limits.NOTE, widget=forms.Textarea({"rows": 3})
     )
     opened_on = DayField(label=_("Found on"))
     file = FilesField(label=_("Photos and files"), required=False)
@@ -114,7 +118,10 @@ class NewDefectForm(AssignmentForm):
 class DefectForm(AssignmentForm):
     cause = forms.ChoiceField(label=_("Cause"), choices=[("", "—"), *DefectCause.choices], required=False)
     remedy = forms.CharField(
-        label=_("What was done"), required=False, max_length=2000, widget=forms.Textarea({"rows": 3})
+        label=_("What was done"),
+        required=False,
+        max_length=text_limits.NOTE,
+        widget=forms.Textarea({"rows": 3}),
     )
     closed_on = DayField(label=_("Mended on"), required=False, help_text=_("A date here closes the defect."))
     field_order = ["responsible", "deadline", "cause", "remedy", "incident_no"]
@@ -135,7 +142,7 @@ class DefectForm(AssignmentForm):
 
 
 class WithdrawalForm(PageForm):
-    reason = forms.CharField(label=_("Reason"), max_length=500)
+    reason = forms.CharField(label=_("Reason"), max_length=text_limits.REASON)
 
 
 @saves_once

@@ -18,6 +18,7 @@ from maintenance.accounts.models import Role
 from maintenance.accounts.rights import may, require
 from maintenance.checks.events import EventEntry, record_events
 from maintenance.checks.models import Entry, EntryType
+from maintenance.norms import text_limits
 from maintenance.norms.schedule import CARDS_DUE_AFTER, EVENTS
 from maintenance.norms.spec import Generator
 from maintenance.registry.models import Point, Station
@@ -89,7 +90,7 @@ class EventForm(PageForm):
     occurred_time = TimeOfDayField(label=_("Time"))
     whole_station = forms.BooleanField(label=_("All points of the station"), required=False)
     note = forms.CharField(
-        label=_("Note"), required=False, max_length=2000, widget=forms.Textarea({"rows": 2})
+        label=_("Note"), required=False, max_length=text_limits.NOTE, widget=forms.Textarea({"rows": 2})
     )
 
     def __init__(self, *args: Any, station: Station, **kwargs: Any) -> None:
@@ -105,13 +106,13 @@ class EventForm(PageForm):
             self.fields[f"point{point.pk}"] = forms.BooleanField(label=point.name, required=False)
             for generator in generators:
                 prefix = f"point{point.pk}.{generator.key}"
-                optional: dict[str, Any] = {"required": False, "max_length": 40}
+                optional: dict[str, Any] = {"required": False, "max_length": text_limits.SERIAL}
                 self.fields[f"{prefix}.removed"] = forms.CharField(
                     label=_("Serial no. taken out"), initial=generator.serial, **optional
                 )
                 self.fields[f"{prefix}.serial"] = forms.CharField(label=_("Serial no. put in"), **optional)
                 self.fields[f"{prefix}.model"] = forms.CharField(
-                    label=_("Its model, if another"), required=False, max_length=60
+                    label=_("Its model, if another"), required=False, max_length=text_limits.MODEL
                 )
 
     def generator_rows(self, point: Point) -> Iterator[GeneratorRow]:

@@ -12,6 +12,8 @@ from django.templatetags.static import static
 from django.urls import reverse
 from django.views.decorators.cache import cache_control
 
+from maintenance.norms import text_limits
+
 STATIC_DIR = settings.ASSETS_DIR / "static"
 WORKER = "js/field/worker.js"
 NOT_IN_THE_APP = (WORKER, "js/field/presence.js")
@@ -20,6 +22,7 @@ OTHER_FILES = (
     *(f"css/{name}.css" for name in ("app", "checks", "sheet", "field")),
     *("js/theme.js", "js/site.js", "vendor/jsqr/jsQR.js", "icons.svg", "favicon.svg"),
 )
+TEXT_LIMITS = {name: value for name, value in vars(text_limits).items() if name.isupper()}
 
 
 @cache
@@ -31,8 +34,9 @@ def app_modules() -> list[str]:
 
 
 def shell_html() -> str:
+    context = {"modules": [static(name) for name in app_modules()], "text_limits": TEXT_LIMITS}
     # With no request: nothing of the person who fetched it may get into a page that the next one is given.
-    return render_to_string("checks/field_shell.html", {"modules": [static(name) for name in app_modules()]})
+    return render_to_string("checks/field_shell.html", context)
 
 
 @login_not_required
@@ -48,7 +52,9 @@ def app_version() -> str:
     files += [
         settings.ASSETS_DIR / "templates" / name for name in ("document.html", "checks/field_shell.html")
     ]
-    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:16]
+    return hashlib.sha256(
+        b"".join(file.read_bytes() for file in files) + repr(TEXT_LIMITS).encode()
+    ).hexdigest()[:16]
 
 
 @login_not_required

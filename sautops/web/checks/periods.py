@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from maintenance.accounts.models import Railway
 from maintenance.checks.models import CardPeriod
 from maintenance.checks.periods import LONGEST_MONTHS, may_set_periods, set_card_period
+from maintenance.norms import text_limits
 from maintenance.norms.cards import CARDS
 from maintenance.norms.schedule import PERIOD_MONTHS
 from sautops.listing import Column, Filters, Listing
@@ -59,7 +60,9 @@ class PeriodForm(PageForm):
     card = forms.TypedChoiceField(label=_("Card"), coerce=int, choices=[(n, CARDS[n]) for n in PERIOD_MONTHS])
     months = forms.IntegerField(label=_("Period, months"), min_value=1, max_value=LONGEST_MONTHS)
     effective_on = DayField(label=_("Takes effect on"))
-    basis = forms.CharField(label=_("Basis"), max_length=200, help_text=_("The order's number and date."))
+    basis = forms.CharField(
+        label=_("Basis"), max_length=text_limits.BASIS, help_text=_("The order's number and date.")
+    )
 
 
 @saves_once

@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from maintenance.accounts.models import Role
 from maintenance.accounts.rights import require
 from maintenance.checks.rejudging import judge_anew, misjudged
+from maintenance.norms import text_limits
 from maintenance.norms.words import show
 from maintenance.registry.models import Point
 from sautops.ui.current_user import user_of
@@ -21,7 +22,7 @@ from sautops.web.registry.point_columns import point_crumbs
 
 
 class RejudgingForm(PageForm):
-    reason = forms.CharField(label=_("Reason for the correction"), max_length=500)
+    reason = forms.CharField(label=_("Reason for the correction"), max_length=text_limits.REASON)
 
 
 @edits(Point)

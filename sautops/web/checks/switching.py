@@ -17,6 +17,7 @@ from maintenance.accounts.rights import require
 from maintenance.checks.models import DefectState, Entry, EntryType
 from maintenance.checks.outages import SWITCHES, moment_of
 from maintenance.checks.switching import correct_switching, owed_checks, switch_point
+from maintenance.norms import text_limits
 from maintenance.registry.models import Point
 from sautops.ui.current_user import user_of
 from sautops.ui.forms import (
@@ -39,8 +40,12 @@ class SwitchForm(PageForm):
     id = EntryIdField()
     day = DayField(label=_("Date"))
     time = TimeOfDayField(label=_("Time"))
-    journal_entry = forms.CharField(label=_("Entry in the inspection log"), max_length=100)
-    reason = forms.CharField(label=_("Reason"), max_length=500, widget=forms.Textarea({"rows": 2}))
+    journal_entry = forms.CharField(
+        label=_("Entry in the inspection log"), max_length=text_limits.JOURNAL_ENTRY
+    )
+    reason = forms.CharField(
+        label=_("Reason"), max_length=text_limits.REASON, widget=forms.Textarea({"rows": 2})
+    )
 
 
 class SwitchOffForm(SwitchForm):
@@ -56,7 +61,7 @@ class SwitchOffForm(SwitchForm):
 
 
 class CorrectionForm(SwitchForm):
-    correction = forms.CharField(label=_("Reason for the correction"), max_length=500)
+    correction = forms.CharField(label=_("Reason for the correction"), max_length=text_limits.REASON)
 
 
 def moments_of(form: SwitchForm, now: datetime) -> dict[str, Any]:

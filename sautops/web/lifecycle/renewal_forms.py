@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from maintenance.lifecycle.models import Renewal
 from maintenance.lifecycle.renewal import GROUNDS, NEED_A_DOCUMENT
 from maintenance.lifecycle.renewal_design import HOUSINGS, kept_lengths, types_of
+from maintenance.norms import text_limits
 from maintenance.norms.refit import ROWS_BEHIND
 from maintenance.norms.units import METRE
 from maintenance.norms.words import show
@@ -26,13 +27,13 @@ class OpeningForm(PageForm):
         label=_("The generators come from the railway's reserve"), required=False
     )
     own_design = forms.BooleanField(label=_("The district designs the work itself"), required=False)
-    note = forms.CharField(label=_("Note"), max_length=500, required=False)
+    note = forms.CharField(label=_("Note"), max_length=text_limits.SHORT_NOTE, required=False)
 
 
 class StepForm(PageForm):
     day = DayField(label=_("Date"))
     time = TimeOfDayField(label=_("Time"), required=False)
-    document = forms.CharField(label=_("Document: its number and date"), max_length=200)
+    document = forms.CharField(label=_("Document: its number and date"), max_length=text_limits.BASIS)
 
     def __init__(self, data: Any, case: Renewal, step: str) -> None:
         now = case.district.local(timezone.now())
@@ -101,7 +102,7 @@ class InstallationForm(StepForm):
     def prepare(self, case: Renewal) -> None:
         for type_no in types_of(case.design) if case.design else ():
             label = f"{_('Serial number')}, ГПУ-САУТ-ЦМ-{case.design['housing']}{type_no}"
-            self.fields[f"serial{type_no}"] = forms.CharField(label=label, max_length=40)
+            self.fields[f"serial{type_no}"] = forms.CharField(label=label, max_length=text_limits.SERIAL)
 
     def arguments(self) -> dict[str, Any]:
         data = dict(self.cleaned_data)

@@ -29,6 +29,7 @@ from maintenance.lifecycle.reports import (
     locomotive_key,
     role_to_correct,
 )
+from maintenance.norms import text_limits
 from maintenance.norms.units import KILOMETRE
 from maintenance.norms.words import show
 from sautops.listing import (
@@ -88,7 +89,7 @@ def suspects_in(reports: QuerySet[CrewReport]) -> dict[str, Any]:
 class ReportFilters(Filters):
     locomotive = django_filters.CharFilter(
         label=_("Locomotive"),
-        max_length=60,
+        max_length=text_limits.LOCOMOTIVE,
         method=lambda rows, _name, text: rows.filter(locomotive_key=locomotive_key(text)),
     )
     district = DistrictFilter()
@@ -146,18 +147,18 @@ class ReportForm(PageForm):
     district = DistrictField()
     day = DayField(label=_("Date"))
     time = TimeOfDayField(label=_("Time"), required=False)
-    train = forms.CharField(label=_("Train"), max_length=20)
-    locomotive = forms.CharField(label=_("Locomotive"), max_length=60)
-    signal = forms.CharField(label=_("Station and signal"), max_length=100, required=False)
+    train = forms.CharField(label=_("Train"), max_length=text_limits.TRAIN)
+    locomotive = forms.CharField(label=_("Locomotive"), max_length=text_limits.LOCOMOTIVE)
+    signal = forms.CharField(label=_("Station and signal"), max_length=text_limits.NAME, required=False)
     km = NumberField(label=_("Kilometre"), required=False, unit=KILOMETRE)
     description = forms.CharField(
-        label=_("What happened"), max_length=1800, widget=forms.Textarea({"rows": 3})
+        label=_("What happened"), max_length=text_limits.REPORT, widget=forms.Textarea({"rows": 3})
     )
     severity = forms.ChoiceField(label=_("How it ended"), choices=Severity.choices, widget=forms.RadioSelect)
 
 
 class CorrectionForm(ReportForm):
-    reason = forms.CharField(label=_("Reason for the correction"), max_length=500)
+    reason = forms.CharField(label=_("Reason for the correction"), max_length=text_limits.REASON)
 
     def __init__(self, data: Any, report: CrewReport) -> None:
         told = {field: getattr(report, field) for field in TOLD}
@@ -171,7 +172,7 @@ class InvestigationForm(PageForm):
         label=_("Cause"), choices=[("", INVESTIGATING), *ReportCause.choices], required=False
     )
     conclusion = forms.CharField(
-        label=_("Conclusion"), max_length=2000, required=False, widget=forms.Textarea({"rows": 3})
+        label=_("Conclusion"), max_length=text_limits.NOTE, required=False, widget=forms.Textarea({"rows": 3})
     )
     opens_defect = forms.BooleanField(label=_("Open a defect on this point"), required=False)
 

@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from maintenance.accounts.models import Role
 from maintenance.accounts.rights import require
 from maintenance.lifecycle.speed_orders import apply_speed_order, speed_loops
+from maintenance.norms import text_limits
 from maintenance.norms.units import KILOMETRE_PER_HOUR
 from maintenance.norms.words import show
 from maintenance.registry.models import Point
@@ -42,7 +43,7 @@ class StationsForm(PageForm):
 
 class OrderForm(forms.Form):
     effective_on = DayField(label=_("Takes effect on"))
-    basis = forms.CharField(label=_("Document: its number and date"), max_length=200)
+    basis = forms.CharField(label=_("Document: its number and date"), max_length=text_limits.BASIS)
 
     def __init__(self, data: Any, points: Sequence[Point]) -> None:
         super().__init__(data)

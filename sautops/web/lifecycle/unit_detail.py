@@ -14,6 +14,7 @@ from maintenance.accounts.rights import may, require
 from maintenance.lifecycle import workshop
 from maintenance.lifecycle.unit_identity import correct_unit, role_to_correct
 from maintenance.lifecycle.withdrawing import may_withdraw
+from maintenance.norms import text_limits
 from maintenance.registry.models import Placement, Point, Unit
 from maintenance.registry.units import warnings_for, worded
 from sautops.ui.current_user import user_of
@@ -47,7 +48,7 @@ NORM_PARTS = {
 class EntryForm(PageForm):
     id = EntryIdField()
     day = DayField(label=_("Date"))
-    note = forms.CharField(label=_("Note"), max_length=500, required=False)
+    note = forms.CharField(label=_("Note"), max_length=text_limits.SHORT_NOTE, required=False)
 
 
 class MoveForm(EntryForm):
@@ -83,7 +84,9 @@ class NormsForm(forms.Form):
         self.names = [{part: f"rows.{index}.{part}" for part in NORM_PARTS} for index in range(count)]
         for names in self.names:
             for part, name in names.items():
-                self.fields[name] = forms.CharField(label=NORM_PARTS[part], required=False, max_length=200)
+                self.fields[name] = forms.CharField(
+                    label=NORM_PARTS[part], required=False, max_length=text_limits.BENCH_PARAMETER
+                )
 
     def rows(self) -> list[list[forms.BoundField]]:
         return [[self[name] for name in names.values()] for names in self.names]
@@ -210,9 +213,9 @@ def norms(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 class IdentityForm(PageForm):
-    model = forms.CharField(label=_("Model"), max_length=60)
-    serial = forms.CharField(label=_("Serial number"), max_length=40)
-    reason = forms.CharField(label=_("Reason for the correction"), max_length=200)
+    model = forms.CharField(label=_("Model"), max_length=text_limits.MODEL)
+    serial = forms.CharField(label=_("Serial number"), max_length=text_limits.SERIAL)
+    reason = forms.CharField(label=_("Reason for the correction"), max_length=text_limits.BASIS)
 
 
 def lock_unit(pk: int) -> QuerySet[District]:

@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from maintenance.accounts.models import District, Role, User
 from maintenance.accounts.rights import may, require
 from maintenance.lifecycle.workshop import add_unit
+from maintenance.norms import text_limits
 from maintenance.norms.typed import EARLIEST_DAY, LATEST_DAY
 from maintenance.registry.models import UnitKind
 from maintenance.registry.unit_lists import STATES, units_of
@@ -97,8 +98,8 @@ UNITS = Listing(
 class UnitForm(PageForm):
     district = DistrictField()
     kind = forms.ChoiceField(label=_("Kind of unit"), choices=UnitKind.choices)
-    model = forms.CharField(label=_("Model"), max_length=60)
-    serial = forms.CharField(label=_("Serial number"), max_length=40)
+    model = forms.CharField(label=_("Model"), max_length=text_limits.MODEL)
+    serial = forms.CharField(label=_("Serial number"), max_length=text_limits.SERIAL)
 
 
 @saves_once

@@ -27,6 +27,7 @@ from maintenance.lifecycle.withdrawing import (
     withdraw,
     withdraw_together,
 )
+from maintenance.norms import text_limits
 from sautops.ui.current_user import user_of
 from sautops.ui.forms import EntryIdField, PageForm, form_page, posted, problems_into, saves_once
 from sautops.ui.links import Link, link_to
@@ -36,7 +37,9 @@ from sautops.web.registry.point_columns import point_crumbs
 
 class VoidForm(PageForm):
     id = EntryIdField()
-    reason = forms.CharField(label=_("Reason"), max_length=500, widget=forms.Textarea({"rows": 3}))
+    reason = forms.CharField(
+        label=_("Reason"), max_length=text_limits.REASON, widget=forms.Textarea({"rows": 3})
+    )
 
 
 @dataclass(frozen=True)

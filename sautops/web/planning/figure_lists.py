@@ -12,6 +12,7 @@ from django.utils.translation import pgettext_lazy
 
 from maintenance.accounts.models import User
 from maintenance.checks.models import Defect, DefectCause
+from maintenance.norms import text_limits
 from maintenance.norms.typed import EARLIEST_DAY, LATEST_DAY
 from maintenance.planning import figures
 from maintenance.planning.models import Downtime, Term
@@ -111,7 +112,9 @@ class FailureFilters(PointRowFilters):
     mended_until = DayFilter("closed_on__lte", label=_("Mended until"), method="by_mending")
     cause = django_filters.ChoiceFilter(label=_("Cause"), choices=list(CAUSES.items()), method="by_cause")
     # Last, so that it reads only the rows that the other filters have left.
-    model = django_filters.CharFilter(label=_("Generator model"), max_length=100, method="by_model")
+    model = django_filters.CharFilter(
+        label=_("Generator model"), max_length=text_limits.NAME, method="by_model"
+    )
 
     def by_mending(self, rows: QuerySet[Defect], name: str, day: date) -> QuerySet[Defect]:
         return rows.filter(figures.MENDED, **{name: day})

@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 
 from maintenance.accounts.models import District, Role, User
 from maintenance.accounts.rights import may, require
+from maintenance.norms import text_limits
 from maintenance.norms.words import show
 from maintenance.planning.plans import assign_work, assignable_people, move_work
 from maintenance.planning.progress import Visit, items_of, progress_of, visits_of
@@ -42,7 +43,10 @@ class VisitForm(PageForm):
     assignee = forms.ChoiceField(label=_("Assigned to"), required=False)
     day = DayField(label=_("Move to"), required=False)
     reason = forms.CharField(
-        label=_("Reason"), max_length=500, required=False, help_text=_("Needed for a day past the due day.")
+        label=_("Reason"),
+        max_length=text_limits.REASON,
+        required=False,
+        help_text=_("Needed for a day past the due day."),
     )
 
     def __init__(self, data: Any, visit: Visit) -> None:

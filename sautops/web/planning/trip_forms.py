@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from maintenance.accounts.models import User
 from maintenance.checks.models import Record
 from maintenance.checks.voiding import may_replace
+from maintenance.norms import text_limits
 from maintenance.norms.cards import CARDS, sheet_for
 from maintenance.norms.sheet import Confirmation, Field
 from maintenance.planning.models import Mark, Trip
@@ -59,7 +60,7 @@ class MoveForm(PageForm):
 
 
 class CancelForm(PageForm):
-    reason = forms.CharField(label=_("Reason"), max_length=500)
+    reason = forms.CharField(label=_("Reason"), max_length=text_limits.REASON)
 
     def __init__(self, *args: Any, has_records: bool, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -71,9 +72,11 @@ class MarksForm(PageForm):
     id = EntryIdField()
     day = DayField(label=_("Date"))
     time = TimeOfDayField(label=_("Time"))
-    vehicle = forms.CharField(label=_("Locomotive or car"), required=False, max_length=100)
-    train = forms.CharField(label=_("Train"), required=False, max_length=100)
-    companion = forms.CharField(label=_("Driver, or head of the car"), required=False, max_length=100)
+    vehicle = forms.CharField(label=_("Locomotive or car"), required=False, max_length=text_limits.NAME)
+    train = forms.CharField(label=_("Train"), required=False, max_length=text_limits.NAME)
+    companion = forms.CharField(
+        label=_("Driver, or head of the car"), required=False, max_length=text_limits.NAME
+    )
 
     def __init__(self, *args: Any, points: Sequence[Point], **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

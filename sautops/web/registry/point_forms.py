@@ -7,6 +7,7 @@ from django.core import signing
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
+from maintenance.norms import text_limits
 from maintenance.norms.cards import CARDS
 from maintenance.norms.schedule import PERIOD_MONTHS
 from maintenance.norms.spec import Spec, stored_spec
@@ -23,12 +24,14 @@ class DetailsForm(PageForm):
     """A point's name, its place on the line, and the dates copied from its paper passport."""
 
     station = StationField(None, label=_("Station"), empty_label="—")
-    name = forms.CharField(label=_("Name"), max_length=100, help_text=_("As the signal is named: Вх.Н."))
+    name = forms.CharField(
+        label=_("Name"), max_length=text_limits.NAME, help_text=_("As the signal is named: Вх.Н.")
+    )
     commissioned_on = DayField(label=_("Commissioned on"), required=False)
     direction = forms.ChoiceField(label=_("Direction"), required=False)
-    track = forms.CharField(label=_("Track"), max_length=20, required=False)
+    track = forms.CharField(label=_("Track"), max_length=text_limits.LABEL, required=False)
     km = NumberField(label=_("Kilometre"), unit=KILOMETRE, required=False)
-    span = forms.CharField(label=_("Span"), max_length=100, required=False)
+    span = forms.CharField(label=_("Span"), max_length=text_limits.NAME, required=False)
 
     def __init__(
         self, data: Any, *, stations: QuerySet[Station], initial: dict[str, Any], with_district: bool = False
@@ -68,7 +71,7 @@ class DetailsForm(PageForm):
 
 
 class CorrectionForm(PageForm):
-    basis = forms.CharField(label=_("Reason for the correction"), max_length=200)
+    basis = forms.CharField(label=_("Reason for the correction"), max_length=text_limits.BASIS)
     # What the editor showed, and of which day: by these it tells the fields that the person has touched.
     shown = forms.CharField(widget=forms.HiddenInput)
     shown_on = forms.CharField(widget=forms.HiddenInput, required=False)
@@ -91,15 +94,17 @@ class CorrectionForm(PageForm):
 class RevisionForm(CorrectionForm):
     effective_on = DayField(label=_("Takes effect on"))
     basis = forms.CharField(
-        label=_("Basis"), max_length=200, help_text=_("The order or the design: its number and date.")
+        label=_("Basis"),
+        max_length=text_limits.BASIS,
+        help_text=_("The order or the design: its number and date."),
     )
     field_order = ["effective_on"]
 
 
 class RetirementForm(PageForm):
     retired_on = DayField(label=_("Retired on"))
-    reason = forms.CharField(label=_("Reason"), max_length=500)
+    reason = forms.CharField(label=_("Reason"), max_length=text_limits.REASON)
 
 
 class ReinstatementForm(PageForm):
-    reason = forms.CharField(label=_("Reason"), max_length=500)
+    reason = forms.CharField(label=_("Reason"), max_length=text_limits.REASON)

@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 
 from maintenance.accounts.models import Role, User
 from maintenance.accounts.rights import may, require
+from maintenance.norms import text_limits
 from maintenance.registry.models import Station
 from maintenance.registry.stations import create_station, update_station
 from sautops.listing import (
@@ -67,9 +68,12 @@ STATIONS = Listing(
 
 
 class StationForm(PageForm):
-    name = forms.CharField(label=_("Name"), max_length=100)
+    name = forms.CharField(label=_("Name"), max_length=text_limits.NAME)
     line = forms.CharField(
-        label=_("Line"), max_length=100, required=False, widget=forms.TextInput({"list": "known"})
+        label=_("Line"),
+        max_length=text_limits.NAME,
+        required=False,
+        widget=forms.TextInput({"list": "known"}),
     )
     order = forms.IntegerField(
         label=_("Order along the line"),

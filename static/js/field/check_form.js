@@ -9,6 +9,7 @@ import { clockIn } from "./clock.js";
 import { EntryForm, whenFields } from "./entry_form.js";
 import { field, panel } from "./parts.js";
 import { get, put } from "./store.js";
+import { TEXT_LIMITS } from "./text_limits.js";
 
 // A value is blamed once typing pauses: 2 and 22 are only on the way to 220.
 const PAUSE_MS = 500;
@@ -54,7 +55,7 @@ export class CheckForm extends EntryForm {
     this.steps = el("div", { class: "stack" });
     this.view = new SheetView(this.steps, this.sheet);
     this.otherDay = el("div");
-    const text = (name, label, more = {}) => field(name, label, el("input", { maxlength: 500, ...more }));
+    const text = (name, label, more = {}) => field(name, label, el("input", { maxlength: TEXT_LIMITS.REASON, ...more }));
     const reason = this.initial.amends && [
       text("reason", gettext("Reason for the correction"), { required: true }),
       el("p", { class: "help" }, gettext("The correction is a new record. The original stays in the history, and leaves the passport.")),
@@ -69,8 +70,8 @@ export class CheckForm extends EntryForm {
       text("instruments", gettext("Instruments"), { list: "instruments-known", placeholder: gettext("Type and number; separate several with ;") }),
       el("datalist", { id: "instruments-known" }, this.instruments.map(({ name }) => el("option", { value: name }))),
       (this.instrumentWarnings = el("div")),
-      text("journal_entry", gettext("Entry in the inspection log"), { maxlength: 100 }),
-      field("note", gettext("Note"), el("textarea", { rows: 2, maxlength: 2000 })),
+      text("journal_entry", gettext("Entry in the inspection log"), { maxlength: TEXT_LIMITS.JOURNAL_ENTRY }),
+      field("note", gettext("Note"), el("textarea", { rows: 2, maxlength: TEXT_LIMITS.NOTE })),
     );
     return [this.otherDay, reason && el("div", { class: "panel panel-body" }, reason), this.steps, panel(gettext("When and who"), who)];
   }

@@ -3,6 +3,7 @@
 import { el } from "../dom.js";
 import { EntryForm, whenFields } from "./entry_form.js";
 import { field } from "./parts.js";
+import { TEXT_LIMITS } from "./text_limits.js";
 
 const fields = (...content) => el("div", { class: "panel panel-body fields" }, ...content);
 const options = (pairs) => [el("option", { value: "" }, "—"), ...pairs.map(([value, text]) => el("option", { value }, text))];
@@ -21,13 +22,13 @@ export class EventForm extends EntryForm {
       "div",
       { class: "fields" },
       field("slot", gettext("Generator"), el("select", {}, options(units))),
-      field("serial", gettext("Serial no. put in"), el("input", { maxlength: 40 })),
+      field("serial", gettext("Serial no. put in"), el("input", { maxlength: TEXT_LIMITS.SERIAL })),
     );
     return fields(
       field("kind", gettext("What happened"), el("select", { required: true }, options(Object.entries(this.profile.events)))),
       this.replacement,
       whenFields(),
-      field("note", gettext("Note"), el("textarea", { rows: 2, maxlength: 2000 })),
+      field("note", gettext("Note"), el("textarea", { rows: 2, maxlength: TEXT_LIMITS.NOTE })),
     );
   }
 
@@ -48,7 +49,7 @@ export class DefectForm extends EntryForm {
   title = gettext("Defect");
 
   parts() {
-    return fields(field("description", gettext("What is wrong"), el("textarea", { rows: 3, maxlength: 2000, required: true })), whenFields({ withTime: false }));
+    return fields(field("description", gettext("What is wrong"), el("textarea", { rows: 3, maxlength: TEXT_LIMITS.NOTE, required: true })), whenFields({ withTime: false }));
   }
 
   entry({ id, details }) {

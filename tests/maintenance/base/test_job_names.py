@@ -29,6 +29,7 @@ RELEASED = {
     "passports:print_bundle": "passports.bulk.print_slice",
     "plans:follow_points": "maintenance.planning.following.follow_points",
     "plans:release_work": "maintenance.planning.following.release_work",
+    "upgrade:derive_anew": "sautops.management.upgrades.derive_anew",
 }
 
 
@@ -43,7 +44,7 @@ def test_product_queues_every_job_by_its_name():
     calls = [node for text in sources for node in ast.walk(ast.parse(text)) if isinstance(node, ast.Call)]
     queued = [call.args[0] for call in calls if ast.unparse(call.func) in ("queue", "jobs.queue")]
     named = {name.value for name in queued if isinstance(name, ast.Constant)}
-    assert named | {nightly.JOB} == FUNCTIONS.keys()
+    assert named | {nightly.JOB, "upgrade:derive_anew"} == FUNCTIONS.keys()
 
 
 @pytest.mark.parametrize("function", ["feed:note_quoting", RELEASED["feed:note_quoting"]])

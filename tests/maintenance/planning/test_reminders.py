@@ -163,7 +163,7 @@ def test_a_long_section_says_how_many_lines_are_left_out(make_due, supervisor, m
 
 
 def alert_jobs():
-    return Job.objects.filter(function__endswith="alert_overseers")
+    return Job.objects.filter(function="alerts:entries")
 
 
 def test_a_batch_of_failures_is_one_alert_to_each_supervisor_in_scope(
@@ -274,14 +274,14 @@ def test_only_an_unknown_mailbox_is_given_up(smtp, refusal, state):
     smtp.refusal = refusal
     with smtp.up():
         tick()
-    assert Job.objects.get(function__endswith="mail_message").state == state
+    assert Job.objects.get(function="mail:send").state == state
 
 
 def test_without_smtp_the_digest_lives_in_the_product_alone(smtp, settings):
     settings.EMAIL_HOST = ""
     tick()
     assert Message.objects.filter(recipient__email="shn@example.org").count() == 1
-    assert not Job.objects.filter(function__endswith="mail_message").exists()
+    assert not Job.objects.filter(function="mail:send").exists()
 
 
 def test_card_3_tells_the_engineer_of_the_design_but_not_of_upkeep(point, mechanic, supervisor, engineer):
