@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path
+from pkgutil import resolve_name
 
 import pytest
 from django.core.management import get_commands, load_command_class
@@ -68,3 +69,10 @@ def test_command_is_documented_with_exactly_its_own_options(name):
     usages = re.findall(rf"`sautops {name}\b([^`]*)`", prose_of(DOCS / "operate/commands.md"))
     assert usages
     assert set(re.findall(r"--[\w-]+", " ".join(usages))) == own
+
+
+def test_python_names_for_outside_use_exist():
+    text = (ROOT / "docs/integrate/python.md").read_text("utf-8")
+    names = re.findall(r"`((?:sautops|maintenance)\.[\w.]+)`", text)
+    assert len(names) > 10
+    assert [name for name in names if resolve_name(name) is None] == []

@@ -1,7 +1,8 @@
 """Why a write is refused, apart from bad input (`norms.problems.Invalid`) and a missing right."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Protocol
+from uuid import UUID
 
 from maintenance.norms.problems import Invalid
 from maintenance.norms.words import phrase
@@ -11,10 +12,18 @@ class Conflict(Invalid):
     """The input is sound, but contradicts what is already stored."""
 
 
-class Blocked(Conflict):
-    """Something cannot be withdrawn while these entries stand. Each has a `uuid` and a `caption`."""
+class Blocker(Protocol):
+    @property
+    def uuid(self) -> UUID: ...
 
-    def __init__(self, entries: Sequence[Any]) -> None:
+    @property
+    def caption(self) -> str: ...
+
+
+class Blocked(Conflict):
+    """Something cannot be withdrawn while these entries stand."""
+
+    def __init__(self, entries: Sequence[Blocker]) -> None:
         cause = phrase("Other entries rest on this one. Withdraw or correct them first: %(entries)s.")
         super().__init__({"voids": cause.given(entries=tuple(entry.caption for entry in entries))})
         self.entries = list(entries)

@@ -143,19 +143,19 @@ class Lease:
         self.held = Job.objects.filter(pk=job.pk, attempts=job.attempts, state=JobState.RUNNING)
         self.progress: dict[str, int] = {}
         self._ended = threading.Event()
-        self._keeper = threading.Thread(target=self._keep, daemon=True)
+        self._renewer = threading.Thread(target=self._renew, daemon=True)
 
     def __enter__(self) -> "Lease":
         self._token = _current_lease.set(self)
-        self._keeper.start()
+        self._renewer.start()
         return self
 
     def __exit__(self, *error: object) -> None:
         _current_lease.reset(self._token)
         self._ended.set()
-        self._keeper.join()
+        self._renewer.join()
 
-    def _keep(self) -> None:
+    def _renew(self) -> None:
         saved, renewed = self.progress, time.monotonic()
         while not self._ended.wait(PROGRESS_EVERY_SECONDS):
             progress = self.progress

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 from pathlib import PureWindowsPath
-from typing import IO, Any
+from typing import IO
 from uuid import UUID
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Model, QuerySet
 
 from maintenance.accounts.models import Role, User
 from maintenance.accounts.rights import require
@@ -21,14 +21,14 @@ from maintenance.norms.typed import printable
 from maintenance.registry.models import Point
 
 
-def subject_key(subject: Any) -> dict[str, str]:
+def subject_key(subject: Model) -> dict[str, str]:
     """The subject's type and id as REST has them."""
     subject_type = subject.type if isinstance(subject, Entry) else subject._meta.model_name
     public_id = subject.pk if isinstance(subject, Point) else getattr(subject, "uuid", subject.pk)
     return {"subject_type": str(subject_type), "subject_id": str(public_id)}
 
 
-def attachments_of(*subjects: Any) -> QuerySet[Attachment]:
+def attachments_of(*subjects: Model) -> QuerySet[Attachment]:
     """Of one or several subjects of one type, which the caller has found through `visible_to`."""
     keys = [subject_key(subject) for subject in subjects]
     ids = [key["subject_id"] for key in keys]
@@ -45,9 +45,10 @@ def _amended_by(entry: Entry) -> Iterable[UUID]:
     return earlier.values_list("uuid", flat=True)
 
 
-def attach(*, by: User, subject: Any, files: Iterable[tuple[UUID, str, IO[bytes]]]) -> list[Attachment]:
+def attach(*, by: User, subject: Model, files: Iterable[tuple[UUID, str, IO[bytes]]]) -> list[Attachment]:
     """Attaches all of the (id, name, file) or none. One sent before comes back with `is_new` false."""
-    require(by, Role.MECHANIC, subject.district_id)
+    district_id = subject.serializable_value("district")
+    require(by, Role.MECHANIC, district_id)
     problems, contents = Problems(), []
     for id_, name, file in files:
         with problems.at("file"):
@@ -66,7 +67,7 @@ def attach(*, by: User, subject: Any, files: Iterable[tuple[UUID, str, IO[bytes]
                 "name": f"{stem}.{EXTENSIONS[content.media_type]}",
                 "media_type": content.media_type,
                 "size": len(content.data),
-                "district_id": subject.district_id,
+                "district_id": district_id,
                 "added_by": by,
             }
             attachment, is_new = Attachment.objects.get_or_create(uuid=id_, defaults=identity | described)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
+from typing import Any, TypedDict, Unpack
 from uuid import UUID, uuid4
 
 from django.db import transaction
@@ -33,6 +33,14 @@ NOTES = ("cause", "remedy", "incident_no")
 AUDITED = (*ASSIGNMENT, *NOTES, "state", "closed_on")
 
 
+class Details(TypedDict, total=False):
+    responsible: User | None
+    deadline: date | None
+    cause: str
+    remedy: str
+    incident_no: str
+
+
 @dataclass(frozen=True)
 class Closing:
     """That someone closed a defect by hand: an entry of its own, which can be withdrawn."""
@@ -51,7 +59,7 @@ def possible_responsibles(district: District) -> QuerySet[User]:
 
 
 def open_defect(
-    *, by: User, id: UUID, point: Point, opened_on: date, description: str, **details: Any
+    *, by: User, id: UUID, point: Point, opened_on: date, description: str, **details: Unpack[Details]
 ) -> tuple[Defect, bool]:
     """`details` are as for `update_defect`. Also tells whether the defect is new, or was sent before."""
     require(by, Role.MECHANIC, point.district_id)
@@ -78,14 +86,14 @@ def open_defect(
     return stored, is_new
 
 
-def update_defect(*, by: User, defect: Defect, **details: Any) -> Defect:
+def update_defect(*, by: User, defect: Defect, **details: Unpack[Details]) -> Defect:
     """`details` holds any of `ASSIGNMENT` and `NOTES`."""
     with _changing(by, defect) as current:
         _apply(by, current, details)
     return current
 
 
-def close_defect(*, by: User, defect: Defect, closed_on: date, **details: Any) -> Defect:
+def close_defect(*, by: User, defect: Defect, closed_on: date, **details: Unpack[Details]) -> Defect:
     with _changing(by, defect) as current:
         _require_open_by_hand(current)
         problems = Problems()

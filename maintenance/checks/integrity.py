@@ -4,12 +4,13 @@ import hashlib
 import json
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any
+from uuid import UUID
 
 from django.db.models import QuerySet
 
 from maintenance.base.attachments import path_of
 from maintenance.base.models import Attachment, Change
+from maintenance.base.scope import Row
 from maintenance.checks.due import CACHED, due_rows
 from maintenance.checks.history import histories_of
 from maintenance.checks.ledger import canonical, chained
@@ -44,7 +45,7 @@ def all_faults() -> Iterator[str]:
     yield from _attachment_faults()
 
 
-def rewritten_since(heads: Iterable[Sequence[Any]]) -> Iterator[str]:
+def rewritten_since(heads: Iterable[tuple[int, int, str]]) -> Iterator[str]:
     """`heads` are (point id, number, hash) as a backup has them.
 
     They hold even if every hash was made anew.
@@ -56,7 +57,7 @@ def rewritten_since(heads: Iterable[Sequence[Any]]) -> Iterator[str]:
             yield f"{name}: the history up to entry {number} is not the one in the backup."
 
 
-def _in_batches(rows: QuerySet[Any]) -> Iterator[list[Any]]:
+def _in_batches(rows: QuerySet[Row]) -> Iterator[list[Row]]:
     last = 0
     while batch := list(rows.filter(pk__gt=last).order_by("pk")[:BATCH]):
         yield batch
@@ -67,7 +68,7 @@ def _named(point: Point) -> str:
     return f"{point.district.code}, {point.full_name} (point {point.pk})"
 
 
-def _ledger_faults(point: Point, entries: Sequence[Entry], revisions: dict[Any, Revision]) -> Iterator[str]:
+def _ledger_faults(point: Point, entries: Sequence[Entry], revisions: dict[UUID, Revision]) -> Iterator[str]:
     """Takes the revisions that it finds an entry for out of `revisions`."""
     previous_number, previous_hash = 0, ""
     uuids, stated_details = {entry.pk: str(entry.uuid) for entry in entries}, None

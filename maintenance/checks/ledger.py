@@ -5,7 +5,6 @@ import json
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import date, datetime, time
-from typing import Any
 from uuid import UUID, uuid4
 
 from django.conf import settings
@@ -82,8 +81,8 @@ class Ledgers:
         at: time | None = None,
         replaces: Entry | None = None,
         model: type[Entry] = Entry,
-        **columns: Any,
-    ) -> Any:
+        **columns: object,
+    ) -> Entry:
         """Adds an entry, dated now unless `day` is given. It is saved when the block ends."""
         point = self.points[point_id]
         last_number, last_hash = self._heads[point_id]

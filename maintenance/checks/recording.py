@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, time
 from operator import attrgetter
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 from uuid import UUID
 
 from django.db.models import Q, prefetch_related_objects
@@ -310,7 +310,7 @@ def _append(ledgers: Ledgers, draft: Judged, original: Entry | None, snapshot: S
         "spec": draft.spec.digest,
         "norms": EDITION,
     }
-    record: Record = ledgers.append(
+    record = ledgers.append(
         entry.point.pk,
         EntryType.RECORD,
         body,
@@ -324,7 +324,7 @@ def _append(ledgers: Ledgers, draft: Judged, original: Entry | None, snapshot: S
         copied=entry.copied,
         snapshot=snapshot,
     )
-    return record
+    return cast(Record, record)
 
 
 def append_restated(

@@ -14,6 +14,7 @@ MOVED: dict[str, str | Serialized] = {
     "maintenance.checks.placements:stays_of": "maintenance.checks.stays:stays_of",
     "maintenance.checks.settle:STATE_TYPES": "maintenance.compat.adapters:STATE_TYPES",
     "maintenance.exchange.point_lists": "maintenance.exchange.routes_and_groups",
+    "maintenance.norms.schedule:knock_on_causes": "maintenance.norms.schedule:follow_up_causes",
     "maintenance.planning.knock_on": "maintenance.planning.feed_dependents",
     "maintenance.planning.models.knock_on": "maintenance.planning.models.noted_days",
     "maintenance.planning.trips:results_by_row": "maintenance.planning.trip_lines:results_by_row",

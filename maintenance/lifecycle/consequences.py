@@ -12,7 +12,7 @@ from django.db.models import Max
 from django.utils import timezone
 
 from maintenance.accounts.models import User
-from maintenance.base.errors import Blocked, Conflict
+from maintenance.base.errors import Blocked, Blocker, Conflict
 from maintenance.checks.defect_handling import Closing
 from maintenance.checks.models import CardPeriod, Defect, DefectState, Entry, EntryType, Outcome, Record
 from maintenance.checks.outages import outages
@@ -46,7 +46,7 @@ class Consequences:
     refusal: Invalid | None = None
 
     @property
-    def blocked_by(self) -> Sequence[Subject]:
+    def blocked_by(self) -> Sequence[Blocker]:
         return self.refusal.entries if isinstance(self.refusal, Blocked) else ()
 
 

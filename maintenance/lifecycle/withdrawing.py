@@ -35,12 +35,12 @@ Void = Entry | UnitEntry | Withdrawal
 class Kind:
     """`undo` takes who, what and why. A ledger's entry has none: it has a write of its own."""
 
-    find: Callable[[User, UUID], Any]
+    find: Callable[[User, UUID], Subject | None]
     role: Callable[[User, Any], Role]
     undo: Callable[[User, Any, str], object] | None = None
 
 
-def _among(rows: Callable[[User], QuerySet[Any]]) -> Callable[[User, UUID], Any]:
+def _among(rows: Callable[[User], QuerySet[Any]]) -> Callable[[User, UUID], Subject | None]:
     return lambda user, uuid: rows(user).filter(uuid=uuid).first()
 
 

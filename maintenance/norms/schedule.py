@@ -110,7 +110,7 @@ class DueDate:
 
 def due_dates(history: History) -> dict[int, DueDate]:
     """A row for each periodic card, and for the others while they are due or failed."""
-    causes = sorted([*history.causes, *knock_on_causes(history.checks)])
+    causes = sorted([*history.causes, *follow_up_causes(history.checks)])
     rows = {card: _due_date(history, card, causes) for card in history.cards}
     return {card: row for card, row in rows.items() if row}
 
@@ -158,7 +158,7 @@ def period_end(start: date, months: int, changes: Iterable[PeriodChange]) -> tup
     return due_on, months
 
 
-def knock_on_causes(checks: Iterable[Check]) -> Iterator[Cause]:
+def follow_up_causes(checks: Iterable[Check]) -> Iterator[Cause]:
     for check in checks:
         if check.passed and check.card == 1:
             # From the day's start: cards 4 and 5 are done with card 1, in any order.

@@ -9,12 +9,13 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Count, F, Model, OuterRef, Q, QuerySet, Subquery
+from django.db.models import Count, F, OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 from django.utils import timezone
 
 from maintenance.base.bulk import insert_rows
 from maintenance.base.jobs import queue, report_progress
+from maintenance.base.scope import Row
 from maintenance.checks.history import PointHistory, histories_of
 from maintenance.checks.models import CardPeriod, Entry
 from maintenance.checks.switching import Outage, outages
@@ -116,7 +117,7 @@ def _downtime(outage: Outage) -> Downtime:
     )
 
 
-def _rewrite(stored: QuerySet[Any], wanted: Sequence[Model], fields: Sequence[str]) -> None:
+def _rewrite(stored: QuerySet[Row], wanted: Sequence[Row], fields: Sequence[str]) -> None:
     """Touches only the rows that differ: a new check changes two terms of ten years' worth."""
     stale = defaultdict(list)
     for pk, *values in stored.values_list("pk", *fields):

@@ -27,7 +27,7 @@ class PastTerm(NamedTuple):
 
 
 def terms_of(history: History) -> Iterator[PastTerm]:
-    causes = sorted([*history.causes, *schedule.knock_on_causes(history.checks)])
+    causes = sorted([*history.causes, *schedule.follow_up_causes(history.checks)])
     for card in CARDS:
         yield from _terms_of_card(history, card, causes)
 

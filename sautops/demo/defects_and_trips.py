@@ -7,7 +7,7 @@ from uuid import uuid4
 from django.utils import timezone
 
 from maintenance.accounts.models import District, Role, User
-from maintenance.checks.defect_handling import open_defect, update_defect
+from maintenance.checks.defect_handling import Details, open_defect, update_defect
 from maintenance.checks.models import Defect, DefectCause, DefectState
 from maintenance.checks.switching import switch_point
 from maintenance.planning.line_order import points_in_line_order
@@ -34,7 +34,11 @@ def invent_defects_and_trips(district: District, staff: dict[Role, User], random
         today - timedelta(2),
     )
     description = "Перемычка шлейфа повреждена снегоочистителем"
-    assignment = {"responsible": mechanic, "deadline": today + timedelta(1), "cause": DefectCause.TRACK_WORK}
+    assignment: Details = {
+        "responsible": mechanic,
+        "deadline": today + timedelta(1),
+        "cause": DefectCause.TRACK_WORK,
+    }
     open_defect(
         by=supervisor, id=uuid4(), point=broken, opened_on=found_on, description=description, **assignment
     )

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 from django.core import signing
 from django.core.exceptions import FieldDoesNotExist
-from django.db.models import F, OrderBy, Q, QuerySet
+from django.db.models import F, Model, OrderBy, Q, QuerySet
 from django.utils.translation import gettext as _
 
 from maintenance.norms.problems import Invalid
@@ -71,7 +71,7 @@ class Order:
         return rows.order_by(*(key.ordering() for key in keys)), keys
 
 
-def _nullable(model: Any, path: str) -> bool:
+def _nullable(model: type[Model], path: str) -> bool:
     """An annotation may be null, and so may whatever lies beyond an optional or a reverse relation."""
     for name in path.removeprefix("-").split("__"):
         try:
@@ -80,7 +80,7 @@ def _nullable(model: Any, path: str) -> bool:
             return True
         if field.null:
             return True
-        model = field.related_model
+        model = cast(type[Model], field.related_model)
     return False
 
 

@@ -1,6 +1,6 @@
 """Keeps the worker that `serve` needs when there is no Redis.
 
-The keeper is a small process of its own, because gunicorn reaps every child of the server as if it were a
+The supervisor is a small process of its own, because gunicorn reaps every child of the server as if it were a
 web worker. It starts the worker again whenever that dies. It stops when its standard input closes, which
 happens however the server ends, a kill included.
 """
@@ -22,7 +22,7 @@ GRACE_SECONDS = 10
 @contextmanager
 def supervised_worker(environment: Mapping[str, str]) -> Iterator[None]:
     server = os.getpid()
-    keeper = subprocess.Popen(
+    supervisor = subprocess.Popen(
         [sys.executable, "-P", __file__],
         stdin=subprocess.PIPE,
         stdout=subprocess.DEVNULL,
@@ -35,7 +35,7 @@ def supervised_worker(environment: Mapping[str, str]) -> Iterator[None]:
     finally:
         # Gunicorn's forked workers leave through this block too.
         if os.getpid() == server:
-            keeper.communicate()
+            supervisor.communicate()
 
 
 def supervise() -> None:

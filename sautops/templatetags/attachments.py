@@ -4,6 +4,7 @@ from typing import Any
 from uuid import uuid4
 
 from django import template
+from django.db.models import Model
 
 from maintenance.accounts.models import Role
 from maintenance.accounts.rights import may
@@ -16,7 +17,9 @@ register = template.Library()
 
 
 @register.inclusion_tag("ui/attachments.html", takes_context=True)
-def attachments(context: template.Context, subject: Any, also: Any = None) -> dict[str, Any]:
+def attachments(
+    context: template.Context, subject: Model, also: Model | list[Model] | None = None
+) -> dict[str, Any]:
     """`also` is another subject, or a list of one type, whose files are shown with these."""
     others = also if isinstance(also, list) else [also] if also else []
     files = [*(attachments_of(*others) if others else ()), *attachments_of(subject)]

@@ -5,6 +5,7 @@ from typing import Any
 
 from django import template
 
+from maintenance.norms import text_limits
 from sautops.listing.views import Cell
 from sautops.ui.display import badge, cached_fragment, fragment, icon, show, tone
 from sautops.ui.links import Link
@@ -38,6 +39,11 @@ def table_cell(cell: Cell) -> str:
 def options(groups: Iterable[tuple[object, Iterable[Mapping[str, Any]], int]]) -> str:
     """A drop-down's `optgroups`, in one template. Django renders two for each option."""
     return fragment("ui/options.html", groups=groups)
+
+
+@register.simple_tag
+def longest_search() -> int:
+    return text_limits.SEARCH
 
 
 @register.simple_tag(takes_context=True)

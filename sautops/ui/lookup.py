@@ -6,7 +6,7 @@ from typing import Any
 from uuid import UUID
 
 from django.core.exceptions import ValidationError
-from django.db.models import QuerySet
+from django.db.models import Model, QuerySet
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
@@ -75,7 +75,7 @@ ATTACHMENT_SUBJECTS: dict[str, tuple[Callable[[User], QuerySet[Any]], str]] = {
 }
 
 
-def attachment_subject(user: User, subject_type: str, subject_id: str) -> Any:
+def attachment_subject(user: User, subject_type: str, subject_id: str) -> Model | None:
     """None if the person sees no such thing."""
     with suppress(KeyError, ValueError, ValidationError):
         rows, id_field = ATTACHMENT_SUBJECTS[subject_type]

@@ -39,7 +39,7 @@ def test_every_word_and_rule_stands_where_a_plain_table_has_it(example, make_poi
     days = [date(2024, 1, 1) + timedelta(30 * number) for number in range(9)]
     entries = [check_entry(point, card, str(day)) for day in days for card in (4, 5)]
     record_checks(by=mechanic, entries=entries)
-    monkeypatch.setattr(printing.shelf, "read", lambda key: None)
+    monkeypatch.setattr(printing.pdf_cache, "read", lambda key: None)
     kinds = set()
 
     def noting(table):

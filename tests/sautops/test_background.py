@@ -173,15 +173,15 @@ def test_serve_alone_delivers_once_across_a_restart_and_alerts_at_once(sautops, 
 def test_serve_restarts_a_dead_worker_and_takes_it_along_however_it_ends(sautops, ending):
     with sautops.start("serve", "--port", "0", "--workers", "1") as server:
         try:
-            [keeper] = wait_until(
-                lambda: [pid for pid, line in children_of(server.pid).items() if "keeper" in line]
+            [supervisor] = wait_until(
+                lambda: [pid for pid, line in children_of(server.pid).items() if "worker_supervisor" in line]
             )
-            [first] = wait_until(lambda: children_of(keeper))
+            [first] = wait_until(lambda: children_of(supervisor))
             os.kill(first, signal.SIGKILL)
-            [second] = wait_until(lambda: children_of(keeper).keys() - {first})
+            [second] = wait_until(lambda: children_of(supervisor).keys() - {first})
         finally:
             server.send_signal(ending)
-    wait_until(lambda: not is_running(keeper) and not is_running(second))
+    wait_until(lambda: not is_running(supervisor) and not is_running(second))
 
 
 def test_a_redis_that_never_answers_does_not_hold_up_a_check(sautops, fail_a_check):

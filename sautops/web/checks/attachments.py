@@ -5,6 +5,7 @@ from uuid import UUID, uuid5
 from django import forms
 from django.contrib import messages
 from django.core.files.uploadedfile import UploadedFile
+from django.db.models import Model
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.http import url_has_allowed_host_and_scheme
@@ -44,7 +45,7 @@ class UploadForm(forms.Form):
     file = FilesField(error_messages={"required": _("Choose a file.")})
 
 
-def attach_uploads(user: User, subject: object, form_id: UUID, files: list[UploadedFile]) -> None:
+def attach_uploads(user: User, subject: Model, form_id: UUID, files: list[UploadedFile]) -> None:
     """The ids follow from the form's own, so that a form sent twice attaches once."""
     named = [
         (uuid5(form_id, f"{index}/{file.size}"), file.name or "", file) for index, file in enumerate(files)

@@ -1,7 +1,6 @@
 """The list of due dates."""
 
 from datetime import date
-from typing import Any
 
 import django_filters
 from django import forms
@@ -28,7 +27,7 @@ class DueFilters(PointRowFilters):
     def judged_on(self, rows: QuerySet[Due], name: str, day: date) -> QuerySet[Due]:
         return rows.annotate(as_of=Value(day, DateField()))
 
-    def filter_queryset(self, queryset: QuerySet[Due]) -> Any:
+    def filter_queryset(self, queryset: QuerySet[Due]) -> QuerySet[Due]:
         rows = super().filter_queryset(queryset)
         return rows if self.form.cleaned_data.get("failed") is True else rows.filter(SCHEDULED)
 

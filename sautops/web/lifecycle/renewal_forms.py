@@ -3,6 +3,7 @@
 from typing import Any
 
 from django import forms
+from django.http import QueryDict
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
@@ -35,7 +36,7 @@ class StepForm(PageForm):
     time = TimeOfDayField(label=_("Time"), required=False)
     document = forms.CharField(label=_("Document: its number and date"), max_length=text_limits.BASIS)
 
-    def __init__(self, data: Any, case: Renewal, step: str) -> None:
+    def __init__(self, data: QueryDict | None, case: Renewal, step: str) -> None:
         now = case.district.local(timezone.now())
         super().__init__(data, initial={"day": now.date(), "time": now.time()})
         # The other steps are papers, which have a day only.
@@ -110,5 +111,5 @@ class InstallationForm(StepForm):
         return own | {"serials": list(data.values())}
 
 
-def step_form(data: Any, case: Renewal, step: str) -> StepForm:
+def step_form(data: QueryDict | None, case: Renewal, step: str) -> StepForm:
     return {"designed": DesignForm, "installed": InstallationForm}.get(step, StepForm)(data, case, step)

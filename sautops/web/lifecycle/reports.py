@@ -8,7 +8,7 @@ import django_filters
 from django import forms
 from django.contrib import messages
 from django.db.models import QuerySet
-from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.http import HttpRequest, HttpResponse, HttpResponseBase, QueryDict
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
@@ -160,7 +160,7 @@ class ReportForm(PageForm):
 class CorrectionForm(ReportForm):
     reason = forms.CharField(label=_("Reason for the correction"), max_length=text_limits.REASON)
 
-    def __init__(self, data: Any, report: CrewReport) -> None:
+    def __init__(self, data: QueryDict | None, report: CrewReport) -> None:
         told = {field: getattr(report, field) for field in TOLD}
         super().__init__(data, initial=told | {"km": Decimal(report.km) if report.km else None})
         del self.fields["id"], self.fields["district"]

@@ -6,7 +6,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect
 from django.utils.translation import gettext_lazy as _
 
@@ -45,7 +45,7 @@ class OrderForm(forms.Form):
     effective_on = DayField(label=_("Takes effect on"))
     basis = forms.CharField(label=_("Document: its number and date"), max_length=text_limits.BASIS)
 
-    def __init__(self, data: Any, points: Sequence[Point]) -> None:
+    def __init__(self, data: QueryDict | None, points: Sequence[Point]) -> None:
         super().__init__(data)
         self.names: dict[Point, dict[str, str]] = {}
         for point in points:

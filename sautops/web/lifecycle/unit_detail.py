@@ -5,7 +5,7 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.db.models import F, QuerySet
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect
 from django.utils.translation import gettext_lazy as _
 
@@ -75,7 +75,7 @@ class BenchForm(EntryForm):
 class NormsForm(forms.Form):
     """A table of the model's norms, with spare rows. An emptied row is dropped."""
 
-    def __init__(self, data: Any, norms: list[dict[str, str]]) -> None:
+    def __init__(self, data: QueryDict | None, norms: list[dict[str, str]]) -> None:
         initial = {
             f"rows.{index}.{part}": value for index, norm in enumerate(norms) for part, value in norm.items()
         }

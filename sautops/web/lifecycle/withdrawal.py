@@ -28,6 +28,7 @@ from maintenance.lifecycle.withdrawing import (
     withdraw_together,
 )
 from maintenance.norms import text_limits
+from maintenance.registry.models import Point
 from sautops.ui.current_user import user_of
 from sautops.ui.forms import EntryIdField, PageForm, form_page, posted, problems_into, saves_once
 from sautops.ui.links import Link, link_to
@@ -58,7 +59,7 @@ def crumbs_of(user: User, subject: object) -> list[Link]:
         owner = attachment_subject(user, subject.subject_type, subject.subject_id)
         if subject.subject_type in ("record", "trip"):
             return [link_to(_("Back"), subject.subject_type, subject.subject_id)]
-        return point_crumbs(owner) if subject.subject_type == "point" else crumbs_of(user, owner)
+        return point_crumbs(owner) if isinstance(owner, Point) else crumbs_of(user, owner)
     if isinstance(subject, Closing | Defect):
         defect = subject.defect if isinstance(subject, Closing) else subject
         return [*point_crumbs(defect.point), link_to(_("Defect"), "defect", defect.uuid)]

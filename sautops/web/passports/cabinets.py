@@ -8,7 +8,7 @@ from uuid import UUID
 import django_filters
 from django.contrib import messages
 from django.db.models import Case, QuerySet, When
-from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.http import HttpRequest, HttpResponse, HttpResponseBase, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.http import urlencode
@@ -54,7 +54,7 @@ class CabinetFilters(Filters):
     state = django_filters.ChoiceFilter("cabinet_state", label=_("Printout"), choices=CabinetState.choices)
 
 
-def cabinets_of(user: User) -> QuerySet[Any]:
+def cabinets_of(user: User) -> QuerySet[Point]:
     points = with_cabinet_state(Point.objects.visible_to(user).filter(retired_on=None))
     urgency = Case(*(When(cabinet_state=state, then=rank) for rank, state in enumerate(CabinetState.values)))
     related = ("station", "district", "cabinet__printout", "cabinet__placed_by")
@@ -96,7 +96,7 @@ CABINETS = Listing(
 )
 
 
-def compare_listed(user: User, query: Any) -> None:
+def compare_listed(user: User, query: QueryDict) -> None:
     """Those that the list is narrowed to are compared first, whatever their state turns out to be."""
     filters = CABINETS.filtered(user, {key: query.get(key) for key in query if key != "state"})
     if filters.is_valid():

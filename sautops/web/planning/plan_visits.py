@@ -6,7 +6,7 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.db import transaction
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
@@ -49,7 +49,7 @@ class VisitForm(PageForm):
         help_text=_("Needed for a day past the due day."),
     )
 
-    def __init__(self, data: Any, visit: Visit) -> None:
+    def __init__(self, data: QueryDict | None, visit: Visit) -> None:
         self.open = {work.item.pk: work.item for work in visit.work if work.is_open}
         self.visit = visit
         self.people = {str(person.pk): person for person in assignable_people(visit.station.district_id)}

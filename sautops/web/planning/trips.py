@@ -1,6 +1,5 @@
 """Trips for cards 2 and 3: the list, a trip's page, and its steps."""
 
-from typing import Any
 from uuid import UUID
 
 import django_filters
@@ -54,7 +53,7 @@ MARK_TONES = {Mark.RECEIVED: "ok", Mark.FAULTY: "failed", Mark.SKIPPED: "unknown
 NO_POINTS = _("These stations have no point of this card in this direction.")
 
 
-def trips_of(user: User) -> QuerySet[Any]:
+def trips_of(user: User) -> QuerySet[Trip]:
     return Trip.objects.visible_to(user).with_progress().select_related("district__railway", "made_by")
 
 

@@ -64,7 +64,7 @@ class PointFilters(Filters):
         return points.filter(SERVICE[value][1])
 
 
-def points_of(user: User) -> QuerySet[Any]:
+def points_of(user: User) -> QuerySet[Point]:
     # Most cards are on time, and need not be read to say so.
     pressing = Due.objects.filter(Calendar(user).pressing())
     return (

@@ -1,5 +1,6 @@
 """Stations: the list, a station with its points, and its form."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -43,7 +44,7 @@ class StationPointFilters(PointFilters):
     district = station = crew = None  # type: ignore[assignment]
 
 
-def counted_stations(user: User) -> QuerySet[Any]:
+def counted_stations(user: User) -> QuerySet[Station]:
     stations = Station.objects.visible_to(user).select_related("district", "crew")
     return stations.annotate(point_count=Count("points", filter=Q(points__retired_on=None)))
 
@@ -93,7 +94,7 @@ class NewStationForm(StationForm):
     field_order = ["district"]
 
 
-def known_lines(user: User) -> QuerySet[Any]:
+def known_lines(user: User) -> Iterable[str]:
     lines = Station.objects.visible_to(user).exclude(line="").values_list("line", flat=True)
     return lines.order_by("line").distinct()[:200]
 

@@ -11,7 +11,7 @@ from maintenance.norms.schedule import (
     History,
     Moment,
     due_dates,
-    knock_on_causes,
+    follow_up_causes,
     start_of,
 )
 from maintenance.planning.terms import terms_of
@@ -33,7 +33,7 @@ def test_a_term_is_what_the_whole_schedule_gave_just_before_the_check(happened):
         before = replace(
             history,
             checks=[other for other in checks if other.at < check.at],
-            causes=[cause for cause in [*causes, *knock_on_causes(checks)] if cause.at < check.at],
+            causes=[cause for cause in [*causes, *follow_up_causes(checks)] if cause.at < check.at],
         )
         if (row := due_dates(before).get(check.card)) and row.due_on:
             expected.add((check.card, row.due_on, check.at.day))
