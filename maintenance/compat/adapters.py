@@ -13,15 +13,23 @@ class Serialized(NamedTuple):
     serializer: str
     argument: str
     many: bool = False
+    # The arguments that came before `argument`, and that the serializer finds in its context.
+    context: tuple[str, ...] = ()
 
     def as_function(self, name: str) -> Callable[..., Any]:
         serializer = pkgutil.resolve_name(self.serializer)
+        # Built once: callers run these functions row by row.
+        shared = serializer(many=self.many)
+        kind = inspect.Parameter.POSITIONAL_OR_KEYWORD
         signature = inspect.Signature(
-            [inspect.Parameter(self.argument, inspect.Parameter.POSITIONAL_OR_KEYWORD)]
+            [inspect.Parameter(one, kind) for one in (*self.context, self.argument)]
         )
 
         def as_json(*args: Any, **kwargs: Any) -> Any:
-            return serializer(many=self.many).to_representation(*signature.bind(*args, **kwargs).args)
+            context = signature.bind(*args, **kwargs).arguments
+            instance = context.pop(self.argument)
+            own = serializer(many=self.many, context=context) if context else shared
+            return own.to_representation(instance)
 
         vars(as_json)["__signature__"] = signature
         as_json.__name__ = as_json.__qualname__ = name

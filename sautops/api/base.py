@@ -1,6 +1,6 @@
 """What every REST route is made of: the view, the body's fields and its description in the schema."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack, suppress
 from functools import cache
 from typing import Any, ClassVar, TypeVar, cast
@@ -130,10 +130,16 @@ class Endpoint(APIView):
         """With an `id` of our own, if the client made none."""
         return {"id": uuid4(), **self.read(body)}
 
-    def page_of(self, listing: Listing, as_json: Callable[[Any], Json]) -> Response:
+    def page_of(
+        self, listing: Listing, as_json: "type[ResponseSerializer] | Callable[[Any], Json]"
+    ) -> Response:
+        """`as_json` is the rows' serializer, or a function of one row."""
         require(self.user, listing.least_role)
         rows, following = rest_page(listing, self.request)
-        return Response({"results": [as_json(row) for row in rows], "next": following})
+        if isinstance(as_json, type) and issubclass(as_json, ResponseSerializer):
+            return page_response(as_json, rows, following)
+        results = list(map(cast(Callable[[Any], Json], as_json), rows))
+        return Response({"results": results, "next": following})
 
 
 class ResponseSerializer(serializers.Serializer[Any]):
@@ -246,7 +252,7 @@ def describe_list(
         OpenApiParameter("cursor", str, description="As in `next`."),
         OpenApiParameter("limit", int, description="Rows in a page: 100 unless given, 1000 at most."),
     ]
-    return describe(summary, {200: _page_shape(row)}, name=name, parameters=filters_of(listing) + paging)
+    return describe(summary, {200: _page_serializer(row)}, name=name, parameters=filters_of(listing) + paging)
 
 
 def filters_of(listing: Listing) -> list[OpenApiParameter]:
@@ -259,7 +265,11 @@ def filters_of(listing: Listing) -> list[OpenApiParameter]:
     return parameters
 
 
+def page_response(row: type[ResponseSerializer], rows: Iterable[object], following: str | None) -> Response:
+    return Response(_page_serializer(row).to_representation({"results": rows, "next": following}))
+
+
 @cache
-def _page_shape(row: type[ResponseSerializer]) -> Any:
+def _page_serializer(row: type[ResponseSerializer]) -> serializers.Serializer[Any]:
     fields = {"results": row(many=True), "next": serializers.CharField(allow_null=True)}
     return inline_serializer(f"{row.__name__}Page", fields)

@@ -39,7 +39,7 @@ def add_shared_parts(result: Json, generator: Any, **_unused: object) -> Json:
             operation["parameters"] = [*operation.get("parameters", ()), IF_MATCH]
             operation["responses"]["412"] = STALE
         for answer in answers:
-            shape = answer.get("content", {}).get("application/json", {}).get("schema", {})
-            if name := shape.get("$ref", "").rpartition("/")[2]:
+            schema = answer.get("content", {}).get("application/json", {}).get("schema", {})
+            if name := schema.get("$ref", "").rpartition("/")[2]:
                 result["components"]["schemas"][name].get("properties", {}).setdefault("warnings", WARNINGS)
     return result

@@ -2,9 +2,10 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from maintenance.accounts.models import District, Role
+from maintenance.accounts.models import Role
 from maintenance.accounts.structure import create_district
-from sautops.api.base import Endpoint, Json, RequestSerializer, ResponseSerializer, describe, describe_list
+from sautops.api.answers import ObjectSerializer
+from sautops.api.base import Endpoint, RequestSerializer, describe, describe_list
 from sautops.web.accounts.structure import DISTRICTS
 
 
@@ -15,22 +16,12 @@ class NewDistrict(RequestSerializer):
     timezone = serializers.CharField(help_text="Such as Asia/Yekaterinburg.")
 
 
-class DistrictData(ResponseSerializer):
+class DistrictData(ObjectSerializer):
     id = serializers.IntegerField()
     code = serializers.CharField()
     name = serializers.CharField()
-    railway = serializers.CharField()
+    railway = serializers.CharField(source="railway.name")
     timezone = serializers.CharField()
-
-
-def district_json(district: District) -> Json:
-    return {
-        "id": district.pk,
-        "code": district.code,
-        "name": district.name,
-        "railway": district.railway.name,
-        "timezone": district.timezone,
-    }
 
 
 class Districts(Endpoint):
@@ -38,8 +29,8 @@ class Districts(Endpoint):
 
     @describe_list("List districts", DISTRICTS, DistrictData, name="list_districts")
     def get(self, request: Request) -> Response:
-        return self.page_of(DISTRICTS, district_json)
+        return self.page_of(DISTRICTS, DistrictData)
 
     @describe("Create a district", {201: DistrictData}, NewDistrict, name="create_district")
     def post(self, request: Request) -> Response:
-        return Response(district_json(create_district(by=self.user, **self.read(NewDistrict))), 201)
+        return Response(DistrictData(create_district(by=self.user, **self.read(NewDistrict))).data, 201)

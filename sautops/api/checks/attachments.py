@@ -15,12 +15,11 @@ from maintenance.base.attachments import EXTENSIONS
 from maintenance.base.models import Attachment
 from maintenance.checks.attaching import attach, attachments_of
 from maintenance.norms.problems import Invalid
+from sautops.api.answers import ObjectSerializer
 from sautops.api.base import (
     NOT_YOURS,
     Endpoint,
-    Json,
     RequestSerializer,
-    ResponseSerializer,
     client_id,
     describe,
     describe_list,
@@ -64,8 +63,8 @@ class NewAttachment(RequestSerializer):
     file = File(help_text="JPEG, PNG, WebP or PDF, up to 20 MB.")
 
 
-class AttachmentData(ResponseSerializer):
-    id = serializers.UUIDField()
+class AttachmentData(ObjectSerializer):
+    id = serializers.UUIDField(source="uuid")
     subject_type = serializers.CharField()
     subject_id = serializers.CharField()
     name = serializers.CharField()
@@ -75,14 +74,8 @@ class AttachmentData(ResponseSerializer):
     added_at = serializers.DateTimeField()
     content = serializers.CharField(help_text="The path of the file itself.")
 
-
-def attachment_json(attachment: Attachment) -> Json:
-    fields = ("subject_type", "subject_id", "name", "media_type", "size", "sha256", "added_at")
-    return {
-        "id": attachment.uuid,
-        **{field: getattr(attachment, field) for field in fields},
-        "content": reverse("api:attachment-content", args=[attachment.uuid]),
-    }
+    def content_of(self, attachment: Attachment) -> str:
+        return reverse("api:attachment-content", args=[attachment.uuid])
 
 
 class Attachments(Endpoint):
@@ -90,7 +83,7 @@ class Attachments(Endpoint):
 
     @describe_list("List attachments", ATTACHMENTS, AttachmentData, name="list_attachments")
     def get(self, request: Request) -> Response:
-        return self.page_of(ATTACHMENTS, attachment_json)
+        return self.page_of(ATTACHMENTS, AttachmentData)
 
     @describe(
         "Attach a photo or a PDF", {201: AttachmentData, 200: AttachmentData}, NewAttachment, name="attach"
@@ -102,7 +95,7 @@ class Attachments(Endpoint):
             raise Invalid({"subject_id": NOT_YOURS})
         file = data["file"]
         [attachment] = attach(by=self.user, subject=subject, files=[(data["id"], file.name, file)])
-        return Response(attachment_json(attachment), 201 if attachment.is_new else 200)
+        return Response(AttachmentData(attachment).data, 201 if attachment.is_new else 200)
 
 
 class AttachmentContent(Endpoint):

@@ -17,6 +17,7 @@ from maintenance.norms.cards import sheet_for
 from maintenance.norms.problems import Problems
 from maintenance.norms.spec import Spec
 from maintenance.registry.models import Point
+from sautops.api.answers import VerbatimSerializer
 from sautops.api.base import Endpoint, RequestSerializer, ResponseSerializer, describe
 from sautops.api.checks.records import FindingData, Readings
 from sautops.ui.lookup import point_or_404
@@ -38,7 +39,7 @@ class FieldData(ResponseSerializer):
     rules = serializers.ListField(child=serializers.DictField())
 
 
-class SheetData(ResponseSerializer):
+class SheetData(VerbatimSerializer):
     card = serializers.IntegerField()
     title = serializers.CharField()
     spec = serializers.CharField(help_text="The digest of the nominal data that shaped the sheet.")
@@ -91,7 +92,7 @@ class CardSheet(Endpoint):
         sheet = blank_sheet(
             spec_with_card(point, card, day, original=original), card, last_passed(point, card, day)
         )
-        return Response(sheet | days_of_sheet(point, day))
+        return Response(SheetData(sheet | days_of_sheet(point, day)).data)
 
 
 class Evaluation(Endpoint):
@@ -103,4 +104,4 @@ class Evaluation(Endpoint):
         spec = spec_with_card(point, card, data["performed_on"], data["readings"])
         judgement = evaluate(point, spec, card, data["performed_on"], data["readings"])
         findings = [finding.describe(sheet_for(spec, card)) for finding in judgement.findings]
-        return Response({"verdict": judgement.verdict, "findings": findings})
+        return Response(Verdict({"verdict": judgement.verdict, "findings": findings}).data)

@@ -7,15 +7,15 @@ from rest_framework.response import Response
 
 from maintenance.accounts.models import District
 from maintenance.checks import defect_handling
-from maintenance.checks.models import Defect, DefectCause, DefectState
+from maintenance.checks.models import DefectCause, DefectState
 from maintenance.norms.problems import Invalid
 from maintenance.registry.models import Point
+from sautops.api.answers import ObjectSerializer
 from sautops.api.base import (
     Endpoint,
     Json,
     Reference,
     RequestSerializer,
-    ResponseSerializer,
     Text,
     client_id,
     describe,
@@ -50,41 +50,29 @@ class DefectWithdrawal(RequestSerializer):
     reason = serializers.CharField()
 
 
-class DefectData(ResponseSerializer):
-    id = serializers.UUIDField()
-    point = serializers.IntegerField()
+class DefectData(ObjectSerializer):
+    id = serializers.UUIDField(source="uuid")
+    point = serializers.IntegerField(source="point_id")
     state = serializers.ChoiceField(DefectState.values)
-    description = serializers.CharField()
-    record = serializers.UUIDField(allow_null=True, help_text="The failed check that opened it.")
-    card = serializers.IntegerField(allow_null=True)
+    description = serializers.CharField(source="summary")
+    record = serializers.UUIDField(
+        source="record.uuid", allow_null=True, help_text="The failed check that opened it."
+    )
+    card = serializers.IntegerField(source="record.card", allow_null=True)
     opened_on = serializers.DateField()
     closed_on = serializers.DateField(allow_null=True)
-    closing_record = serializers.UUIDField(allow_null=True)
+    closing_record = serializers.UUIDField(source="closing_record.uuid", allow_null=True)
     closing = serializers.UUIDField(
-        allow_null=True, help_text="Of a closing by hand, for `entries/UUID/void/`."
+        source="closing_uuid", allow_null=True, help_text="Of a closing by hand, for `entries/UUID/void/`."
     )
-    merged_into = serializers.UUIDField(allow_null=True, help_text="The defect that follows this failure.")
-    responsible = serializers.CharField(allow_null=True)
+    merged_into = serializers.UUIDField(
+        source="merged_into.uuid", allow_null=True, help_text="The defect that follows this failure."
+    )
+    responsible = serializers.CharField(source="responsible.login", allow_null=True)
     deadline = serializers.DateField(allow_null=True)
     cause = serializers.CharField()
     remedy = serializers.CharField()
     incident_no = serializers.CharField()
-
-
-def defect_json(defect: Defect) -> Json:
-    plain = ("state", "opened_on", "closed_on", "deadline", *defect_handling.NOTES)
-    return {
-        "id": defect.uuid,
-        "point": defect.point_id,
-        "description": defect.summary,
-        "record": defect.record and defect.record.uuid,
-        "card": defect.record and defect.record.card,
-        "closing_record": defect.closing_record and defect.closing_record.uuid,
-        "closing": defect.closing_uuid,
-        "merged_into": defect.merged_into and defect.merged_into.uuid,
-        "responsible": defect.responsible and defect.responsible.login,
-        **{field: getattr(defect, field) for field in plain},
-    }
 
 
 def with_responsible(data: Json, district: District) -> Json:
@@ -100,7 +88,7 @@ def with_responsible(data: Json, district: District) -> Json:
 class Defects(Endpoint):
     @describe_list("List defects", DEFECTS, DefectData, name="list_defects")
     def get(self, request: Request) -> Response:
-        return self.page_of(DEFECTS, defect_json)
+        return self.page_of(DEFECTS, DefectData)
 
     @describe("Open a defect by hand", {201: DefectData, 200: DefectData}, NewDefect, name="open_defect")
     def post(self, request: Request) -> Response:
@@ -108,7 +96,7 @@ class Defects(Endpoint):
         district = data["point"].district
         data = {"opened_on": district.today()} | with_responsible(data, district)
         defect, is_new = defect_handling.open_defect(by=self.user, **data)
-        return Response(defect_json(defect), 201 if is_new else 200)
+        return Response(DefectData(defect).data, 201 if is_new else 200)
 
 
 class OneDefect(Endpoint):
@@ -116,13 +104,13 @@ class OneDefect(Endpoint):
 
     @describe("Read a defect", {200: DefectData}, name="read_defect")
     def get(self, request: Request, uuid: UUID) -> Response:
-        return Response(defect_json(defect_or_404(self.user, uuid)))
+        return Response(DefectData(defect_or_404(self.user, uuid)).data)
 
     @describe("Assign a defect, or note its cause", {200: DefectData}, DefectDetails, name="change_defect")
     def patch(self, request: Request, uuid: UUID) -> Response:
         defect = defect_or_404(self.user, uuid)
         data = with_responsible(self.read(DefectDetails), defect.district)
-        return Response(defect_json(defect_handling.update_defect(by=self.user, defect=defect, **data)))
+        return Response(DefectData(defect_handling.update_defect(by=self.user, defect=defect, **data)).data)
 
 
 class CloseDefect(Endpoint):
@@ -132,7 +120,7 @@ class CloseDefect(Endpoint):
         data = {"closed_on": defect.district.today()} | with_responsible(
             self.read(DefectClosing), defect.district
         )
-        return Response(defect_json(defect_handling.close_defect(by=self.user, defect=defect, **data)))
+        return Response(DefectData(defect_handling.close_defect(by=self.user, defect=defect, **data)).data)
 
 
 class WithdrawDefect(Endpoint):
@@ -141,8 +129,7 @@ class WithdrawDefect(Endpoint):
     )
     def post(self, request: Request, uuid: UUID) -> Response:
         defect = defect_or_404(self.user, uuid)
-        return Response(
-            defect_json(
-                defect_handling.withdraw_defect(by=self.user, defect=defect, **self.read(DefectWithdrawal))
-            )
+        withdrawn = defect_handling.withdraw_defect(
+            by=self.user, defect=defect, **self.read(DefectWithdrawal)
         )
+        return Response(DefectData(withdrawn).data)

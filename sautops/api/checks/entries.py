@@ -1,6 +1,7 @@
 """What the routes of every kind of ledger entry share."""
 
-from typing import Any
+from collections.abc import Collection
+from typing import Any, ClassVar
 from uuid import UUID
 
 from django.shortcuts import get_object_or_404
@@ -10,6 +11,7 @@ from rest_framework.response import Response
 
 from maintenance.checks.models import Entry, EntryType
 from maintenance.checks.voiding import void_entry
+from sautops.api.answers import ObjectSerializer
 from sautops.api.base import Endpoint, Id, Json, RequestSerializer, ResponseSerializer, describe
 
 
@@ -19,7 +21,7 @@ class Signature(ResponseSerializer):
     position = serializers.CharField()
 
 
-class EntryData(ResponseSerializer):
+class EntryData(ObjectSerializer):
     id = serializers.UUIDField()
     type = serializers.CharField()
     format = serializers.IntegerField()
@@ -35,7 +37,15 @@ class EntryData(ResponseSerializer):
     )
     hash = serializers.CharField()
     state = serializers.ChoiceField(["standing", "amended", "voided"])
-    replaced_by = serializers.UUIDField(allow_null=True, help_text="The entry that amends or voids this one.")
+    replaced_by = serializers.UUIDField(
+        source="successor.uuid", allow_null=True, help_text="The entry that amends or voids this one."
+    )
+
+    # The other fields stand in the ledger's own text, which is passed on as it was signed.
+    derived: ClassVar[Collection[str]] = ("hash", "state", "replaced_by")
+
+    def to_representation(self, instance: Entry) -> Json:
+        return instance.body | super().to_representation(instance)
 
 
 class NewVoid(RequestSerializer):
@@ -46,15 +56,6 @@ class NewVoid(RequestSerializer):
 class VoidData(EntryData):
     voids = serializers.UUIDField()
     reason = serializers.CharField()
-
-
-def entry_json(entry: Entry) -> Json:
-    successor = entry.successor
-    return entry.body | {
-        "hash": entry.hash,
-        "state": entry.state,
-        "replaced_by": successor and successor.uuid,
-    }
 
 
 def saved(entry: Entry, data: Json) -> Response:
@@ -75,6 +76,6 @@ def voiding(entry_type: EntryType) -> Any:
         def post(self, request: Request, uuid: UUID) -> Response:
             entry = get_object_or_404(Entry.objects.visible_to(self.user), type=entry_type, uuid=uuid)
             void = void_entry(by=self.user, entry=entry, **self.read(NewVoid))
-            return saved(void, entry_json(void))
+            return saved(void, VoidData(void).data)
 
     return Void.as_view()

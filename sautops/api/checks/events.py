@@ -21,7 +21,7 @@ from sautops.api.base import (
     describe,
     describe_list,
 )
-from sautops.api.checks.entries import EntryData, entry_json, saved
+from sautops.api.checks.entries import EntryData, saved
 from sautops.web.checks.events import EVENT_LIST
 
 MOST_POINTS = 500
@@ -70,12 +70,12 @@ class SavedEvents(ResponseSerializer):
 class Events(Endpoint):
     @describe_list("List events", EVENT_LIST, EventData, name="list_events")
     def get(self, request: Request) -> Response:
-        return self.page_of(EVENT_LIST, entry_json)
+        return self.page_of(EVENT_LIST, EventData)
 
     @describe("Save an event", {201: EventData, 200: EventData}, NewEvent, name="save_event")
     def post(self, request: Request) -> Response:
         event = record_event(by=self.user, entry=EventEntry(**self.read_new(NewEvent)))
-        return saved(event, entry_json(event))
+        return saved(event, EventData(event).data)
 
 
 class EventBatch(Endpoint):
@@ -97,13 +97,10 @@ class EventBatch(Endpoint):
             for point in dict.fromkeys(points)
         ]
         events = record_events(by=self.user, entries=entries)
-        return Response(
-            {"results": [entry_json(event) for event in events]},
-            201 if any(e.is_new for e in events) else 200,
-        )
+        return Response(SavedEvents({"results": events}).data, 201 if any(e.is_new for e in events) else 200)
 
 
 class OneEvent(Endpoint):
     @describe("Read an event", {200: EventData}, name="read_event")
     def get(self, request: Request, uuid: UUID) -> Response:
-        return Response(entry_json(get_object_or_404(EVENT_LIST.rows(self.user), uuid=uuid)))
+        return Response(EventData(get_object_or_404(EVENT_LIST.rows(self.user), uuid=uuid)).data)

@@ -5,7 +5,8 @@ from rest_framework.response import Response
 from maintenance.accounts.models import Railway, Role
 from maintenance.checks.models import CardPeriod
 from maintenance.checks.periods import set_card_period
-from sautops.api.base import CodeReference, Endpoint, Json, RequestSerializer, describe, describe_list
+from sautops.api.answers import ObjectSerializer
+from sautops.api.base import CodeReference, Endpoint, RequestSerializer, describe, describe_list
 from sautops.web.checks.periods import PERIODS
 
 
@@ -21,17 +22,11 @@ class Period(RequestSerializer):
     basis = serializers.CharField(help_text="The order.")
 
 
-class PeriodData(Period):
-    id = serializers.UUIDField(help_text="For `entries/UUID/void/`.")
+class PeriodData(ObjectSerializer, Period):
+    id = serializers.UUIDField(source="uuid", help_text="For `entries/UUID/void/`.")
 
-
-def period_json(period: CardPeriod) -> Json:
-    fields = ("card", "months", "effective_on", "basis")
-    return {
-        "id": period.uuid,
-        "railway": period.railway.name,
-        **{field: getattr(period, field) for field in fields},
-    }
+    def railway_of(self, period: CardPeriod) -> str:
+        return period.railway.name
 
 
 class Periods(Endpoint):
@@ -39,8 +34,8 @@ class Periods(Endpoint):
 
     @describe_list("List the orders that changed a card's period", PERIODS, PeriodData, name="list_periods")
     def get(self, request: Request) -> Response:
-        return self.page_of(PERIODS, period_json)
+        return self.page_of(PERIODS, PeriodData)
 
     @describe("Change a card's period from a date", {201: PeriodData}, Period, name="set_period")
     def post(self, request: Request) -> Response:
-        return Response(period_json(set_card_period(by=self.user, **self.read(Period))), 201)
+        return Response(PeriodData(set_card_period(by=self.user, **self.read(Period))).data, 201)

@@ -10,6 +10,7 @@ from maintenance.checks.models import Entry
 from maintenance.checks.recording import CheckEntry, record_check
 from maintenance.norms.cards import SHEETS
 from maintenance.registry.models import Point
+from sautops.api.answers import VerbatimSerializer
 from sautops.api.base import (
     Endpoint,
     Id,
@@ -17,13 +18,12 @@ from sautops.api.base import (
     LocalTime,
     Reference,
     RequestSerializer,
-    ResponseSerializer,
     Text,
     Texts,
     describe,
     describe_list,
 )
-from sautops.api.checks.entries import EntryData, Signature, entry_json, saved
+from sautops.api.checks.entries import EntryData, Signature, saved
 from sautops.ui.lookup import record_or_404
 from sautops.web.checks.records import RECORDS
 
@@ -58,7 +58,7 @@ class NewRecord(RequestSerializer):
     spec = Text(help_text="The sheet's `spec`. If given, the record is refused once the nominal data differ.")
 
 
-class FindingData(ResponseSerializer):
+class FindingData(VerbatimSerializer):
     key = serializers.CharField()
     code = serializers.CharField()
     args = serializers.DictField(child=serializers.CharField())
@@ -86,25 +86,26 @@ class RecordData(EntryData):
     spec = serializers.CharField(help_text="The digest of the nominal data that judged it.")
     norms = serializers.CharField(help_text="The edition of the norms that judged it.")
 
+    derived = (*EntryData.derived, "findings")
 
-def record_json(record: Entry) -> Json:
-    return entry_json(record) | {"findings": [finding.describe(record.sheet) for finding in record.findings]}
+    def findings_of(self, record: Entry) -> list[Json]:
+        return [finding.describe(record.sheet) for finding in record.findings]
 
 
 class Records(Endpoint):
     @describe_list("List records, the amended and voided ones too", RECORDS, RecordData, name="list_records")
     def get(self, request: Request) -> Response:
-        return self.page_of(RECORDS, record_json)
+        return self.page_of(RECORDS, RecordData)
 
     @describe(
         "Save a check, passed or failed", {201: RecordData, 200: RecordData}, NewRecord, name="save_record"
     )
     def post(self, request: Request) -> Response:
         record = record_check(by=self.user, entry=CheckEntry(**self.read(NewRecord)))
-        return saved(record, record_json(record))
+        return saved(record, RecordData(record).data)
 
 
 class OneRecord(Endpoint):
     @describe("Read a record", {200: RecordData}, name="read_record")
     def get(self, request: Request, uuid: UUID) -> Response:
-        return Response(record_json(record_or_404(self.user, uuid)))
+        return Response(RecordData(record_or_404(self.user, uuid)).data)

@@ -5,8 +5,9 @@ from rest_framework.response import Response
 from maintenance.accounts.models import Role
 from maintenance.checks.rejudging import judge_anew, misjudged
 from maintenance.checks.second_look import SecondLook
-from sautops.api.base import Endpoint, Id, Json, RequestSerializer, ResponseSerializer, describe
-from sautops.api.checks.records import RecordData, record_json
+from sautops.api.answers import ObjectSerializer
+from sautops.api.base import Endpoint, Id, RequestSerializer, ResponseSerializer, describe
+from sautops.api.checks.records import RecordData
 from sautops.ui.lookup import point_or_404
 
 
@@ -15,12 +16,19 @@ class Rejudging(RequestSerializer):
     records = serializers.ListField(child=Id(), required=False, help_text="All that can be, unless given.")
 
 
-class MisjudgedRecord(ResponseSerializer):
-    id = serializers.UUIDField()
+class MisjudgedRecord(ObjectSerializer):
+    id = serializers.UUIDField(source="record.uuid")
     verdict = serializers.CharField(help_text="As stored.")
-    verdict_now = serializers.CharField(allow_null=True, help_text="Null if the sheet now asks for more.")
-    findings_now = serializers.ListField(child=serializers.CharField())
-    can_be_amended = serializers.BooleanField(help_text="False if its readings do not fit the sheet now.")
+    verdict_now = serializers.CharField(
+        source="judgement.verdict", allow_null=True, help_text="Null if the sheet now asks for more."
+    )
+    findings_now = serializers.ListField(source="finding_messages", child=serializers.CharField())
+    can_be_amended = serializers.BooleanField(
+        source="can_be_saved", help_text="False if its readings do not fit the sheet now."
+    )
+
+    def verdict_of(self, look: SecondLook) -> str:
+        return str(look.record.body["verdict"])
 
 
 class MisjudgedRecords(ResponseSerializer):
@@ -29,16 +37,6 @@ class MisjudgedRecords(ResponseSerializer):
 
 class Amendments(ResponseSerializer):
     results = RecordData(many=True)
-
-
-def look_json(look: SecondLook) -> Json:
-    return {
-        "id": look.record.uuid,
-        "verdict": look.record.body["verdict"],
-        "verdict_now": look.judgement and look.judgement.verdict,
-        "findings_now": look.finding_messages,
-        "can_be_amended": look.can_be_saved,
-    }
 
 
 class Rejudge(Endpoint):
@@ -50,9 +48,9 @@ class Rejudge(Endpoint):
         name="list_misjudged",
     )
     def get(self, request: Request, pk: int) -> Response:
-        return Response({"results": [look_json(look) for look in misjudged(point_or_404(self.user, pk))]})
+        return Response(MisjudgedRecords({"results": misjudged(point_or_404(self.user, pk))}).data)
 
     @describe("Judge those records anew, as amendments", {200: Amendments}, Rejudging, name="judge_anew")
     def post(self, request: Request, pk: int) -> Response:
         amended = judge_anew(by=self.user, point=point_or_404(self.user, pk), **self.read(Rejudging))
-        return Response({"results": [record_json(record) for record in amended]})
+        return Response(Amendments({"results": amended}).data)

@@ -13,7 +13,7 @@ from maintenance.checks.models import Entry
 from maintenance.checks.switching import correct_switching, moment_of, switch_point
 from maintenance.norms.problems import Invalid
 from sautops.api.base import NOT_YOURS, Endpoint, Id, Json, RequestSerializer, Text, client_id, describe
-from sautops.api.checks.entries import EntryData, entry_json, saved
+from sautops.api.checks.entries import EntryData, saved
 from sautops.ui.lookup import point_or_404
 
 
@@ -44,6 +44,8 @@ class SwitchData(EntryData):
         required=False,
         help_text="On switching on: failed, or due by today.",
     )
+    amends = serializers.UUIDField(required=False, help_text="The switching that this one replaces.")
+    correction = serializers.CharField(required=False, help_text="Why it was replaced.")
 
 
 def switching(*, off: bool) -> Any:
@@ -76,6 +78,6 @@ def switching(*, off: bool) -> Any:
                 entry = correct_switching(by=self.user, switch=original, correction=correction, **data)
             else:
                 entry = switch_point(by=self.user, point=point, off=off, **data)
-            return saved(entry, entry_json(entry))
+            return saved(entry, SwitchData(entry).data)
 
     return Switch.as_view()

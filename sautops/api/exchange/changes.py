@@ -1,8 +1,8 @@
 """The change feed: each changed object as it is now, in the form that its own route gives."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple
 
 from django.db.models import F, QuerySet
 from django.utils.translation import gettext as _
@@ -16,18 +16,19 @@ from maintenance.exchange.feed import StaleCursor, read_feed
 from maintenance.planning.feed_dependents import day_id
 from maintenance.planning.models import Comment, Countersignature
 from maintenance.registry.models import Point, Revision, Station
-from sautops.api.accounts.districts import district_json
+from sautops.api.accounts.districts import DistrictData
+from sautops.api.answers import BatchSerializer
 from sautops.api.base import DETAIL, Endpoint, Json, ResponseSerializer, describe
-from sautops.api.checks.attachments import ATTACHMENTS, attachment_json
-from sautops.api.checks.defects import defect_json
-from sautops.api.checks.entries import entry_json
-from sautops.api.checks.periods import period_json
-from sautops.api.checks.records import record_json
-from sautops.api.planning.plans import DAYS, ITEMS, PLANS, day_json, items_json, plan_json
+from sautops.api.checks.attachments import ATTACHMENTS, AttachmentData
+from sautops.api.checks.defects import DefectData
+from sautops.api.checks.events import EventData
+from sautops.api.checks.periods import PeriodData
+from sautops.api.checks.records import RecordData
+from sautops.api.planning.plans import DAYS, ITEMS, PLANS, DistrictDayData, PlanData, PlanItemData
 from sautops.api.planning.review import CommentData, CountersignatureData
-from sautops.api.planning.trips import whole_trips_json
-from sautops.api.registry.points import point_json, revision_json
-from sautops.api.registry.stations import station_json
+from sautops.api.planning.trips import WholeTrip
+from sautops.api.registry.point_serializers import PointData, RevisionData
+from sautops.api.registry.stations import StationData
 from sautops.listing.views import MOST_ROWS, page_limit
 from sautops.web.accounts.structure import DISTRICTS
 from sautops.web.checks.defects import DEFECTS
@@ -62,7 +63,8 @@ def together(
 def _days(user: User, ids: Sequence[str]) -> dict[str, Json]:
     districts, days = zip(*(id_.split(":") for id_ in ids), strict=True)
     found = DAYS.rows(user).filter(district__in=set(districts), day__in=set(days))
-    return {day_id(own.district_id, own.day): day_json(own) for own in found}
+    serializer = DistrictDayData()
+    return {day_id(own.district_id, own.day): serializer.to_representation(own) for own in found}
 
 
 def _stations(user: User) -> QuerySet[Station]:
@@ -77,40 +79,29 @@ def _revisions(user: User) -> QuerySet[Revision]:
     return Revision.objects.filter(point__in=Point.objects.visible_to(user))
 
 
-def _of_records(model: Any) -> Callable[[User], QuerySet[Any]]:
+def _of_records(model: type[Countersignature | Comment]) -> Callable[[User], QuerySet[Any]]:
     return lambda user: model.objects.visible_to(user).select_related("record")
 
 
 LOADERS: dict[str, Loader] = {
-    "district": each(DISTRICTS.rows, "pk", district_json),
-    "period": each(PERIODS.rows, "pk", period_json),
-    "station": each(_stations, "pk", station_json),
-    "point": each(_points, "pk", point_json),
-    "revision": each(_revisions, "uuid", revision_json),
-    "record": each(RECORDS.rows, "uuid", record_json),
+    "district": each(DISTRICTS.rows, "pk", DistrictData().to_representation),
+    "period": each(PERIODS.rows, "pk", PeriodData().to_representation),
+    "station": each(_stations, "pk", StationData().to_representation),
+    "point": each(_points, "pk", PointData().to_representation),
+    "revision": each(_revisions, "uuid", RevisionData().to_representation),
+    "record": each(RECORDS.rows, "uuid", RecordData().to_representation),
     "countersignature": each(
-        _of_records(Countersignature), "record__uuid", lambda row: CountersignatureData(row).data
+        _of_records(Countersignature), "record__uuid", CountersignatureData().to_representation
     ),
-    "comment": each(_of_records(Comment), "uuid", lambda row: CommentData(row).data),
-    "event": each(EVENT_LIST.rows, "uuid", entry_json),
-    "defect": each(DEFECTS.rows, "uuid", defect_json),
-    "attachment": each(ATTACHMENTS.rows, "uuid", attachment_json),
-    "trip": together(trips_of, "uuid", whole_trips_json),
-    "plan": each(PLANS.rows, "pk", plan_json),
-    "plan_item": together(ITEMS.rows, "pk", items_json),
+    "comment": each(_of_records(Comment), "uuid", CommentData().to_representation),
+    "event": each(EVENT_LIST.rows, "uuid", EventData().to_representation),
+    "defect": each(DEFECTS.rows, "uuid", DefectData().to_representation),
+    "attachment": each(ATTACHMENTS.rows, "uuid", AttachmentData().to_representation),
+    "trip": together(trips_of, "uuid", WholeTrip().represent_all),
+    "plan": each(PLANS.rows, "pk", PlanData().to_representation),
+    "plan_item": together(ITEMS.rows, "pk", PlanItemData().represent_all),
     "district_day": _days,
 }
-
-
-def changes_json(user: User, changed: Sequence[tuple[str, str]]) -> list[Json]:
-    ids = defaultdict(list)
-    for type_, id_ in changed:
-        ids[type_].append(id_)
-    found = {type_: LOADERS[type_](user, of_type) for type_, of_type in ids.items()}
-    return [
-        {"type": type_, "id": int(id_) if id_.isdigit() else id_, "data": found[type_].get(id_)}
-        for type_, id_ in changed
-    ]
 
 
 @extend_schema_field({"oneOf": [{"type": "integer"}, {"type": "string"}]})
@@ -118,16 +109,31 @@ class ObjectId(serializers.JSONField):
     pass
 
 
-class ChangeData(ResponseSerializer):
+class Change(NamedTuple):
+    type: str
+    id: int | str
+    data: Json | None
+
+
+class ChangeData(BatchSerializer):
     type = serializers.ChoiceField(list(LOADERS))
     id = ObjectId()
     data = serializers.DictField(  # type: ignore[assignment]
         allow_null=True, help_text="The object as its own route now gives it; null if it no longer exists."
     )
 
+    def load(self, rows: Iterable[tuple[str, str]]) -> list[Change]:
+        changed, ids = list(rows), defaultdict(list)
+        for type_, id_ in changed:
+            ids[type_].append(id_)
+        found = {type_: LOADERS[type_](self.context["user"], of_type) for type_, of_type in ids.items()}
+        return [
+            Change(type_, int(id_) if id_.isdigit() else id_, found[type_].get(id_)) for type_, id_ in changed
+        ]
+
 
 class ChangePage(ResponseSerializer):
-    results = ChangeData(many=True, help_text="Empty only when the caller is up to date.")
+    results = ChangeData(source="changed", many=True, help_text="Empty only when the caller is up to date.")
     cursor = serializers.CharField(help_text="Send it as `after` next time.")
 
 
@@ -151,4 +157,4 @@ class Changes(Endpoint):
                 "Discard your copy and start again with no cursor."
             )
             return Response({"detail": detail}, 410)
-        return Response({"results": changes_json(self.user, page.changed), "cursor": page.cursor})
+        return Response(ChangePage(page, context={"user": self.user}).data)

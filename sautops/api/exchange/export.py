@@ -1,10 +1,10 @@
 """The whole history as a stream."""
 
-import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import nullcontext
 from itertools import islice
 from typing import Any
+from uuid import UUID
 
 from django.db import connection, transaction
 from django.db.models import Case, F, QuerySet, When
@@ -14,11 +14,9 @@ from drf_spectacular.types import OpenApiTypes
 from rest_framework.request import Request
 
 from maintenance.checks.ledger import canonical
-from maintenance.checks.models import EntryType, Outcome
-from maintenance.norms.cards import sheet_for
-from maintenance.norms.judge import Finding
-from maintenance.norms.spec import stored_spec
+from maintenance.checks.models import Entry, Outcome, SpecSnapshot
 from sautops.api.base import Endpoint, describe, filters_of
+from sautops.api.checks.records import RecordData
 from sautops.listing.exports import table_file
 from sautops.listing.record_table import RecordTable
 from sautops.web.checks.records import RECORDS
@@ -30,17 +28,17 @@ UNICODE_LINE_BREAKS = "\x85\u2028\u2029"
 
 
 def record_lines(records: QuerySet[Any], language: str | None) -> Iterator[str]:
-    """Each record as `records/` gives it. A pass is its stored text with three keys added, never parsed."""
+    """Each record as `records/` gives it. The stored text of a standing pass is never parsed."""
     failed_spec = Case(When(outcome=Outcome.PASS, then=None), default=F("snapshot__text"))
     columns = ("text", "hash", "replaced_by__uuid", "replaced_by__type", failed_spec)
-    rows = records.values_list(*columns).iterator(CHUNK_ROWS)
+    rows, line = records.values_list(*columns).iterator(CHUNK_ROWS), _line_writer()
     # Outside a transaction PostgreSQL copies the whole result aside before it gives a row; in SQLite one
     # would take the write lock. It stands in this generator because the response is sure to close this one.
     with transaction.atomic() if connection.vendor == "postgresql" else nullcontext():
         while chunk := list(islice(rows, CHUNK_ROWS)):
             # The stream is read after the request has given back its language.
             with translation.override(language):
-                lines = "".join(_line(*row) for row in chunk)
+                lines = "".join(line(*row) for row in chunk)
             for line_break in UNICODE_LINE_BREAKS:
                 # `in` scans a long text many times faster than `replace` does.
                 if line_break in lines:
@@ -48,19 +46,26 @@ def record_lines(records: QuerySet[Any], language: str | None) -> Iterator[str]:
             yield lines
 
 
-def _line(
-    text: str, hash_: str, successor: object, successor_type: str | None, failed_spec: str | None
-) -> str:
-    if failed_spec:
-        body = json.loads(text)
-        sheet = sheet_for(stored_spec(failed_spec), body["card"], copied=body["copied"])
-        text = canonical(
-            body | {"findings": [Finding(**found).describe(sheet) for found in body["findings"]]}
-        )
-    if successor is None:
-        return f'{text[:-1]},"hash":"{hash_}","state":"standing","replaced_by":null}}\n'
-    state = "voided" if successor_type == EntryType.VOID else "amended"
-    return f'{text[:-1]},"hash":"{hash_}","state":"{state}","replaced_by":"{successor}"}}\n'
+def _line_writer() -> Callable[..., str]:
+    serializer = RecordData()
+    # All standing passes differ from their stored text by the same keys, and only the hash varies.
+    added = canonical(serializer.to_representation(Entry(text='{"findings":[]}', hash="#")))
+    before_hash, after_hash = added.removeprefix('{"findings":[]').split("#")
+
+    def line(
+        text: str, hash_: str, successor: UUID | None, successor_type: str, failed_spec: str | None
+    ) -> str:
+        if successor is None and not failed_spec:
+            return f"{text[:-1]}{before_hash}{hash_}{after_hash}\n"
+        record = Entry(text=text, hash=hash_)
+        if successor:
+            record.replaced_by = Entry(uuid=successor, type=successor_type)
+        if failed_spec:
+            record.card, record.copied = record.body["card"], record.body["copied"]
+            record.snapshot = SpecSnapshot(text=failed_spec)
+        return canonical(serializer.to_representation(record)) + "\n"
+
+    return line
 
 
 class Export(Endpoint):

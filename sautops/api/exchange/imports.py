@@ -17,6 +17,7 @@ from maintenance.exchange.models import ImportRun
 from maintenance.exchange.report import worded_fault
 from maintenance.exchange.runs import rerun_import, start_import
 from maintenance.norms.problems import Invalid
+from sautops.api.answers import ObjectSerializer, VerbatimSerializer
 from sautops.api.base import (
     CodeReference,
     Endpoint,
@@ -59,7 +60,7 @@ class ImportFault(ResponseSerializer):
     cause = serializers.CharField()
 
 
-class ImportReport(ResponseSerializer):
+class ImportReport(VerbatimSerializer):
     created = serializers.IntegerField()
     changed = serializers.IntegerField()
     skipped = serializers.IntegerField()
@@ -77,10 +78,10 @@ class ImportReport(ResponseSerializer):
     )
 
 
-class ImportData(ResponseSerializer):
-    id = serializers.UUIDField()
+class ImportData(ObjectSerializer):
+    id = serializers.UUIDField(source="uuid")
     kind = serializers.ChoiceField(list(TABLES))
-    district = serializers.CharField()
+    district = serializers.CharField(source="district.code")
     name = serializers.CharField()
     state = serializers.ChoiceField(list(STATES))
     percent = serializers.IntegerField()
@@ -88,11 +89,6 @@ class ImportData(ResponseSerializer):
 
 class WholeImport(ImportData):
     report = ImportReport(allow_null=True)
-
-
-def import_json(run: ImportRun) -> Json:
-    fields = ("kind", "name", "state", "percent")
-    return {"id": run.uuid, "district": run.district.code, **{field: getattr(run, field) for field in fields}}
 
 
 def outcome(run: ImportRun, done: int) -> Response:
@@ -103,7 +99,7 @@ def outcome(run: ImportRun, done: int) -> Response:
         {"key": "file", "code": "doubtful_value", "message": worded_fault(warning)}
         for warning in (run.report or {}).get("warnings", ())
     ]
-    answer = import_json(run) | {"report": run.report} | ({"warnings": warnings} if warnings else {})
+    answer = WholeImport(run).data | ({"warnings": warnings} if warnings else {})
     return Response(answer, 202 if run.report is None else done)
 
 
@@ -123,7 +119,7 @@ class Imports(ImportEndpoint):
 
     @describe_list("List imports", IMPORTS, ImportData, name="list_imports")
     def get(self, request: Request) -> Response:
-        return self.page_of(IMPORTS, import_json)
+        return self.page_of(IMPORTS, ImportData)
 
     @describe(
         "Import a file, all or nothing", {201: WholeImport, 202: WholeImport}, NewImport, name="start_import"
@@ -140,7 +136,7 @@ class OneImport(ImportEndpoint):
     @describe("Read an import's progress and report", {200: WholeImport}, name="read_import")
     def get(self, request: Request, uuid: UUID) -> Response:
         run = run_or_404(self.user, uuid)
-        return Response(import_json(run) | {"report": run.report})
+        return Response(WholeImport(run).data)
 
     @describe(
         "Import a file that was previewed",

@@ -6,7 +6,8 @@ from rest_framework.response import Response
 from maintenance.accounts.models import Role
 from maintenance.lifecycle.commissioning import Owed, accept_point, owed_before_acceptance
 from maintenance.registry.models import Point
-from sautops.api.base import PDF, Endpoint, Json, RequestSerializer, ResponseSerializer, Texts, describe
+from sautops.api.answers import ObjectSerializer
+from sautops.api.base import PDF, Endpoint, RequestSerializer, Texts, describe
 from sautops.ui.lookup import point_or_404
 from sautops.web.lifecycle.commissioning import table_response
 
@@ -16,26 +17,23 @@ class Acceptance(RequestSerializer):
     commission = Texts(help_text="Each member's position and name.")
 
 
-class OwedData(ResponseSerializer):
+class OwedData(ObjectSerializer):
     cause = serializers.CharField()
     card = serializers.IntegerField(
         allow_null=True, help_text="The sheet that settles it: 7 is section 2, 8 the resistances."
     )
 
+    def cause_of(self, owed: Owed) -> str:
+        return str(owed.cause)
 
-class CommissioningData(ResponseSerializer):
+
+class CommissioningData(ObjectSerializer):
     project = serializers.BooleanField()
     commissioned_on = serializers.DateField(allow_null=True)
     owed = OwedData(many=True)
 
-
-def owed_json(owed: list[Owed]) -> list[Json]:
-    return [{"cause": str(item.cause), "card": item.card} for item in owed]
-
-
-def commissioning_json(point: Point) -> Json:
-    owed = owed_before_acceptance(point) if point.project else []
-    return {"project": point.project, "commissioned_on": point.commissioned_on, "owed": owed_json(owed)}
+    def owed_of(self, point: Point) -> list[Owed]:
+        return owed_before_acceptance(point) if point.project else []
 
 
 class Commissioning(Endpoint):
@@ -45,7 +43,7 @@ class Commissioning(Endpoint):
         "What a project owes before its acceptance", {200: CommissioningData}, name="read_commissioning"
     )
     def get(self, request: Request, id: int) -> Response:
-        return Response(commissioning_json(point_or_404(self.user, id)))
+        return Response(CommissioningData(point_or_404(self.user, id)).data)
 
     @describe("Accept a project into service", {200: CommissioningData}, Acceptance, name="accept_point")
     def post(self, request: Request, id: int) -> Response:

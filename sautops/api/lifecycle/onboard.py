@@ -31,5 +31,5 @@ class Onboard(Endpoint):
 
     @describe("What the locomotive should have done", {200: OnboardAnswer}, OnboardQuestion, name="onboard")
     def post(self, request: Request) -> Response:
-        cases = OnboardCase(onboard.look_up(**self.read(OnboardQuestion)), many=True).data
-        return Response({"cases": cases, "note": str(onboard.DISCLAIMER)})
+        cases = onboard.look_up(**self.read(OnboardQuestion))
+        return Response(OnboardAnswer({"cases": cases, "note": onboard.DISCLAIMER}).data)

@@ -1,4 +1,3 @@
-from typing import Any
 from uuid import UUID
 
 from rest_framework import serializers
@@ -8,10 +7,12 @@ from rest_framework.response import Response
 from maintenance.accounts.models import Role
 from maintenance.lifecycle import renewal
 from maintenance.lifecycle.candidates import progress
+from maintenance.lifecycle.commissioning import Owed
 from maintenance.lifecycle.models import Renewal
 from maintenance.lifecycle.renewal_design import HOUSINGS, installation_of
 from maintenance.norms.refit import ROWS_BEHIND
 from maintenance.registry.models import Point
+from sautops.api.answers import ObjectSerializer
 from sautops.api.base import (
     Endpoint,
     Json,
@@ -26,7 +27,7 @@ from sautops.api.base import (
     describe,
     describe_list,
 )
-from sautops.api.lifecycle.commissioning import OwedData, owed_json
+from sautops.api.lifecycle.commissioning import OwedData
 from sautops.ui.lookup import renewal_or_404
 from sautops.web.lifecycle.renewal_detail import point_of_case
 from sautops.web.lifecycle.renewal_list import CANDIDATES, RENEWALS, grounds_of
@@ -67,13 +68,15 @@ class RenewalStep(RequestSerializer):
     serials = Texts(required=False, help_text="With `installed`: one for each new generator.")
 
 
-class RenewalData(ResponseSerializer):
-    id = serializers.UUIDField()
-    point = serializers.IntegerField()
+class RenewalData(ObjectSerializer):
+    id = serializers.UUIDField(source="uuid")
+    point = serializers.IntegerField(source="point_id")
     ground = serializers.CharField()
     step = serializers.CharField(help_text="The last one taken.")
     day = serializers.DateField()
     next_step = serializers.CharField(allow_null=True)
+
+    next_step_of = staticmethod(renewal.next_step)
 
 
 class RenewalCase(RenewalData):
@@ -86,10 +89,25 @@ class RenewalCase(RenewalData):
     )
     owed = OwedData(many=True)
 
+    def steps_of(self, case: Renewal) -> list[Json]:
+        return [
+            {"id": entry.uuid, "step": entry.body["step"], "day": entry.day, "document": entry.body["note"]}
+            for entry in renewal.steps_of(case)
+        ]
 
-class CandidateData(ResponseSerializer):
-    point = serializers.IntegerField()
+    def terminals_of(self, case: Renewal) -> Json | None:
+        terminals = case.design and installation_of(case.design).terminals
+        return terminals and {model: dict(rows) for model, rows in terminals.items()}
+
+    def owed_of(self, case: Renewal) -> list[Owed]:
+        return renewal.owed_before_completion(case) if case.step == "installed" else []
+
+
+class CandidateData(ObjectSerializer):
+    point = serializers.IntegerField(source="pk")
     grounds = serializers.ListField(child=serializers.CharField())
+
+    grounds_of = staticmethod(grounds_of)
 
 
 class DistrictProgress(ResponseSerializer):
@@ -104,38 +122,18 @@ class RenewalProgress(ResponseSerializer):
     results = DistrictProgress(many=True)
 
 
-def renewal_json(case: Renewal) -> Json:
-    plain = {field: getattr(case, field) for field in ("ground", "step", "day")}
-    return {"id": case.uuid, "point": case.point_id, "next_step": renewal.next_step(case), **plain}
-
-
-def case_json(case: Renewal) -> Json:
-    terminals = case.design and installation_of(case.design).terminals
-    return renewal_json(case) | {
-        "steps": [
-            {"id": entry.uuid, "step": entry.body["step"], "day": entry.day, "document": entry.body["note"]}
-            for entry in renewal.steps_of(case)
-        ],
-        "design": case.design,
-        "terminals": terminals and {model: dict(rows) for model, rows in terminals.items()},
-        "owed": owed_json(renewal.owed_before_completion(case) if case.step == "installed" else []),
-    }
-
-
-def candidate_json(point: Any) -> Json:
-    return {"point": point.pk, "grounds": grounds_of(point)}
-
-
 class Renewals(Endpoint):
     role_to_write = Role.ENGINEER
 
     @describe_list("List renewal cases", RENEWALS, RenewalData, name="list_renewals")
     def get(self, request: Request) -> Response:
-        return self.page_of(RENEWALS, renewal_json)
+        return self.page_of(RENEWALS, RenewalData)
 
     @describe("Open a renewal case", {201: RenewalCase}, NewRenewal, name="open_renewal")
     def post(self, request: Request) -> Response:
-        return Response(case_json(renewal.open_renewal(by=self.user, **self.read_new(NewRenewal))), 201)
+        return Response(
+            RenewalCase(renewal.open_renewal(by=self.user, **self.read_new(NewRenewal))).data, 201
+        )
 
 
 class OneRenewal(Endpoint):
@@ -144,7 +142,7 @@ class OneRenewal(Endpoint):
 
     @describe("Read a renewal case", {200: RenewalCase}, name="read_renewal")
     def get(self, request: Request, uuid: UUID) -> Response:
-        return Response(case_json(renewal_or_404(self.user, uuid)))
+        return Response(RenewalCase(renewal_or_404(self.user, uuid)).data)
 
     @describe("Take a step of a renewal case", {200: RenewalCase}, RenewalStep, name="take_renewal_step")
     def post(self, request: Request, uuid: UUID) -> Response:
@@ -157,12 +155,10 @@ class Candidates(Endpoint):
         "Points whose data give a ground for renewal", CANDIDATES, CandidateData, name="list_candidates"
     )
     def get(self, request: Request) -> Response:
-        return self.page_of(CANDIDATES, candidate_json)
+        return self.page_of(CANDIDATES, CandidateData)
 
 
 class Progress(Endpoint):
     @describe("Renewal's progress by district", {200: RenewalProgress}, name="renewal_progress")
     def get(self, request: Request) -> Response:
-        return Response(
-            {"results": list(progress(self.user).order_by("code").values(*DistrictProgress().fields))}
-        )
+        return Response(RenewalProgress({"results": progress(self.user).order_by("code")}).data)

@@ -1,5 +1,6 @@
 from uuid import UUID
 
+from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -11,6 +12,7 @@ from maintenance.lifecycle.models.reports import ReportCause, Severity
 from maintenance.lifecycle.patterns import suspect_locomotives, suspect_points
 from maintenance.lifecycle.reports import FINDINGS, correct_report, enter_report, investigate
 from maintenance.registry.models import Point
+from sautops.api.answers import ObjectSerializer
 from sautops.api.base import (
     CodeReference,
     Endpoint,
@@ -19,7 +21,6 @@ from sautops.api.base import (
     Number,
     Reference,
     RequestSerializer,
-    ResponseSerializer,
     Text,
     client_id,
     describe,
@@ -63,9 +64,9 @@ class Investigation(RequestSerializer):
     opens_defect = serializers.BooleanField(required=False)
 
 
-class CrewReportData(ResponseSerializer):
-    id = serializers.UUIDField()
-    district = serializers.CharField()
+class CrewReportData(ObjectSerializer):
+    id = serializers.UUIDField(source="uuid")
+    district = serializers.CharField(source="district.code")
     day = serializers.DateField()
     time = serializers.CharField(allow_null=True)
     train = serializers.CharField()
@@ -74,13 +75,13 @@ class CrewReportData(ResponseSerializer):
     km = serializers.CharField()
     description = serializers.CharField()
     severity = serializers.CharField()
-    point = serializers.IntegerField(allow_null=True)
+    point = serializers.IntegerField(source="point_id", allow_null=True)
     cause = serializers.CharField()
     conclusion = serializers.CharField()
-    defect = serializers.UUIDField(allow_null=True)
+    defect = serializers.UUIDField(source="standing_defect.uuid", allow_null=True)
 
 
-class Suspects(ResponseSerializer):
+class Suspects(ObjectSerializer):
     points = serializers.ListField(
         child=serializers.DictField(), help_text="`point`, and its number of `locomotives`."
     )
@@ -88,40 +89,24 @@ class Suspects(ResponseSerializer):
         child=serializers.DictField(), help_text="`name`, and its number of `points`."
     )
 
+    def points_of(self, reports: QuerySet[CrewReport]) -> list[Json]:
+        return [{key: row[key] for key in ("point", "locomotives")} for row in suspect_points(reports)]
 
-def report_json(report: CrewReport) -> Json:
-    plain = (
-        "day",
-        "time",
-        "train",
-        "locomotive",
-        "signal",
-        "km",
-        "description",
-        "severity",
-        "cause",
-        "conclusion",
-    )
-    return {
-        "id": report.uuid,
-        "district": report.district.code,
-        "point": report.point_id,
-        "defect": report.standing_defect and report.standing_defect.uuid,
-        **{field: getattr(report, field) for field in plain},
-    }
+    def locomotives_of(self, reports: QuerySet[CrewReport]) -> list[Json]:
+        return [{key: row[key] for key in ("name", "points")} for row in suspect_locomotives(reports)]
 
 
 class Reports(Endpoint):
     @describe_list("List crews' reports", REPORTS, CrewReportData, name="list_reports")
     def get(self, request: Request) -> Response:
-        return self.page_of(REPORTS, report_json)
+        return self.page_of(REPORTS, CrewReportData)
 
     @describe(
         "Enter a driver's report", {201: CrewReportData, 200: CrewReportData}, NewReport, name="enter_report"
     )
     def post(self, request: Request) -> Response:
         report, is_new = enter_report(by=self.user, **self.read_new(NewReport))
-        return Response(report_json(report), 201 if is_new else 200)
+        return Response(CrewReportData(report).data, 201 if is_new else 200)
 
 
 class OneReport(Endpoint):
@@ -130,7 +115,7 @@ class OneReport(Endpoint):
 
     @describe("Read a driver's report", {200: CrewReportData}, name="read_report")
     def get(self, request: Request, uuid: UUID) -> Response:
-        return Response(report_json(get_object_or_404(reports_of(self.user), uuid=uuid)))
+        return Response(CrewReportData(get_object_or_404(reports_of(self.user), uuid=uuid)).data)
 
     @describe(
         "Tie a report to a point, or end its investigation",
@@ -141,7 +126,7 @@ class OneReport(Endpoint):
     def patch(self, request: Request, uuid: UUID) -> Response:
         report = report_or_404(self.user, uuid)
         data = {field: getattr(report, field) for field in FINDINGS} | self.read(Investigation)
-        return Response(report_json(investigate(by=self.user, report=report, **data)))
+        return Response(CrewReportData(investigate(by=self.user, report=report, **data)).data)
 
 
 class CorrectReport(Endpoint):
@@ -149,14 +134,11 @@ class CorrectReport(Endpoint):
     def post(self, request: Request, uuid: UUID) -> Response:
         report = report_or_404(self.user, uuid)
         return Response(
-            report_json(correct_report(by=self.user, report=report, **self.read(ReportCorrection)))
+            CrewReportData(correct_report(by=self.user, report=report, **self.read(ReportCorrection))).data
         )
 
 
 class ReportSuspects(Endpoint):
     @describe("Points and locomotives that are reported repeatedly", {200: Suspects}, name="read_suspects")
     def get(self, request: Request) -> Response:
-        reports = reports_of(self.user)
-        points = [{key: row[key] for key in ("point", "locomotives")} for row in suspect_points(reports)]
-        locomotives = [{key: row[key] for key in ("name", "points")} for row in suspect_locomotives(reports)]
-        return Response({"points": points, "locomotives": locomotives})
+        return Response(Suspects(reports_of(self.user)).data)

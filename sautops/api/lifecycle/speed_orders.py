@@ -1,3 +1,6 @@
+from collections.abc import Mapping
+from decimal import Decimal
+
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -5,7 +8,8 @@ from rest_framework.response import Response
 from maintenance.accounts.models import Role
 from maintenance.lifecycle.speed_orders import MOST_POINTS, apply_speed_order
 from maintenance.registry.models import Point
-from sautops.api.base import Endpoint, Number, Reference, RequestSerializer, ResponseSerializer, describe
+from sautops.api.answers import ObjectSerializer
+from sautops.api.base import Endpoint, Number, Reference, RequestSerializer, describe
 
 
 class PointSpeeds(RequestSerializer):
@@ -19,10 +23,13 @@ class SpeedOrder(RequestSerializer):
     points = serializers.ListField(child=PointSpeeds(), max_length=MOST_POINTS)
 
 
-class ChangedLoops(ResponseSerializer):
+class ChangedLoops(ObjectSerializer):
     lengths = serializers.DictField(
         help_text="By the point's id: the loops that changed, with their new lengths."
     )
+
+    def lengths_of(self, changed: Mapping[int, Mapping[str, Decimal]]) -> dict[int, dict[str, str]]:
+        return {pk: {name: f"{m:f}" for name, m in loops.items()} for pk, loops in changed.items()}
 
 
 class SpeedOrders(Endpoint):
@@ -34,8 +41,4 @@ class SpeedOrders(Endpoint):
     def post(self, request: Request) -> Response:
         data = self.read(SpeedOrder)
         data["points"] = [(row["point"], row["speeds"]) for row in data["points"]]
-        changed = apply_speed_order(by=self.user, **data)
-        return Response(
-            {"lengths": {pk: {name: f"{m:f}" for name, m in loops.items()} for pk, loops in changed.items()}},
-            201,
-        )
+        return Response(ChangedLoops(apply_speed_order(by=self.user, **data)).data, 201)

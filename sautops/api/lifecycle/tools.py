@@ -86,9 +86,6 @@ def tool(
             answer = calculate(data)
             if "speed_kmh" in data and (doubt := calculators.speed_doubt(data["speed_kmh"])):
                 question(Problems(), "speed_kmh", "unlikely_speed", doubt)
-            return Response(
-                answer.values
-                | {"working": [str(line) for line in answer.working], "clause": str(answer.clause)}
-            )
+            return Response(shape(answer.values | {"working": answer.working, "clause": answer.clause}).data)
 
     return path(f"tools/{name}/", Tool.as_view(), name=name)

@@ -1,4 +1,4 @@
-from typing import Any
+from collections.abc import Iterable
 
 from django.http import HttpResponse
 from rest_framework import serializers
@@ -9,8 +9,9 @@ from maintenance.accounts.models import District, Role
 from maintenance.lifecycle import workshop
 from maintenance.lifecycle.models import UnitEntry
 from maintenance.lifecycle.unit_identity import correct_unit
-from maintenance.registry.models import UnitKind
-from maintenance.registry.unit_lists import DEADLINES, STATES
+from maintenance.registry.models import Placement, Unit, UnitKind
+from maintenance.registry.unit_lists import STATES
+from sautops.api.answers import ObjectSerializer
 from sautops.api.base import (
     PDF,
     CodeReference,
@@ -18,7 +19,6 @@ from sautops.api.base import (
     Json,
     Number,
     RequestSerializer,
-    ResponseSerializer,
     Text,
     client_id,
     describe,
@@ -67,9 +67,9 @@ class BenchNorms(RequestSerializer):
     rows = serializers.ListField(child=BenchNormRow(), max_length=workshop.MOST_NORMS)
 
 
-class UnitData(ResponseSerializer):
+class UnitData(ObjectSerializer):
     id = serializers.IntegerField()
-    district = serializers.CharField()
+    district = serializers.CharField(source="district.code")
     kind = serializers.ChoiceField(UnitKind.values)
     model = serializers.CharField()
     serial = serializers.CharField()
@@ -82,14 +82,14 @@ class UnitData(ResponseSerializer):
     rewrite_due_on = serializers.DateField(allow_null=True)
 
 
-class PlacementData(ResponseSerializer):
-    point = serializers.IntegerField()
+class PlacementData(ObjectSerializer):
+    point = serializers.IntegerField(source="point_id")
     slot = serializers.IntegerField()
     since = serializers.DateField(allow_null=True)
     until = serializers.DateField(allow_null=True)
 
 
-class UnitEntryData(ResponseSerializer):
+class UnitEntryData(ObjectSerializer):
     id = serializers.UUIDField()
     type = serializers.ChoiceField(list(workshop.ENTRY_TYPES))
     day = serializers.DateField()
@@ -100,43 +100,40 @@ class UnitEntryData(ResponseSerializer):
     findings = serializers.ListField(child=serializers.DictField(), required=False)
     norms = serializers.ListField(child=serializers.DictField(), required=False)
 
+    # The other fields stand in the ledger's own text.
+    derived = ("state",)
+
+    def state_of(self, entry: UnitEntry) -> str:
+        return "voided" if entry.successor else "standing"
+
+    def to_representation(self, instance: UnitEntry) -> Json:
+        stated = {key: value for key, value in instance.body.items() if key in self._declared_fields}
+        return stated | super().to_representation(instance)
+
 
 class UnitHistory(UnitData):
     placements = PlacementData(many=True)
     entries = UnitEntryData(many=True)
     norms = serializers.ListField(child=serializers.DictField(), help_text="Those of its model, today.")
 
+    norms_of = staticmethod(workshop.stated_norms)
 
-def unit_json(unit: Any) -> Json:
-    plain = ("id", "kind", "model", "serial", "state", "doubled", "made_on", "checked_on", *DEADLINES)
-    return {"district": unit.district.code, **{field: getattr(unit, field) for field in plain}}
+    def placements_of(self, unit: Unit) -> Iterable[Placement]:
+        return unit.placements.order_by("pk")
 
-
-def unit_entry_json(entry: UnitEntry) -> Json:
-    stated = {key: value for key, value in entry.body.items() if key in UnitEntryData().fields}
-    return stated | {"state": "voided" if entry.successor else "standing"}
+    def entries_of(self, unit: Unit) -> Iterable[UnitEntry]:
+        return unit.entries.filter(replaces=None).select_related("replaced_by").order_by("number")
 
 
 class UnitEndpoint(Endpoint):
     def history_of(self, id_: int, status: int = 200) -> Response:
-        unit = unit_or_404(self.user, id_)
-        history = {
-            "placements": list(unit.placements.order_by("pk").values("point", "slot", "since", "until")),
-            "entries": [
-                unit_entry_json(entry)
-                for entry in unit.entries.filter(replaces=None)
-                .select_related("replaced_by")
-                .order_by("number")
-            ],
-            "norms": workshop.stated_norms(unit),
-        }
-        return Response(unit_json(unit) | history, status)
+        return Response(UnitHistory(unit_or_404(self.user, id_)).data, status)
 
 
 class Units(UnitEndpoint):
     @describe_list("List generators and current indicators", UNITS, UnitData, name="list_units")
     def get(self, request: Request) -> Response:
-        return self.page_of(UNITS, unit_json)
+        return self.page_of(UNITS, UnitData)
 
     @describe("Add a unit to the stock", {201: UnitHistory}, NewUnit, name="add_unit")
     def post(self, request: Request) -> Response:
@@ -179,7 +176,7 @@ class BenchChecks(Endpoint):
     def post(self, request: Request, id: int) -> Response:
         unit = unit_or_404(self.user, id)
         entry = workshop.record_bench_check(by=self.user, unit=unit, **self.read_new(BenchCheck))
-        return Response(unit_entry_json(entry), 201 if entry.is_new else 200)
+        return Response(UnitEntryData(entry).data, 201 if entry.is_new else 200)
 
 
 class UnitMoves(Endpoint):
@@ -192,7 +189,7 @@ class UnitMoves(Endpoint):
     def post(self, request: Request, id: int) -> Response:
         unit = unit_or_404(self.user, id)
         entry = workshop.move_unit(by=self.user, unit=unit, **self.read_new(UnitMove))
-        return Response(unit_entry_json(entry), 201 if entry.is_new else 200)
+        return Response(UnitEntryData(entry).data, 201 if entry.is_new else 200)
 
 
 class Journal(Endpoint):

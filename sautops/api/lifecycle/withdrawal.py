@@ -1,5 +1,6 @@
 """The ledgers' entries, and the one route that withdraws anything."""
 
+from collections.abc import Mapping
 from uuid import UUID
 
 from django_filters import ChoiceFilter
@@ -10,10 +11,11 @@ from rest_framework.response import Response
 from maintenance.accounts.rights import require
 from maintenance.base.models import Withdrawal
 from maintenance.checks.models import Entry, EntryType
-from maintenance.lifecycle.consequences import consequences_of
+from maintenance.lifecycle.consequences import Consequences, consequences_of
 from maintenance.lifecycle.withdrawing import Void, goes_with, role_to_withdraw, withdraw, withdraw_together
+from sautops.api.answers import ObjectSerializer
 from sautops.api.base import Endpoint, Json, ResponseSerializer, describe, describe_list
-from sautops.api.checks.entries import EntryData, NewVoid, Signature, entry_json
+from sautops.api.checks.entries import EntryData, NewVoid, Signature
 from sautops.listing import Column, Filters, IdFilter, Listing
 from sautops.ui.lookup import subject_or_404
 
@@ -38,21 +40,41 @@ class NewWithdrawal(NewVoid):
     together = serializers.BooleanField(required=False, help_text="With all that `goes_with` it.")
 
 
-class WithdrawalData(ResponseSerializer):
-    id = serializers.UUIDField()
-    voids = serializers.UUIDField()
+class WithdrawalData(ObjectSerializer):
+    id = serializers.UUIDField(source="uuid")
+    voids = serializers.UUIDField(source="subject")
     reason = serializers.CharField()
     entered_by = Signature()
-    entered_at = serializers.DateTimeField()
+    entered_at = serializers.DateTimeField(source="at")
     type = serializers.ChoiceField(["void"])
     point = serializers.IntegerField(required=False, help_text="In a point's ledger.")
     unit = serializers.IntegerField(required=False, help_text="In a unit's ledger.")
     number = serializers.IntegerField(required=False, help_text="In either ledger.")
     hash = serializers.CharField(required=False, help_text="In either ledger.")
 
+    # For what is kept outside the ledgers. A void in a ledger has all but its hash in its own text.
+    derived = ("id", "type", "voids", "reason", "entered_by", "entered_at")
+
+    def type_of(self, withdrawal: Withdrawal) -> str:
+        return "void"
+
+    def entered_by_of(self, withdrawal: Withdrawal) -> Mapping[str, object]:
+        return withdrawal.by.signature()
+
+    def to_representation(self, instance: Void) -> Json:
+        if isinstance(instance, Withdrawal):
+            return super().to_representation(instance)
+        stated = {key: value for key, value in instance.body.items() if key in self._declared_fields}
+        return stated | {"hash": instance.hash}
+
 
 class LedgerEntry(EntryData):
     content = serializers.DictField(help_text="What is particular to its type, as the ledger holds it.")
+
+    def to_representation(self, instance: Entry) -> Json:
+        content = super().to_representation(instance)
+        common = {key: content.pop(key) for key in EntryData._declared_fields if key in content}
+        return common | {"content": content}
 
 
 class Consequence(ResponseSerializer):
@@ -61,7 +83,7 @@ class Consequence(ResponseSerializer):
     after = serializers.CharField()
 
 
-class Outlook(ResponseSerializer):
+class Outlook(ObjectSerializer):
     changes = Consequence(many=True, help_text="In words.")
     refusal = serializers.CharField(allow_null=True)
     blocked_by = serializers.ListField(child=serializers.UUIDField(), help_text="To be withdrawn first.")
@@ -71,19 +93,20 @@ class Outlook(ResponseSerializer):
         help_text="An outage's end, a report's defect, or the rest of an order.",
     )
 
+    def changes_of(self, found: Consequences) -> list[dict[str, str]]:
+        return [dict(zip(("what", "before", "after"), row, strict=True)) for row in found.changes]
 
-def void_json(void: Void) -> Json:
-    if isinstance(void, Withdrawal):
-        signed = {"entered_by": void.by.signature(), "entered_at": void.at}
-        return {"id": void.uuid, "type": "void", "voids": void.subject, "reason": void.reason, **signed}
-    stated = {key: value for key, value in void.body.items() if key in WithdrawalData._declared_fields}
-    return stated | {"hash": void.hash}
+    def refusal_of(self, found: Consequences) -> str | None:
+        return str(next(iter(found.refusal.problems.values()))) if found.refusal else None
 
+    def blocked_by_of(self, found: Consequences) -> list[UUID]:
+        return [one.uuid for one in found.blocked_by]
 
-def ledger_entry_json(entry: Entry) -> Json:
-    content = entry_json(entry)
-    common = {key: content.pop(key) for key in EntryData._declared_fields if key in content}
-    return common | {"content": content}
+    def taken_along_of(self, found: Consequences) -> list[UUID]:
+        return [one.uuid for one in found.taken_along]
+
+    def goes_with_of(self, found: Consequences) -> list[UUID]:
+        return [one.uuid for one in goes_with(self.context["subject"])]
 
 
 class Entries(Endpoint):
@@ -91,7 +114,7 @@ class Entries(Endpoint):
         "List the entries of points' ledgers, of every type", ENTRIES, LedgerEntry, name="list_entries"
     )
     def get(self, request: Request) -> Response:
-        return self.page_of(ENTRIES, ledger_entry_json)
+        return self.page_of(ENTRIES, LedgerEntry)
 
 
 class VoidAnything(Endpoint):
@@ -99,18 +122,7 @@ class VoidAnything(Endpoint):
     def get(self, request: Request, uuid: UUID) -> Response:
         subject = subject_or_404(self.user, uuid)
         require(self.user, role_to_withdraw(self.user, subject))
-        outlook = consequences_of(self.user, subject)
-        return Response(
-            {
-                "changes": [
-                    dict(zip(("what", "before", "after"), row, strict=True)) for row in outlook.changes
-                ],
-                "refusal": outlook.refusal and str(next(iter(outlook.refusal.problems.values()))),
-                "blocked_by": [one.uuid for one in outlook.blocked_by],
-                "taken_along": [one.uuid for one in outlook.taken_along],
-                "goes_with": [one.uuid for one in goes_with(subject)],
-            }
-        )
+        return Response(Outlook(consequences_of(self.user, subject), context={"subject": subject}).data)
 
     @describe(
         "Withdraw anything that was entered in error",
@@ -123,4 +135,4 @@ class VoidAnything(Endpoint):
         subject, data = subject_or_404(self.user, uuid), self.read(NewWithdrawal)
         write = withdraw_together if data.pop("together", False) else withdraw
         void = write(by=self.user, subject=subject, **data)
-        return Response(void_json(void), 201 if void.is_new else 200)
+        return Response(WithdrawalData(void).data, 201 if void.is_new else 200)

@@ -1,6 +1,5 @@
 """Passports: one as a PDF, many as a ZIP, and the printouts in cabinets."""
 
-from typing import Any
 from uuid import UUID
 
 from django.http import FileResponse, HttpResponse
@@ -19,13 +18,13 @@ from passports.cabinets import last_taken, place_printouts
 from passports.comparison import KINDS, differences
 from passports.models import Bundle, BundleState, CabinetState, Printout
 from passports.span import Span
+from sautops.api.answers import ObjectSerializer
 from sautops.api.base import (
     PDF,
     WRITE_REFUSALS,
     CodeReference,
     Endpoint,
     Id,
-    Json,
     Reference,
     RequestSerializer,
     ResponseSerializer,
@@ -35,7 +34,7 @@ from sautops.api.base import (
 )
 from sautops.ui.lookup import point_or_404
 from sautops.web.passports.bundles import BUNDLES, bundle_or_404, order_bundle, zip_response
-from sautops.web.passports.cabinets import CABINETS, compare_listed, of_cabinet, printout_or_404
+from sautops.web.passports.cabinets import CABINETS, compare_listed, printout_or_404
 from sautops.web.passports.passport import SpanForm, printed_response
 
 SPAN = [
@@ -85,12 +84,12 @@ class PrintoutData(ResponseSerializer):
     changes = DifferenceData(many=True)
 
 
-class CabinetData(ResponseSerializer):
-    point = serializers.IntegerField()
-    state = serializers.ChoiceField(CabinetState.values)
-    printout = serializers.UUIDField(allow_null=True)
-    placed_at = serializers.DateTimeField(allow_null=True)
-    placed_by = serializers.CharField(allow_null=True, help_text="A login.")
+class CabinetData(ObjectSerializer):
+    point = serializers.IntegerField(source="pk")
+    state = serializers.ChoiceField(CabinetState.values, source="cabinet_state")
+    printout = serializers.UUIDField(source="cabinet.printout.uuid", allow_null=True)
+    placed_at = serializers.DateTimeField(source="cabinet.placed_at", allow_null=True)
+    placed_by = serializers.CharField(source="cabinet.placed_by.login", allow_null=True, help_text="A login.")
 
 
 class Placement(RequestSerializer):
@@ -109,12 +108,6 @@ class PlacedData(ResponseSerializer):
     placed = serializers.IntegerField()
 
 
-def cabinet_json(point: Any) -> Json:
-    fields = {"printout": "printout.uuid", "placed_at": "placed_at", "placed_by": "placed_by.login"}
-    placed = {key: of_cabinet(attribute)(point) for key, attribute in fields.items()}
-    return {"point": point.pk, "state": point.cabinet_state, **placed}
-
-
 class Passport(Endpoint):
     @describe("The technical passport", PDF, name="passport", parameters=SPAN)
     def get(self, request: Request, id: int) -> HttpResponse:
@@ -130,7 +123,7 @@ class Bundles(Endpoint):
 
     @describe_list("List ZIPs of passports", BUNDLES, BundleData, name="list_bundles")
     def get(self, request: Request) -> Response:
-        return self.page_of(BUNDLES, lambda bundle: dict(BundleData(bundle).data))
+        return self.page_of(BUNDLES, BundleData)
 
     @describe("Order a ZIP of passports", {201: BundleData, 200: BundleData}, NewBundle, name="order_bundle")
     def post(self, request: Request) -> Response:
@@ -175,7 +168,7 @@ class Cabinets(Endpoint):
     @describe_list("List the printouts in cabinets", CABINETS, CabinetData, name="list_cabinets")
     def get(self, request: Request) -> Response:
         compare_listed(self.user, request.GET)
-        return self.page_of(CABINETS, cabinet_json)
+        return self.page_of(CABINETS, CabinetData)
 
     @describe("Confirm that printouts are in cabinets", {200: PlacedData}, Placement, name="place_printouts")
     def post(self, request: Request) -> Response:
@@ -192,4 +185,4 @@ class Cabinets(Endpoint):
         else:
             printout = visible(Printout, self.user, "printout", str(given["printout"]), "uuid")
             printouts = Printout.objects.filter(pk=printout.pk)
-        return Response({"placed": place_printouts(by=self.user, printouts=printouts)})
+        return Response(PlacedData({"placed": place_printouts(by=self.user, printouts=printouts)}).data)

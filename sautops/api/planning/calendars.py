@@ -17,9 +17,9 @@ class Feed(Endpoint):
 
     @describe("Issue the caller a new calendar address", {201: CalendarAddress}, name="issue_calendar")
     def post(self, request: Request) -> Response:
-        return Response({"url": feed_address(request, issue_feed(by=self.user))}, 201)
+        return Response(CalendarAddress({"url": feed_address(request, issue_feed(by=self.user))}).data, 201)
 
     @describe("Revoke the caller's calendar address", {200: CalendarAddress}, name="revoke_calendar")
     def delete(self, request: Request) -> Response:
         revoke_feed(by=self.user)
-        return Response({"url": None})
+        return Response(CalendarAddress({"url": None}).data)

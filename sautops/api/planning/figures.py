@@ -1,3 +1,5 @@
+from typing import Any, NamedTuple
+
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter
 from rest_framework import serializers
@@ -5,7 +7,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from maintenance.checks.models import Defect
-from maintenance.planning.figures import generator_models
+from maintenance.planning.figures import Figures, generator_models
+from maintenance.planning.models import Downtime
+from sautops.api.answers import ObjectSerializer
 from sautops.api.base import Endpoint, ResponseSerializer, describe, describe_list
 from sautops.ui.forms import require_valid
 from sautops.web.planning.figure_lists import (
@@ -16,7 +20,7 @@ from sautops.web.planning.figure_lists import (
     hours_in_period,
     repair_days,
 )
-from sautops.web.planning.figures import PeriodForm, groups_of, whole_query
+from sautops.web.planning.figures import Group, PeriodForm, groups_of, whole_query
 
 
 def tenths(*, null: bool = False) -> serializers.DecimalField:
@@ -36,34 +40,66 @@ class TallyData(OnTimeData):
     days_to_repair = tenths(null=True)
 
 
-class MonthFigures(TallyData):
-    month = serializers.CharField(help_text="Such as 2026-03.")
+class GroupFigures(OnTimeData):
+    # Reads a `Group`, whose figures stand in its tally.
+
+    def get_fields(self) -> dict[str, serializers.Field[Any, Any, Any, Any]]:
+        fields = super().get_fields()
+        for name in fields.keys() & TallyData._declared_fields:
+            fields[name].source = f"tally.{name}"
+        return fields
 
 
-class DistrictFigures(TallyData):
-    district = serializers.CharField()
-    name = serializers.CharField()
+class Month(serializers.CharField):
+    def to_representation(self, value: Any) -> str:
+        return f"{value:%Y-%m}"
 
 
-class PartFigures(OnTimeData):
-    id = serializers.IntegerField(allow_null=True, help_text="Null for the stations that have no crew.")
-    name = serializers.CharField()
+class MonthFigures(GroupFigures, TallyData):
+    month = Month(source="key", help_text="Such as 2026-03.")
 
 
-class FiguresData(ResponseSerializer):
-    since = serializers.DateField()
-    until = serializers.DateField()
-    points_behind = serializers.IntegerField(
-        help_text="Points still being counted. Ask again unless it is 0."
+class DistrictFigures(GroupFigures, TallyData):
+    district = serializers.CharField(source="key")
+    name = serializers.CharField(source="label")
+
+
+class PartFigures(GroupFigures):
+    id = serializers.IntegerField(
+        source="key", allow_null=True, help_text="Null for the stations that have no crew."
     )
-    total = TallyData()
-    by_month = MonthFigures(many=True)
-    by_district = DistrictFigures(many=True)
-    by_crew = PartFigures(many=True, help_text="Given for one district.")
-    by_station = PartFigures(many=True, help_text="Given for one district.")
-    by_card = PartFigures(many=True)
+    name = serializers.CharField(source="label")
+
+
+class Breakdown(NamedTuple):
+    figures: Figures
+    month: list[Group]
+    district: list[Group]
+    crew: list[Group]
+    station: list[Group]
+    card: list[Group]
+
+
+class FiguresData(ObjectSerializer):
+    since = serializers.DateField(source="figures.since")
+    until = serializers.DateField(source="figures.until")
+    points_behind = serializers.IntegerField(
+        source="figures.behind", help_text="Points still being counted. Ask again unless it is 0."
+    )
+    total = TallyData(source="figures.total")
+    by_month = MonthFigures(source="month", many=True)
+    by_district = DistrictFigures(source="district", many=True)
+    by_crew = PartFigures(source="crew", many=True, help_text="Given for one district.")
+    by_station = PartFigures(source="station", many=True, help_text="Given for one district.")
+    by_card = PartFigures(source="card", many=True)
     failures_by_cause = serializers.DictField(child=serializers.IntegerField())
     failures_by_model = serializers.DictField(child=serializers.IntegerField())
+
+    def failures_by_cause_of(self, breakdown: Breakdown) -> dict[str, int]:
+        return {cause or NO_CAUSE: count for cause, count in breakdown.figures.causes.most_common()}
+
+    def failures_by_model_of(self, breakdown: Breakdown) -> dict[str, int]:
+        return dict(breakdown.figures.models.most_common())
 
 
 class TermData(ResponseSerializer):
@@ -79,29 +115,26 @@ class DowntimeData(ResponseSerializer):
     off_at = serializers.DateTimeField()
     on_at = serializers.DateTimeField(allow_null=True)
     reason = serializers.CharField()
-    hours = serializers.CharField(read_only=True, help_text="Within `since` and `until`.")
+    hours = serializers.SerializerMethodField(help_text="Within `since` and `until`.")
+
+    def get_hours(self, downtime: Downtime) -> str:
+        return str(hours_in_period(downtime))
 
 
-class FailureData(ResponseSerializer):
-    defect = serializers.UUIDField()
-    point = serializers.IntegerField()
+class FailureData(ObjectSerializer):
+    defect = serializers.UUIDField(source="uuid")
+    point = serializers.IntegerField(source="point_id")
     opened_on = serializers.DateField()
     closed_on = serializers.DateField(allow_null=True)
     days_to_repair = serializers.IntegerField(allow_null=True)
     cause = serializers.CharField()
     models = serializers.ListField(child=serializers.CharField())
 
+    days_to_repair_of = staticmethod(repair_days)
+    models_of = staticmethod(generator_models)
 
-def failure_json(defect: Defect) -> dict[str, object]:
-    return {
-        "defect": defect.uuid,
-        "point": defect.point_id,
-        "opened_on": defect.opened_on,
-        "closed_on": defect.closed_on,
-        "days_to_repair": repair_days(defect),
-        "cause": defect.cause or NO_CAUSE,
-        "models": generator_models(defect),
-    }
+    def cause_of(self, defect: Defect) -> str:
+        return defect.cause or NO_CAUSE
 
 
 class AllFigures(Endpoint):
@@ -120,49 +153,22 @@ class AllFigures(Endpoint):
         require_valid(form)
         figures = form.figures()
         groups = groups_of(figures, form.chosen_districts(), whole_query(form))
-        parts = {
-            f"by_{by}": [
-                {"id": row.key, "name": str(row.label), **OnTimeData(row.tally).data} for row in groups[by]
-            ]
-            for by in ("crew", "station", "card")
-        }
-        return Response(
-            {
-                "since": figures.since,
-                "until": figures.until,
-                "points_behind": figures.behind,
-                "total": TallyData(figures.total).data,
-                "by_month": [
-                    {"month": f"{row.key:%Y-%m}", **TallyData(row.tally).data} for row in groups["month"]
-                ],
-                "by_district": [
-                    {"district": row.key, "name": row.label, **TallyData(row.tally).data}
-                    for row in groups["district"]
-                ],
-                **parts,
-                "failures_by_cause": {
-                    cause or NO_CAUSE: count for cause, count in figures.causes.most_common()
-                },
-                "failures_by_model": dict(figures.models.most_common()),
-            }
-        )
+        return Response(FiguresData(Breakdown(figures, **groups)).data)
 
 
 class Terms(Endpoint):
     @describe_list("List what the on-time share counts", TERMS, TermData, name="list_terms")
     def get(self, request: Request) -> Response:
-        return self.page_of(TERMS, lambda term: TermData(term).data)
+        return self.page_of(TERMS, TermData)
 
 
 class Downtimes(Endpoint):
     @describe_list("List what the hours switched off count", DOWNTIMES, DowntimeData, name="list_downtimes")
     def get(self, request: Request) -> Response:
-        return self.page_of(
-            DOWNTIMES, lambda row: {**DowntimeData(row).data, "hours": str(hours_in_period(row))}
-        )
+        return self.page_of(DOWNTIMES, DowntimeData)
 
 
 class Failures(Endpoint):
     @describe_list("List what failures and time to repair count", FAILURES, FailureData, name="list_failures")
     def get(self, request: Request) -> Response:
-        return self.page_of(FAILURES, failure_json)
+        return self.page_of(FAILURES, FailureData)

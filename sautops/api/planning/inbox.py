@@ -52,7 +52,7 @@ class Inbox(Endpoint):
         "List the caller's digests, alerts and comments", MESSAGES, MessageData, name="list_messages"
     )
     def get(self, request: Request) -> Response:
-        return self.page_of(MESSAGES, lambda message: MessageData(message).data)
+        return self.page_of(MESSAGES, MessageData)
 
 
 class MarkRead(Endpoint):
@@ -60,4 +60,4 @@ class MarkRead(Endpoint):
 
     @describe("Mark the caller's messages as read", {200: MarkedRead}, MessagesRead, name="mark_read")
     def post(self, request: Request) -> Response:
-        return Response({"marked": mark_read(by=self.user, **self.read(MessagesRead))})
+        return Response(MarkedRead({"marked": mark_read(by=self.user, **self.read(MessagesRead))}).data)

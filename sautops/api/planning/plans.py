@@ -1,7 +1,8 @@
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from typing import Any, ClassVar
 
 import django_filters
+from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext_lazy as _
@@ -12,12 +13,14 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from maintenance.accounts.models import Crew, District, Role, User
+from maintenance.checks.models import Due
 from maintenance.norms.cards import CARDS
 from maintenance.planning.graph import graph_of
 from maintenance.planning.models.plans import DistrictDay, Plan, PlanItem
 from maintenance.planning.plans import assign_work, make_plan, move_work, plan_version
-from maintenance.planning.progress import STATES, items_of, lock_plan, progress_of, unplanned_dues
+from maintenance.planning.progress import STATES, Work, items_of, lock_plan, progress_of, unplanned_dues
 from maintenance.planning.workdays import mark_day
+from sautops.api.answers import BatchSerializer, ObjectSerializer
 from sautops.api.base import (
     CodeReference,
     Endpoint,
@@ -28,6 +31,7 @@ from sautops.api.base import (
     Text,
     describe,
     describe_list,
+    page_response,
     visible,
 )
 from sautops.api.versions import etag_of
@@ -51,7 +55,7 @@ class ItemFilters(ByDistrict):
     until = DayFilter("planned_on", "lte")
 
 
-def _listing(name: str, rows: Any, filters: type[Filters], sort: str) -> Listing:
+def _listing(name: str, rows: Callable[[User], QuerySet[Any]], filters: type[Filters], sort: str) -> Listing:
     """A list that has no page, and so needs no words."""
     return Listing(name, "", rows, filters, [Column(sort, "", sort=[sort])], sort, "")
 
@@ -76,16 +80,16 @@ class NewPlan(RequestSerializer):
     year = serializers.IntegerField(help_text="This year or the next.")
 
 
-class PlanData(ResponseSerializer):
+class PlanData(ObjectSerializer):
     id = serializers.IntegerField()
-    district = serializers.CharField()
+    district = serializers.CharField(source="district.code")
     year = serializers.IntegerField()
-    made_by = serializers.CharField()
+    made_by = serializers.CharField(source="made_by.login")
     made_at = serializers.DateTimeField()
 
 
-class UnplannedData(ResponseSerializer):
-    point = serializers.IntegerField()
+class UnplannedData(ObjectSerializer):
+    point = serializers.IntegerField(source="point_id")
     card = serializers.IntegerField()
     due_on = serializers.DateField(allow_null=True)
 
@@ -93,21 +97,29 @@ class UnplannedData(ResponseSerializer):
 class PlanDetail(PlanData):
     unplanned = UnplannedData(many=True, help_text="The district's due work that is not in the plan yet.")
 
+    def unplanned_of(self, plan: Plan) -> Iterable[Due]:
+        return unplanned_dues(plan.district)
 
-class PlanItemData(ResponseSerializer):
-    id = serializers.IntegerField()
-    station = serializers.IntegerField()
-    point = serializers.IntegerField()
-    card = serializers.IntegerField()
-    planned_on = serializers.DateField()
-    due_on = serializers.DateField(allow_null=True)
+
+class PlanItemData(BatchSerializer):
+    id = serializers.IntegerField(source="item.id")
+    station = serializers.IntegerField(source="item.point.station_id")
+    point = serializers.IntegerField(source="item.point_id")
+    card = serializers.IntegerField(source="item.card")
+    planned_on = serializers.DateField(source="item.planned_on")
+    due_on = serializers.DateField(source="item.due_on", allow_null=True)
     state = serializers.ChoiceField(list(STATES))
-    done_on = serializers.DateField(allow_null=True)
-    record = serializers.UUIDField(allow_null=True, help_text="The pass that counts for it.")
-    assignee = serializers.CharField(allow_null=True)
-    moved_by = serializers.CharField(allow_null=True)
-    moved_from = serializers.DateField(allow_null=True)
-    reason = serializers.CharField()
+    done_on = serializers.DateField(source="done.day", allow_null=True)
+    record = serializers.UUIDField(
+        source="done.record", allow_null=True, help_text="The pass that counts for it."
+    )
+    assignee = serializers.CharField(source="item.assignee.login", allow_null=True)
+    moved_by = serializers.CharField(source="item.moved_by.login", allow_null=True)
+    moved_from = serializers.DateField(source="item.moved_from", allow_null=True)
+    reason = serializers.CharField(source="item.reason")
+
+    def load(self, rows: Iterable[PlanItem]) -> list[Work]:
+        return progress_of(rows)
 
 
 class ChangedPlanItems(ResponseSerializer):
@@ -131,10 +143,13 @@ class PlanMove(ChosenItems):
     reason = Text(help_text="Required for a day past the due day.")
 
 
-class DistrictDayData(RequestSerializer):
+class DistrictDayData(ObjectSerializer, RequestSerializer):
     district = CodeReference(District)
     day = serializers.DateField()
     working = serializers.BooleanField()
+
+    def district_of(self, day: DistrictDay) -> str:
+        return day.district.code
 
 
 class FileQuery(serializers.Serializer[Any]):
@@ -145,32 +160,6 @@ class FileQuery(serializers.Serializer[Any]):
     )
 
 
-def plan_json(plan: Plan) -> Json:
-    made = {"made_by": plan.made_by.login, "made_at": plan.made_at}
-    return {"id": plan.pk, "district": plan.district.code, "year": plan.year, **made}
-
-
-def items_json(items: Iterable[PlanItem]) -> list[Json]:
-    plain = ("id", "card", "planned_on", "due_on", "moved_from", "reason")
-    return [
-        {name: getattr(work.item, name) for name in plain}
-        | {
-            "station": work.item.point.station_id,
-            "point": work.item.point_id,
-            "state": work.state,
-            "done_on": work.done and work.done.day,
-            "record": work.done and work.done.record,
-            "assignee": work.item.assignee and work.item.assignee.login,
-            "moved_by": work.item.moved_by and work.item.moved_by.login,
-        }
-        for work in progress_of(items)
-    ]
-
-
-def day_json(day: DistrictDay) -> Json:
-    return {"district": day.district.code, "day": day.day, "working": day.working}
-
-
 class Planning(Endpoint):
     role_to_write = Role.SUPERVISOR
 
@@ -179,7 +168,7 @@ class Planning(Endpoint):
 
     def changed(self, items: list[PlanItem]) -> Response:
         stored = items_of(self.user).filter(pk__in=[item.pk for item in items]).order_by("pk")
-        return Response({"results": items_json(stored)})
+        return Response(ChangedPlanItems({"results": stored}).data)
 
 
 class Versioned(Planning):
@@ -208,20 +197,17 @@ class Versioned(Planning):
 class Plans(Planning):
     @describe_list("List the planned years", PLANS, PlanData, name="list_plans")
     def get(self, request: Request) -> Response:
-        return self.page_of(PLANS, plan_json)
+        return self.page_of(PLANS, PlanData)
 
     @describe("Make a year's plan, or make it again", {201: PlanData}, NewPlan, name="make_plan")
     def post(self, request: Request) -> Response:
-        return Response(plan_json(make_plan(by=self.user, **self.read(NewPlan))), 201)
+        return Response(PlanData(make_plan(by=self.user, **self.read(NewPlan))).data, 201)
 
 
 class OnePlan(Planning):
     @describe("Read a plan, with the due work that it lacks", {200: PlanDetail}, name="read_plan")
     def get(self, request: Request, id: int) -> Response:
-        plan = self.plan(id)
-        dues = unplanned_dues(plan.district)
-        unplanned = [{"point": due.point_id, "card": due.card, "due_on": due.due_on} for due in dues]
-        return Response(plan_json(plan) | {"unplanned": unplanned})
+        return Response(PlanDetail(self.plan(id)).data)
 
 
 def graph_file(kind: str) -> Any:
@@ -248,7 +234,7 @@ class Items(Versioned):
     def get(self, request: Request) -> Response:
         items, following = rest_page(ITEMS, request)
         self.note_listed(items)
-        return Response({"results": items_json(items), "next": following})
+        return page_response(PlanItemData, items, following)
 
 
 class Assign(Versioned):
@@ -278,10 +264,10 @@ class Days(Versioned):
     def get(self, request: Request) -> Response:
         days, following = rest_page(DAYS, request)
         self.note_listed(days)
-        return Response({"results": [day_json(day) for day in days], "next": following})
+        return page_response(DistrictDayData, days, following)
 
     @describe("Mark a day off or a working day", {200: DistrictDayData}, DistrictDayData, name="mark_day")
     def post(self, request: Request) -> Response:
         data = self.read(DistrictDayData)
         mark_day(by=self.user, **data)
-        return Response(day_json(DistrictDay(**data)))
+        return Response(DistrictDayData(DistrictDay(**data)).data)

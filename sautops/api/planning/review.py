@@ -16,7 +16,7 @@ from sautops.api.base import (
     describe_list,
 )
 from sautops.api.checks.entries import Signature
-from sautops.api.checks.records import RecordData, record_json
+from sautops.api.checks.records import RecordData
 from sautops.ui.lookup import record_or_404
 from sautops.web.planning.review import REVIEW, records_named
 
@@ -56,7 +56,7 @@ class ReviewData(ResponseSerializer):
 class ReviewList(Endpoint):
     @describe_list("List the records that wait for review", REVIEW, RecordData, name="list_awaiting_review")
     def get(self, request: Request) -> Response:
-        return self.page_of(REVIEW, record_json)
+        return self.page_of(REVIEW, RecordData)
 
 
 class Countersign(Endpoint):

@@ -1,59 +1,89 @@
+from datetime import date
+
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from maintenance.norms.drift import KINDS
 from maintenance.norms.rules import digits
-from maintenance.norms.series import Series
+from maintenance.norms.series import Reading, Series
 from maintenance.planning.models import Watch
 from maintenance.planning.trends import events_of, whole_series
-from sautops.api.base import Endpoint, Json, ResponseSerializer, describe, describe_list
+from sautops.api.answers import ObjectSerializer
+from sautops.api.base import Endpoint, ResponseSerializer, describe, describe_list
 from sautops.ui.lookup import point_or_404
 from sautops.web.planning.trends import WATCH_LIST
 
 
-class WatchData(ResponseSerializer):
-    point = serializers.IntegerField()
-    card = serializers.IntegerField()
+class WatchData(ObjectSerializer):
+    point = serializers.IntegerField(source="point_id")
+    card = serializers.IntegerField(source="record.card")
     key = serializers.CharField()
     name = serializers.CharField()
     unit = serializers.CharField()
     kind = serializers.CharField(help_text=f"One of: {', '.join(KINDS)}.")
-    reason = serializers.CharField(help_text="Why it is listed, in words.")
-    record = serializers.UUIDField(help_text="The record of the last reading.")
-    performed_on = serializers.DateField()
+    reason = serializers.CharField(source="why", help_text="Why it is listed, in words.")
+    record = serializers.UUIDField(source="record.uuid", help_text="The record of the last reading.")
+    performed_on = serializers.DateField(source="record.day")
     value = serializers.CharField()
-    since = serializers.DateField(help_text="The day of the first reading looked at.")
+    since = serializers.DateField(source="concern.since", help_text="The day of the first reading looked at.")
     earlier = serializers.CharField(help_text="The trend's level on that day; for a jump, the usual level.")
-    next_check_on = serializers.DateField(allow_null=True)
+    next_check_on = serializers.DateField(source="concern.next_check_on", allow_null=True)
     expected = serializers.CharField(allow_null=True, help_text="A drift's level at the next check.")
     limit = serializers.CharField(allow_null=True, help_text="The limit that a drift nears.")
 
+    def value_of(self, watch: Watch) -> str | None:
+        return digits(watch.concern.value)
 
-class TrendReading(ResponseSerializer):
-    record = serializers.UUIDField()
-    performed_on = serializers.DateField()
+    def earlier_of(self, watch: Watch) -> str | None:
+        return digits(watch.concern.earlier)
+
+    def expected_of(self, watch: Watch) -> str | None:
+        return digits(watch.concern.expected)
+
+    def limit_of(self, watch: Watch) -> str | None:
+        return digits(watch.concern.limit)
+
+
+class TrendReading(ObjectSerializer):
+    record = serializers.UUIDField(source="record.uuid")
+    performed_on = serializers.DateField(source="at.day")
     value = serializers.CharField()
     min = serializers.CharField(allow_null=True)
     max = serializers.CharField(allow_null=True)
     failed = serializers.BooleanField()
 
+    def value_of(self, reading: Reading) -> str | None:
+        return digits(reading.value)
 
-class TrendSeries(ResponseSerializer):
-    card = serializers.IntegerField()
+    def min_of(self, reading: Reading) -> str | None:
+        return digits(reading.limits.least)
+
+    def max_of(self, reading: Reading) -> str | None:
+        return digits(reading.limits.most)
+
+
+class TrendSeries(ObjectSerializer):
+    card = serializers.IntegerField(source="sheet.card")
     key = serializers.CharField()
     name = serializers.CharField()
-    unit = serializers.CharField()
+    unit = serializers.CharField(source="measurement.symbol")
     readings = TrendReading(many=True)
     restarts = serializers.ListField(
         child=serializers.DateField(), help_text="The days of a replaced generator or a changed norm."
     )
 
+    def name_of(self, series: Series) -> str:
+        return series.sheet.name_of(series.key)
 
-class TrendEvent(ResponseSerializer):
-    id = serializers.UUIDField()
-    kind = serializers.CharField()
-    occurred_on = serializers.DateField()
+    def restarts_of(self, series: Series) -> list[date]:
+        return [restart.day for restart in series.restarts]
+
+
+class TrendEvent(ObjectSerializer):
+    id = serializers.UUIDField(source="uuid")
+    kind = serializers.CharField(source="event_kind")
+    occurred_on = serializers.DateField(source="day")
 
 
 class TrendsData(ResponseSerializer):
@@ -61,55 +91,12 @@ class TrendsData(ResponseSerializer):
     events = TrendEvent(many=True)
 
 
-def watch_json(watch: Watch) -> Json:
-    concern = watch.concern
-    return {
-        "point": watch.point_id,
-        "card": watch.record.card,
-        "key": watch.key,
-        "name": watch.name,
-        "unit": watch.unit,
-        "kind": watch.kind,
-        "reason": watch.why,
-        "record": watch.record.uuid,
-        "performed_on": watch.record.day,
-        "value": digits(concern.value),
-        "since": concern.since,
-        "earlier": digits(concern.earlier),
-        "next_check_on": concern.next_check_on,
-        "expected": digits(concern.expected),
-        "limit": digits(concern.limit),
-    }
-
-
-def series_json(series: Series) -> Json:
-    return {
-        "card": series.sheet.card,
-        "key": series.key,
-        "name": series.sheet.name_of(series.key),
-        "unit": series.measurement.symbol,
-        "readings": [
-            {
-                "record": reading.record.uuid,
-                "performed_on": reading.at.day,
-                "value": digits(reading.value),
-                "min": digits(reading.limits.least),
-                "max": digits(reading.limits.most),
-                "failed": reading.failed,
-            }
-            for reading in series.readings
-        ],
-        "restarts": [restart.day for restart in series.restarts],
-    }
-
-
 class Trends(Endpoint):
     @describe("Read every measured value of a point through time", {200: TrendsData}, name="read_trends")
     def get(self, request: Request, pk: int) -> Response:
         point = point_or_404(self.user, pk)
         events = events_of(point)
-        marks = [{"id": event.uuid, "kind": event.event_kind, "occurred_on": event.day} for event in events]
-        return Response({"series": list(map(series_json, whole_series(point, events))), "events": marks})
+        return Response(TrendsData({"series": whole_series(point, events), "events": events}).data)
 
 
 class WatchList(Endpoint):
@@ -117,4 +104,4 @@ class WatchList(Endpoint):
         "List the values that drift or have jumped", WATCH_LIST, WatchData, name="list_watched_values"
     )
     def get(self, request: Request) -> Response:
-        return self.page_of(WATCH_LIST, watch_json)
+        return self.page_of(WATCH_LIST, WatchData)

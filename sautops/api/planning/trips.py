@@ -12,9 +12,10 @@ from maintenance.planning import trips
 from maintenance.planning.line_order import points_in_line_order
 from maintenance.planning.models import Mark, Trip, TripRow, TripState
 from maintenance.planning.models.trips import with_switching
-from maintenance.planning.trip_lines import lines_from
+from maintenance.planning.trip_lines import Line, lines_from
 from maintenance.registry.details import DIRECTIONS
 from maintenance.registry.models import Point, Station
+from sautops.api.answers import BatchSerializer, ObjectSerializer
 from sautops.api.base import (
     PDF,
     Endpoint,
@@ -91,9 +92,9 @@ class TripMove(RequestSerializer):
     day = serializers.DateField()
 
 
-class TripData(ResponseSerializer):
-    id = serializers.UUIDField()
-    district = serializers.CharField()
+class TripData(ObjectSerializer):
+    id = serializers.UUIDField(source="uuid")
+    district = serializers.CharField(source="district.code")
     card = serializers.IntegerField()
     state = serializers.ChoiceField(TripState.values)
     day = serializers.DateField()
@@ -102,56 +103,36 @@ class TripData(ResponseSerializer):
     vehicle = serializers.CharField()
     train = serializers.CharField()
     companion = serializers.CharField()
-    made_by = serializers.CharField()
+    made_by = serializers.CharField(source="made_by.login")
     unprocessed = serializers.BooleanField()
     processed_late = serializers.BooleanField(help_text="A point was judged too late for the ride to count.")
     process_by = serializers.DateField(allow_null=True)
 
 
-class TripPointData(ResponseSerializer):
-    point = serializers.IntegerField()
+class TripPointData(ObjectSerializer):
+    point = serializers.IntegerField(source="row.point_id")
     mark = serializers.CharField(help_text="As its record now has it. Empty once a fault's record is voided.")
     note = serializers.CharField()
-    record = serializers.UUIDField(allow_null=True)
+    record = serializers.UUIDField(source="record.uuid", allow_null=True)
     switched_off = serializers.BooleanField(help_text="At the time of the ride.")
 
-
-class WholeTrip(TripData):
-    points = TripPointData(many=True)
-
-
-def trip_json(trip: Trip) -> Json:
-    fields = (
-        "card",
-        "state",
-        "day",
-        "time",
-        "direction",
-        "vehicle",
-        "train",
-        "companion",
-        "unprocessed",
-        "processed_late",
-        "process_by",
-    )
-    named = {"id": trip.uuid, "district": trip.district.code, "made_by": trip.made_by.login}
-    return named | {field: getattr(trip, field) for field in fields}
+    def switched_off_of(self, line: Line) -> bool:
+        return line.row.was_off and line.row.trip.state == TripState.RIDDEN
 
 
-def whole_trips_json(found: Iterable[Trip]) -> list[Json]:
-    whole: dict[int, Json] = {trip.pk: trip_json(trip) | {"points": []} for trip in found}
-    rows = with_switching(TripRow.objects.filter(trip__in=whole)).select_related("record")
-    for line in lines_from(list(rows.order_by("pk"))):
-        trip, record = whole[line.row.trip_id], line.record and line.record.uuid
-        passing = {"point": line.row.point_id, "mark": line.mark, "note": line.note, "record": record}
-        trip["points"].append(
-            passing | {"switched_off": line.row.was_off and trip["state"] == TripState.RIDDEN}
-        )
-    return list(whole.values())
+class WholeTrip(BatchSerializer, TripData):
+    points = TripPointData(source="loaded_lines", many=True)
 
-
-def whole_trip_json(trip: Trip) -> Json:
-    return whole_trips_json([trip])[0]
+    def load(self, rows: Iterable[Trip]) -> Iterable[Trip]:
+        """Gives each trip its `loaded_lines`, as a prefetch would."""
+        found = {trip.pk: trip for trip in rows}
+        for trip in found.values():
+            vars(trip)["loaded_lines"] = []
+        passed = with_switching(TripRow.objects.filter(trip__in=found)).select_related("record")
+        for line in lines_from(list(passed.order_by("pk"))):
+            line.row.trip = found[line.row.trip_id]
+            vars(line.row.trip)["loaded_lines"].append(line)
+        return found.values()
 
 
 def ride_from(data: Json) -> trips.Ride:
@@ -161,13 +142,13 @@ def ride_from(data: Json) -> trips.Ride:
 
 class TripEndpoint(Endpoint):
     def answer(self, trip: Trip) -> Response:
-        return Response(whole_trip_json(trip_or_404(self.user, trip.uuid)), 201 if trip.is_new else 200)
+        return Response(WholeTrip(trip_or_404(self.user, trip.uuid)).data, 201 if trip.is_new else 200)
 
 
 class Trips(TripEndpoint):
     @describe_list("List trips", TRIPS, TripData, name="list_trips")
     def get(self, request: Request) -> Response:
-        return self.page_of(TRIPS, trip_json)
+        return self.page_of(TRIPS, TripData)
 
     @describe("Save a trip, or plan one", {201: WholeTrip, 200: WholeTrip}, NewTrip, name="save_trip")
     def post(self, request: Request) -> Response:
@@ -185,7 +166,8 @@ class Route(Endpoint):
     def post(self, request: Request) -> Response:
         data = self.read(TripRoute)
         today = data["stations"][0].district.today()
-        return Response({"points": [point.pk for point in points_in_line_order(day=today, **data)]})
+        points = points_in_line_order(day=today, **data)
+        return Response(PointsAlong({"points": [point.pk for point in points]}).data)
 
 
 class OneTrip(TripEndpoint):
@@ -193,7 +175,7 @@ class OneTrip(TripEndpoint):
 
     @describe("Read a trip", {200: WholeTrip}, name="read_trip")
     def get(self, request: Request, uuid: UUID) -> Response:
-        return Response(whole_trip_json(trip_or_404(self.user, uuid)))
+        return Response(WholeTrip(trip_or_404(self.user, uuid)).data)
 
 
 class Marks(TripEndpoint):

@@ -1,9 +1,14 @@
-"""A point in the schema. `norms.spec_input` and `registry.details` do the reading."""
+"""A point and its revisions. `norms.spec_input` and `registry.details` do the reading."""
 
+from django.db.models import prefetch_related_objects
 from rest_framework import serializers
 
+from maintenance.norms.revisions import stated
 from maintenance.norms.spec import CONTROLS, KINDS, LOOP_TYPES, SYSTEMS
-from sautops.api.base import Number, ResponseSerializer, Text
+from maintenance.registry.models import Point, Revision
+from maintenance.registry.nominal import installed_on
+from sautops.api.answers import ObjectSerializer, VerbatimSerializer
+from sautops.api.base import Json, Number, ResponseSerializer, Text
 
 
 class GeneratorData(ResponseSerializer):
@@ -31,7 +36,7 @@ class GroupData(ResponseSerializer):
     )
 
 
-class NominalData(ResponseSerializer):
+class NominalData(VerbatimSerializer):
     system = serializers.ChoiceField(list(SYSTEMS), required=False)
     kind = serializers.ChoiceField(list(KINDS), required=False)
     control = serializers.ChoiceField(list(CONTROLS), required=False)
@@ -70,14 +75,36 @@ class NewPoint(PointDetails, NominalData):
     generators = GeneratorData(many=True)
 
 
-class PointData(NewPoint):
+class PointData(ObjectSerializer, NewPoint):
     id = serializers.IntegerField()
     uuid = serializers.UUIDField()
-    district = serializers.CharField()
-    station_name = serializers.CharField()
+    district = serializers.CharField(source="district.code")
+    station_name = serializers.CharField(source="station.name")
     cards = serializers.ListField(child=serializers.IntegerField())
     switched_off_at = serializers.DateTimeField(allow_null=True)
     retired_on = serializers.DateField(allow_null=True)
+
+    # The other fields come from the nominal data in force.
+    derived = (
+        "id",
+        "uuid",
+        "district",
+        "station_name",
+        *PointDetails._declared_fields,
+        "switched_off_at",
+        "retired_on",
+    )
+
+    def station_of(self, point: Point) -> int:
+        return point.station_id
+
+    def km_of(self, point: Point) -> str | None:
+        return point.km or None
+
+    def to_representation(self, instance: Point) -> Json:
+        prefetch_related_objects([instance], "revisions")
+        spec = installed_on(instance, instance.district.today())
+        return super().to_representation(instance) | spec.as_json() | {"cards": spec.cards}
 
 
 class NewRevision(NominalData):
@@ -85,14 +112,17 @@ class NewRevision(NominalData):
     basis = serializers.CharField()
 
 
-class RevisionData(ResponseSerializer):
-    id = serializers.UUIDField()
-    point = serializers.IntegerField()
+class RevisionData(ObjectSerializer):
+    id = serializers.UUIDField(source="uuid")
+    point = serializers.IntegerField(source="point_id")
     effective_on = serializers.DateField(allow_null=True, help_text="Null for the first nominal data.")
     basis = serializers.CharField()
     changes = NominalData()
-    signed_by = serializers.DictField(child=serializers.CharField())
+    signed_by = serializers.DictField(source="signature", child=serializers.CharField())
     signed_at = serializers.DateTimeField()
+
+    def changes_of(self, revision: Revision) -> Json:
+        return stated(revision.changes)
 
 
 class RevisionList(ResponseSerializer):

@@ -1,4 +1,3 @@
-from django.db.models import prefetch_related_objects
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -7,44 +6,20 @@ from maintenance.base.doubts import question
 from maintenance.checks.register import create_point, revise_point, update_point
 from maintenance.norms import typed
 from maintenance.norms.problems import Problems
-from maintenance.norms.revisions import stated
-from maintenance.registry.details import details_of
 from maintenance.registry.models import Point, Revision, Station
-from maintenance.registry.nominal import in_order, installed_on
+from maintenance.registry.nominal import in_order
 from sautops.api.base import Endpoint, Json, describe, describe_list, visible
-from sautops.api.registry import point_serializers as shapes
+from sautops.api.registry.point_serializers import (
+    NewPoint,
+    NewRevision,
+    PointData,
+    PointDetails,
+    RevisionData,
+    RevisionList,
+)
 from sautops.ui.lookup import point_or_404
 from sautops.web.registry.nominal_facts import later_effects
 from sautops.web.registry.point_list import POINTS
-
-
-def point_json(point: Point) -> Json:
-    prefetch_related_objects([point], "revisions")
-    spec = installed_on(point, point.district.today())
-    return {
-        "id": point.pk,
-        "uuid": point.uuid,
-        "district": point.district.code,
-        "station_name": point.station.name,
-        **details_of(point),
-        "km": point.km or None,
-        **spec.as_json(),
-        "cards": spec.cards,
-        "switched_off_at": point.switched_off_at,
-        "retired_on": point.retired_on,
-    }
-
-
-def revision_json(revision: Revision) -> Json:
-    return {
-        "id": revision.uuid,
-        "point": revision.point_id,
-        "effective_on": revision.effective_on,
-        "basis": revision.basis,
-        "changes": stated(revision.changes),
-        "signed_by": revision.signature,
-        "signed_at": revision.signed_at,
-    }
 
 
 class RegisterEndpoint(Endpoint):
@@ -59,15 +34,15 @@ class RegisterEndpoint(Endpoint):
 
 
 class Points(RegisterEndpoint):
-    @describe_list("List or search points", POINTS, shapes.PointData, name="list_points")
+    @describe_list("List or search points", POINTS, PointData, name="list_points")
     def get(self, request: Request) -> Response:
-        return self.page_of(POINTS, point_json)
+        return self.page_of(POINTS, PointData)
 
-    @describe("Create a point", {201: shapes.PointData}, shapes.NewPoint, name="create_point")
+    @describe("Create a point", {201: PointData}, NewPoint, name="create_point")
     def post(self, request: Request) -> Response:
         data = self.fields_sent()
         station = visible(Station, self.user, "station", data.pop("station", None))
-        return Response(point_json(create_point(by=self.user, station=station, data=data)), 201)
+        return Response(PointData(create_point(by=self.user, station=station, data=data)).data, 201)
 
 
 class OnePoint(RegisterEndpoint):
@@ -78,28 +53,24 @@ class OnePoint(RegisterEndpoint):
         revisions = Revision.objects.filter(point=data["id"]).order_by("pk").values_list("uuid", flat=True)
         return super().version_of({**data, "revisions": list(revisions)})
 
-    @describe("Read a point, with the nominal data now in force", {200: shapes.PointData}, name="read_point")
+    @describe("Read a point, with the nominal data now in force", {200: PointData}, name="read_point")
     def get(self, request: Request, pk: int) -> Response:
-        return Response(point_json(point_or_404(self.user, pk)))
+        return Response(PointData(point_or_404(self.user, pk)).data)
 
-    @describe(
-        "Change a point's name or place", {200: shapes.PointData}, shapes.PointDetails, name="change_point"
-    )
+    @describe("Change a point's name or place", {200: PointData}, PointDetails, name="change_point")
     def patch(self, request: Request, pk: int) -> Response:
         point, data = point_or_404(self.user, pk), self.fields_sent()
         station = visible(Station, self.user, "station", data.pop("station")) if "station" in data else None
-        return Response(point_json(update_point(by=self.user, point=point, data=data, station=station)))
+        return Response(PointData(update_point(by=self.user, point=point, data=data, station=station)).data)
 
 
 class Nominals(RegisterEndpoint):
-    @describe("List a point's revisions", {200: shapes.RevisionList}, name="list_revisions")
+    @describe("List a point's revisions", {200: RevisionList}, name="list_revisions")
     def get(self, request: Request, pk: int) -> Response:
         revisions = in_order(point_or_404(self.user, pk).revisions.all())
-        return Response({"results": [revision_json(revision) for revision in revisions], "next": None})
+        return Response(RevisionList({"results": revisions, "next": None}).data)
 
-    @describe(
-        "Change nominal data from a day", {201: shapes.RevisionData}, shapes.NewRevision, name="revise_point"
-    )
+    @describe("Change nominal data from a day", {201: RevisionData}, NewRevision, name="revise_point")
     def post(self, request: Request, pk: int) -> Response:
         """Name the lengths that change; null removes one. A list that is given replaces the old one."""
         point, problems = point_or_404(self.user, pk), Problems()
@@ -114,4 +85,4 @@ class Nominals(RegisterEndpoint):
         )
         for code, text in later_effects(revision):
             question(problems, "effective_on", code, text)
-        return Response(revision_json(revision), 201)
+        return Response(RevisionData(revision).data, 201)

@@ -10,12 +10,11 @@ from maintenance.base.keys import search_key
 from maintenance.norms.problems import Invalid
 from maintenance.registry.models import Station
 from maintenance.registry.stations import create_station
+from sautops.api.answers import ObjectSerializer
 from sautops.api.base import (
     CodeReference,
     Endpoint,
-    Json,
     RequestSerializer,
-    ResponseSerializer,
     Text,
     describe,
     describe_list,
@@ -36,26 +35,14 @@ class NewStation(RequestSerializer):
     crew = IdOrName(required=False, help_text="The id or the name of a crew of the district.")
 
 
-class StationData(ResponseSerializer):
+class StationData(ObjectSerializer):
     id = serializers.IntegerField()
-    district = serializers.CharField()
+    district = serializers.CharField(source="district.code")
     name = serializers.CharField()
     line = serializers.CharField()
     order = serializers.IntegerField(allow_null=True)
-    crew = serializers.IntegerField(allow_null=True)
-    crew_name = serializers.CharField(allow_null=True)
-
-
-def station_json(station: Station) -> Json:
-    return {
-        "id": station.pk,
-        "district": station.district.code,
-        "name": station.name,
-        "line": station.line,
-        "order": station.order,
-        "crew": station.crew_id,
-        "crew_name": station.crew.name if station.crew else None,
-    }
+    crew = serializers.IntegerField(source="crew_id", allow_null=True)
+    crew_name = serializers.CharField(source="crew.name", allow_null=True)
 
 
 def crew_of(district: District, given: object) -> Crew:
@@ -71,14 +58,14 @@ class Stations(Endpoint):
 
     @describe_list("List stations", STATIONS, StationData, name="list_stations")
     def get(self, request: Request) -> Response:
-        return self.page_of(STATIONS, station_json)
+        return self.page_of(STATIONS, StationData)
 
     @describe("Create a station", {201: StationData}, NewStation, name="create_station")
     def post(self, request: Request) -> Response:
         data = self.read(NewStation)
         if "crew" in data:
             data["crew"] = crew_of(data["district"], data["crew"])
-        return Response(station_json(create_station(by=self.user, **data)), 201)
+        return Response(StationData(create_station(by=self.user, **data)).data, 201)
 
 
 class OneStation(Endpoint):
@@ -86,4 +73,4 @@ class OneStation(Endpoint):
 
     @describe("Read a station", {200: StationData}, name="read_station")
     def get(self, request: Request, pk: int) -> Response:
-        return Response(station_json(get_object_or_404(Station.objects.visible_to(self.user), pk=pk)))
+        return Response(StationData(get_object_or_404(Station.objects.visible_to(self.user), pk=pk)).data)

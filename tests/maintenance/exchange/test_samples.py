@@ -6,7 +6,7 @@ import pytest
 
 from maintenance.checks.models import Defect, Entry, Record
 from maintenance.registry.models import Point, Station
-from sautops.api.registry.points import point_json
+from sautops.api.registry.point_serializers import PointData
 from tests.support.examples import SAMPLES
 
 
@@ -18,7 +18,7 @@ def expected(name):
 def test_each_points_file_gives_the_same_eight_points_once(run, name):
     assert run(SAMPLES / f"points-{name}")["created"] == 8
     for point, wanted in zip(Point.objects.order_by("pk"), expected("points"), strict=True):
-        found = point_json(point) | {
+        found = PointData(point).data | {
             "station": point.station.name,
             "commissioned_on": str(point.commissioned_on),
         }

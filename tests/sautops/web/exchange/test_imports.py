@@ -7,7 +7,7 @@ import pytest
 from maintenance.checks.register import retire_point
 from maintenance.exchange import runs
 from maintenance.registry.models import Point
-from sautops.api.registry.points import point_json
+from sautops.api.registry.point_serializers import PointData
 from tests.support.background import run_jobs
 from tests.support.examples import EXAMPLES, SAMPLES
 from tests.support.files import upload
@@ -70,7 +70,7 @@ def test_bad_mapping_is_named(api, engineer, district, mapping):
 def register_of(district):
     own = ("id", "uuid", "district", "station")
     found = [
-        point_json(point) | {"line": point.station.line} for point in district.points.order_by("sort_key")
+        PointData(point).data | {"line": point.station.line} for point in district.points.order_by("sort_key")
     ]
     return [{key: value for key, value in point.items() if key not in own} for point in found]
 
