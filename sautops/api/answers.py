@@ -7,8 +7,7 @@ They have comments, not docstrings: the schema would give a docstring as each su
 """
 
 from collections.abc import Callable, Collection, Iterable
-from copy import deepcopy
-from functools import cached_property
+from functools import cache, cached_property
 from operator import attrgetter
 from typing import Any, ClassVar, cast
 
@@ -18,6 +17,11 @@ from rest_framework import serializers
 from sautops.api.base import Json, ResponseSerializer
 
 Reader = Callable[[Any], Any]
+
+
+@cache
+def field_names(serializer: type[ResponseSerializer]) -> tuple[str, ...]:
+    return tuple(serializer().fields)
 
 
 class VerbatimSerializer(ResponseSerializer):
@@ -39,13 +43,11 @@ class ObjectSerializer(ResponseSerializer):
 
     @cached_property
     def _readers(self) -> list[tuple[str, Reader]]:
-        names = self._declared_fields if self.derived is None else self.derived
+        names = self.fields if self.derived is None else self.derived
         return [(name, self._reader(name)) for name in names]
 
     def _reader(self, name: str) -> Reader:
-        # Not `self.fields`, which would also copy those that are never read.
-        field = deepcopy(self._declared_fields[name])
-        field.bind(name, self)
+        field = self.fields[name]
         read: Reader = getattr(self, f"{name}_of", None) or _attribute(field.source_attrs, field.allow_null)
         if not isinstance(field, serializers.BaseSerializer):
             return read

@@ -22,7 +22,11 @@ WARNINGS = {
 
 
 def add_shared_parts(result: Json, generator: Any, **_unused: object) -> Json:
-    routes = [(path, method, view) for path, _pattern, method, view in generator._get_paths_and_endpoints()]
+    views = [
+        (path, method, generator.create_view(call, method))
+        for path, _regex, method, call in generator.endpoints
+    ]
+    routes = [(generator.coerce_path(path, method, view), method, view) for path, method, view in views]
     versioned = tuple(path for path, _method, view in routes if getattr(view, "subject", None))
     for path, method, view in routes:
         operation = result["paths"].get(path, {}).get(method.lower())

@@ -4,15 +4,16 @@ from rest_framework.response import Response
 
 from maintenance.accounts.models import Role
 from maintenance.accounts.structure import create_district
+from maintenance.norms import text_limits
 from sautops.api.answers import ObjectSerializer
 from sautops.api.base import Endpoint, RequestSerializer, describe, describe_list
 from sautops.web.accounts.structure import DISTRICTS
 
 
 class NewDistrict(RequestSerializer):
-    code = serializers.CharField(max_length=32)
-    name = serializers.CharField(max_length=100)
-    railway = serializers.CharField(max_length=100, help_text="The railway's name.")
+    code = serializers.CharField(max_length=text_limits.DISTRICT_CODE)
+    name = serializers.CharField(max_length=text_limits.NAME)
+    railway = serializers.CharField(max_length=text_limits.NAME, help_text="The railway's name.")
     timezone = serializers.CharField(help_text="Such as Asia/Yekaterinburg.")
 
 

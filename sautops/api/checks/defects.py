@@ -117,7 +117,7 @@ class CloseDefect(Endpoint):
     @describe("Close a defect that was opened by hand", {200: DefectData}, DefectClosing, name="close_defect")
     def post(self, request: Request, uuid: UUID) -> Response:
         defect = defect_or_404(self.user, uuid)
-        data = {"closed_on": defect.district.today()} | with_responsible(
+        data: Json = {"closed_on": defect.district.today()} | with_responsible(
             self.read(DefectClosing), defect.district
         )
         return Response(DefectData(defect_handling.close_defect(by=self.user, defect=defect, **data)).data)

@@ -95,7 +95,7 @@ class FieldEndpoint(Endpoint):
 class Clock(FieldEndpoint):
     def get(self, request: Request) -> Response:
         # Sets the CSRF cookie, which the entries that follow will need.
-        get_token(request._request)
+        get_token(request)
         return Response({"now": timezone.now()})
 
 

@@ -107,7 +107,7 @@ class UnitEntryData(ObjectSerializer):
         return "voided" if entry.successor else "standing"
 
     def to_representation(self, instance: UnitEntry) -> Json:
-        stated = {key: value for key, value in instance.body.items() if key in self._declared_fields}
+        stated = {key: value for key, value in instance.body.items() if key in self.fields}
         return stated | super().to_representation(instance)
 
 

@@ -13,7 +13,7 @@ from maintenance.base.models import Withdrawal
 from maintenance.checks.models import Entry, EntryType
 from maintenance.lifecycle.consequences import Consequences, consequences_of
 from maintenance.lifecycle.withdrawing import Void, goes_with, role_to_withdraw, withdraw, withdraw_together
-from sautops.api.answers import ObjectSerializer
+from sautops.api.answers import ObjectSerializer, field_names
 from sautops.api.base import Endpoint, Json, ResponseSerializer, describe, describe_list
 from sautops.api.checks.entries import EntryData, NewVoid, Signature
 from sautops.listing import Column, Filters, IdFilter, Listing
@@ -64,7 +64,7 @@ class WithdrawalData(ObjectSerializer):
     def to_representation(self, instance: Void) -> Json:
         if isinstance(instance, Withdrawal):
             return super().to_representation(instance)
-        stated = {key: value for key, value in instance.body.items() if key in self._declared_fields}
+        stated = {key: value for key, value in instance.body.items() if key in self.fields}
         return stated | {"hash": instance.hash}
 
 
@@ -73,7 +73,7 @@ class LedgerEntry(EntryData):
 
     def to_representation(self, instance: Entry) -> Json:
         content = super().to_representation(instance)
-        common = {key: content.pop(key) for key in EntryData._declared_fields if key in content}
+        common = {key: content.pop(key) for key in field_names(EntryData) if key in content}
         return common | {"content": content}
 
 

@@ -9,7 +9,7 @@ from rest_framework.response import Response
 from maintenance.checks.models import Defect
 from maintenance.planning.figures import Figures, generator_models
 from maintenance.planning.models import Downtime
-from sautops.api.answers import ObjectSerializer
+from sautops.api.answers import ObjectSerializer, field_names
 from sautops.api.base import Endpoint, ResponseSerializer, describe, describe_list
 from sautops.ui.forms import require_valid
 from sautops.web.planning.figure_lists import (
@@ -45,7 +45,7 @@ class GroupFigures(OnTimeData):
 
     def get_fields(self) -> dict[str, serializers.Field[Any, Any, Any, Any]]:
         fields = super().get_fields()
-        for name in fields.keys() & TallyData._declared_fields:
+        for name in fields.keys() & field_names(TallyData):
             fields[name].source = f"tally.{name}"
         return fields
 

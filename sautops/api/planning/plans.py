@@ -14,6 +14,7 @@ from rest_framework.response import Response
 
 from maintenance.accounts.models import Crew, District, Role, User
 from maintenance.checks.models import Due
+from maintenance.norms import text_limits
 from maintenance.norms.cards import CARDS
 from maintenance.planning.graph import graph_of
 from maintenance.planning.models.plans import DistrictDay, Plan, PlanItem
@@ -50,7 +51,7 @@ class ItemFilters(ByDistrict):
     station = IdFilter("point__station")
     point = IdFilter("point")
     card = django_filters.ChoiceFilter(choices=list(CARDS.items()))
-    assignee = django_filters.CharFilter("assignee__login", max_length=64)
+    assignee = django_filters.CharFilter("assignee__login", max_length=text_limits.LOGIN)
     since = DayFilter("planned_on", "gte")
     until = DayFilter("planned_on", "lte")
 

@@ -7,7 +7,7 @@ from maintenance.norms.revisions import stated
 from maintenance.norms.spec import CONTROLS, KINDS, LOOP_TYPES, SYSTEMS
 from maintenance.registry.models import Point, Revision
 from maintenance.registry.nominal import installed_on
-from sautops.api.answers import ObjectSerializer, VerbatimSerializer
+from sautops.api.answers import ObjectSerializer, VerbatimSerializer, field_names
 from sautops.api.base import Json, Number, ResponseSerializer, Text
 
 
@@ -90,7 +90,7 @@ class PointData(ObjectSerializer, NewPoint):
         "uuid",
         "district",
         "station_name",
-        *PointDetails._declared_fields,
+        *field_names(PointDetails),
         "switched_off_at",
         "retired_on",
     )

@@ -19,7 +19,7 @@ from maintenance.registry.nominal import in_order
 from sautops.api.base import Endpoint
 from sautops.middleware.locale import activate_locale
 from sautops.web.planning.trips import trips_of
-from tests.sautops.listing.test_every_list import admin  # noqa: F401 - a fixture
+from tests.support.lists import fill_every_list
 from tests.support.rest import API
 
 # By function: the route that lists what it takes, and its listing.
@@ -89,7 +89,8 @@ def other_cases(user, get):
     }
 
 
-def test_every_released_function_gives_what_its_route_answers(admin, api, rf):  # noqa: F811
+def test_every_released_function_gives_what_its_route_answers(db, api, rf):
+    admin = fill_every_list()
     client, view = api(admin), Endpoint(request=rf.get("/"))
     view.request.user = admin
     activate_locale(admin)
