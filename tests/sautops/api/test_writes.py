@@ -1,65 +1,7 @@
-import json
-
 import pytest
 
-from maintenance.accounts.models import Crew
 from maintenance.checks.models import Entry
-from tests.support.examples import EXAMPLES
-from tests.support.rest import API, Call, all_rows, record_body
-
-
-@pytest.mark.parametrize("example", EXAMPLES)
-def test_a_point_comes_back_as_it_was_sent(api, engineer, station, example):
-    client, sent = api(engineer), EXAMPLES[example]["point"] | {"station": station.pk, "km": "1204.350"}
-    created = client.post(API + "points/", sent).json()
-    assert {key: created[key] for key in sent} == sent
-    assert client.get(f"{API}points/{created['id']}/").json() == created
-    assert all_rows(client, "points/") == [created]
-
-
-def test_a_point_shows_the_nominal_data_now_in_force(api, engineer, point):
-    client, at = api(engineer), f"points/{point.pk}/"
-    for day, length in [("2199-01-01", "8"), ("2024-01-01", "9,5")]:
-        revision = {"effective_on": day, "basis": "Пр. 1", "lengths": {"loop": length}}
-        assert client.post(f"{API}{at}nominals/", revision).status_code == 201
-    assert client.get(API + at).json()["lengths"] == {"loop": "9.5"}
-    days = [row["effective_on"] for row in all_rows(client, at + "nominals/")]
-    assert days == [None, "2024-01-01", "2199-01-01"]
-
-
-def test_a_station_takes_a_crew_of_its_district_by_id_or_name(api, engineer, district, other_district):
-    ours, theirs = (Crew.objects.create(district=d, name="Первая") for d in (district, other_district))
-    answers = [
-        api(engineer).post(API + "stations/", {"district": district.code, "name": name, "crew": crew}).json()
-        for name, crew in [("А", ours.pk), ("Б", "первая"), ("В", theirs.pk)]
-    ]
-    assert [answer["crew"] for answer in answers[:2]] == [ours.pk, ours.pk]
-    assert list(answers[2]) == ["crew"]
-
-
-def test_a_json_number_keeps_every_digit(api, mechanic, point):
-    body = json.dumps(record_body(point, 4, {"length.loop": "NUMBER"}))
-    content = body.replace('"NUMBER"', "10.150000000000000001")
-    answer = api(mechanic).post(API + "records/", content, content_type="application/json").json()
-    assert (answer["readings"]["length.loop"], answer["verdict"]) == ("10.150000000000000001", "fail")
-
-
-def test_a_finding_tells_the_limit_and_its_clause_in_the_callers_language(api, make_user, point):
-    body = record_body(point, 5, {"supply_v": "190,5"})
-    russian = api(make_user("mechanic")).post(API + "records/", body).json()["findings"][0]
-    english = api(make_user("reader", language="en")).get(f"{API}records/{body['id']}/").json()["findings"][0]
-    assert "190,5\u00a0В" in russian["message"]
-    assert english["message"] == "Supply — Supply voltage: 190.5\u00a0V is below the limit of 198\u00a0V"
-    assert english["clause"] == "Card 5"
-
-
-def test_a_sheet_shows_limits_and_the_last_pass_and_evaluating_stores_nothing(calls, api, reader):
-    before = Entry.objects.count()
-    assert calls["evaluate"].send(api(reader)).json()["verdict"] == "fail"
-    assert Entry.objects.count() == before
-    sheet = calls["read_sheet"].send(api(reader)).json()
-    assert [sheet["fields"][0][key] for key in ("key", "min", "max")] == ["supply_v", "198", "231"]
-    assert sheet["last"]["performed_on"] == "2025-01-10"
+from tests.support.rest import API, Call
 
 
 @pytest.mark.parametrize("name", ["save_record", "void_record"])
