@@ -25,6 +25,8 @@ from tests.support.browser import DESKTOP, PHONE
 from tests.support.examples import EXAMPLES
 from tests.support.installation import ROOT, Installation
 
+pytestmark = pytest.mark.slow
+
 RECIPE = (ROOT / "docs/develop/changing-norms.md").read_text("utf-8")
 TITLE = "Карта 12. Заземление"
 GOOD = {"earth.intact": True, "earth.ohms": "4,37"}

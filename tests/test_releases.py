@@ -63,6 +63,7 @@ def test_released_migrations_are_unedited_and_its_commands_keep_their_options(re
     }
 
 
+@pytest.mark.slow
 @each_release
 def test_releases_backup_restores_verifies_and_holds_all_that_it_held(release, tmp_path):
     sautops, backup = Installation(tmp_path), release / "backup.zip"

@@ -19,6 +19,8 @@ from scripts.fault_run.processes import Postgres, Service, free_port, plain_envi
 from tests.support.installation import ROOT
 from tests.support.main_job import Visitor, take_a_reading_to_a_passport
 
+pytestmark = pytest.mark.slow
+
 SECRETS = ["SAUTOPS_SECRET_KEY", "POSTGRES_PASSWORD", "REDIS_PASSWORD"]
 
 

@@ -11,6 +11,7 @@ def text_of(point, card):
     return " ".join(pdf_pages(blank_sheet_pdf(point, card)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("example", "card"), [("coded", 5), *(("uncoded", card) for card in range(1, 7))])
 def test_paper_asks_for_every_field_of_the_screen_in_order(make_point, example, card):
     rest = "".join(text_of(make_point(example), card).split())

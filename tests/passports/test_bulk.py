@@ -22,6 +22,8 @@ from tests.support.documents import pdf_pages
 from tests.support.examples import record
 from tests.support.printouts import ORIGIN, passport_pdf, put_in_cabinet
 
+pytestmark = pytest.mark.slow
+
 
 def order(by, **wish):
     return bulk.ask_for_bundle(by=by, district=by.district, origin=ORIGIN, **wish)[0]

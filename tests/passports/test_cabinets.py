@@ -50,6 +50,7 @@ CHANGES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("example", ["coded", "uncoded"])
 @pytest.mark.parametrize("change", CHANGES)
 def test_printout_is_outdated_by_exactly_what_would_print(make_point, root, example, change):

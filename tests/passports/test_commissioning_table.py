@@ -8,6 +8,8 @@ from passports.commissioning import commissioning_pdf
 from tests.support.documents import pdf_pages
 from tests.support.lifecycle import DAY, PROJECT, check
 
+pytestmark = pytest.mark.slow
+
 LAID_OUT = {"layout_ok": True}
 
 

@@ -1,6 +1,7 @@
 import subprocess
 from datetime import date
 
+import pytest
 import zxingcpp
 from PIL import Image, ImageDraw
 
@@ -20,6 +21,7 @@ def scanned(pages):
     return sorted(code.text for page in pages for code in zxingcpp.read_barcodes(page))
 
 
+@pytest.mark.slow
 def test_each_point_in_service_has_a_label_that_scans(station, make_point, tmp_path):
     *in_service, retired = [make_point(name=f"Ч{number}") for number in range(12)]
     Point.objects.filter(pk=retired.pk).update(retired_on=date(2025, 1, 1))

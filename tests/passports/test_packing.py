@@ -33,6 +33,7 @@ def ink_only_in(one, other):
     return ImageChops.subtract(one, other.filter(ImageFilter.MaxFilter(5))).getbbox()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("example", ["uncoded", "coded_two"])
 def test_every_word_and_rule_stands_where_a_plain_table_has_it(example, make_point, mechanic, monkeypatch):
     point = make_point(example)

@@ -260,6 +260,7 @@ def test_refitted_point_keeps_its_old_rows_in_the_former_form(make_point, mechan
     assert "Прежний паспорт" in html_of(point)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("example", EXAMPLES)
 def test_new_point_has_empty_rows_in_every_table_of_checks(make_point, example):
     for name, table in tables_of(make_point(example)).items():

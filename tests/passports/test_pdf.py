@@ -12,6 +12,8 @@ from tests.support.documents import pdf_pages, poppler
 from tests.support.examples import check_entry, good_readings, record
 from tests.support.printouts import passport_pdf
 
+pytestmark = pytest.mark.slow
+
 RIGHT_MARGIN_PT = 28
 
 

@@ -7,6 +7,7 @@ import zlib
 from datetime import date, timedelta
 from io import BytesIO
 
+import pytest
 import zxingcpp
 from PIL import Image
 
@@ -18,6 +19,8 @@ from tests.support.documents import pdf_pages, poppler
 from tests.support.examples import check_entry, record
 from tests.support.ledger import LOW_SUPPLY
 from tests.support.printouts import ORIGIN, passport_pdf, printout_now
+
+pytestmark = pytest.mark.slow
 
 
 def with_streams_unpacked(pdf):

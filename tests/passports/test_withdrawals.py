@@ -59,6 +59,7 @@ def test_the_journal_leaves_out_a_withdrawn_entry(mechanic, district):
     assert ("01.06.2025" in page, "02.06.2025" in page) == (False, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", ["cancelled", "completed"])
 def test_checks_of_new_generators_print_only_once_the_renewal_is_complete(make_point, engineer, ending):
     point = make_point("uncoded")

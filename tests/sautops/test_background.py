@@ -21,6 +21,8 @@ from tests.support.background import MailServer, free_port, redis_server, wait_u
 from tests.support.examples import good_readings
 from tests.support.installation import Installation
 
+pytestmark = pytest.mark.slow
+
 # A supervisor and a mechanic, and a point that is long overdue.
 SETUP = """
 import sys
@@ -190,7 +192,7 @@ def test_a_redis_that_never_answers_does_not_hold_up_a_check(sautops, fail_a_che
         with sautops.serving() as (address, printed):
             fail_a_check(address)
     assert "sautops worker" in printed
-    assert count(sautops, "base_job WHERE state = 'waiting' AND function LIKE '%alert_overseers'") == 1
+    assert count(sautops, "base_job WHERE state = 'waiting' AND function = 'alerts:entries'") == 1
 
 
 def test_the_server_keeps_its_connection_to_redis_and_finds_a_restarted_one(sautops, fail_a_check, tmp_path):

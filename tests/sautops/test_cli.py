@@ -11,6 +11,7 @@ def refusal(result):
     return result.stderr
 
 
+@pytest.mark.slow
 def test_adduser_and_token_work_on_a_database_that_was_never_migrated(tmp_path):
     sautops = Installation(tmp_path / "new")
     added = sautops.run("adduser", "robot", "--role", "reader")
@@ -26,6 +27,7 @@ def test_malformed_database_url_is_named_without_its_password(tmp_path, command)
     assert "hush" not in cause
 
 
+@pytest.mark.slow
 def test_database_that_does_not_answer_is_named(tmp_path):
     sautops = Installation(tmp_path, environment={"DATABASE_URL": f"postgres://user@/name?host={tmp_path}"})
     assert "Cannot use the database (DATABASE_URL)" in refusal(sautops.run("token", "robot"))
@@ -41,6 +43,7 @@ def test_data_directory_that_cannot_be_made_is_named(tmp_path):
     assert "SAUTOPS_DATA_DIR" in refusal(Installation(tmp_path / "file/data").run("migrate"))
 
 
+@pytest.mark.slow
 def test_port_in_use_stops_serve_before_it_touches_the_database(tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         result = Installation(tmp_path).run("serve", "--port", str(taken.getsockname()[1]))

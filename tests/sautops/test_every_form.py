@@ -26,6 +26,8 @@ from tests.support.forms import forms_on
 from tests.support.lifecycle import check
 from tests.support.pages import addresses_of, demo_district
 
+pytestmark = pytest.mark.slow
+
 REASON, ORDER = {"reason": "Описка"}, {"basis": "Приказ 7"}
 NEW_POINT = {
     "station": lambda form: form.options["station"][-1],

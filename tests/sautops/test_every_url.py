@@ -19,6 +19,8 @@ from sautops.urls import urlpatterns
 from tests.support.pages import addresses_of, demo_district
 from tests.support.rest import API
 
+pytestmark = pytest.mark.slow
+
 # Each may do all that those before may. "root" administers everything; "owner" is none of these.
 RANKS = ["nobody", *Role.values, "root", "owner"]
 # (who may GET, who may POST): route names. The POST is empty, so it tries the page's gate, not its form.

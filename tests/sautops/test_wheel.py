@@ -16,6 +16,8 @@ from tests.support.background import wait_until
 from tests.support.installation import ROOT
 from tests.support.main_job import Visitor, take_a_reading_to_a_passport
 
+pytestmark = pytest.mark.slow
+
 
 def run(*command, **options):
     return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True, **options).stdout

@@ -5,6 +5,8 @@ import zipfile
 from pathlib import Path
 from uuid import UUID
 
+import pytest
+
 from tests.support.installation import Installation
 
 HERE = Path(__file__).parent
@@ -17,6 +19,7 @@ def rows_of(backup, table):
     return [dict(zip(names, row, strict=True)) for row in rows]
 
 
+@pytest.mark.slow
 def test_a_releases_due_dates_defects_and_downtimes_are_brought_to_the_new_rules(tmp_path):
     sautops, upgraded = Installation(tmp_path / "data"), tmp_path / "upgraded.zip"
 

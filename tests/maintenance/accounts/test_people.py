@@ -14,6 +14,7 @@ def account(**fields):
     return Account(**{"login": "new", "name": "Новиков Н. Н.", "role": "admin"} | fields)
 
 
+@pytest.mark.slow
 def test_admin_grants_no_scope_wider_than_his_own(make_user, district, other_district, railway):
     of_district, of_railway = make_user("admin", district), make_user("admin", railway=railway)
     refused = [

@@ -233,6 +233,7 @@ def assert_no_unit_in_two_places(points):
         assert len(units) == len(set(units))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("run", range(2))
 def test_any_history_gives_what_its_standing_entries_give_on_time(root, railway, run):
     machine = seed(run)(type("Histories", (TwoPoints,), {"by": root, "railway": railway}))

@@ -22,6 +22,7 @@ def defects():
     return list(Defect.objects.order_by("pk").values_list("state", flat=True))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("state", CORRECTIONS)
 @pytest.mark.parametrize("who", ["typist", "performer", "supervisor", "colleague", "reader", "stranger"])
 def test_a_mechanic_corrects_his_own_record_and_a_supervisor_anyones(

@@ -57,6 +57,7 @@ def test_altered_reading_is_named_and_fails_the_command(records):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "change", [{"outcome": "fail"}, {"day": date(2025, 2, 4)}, {"card": 4}, {"copied": True}, {"text": "{"}]
 )
@@ -84,6 +85,7 @@ def test_reordered_records_are_named(records):
     assert f"entry 3 (record {records[1].uuid} of 2025-02-03) was reordered" in faults()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("tamper", "words"),
     [

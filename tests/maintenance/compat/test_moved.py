@@ -123,6 +123,7 @@ def old_names_in(source):
     return {name for name in named if name in OLD or name.rpartition(".")[0] in OLD}
 
 
+@pytest.mark.slow
 def test_product_uses_only_the_new_names():
     folders = [*PACKAGES, "scripts", "benchmarks"]
     files = [file for folder in folders for file in ROOT.glob(f"{folder}/**/*.py")]

@@ -158,6 +158,7 @@ def test_unknown_column_is_reported_and_can_be_mapped(run, table):
     assert the_point() == CLEAN
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("row", "column", "words"),
     [(limits.ROWS, 0, "строк"), (0, limits.COLUMNS, "столбцов"), (1_000_000, 16_000, "слишком велика")],
@@ -167,6 +168,7 @@ def test_stray_cell_past_a_limit_is_refused(run, workbook, row, column, words):
     assert words in run(path)["faults"][0]["cause"]
 
 
+@pytest.mark.slow
 def test_workbook_that_unpacks_past_the_limit_is_refused_unread(run, tmp_path):
     with (
         zipfile.ZipFile(tmp_path / "big.xlsx", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,

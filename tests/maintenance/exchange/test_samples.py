@@ -14,6 +14,7 @@ def expected(name):
     return json.loads((SAMPLES / f"{name}.expected.json").read_text("utf-8"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["clean.csv", "excel-1251.csv", "merged.xlsx", "old.xls", "libre.ods"])
 def test_each_points_file_gives_the_same_eight_points_once(run, name):
     assert run(SAMPLES / f"points-{name}")["created"] == 8

@@ -168,6 +168,7 @@ def due_by(point, day):
     return set(point.dues.filter(due_on__lte=day).exclude(card=2).values_list("card", flat=True))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("given", [None, time(9), time(18)])
 @pytest.mark.parametrize("during_the_work", [True, False])
 def test_a_renewal_and_its_checks_entered_late_leave_nothing_due(old, engineer, step, given, during_the_work):
@@ -220,6 +221,7 @@ def test_completion_offers_to_withdraw_an_order_for_the_old_loop(old, engineer, 
     assert_verified()
 
 
+@pytest.mark.slow
 def test_a_rewirings_serials_are_put_right_by_withdrawing_back_to_it(old, engineer, step):
     step("installed", serials=["111"])
     check(engineer, old, 7)
@@ -240,6 +242,7 @@ def test_a_rewirings_serials_are_put_right_by_withdrawing_back_to_it(old, engine
     assert_verified()
 
 
+@pytest.mark.slow
 def test_a_cancelled_renewals_checks_count_no_more_and_its_defects_end_unmended(old, engineer, step):
     record(engineer, old, 5, "2025-01-10")
     step("installed", serials=["1"])

@@ -113,6 +113,7 @@ def test_a_revision_restarts_only_what_it_changes():
     assert concern(FALLING, specs=[(None, first), (quarter(3), renewed)]) is None
 
 
+@pytest.mark.slow
 def test_on_simulated_points_most_drifts_are_caught_with_few_false_alarms():
     counts = simulate(points=40, seed=3)
     assert counts["caught"] / counts["drifting"] > 0.7

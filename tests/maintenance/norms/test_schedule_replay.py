@@ -3,10 +3,13 @@
 import calendar
 from datetime import date, time, timedelta
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from maintenance.norms.schedule import Cause, Check, History, Moment, PeriodChange, due_dates, start_of
+
+pytestmark = pytest.mark.slow
 
 FIRST_DAY = date(2024, 1, 25)
 CARDS = (1, 2, 3, 4, 5, 6)

@@ -46,6 +46,7 @@ def test_a_cars_item_moves_with_it_and_keeps_its_person(planned, car, supervisor
     assert states(planned, 3) == [("2026-03-28", "planned")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cancelled_on", ["2026-03-03", "2026-03-30"])
 def test_a_cancelled_car_leaves_the_plan(planned, car, supervisor, go_to, replan, cancelled_on):
     go_to(cancelled_on)
@@ -63,6 +64,7 @@ def test_a_car_voided_in_the_points_history_leaves_the_plan_for_good(planned, ca
     assert items(planned, 3) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("mark", "left"), [("received", [("2026-03-10", "done")]), ("skipped", [])])
 def test_an_early_car_ticks_the_points_that_it_passed(planned, car, supervisor, go_to, mark, left):
     go_to("2026-03-12")

@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import date, timedelta
 from itertools import pairwise
 
+import pytest
 from dateutil.relativedelta import relativedelta
 from hypothesis import given
 from hypothesis import strategies as st
@@ -51,6 +52,7 @@ def crews(draw, pinned=False):
     return work, lambda day: weekday(day) and day not in holidays
 
 
+@pytest.mark.slow
 @given(crews())
 def test_work_is_on_working_days_and_never_after_its_due_day(crew):
     work, is_working = crew
@@ -65,6 +67,7 @@ def test_work_is_on_working_days_and_never_after_its_due_day(crew):
             assert checks[0].day <= series.due_on == checks[0].due_on
 
 
+@pytest.mark.slow
 @given(crews() | crews(pinned=True))
 def test_a_repeat_is_within_the_period_of_the_visit_before_it_to_the_plans_end(crew):
     for (_point, card), checks in by_series(plan(*crew)).items():
@@ -76,6 +79,7 @@ def test_a_repeat_is_within_the_period_of_the_visit_before_it_to_the_plans_end(c
         assert checks[-1].day + period > LAST_DAY
 
 
+@pytest.mark.slow
 @given(crews() | crews(pinned=True))
 def test_card_1_brings_cards_4_and_5_and_card_6_brings_card_5(crew):
     placed = {check[:3] for check in plan(*crew)}
@@ -83,12 +87,14 @@ def test_card_1_brings_cards_4_and_5_and_card_6_brings_card_5(crew):
         assert all((point, other, on) in placed for other in {1: (4, 5), 6: (5,)}.get(card, ()))
 
 
+@pytest.mark.slow
 @given(crews(pinned=True))
 def test_every_pin_keeps_its_day(crew):
     pins = {pin.id: pin.day for series in crew[0] for pin in series.pins}
     assert {check.pin: check.day for check in plan(*crew) if check.pin} == pins
 
 
+@pytest.mark.slow
 @given(crews(), st.randoms())
 def test_the_order_of_the_work_does_not_matter_and_planning_again_changes_nothing(crew, chance):
     work, is_working = crew
@@ -99,6 +105,7 @@ def test_the_order_of_the_work_does_not_matter_and_planning_again_changes_nothin
     assert sorted(plan(work, is_working, booked=booked)) == sorted(first)
 
 
+@pytest.mark.slow
 @given(st.lists(st.tuples(st.sampled_from([4, 5]), st.integers(0, 40)), min_size=2, max_size=12))
 def test_a_stations_work_due_within_weeks_falls_on_one_visit(dues):
     work = [Series(point, 1, card, day(offset)) for point, (card, offset) in enumerate(dues)]

@@ -71,6 +71,7 @@ def test_a_mechanic_hears_what_is_due_and_a_supervisor_what_is_overdue_or_failed
     assert messages(reader) == messages(engineer) == messages(stranger) == []
 
 
+@pytest.mark.slow
 def test_the_digest_counts_overdue_as_the_board_does(make_due, mechanic, supervisor, client):
     _plain, failed, off = (make_due("2025-11-01", name=name) for name in ("Н1", "Н2", "Н3"))
     record(mechanic, failed, 5, "2026-03-15", LOW_SUPPLY)

@@ -10,6 +10,7 @@ from maintenance.registry.nominal import installed_on, spec_on
 REVISIONS = [(date(2001, 1, 1), {"b-c": "1.50"}), (date(2002, 1, 1), {"a-d": "20"}), (None, {"a-b": "5"})]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("revisions", list(permutations(REVISIONS)))
 def test_nominal_data_depend_on_dates_and_not_on_the_order_of_entry(make_point, engineer, revisions):
     point = make_point("unswitched")

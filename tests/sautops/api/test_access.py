@@ -102,10 +102,12 @@ def status_of(call, client):
     return response.status_code
 
 
+@pytest.mark.slow
 def test_every_route_has_its_rights_tested(operations, calls):
     assert set(operations) == set(RIGHTS) == set(calls)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("names", in_batches(RIGHTS), ids=min)
 def test_a_route_answers_each_caller_by_role_and_district(
     names, calls, api, make_user, district, mechanic, stranger, root
@@ -123,12 +125,14 @@ def test_a_route_answers_each_caller_by_role_and_district(
         assert found == wanted | {"nobody": 401, "stranger": for_stranger}, name
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["save_record", "void_record"])
 def test_a_mechanic_may_not_replace_a_colleagues_record(name, calls, api, make_user, district):
     assert calls[name].send(api(make_user("mechanic", district))).status_code == 403
     assert not Entry.objects.exclude(replaces=None).exists()
 
 
+@pytest.mark.slow
 def test_lists_and_the_export_hold_nothing_of_another_district(calls, api, stranger, reader):
     for path in [
         "stations/",
@@ -181,6 +185,7 @@ def test_a_malformed_token_gets_401(db, header):
     assert (response.status_code, response["WWW-Authenticate"]) == (401, "Bearer")
 
 
+@pytest.mark.slow
 def test_a_session_writes_only_with_its_csrf_token(calls, mechanic):
     client = APIClient(enforce_csrf_checks=True)
     client.force_login(mechanic)
@@ -195,6 +200,7 @@ def test_a_page_opened_for_one_person_does_not_save_as_the_next(calls, mechanic,
     assert calls["save_record"].send(client).status_code == 201
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["PUT", "PATCH", "DELETE"])
 def test_no_route_edits_or_deletes_a_record(calls, api, root, method):
     assert api(root).generic(method, API + calls["read_record"].path).status_code == 405

@@ -15,6 +15,8 @@ from tests.support.lifecycle import LIFECYCLE_WRITES
 from tests.support.rest import API, Call, in_batches
 from tests.support.rest_corrections import CORRECTION_WRITES
 
+pytestmark = pytest.mark.slow
+
 SEED = 720
 BAD_TEXTS = ["", " ", "\x00", "a\x00b", "\ud800", "я" * 3000, "-1", "²", "٣", "NaN", "1e999", "9" * 30]
 BAD_TEXTS += [

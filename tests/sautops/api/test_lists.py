@@ -11,6 +11,8 @@ from sautops.api.exchange import export
 from tests.support.examples import record
 from tests.support.rest import API, all_rows, exported
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def history(make_point, mechanic):

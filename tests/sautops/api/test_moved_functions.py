@@ -5,6 +5,7 @@ from datetime import date
 from pkgutil import resolve_name
 from uuid import UUID
 
+import pytest
 from rest_framework.renderers import JSONRenderer
 
 from maintenance.checks.models import Defect
@@ -89,6 +90,7 @@ def other_cases(user, get):
     }
 
 
+@pytest.mark.slow
 def test_every_released_function_gives_what_its_route_answers(db, api, rf):
     admin = fill_every_list()
     client, view = api(admin), Endpoint(request=rf.get("/"))

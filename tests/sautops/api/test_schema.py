@@ -10,6 +10,8 @@ from rest_framework.test import APIClient
 from tests.support.examples import EXAMPLES
 from tests.support.rest import API, Call, Upload, exported
 
+pytestmark = pytest.mark.slow
+
 # These describe only the keys that they all share; the rest depend on the field's type.
 OPEN_SHAPES = {"FieldData"}
 

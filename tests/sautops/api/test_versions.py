@@ -3,6 +3,7 @@ import pytest
 from tests.support.rest import API
 
 
+@pytest.mark.slow
 def test_write_with_an_old_tag_saves_nothing(api, engineer, point):
     client, at = api(engineer), f"{API}points/{point.pk}/"
     tag = client.get(at)["ETag"]
@@ -14,6 +15,7 @@ def test_write_with_an_old_tag_saves_nothing(api, engineer, point):
     assert client.patch(at, {"track": "4"}).status_code == 200
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("read", ["", "nominals/"])
 def test_revision_dated_ahead_changes_the_tag(api, engineer, point, read):
     client, at = api(engineer), f"{API}points/{point.pk}/"

@@ -3,6 +3,8 @@ import pytest
 from maintenance.checks.models import Entry
 from tests.support.rest import API, Call
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("name", ["save_record", "void_record"])
 def test_a_resent_request_gets_the_first_answer_with_200(calls, api, mechanic, name):

@@ -47,6 +47,7 @@ def signing_in(login, password, client=None):
     return (client or Client()).post("/sign-in/", {"username": login, "password": password})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scheme", ["ldaps", "ldap"])
 def test_directory_checks_the_password_over_tls_and_the_role_stays_local(
     settings, directories, client, scheme

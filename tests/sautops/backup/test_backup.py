@@ -24,6 +24,8 @@ from tests.support.files import PDF
 from tests.support.installation import Installation
 from tests.support.postgres import throwaway_postgres
 
+pytestmark = pytest.mark.slow
+
 # The feed gets a new epoch on each restore.
 DIFFERS_AFTER_A_RESTORE = "tables/base_feedhead.ndjson"
 

@@ -8,6 +8,7 @@ from datetime import date, datetime
 from importlib import import_module
 
 import openpyxl
+import pytest
 from django.core.management import call_command
 
 from maintenance.accounts.models import Crew, District, Railway, User
@@ -26,6 +27,7 @@ def site_listings():
     return {one.name: one for module in modules for one in vars(module).values() if isinstance(one, Listing)}
 
 
+@pytest.mark.slow
 def test_every_list_exports_numbers_as_numbers_and_text_as_text(db):
     call_command("demo", points=16, years=2, stdout=io.StringIO())
     admin, district = User.objects.get(login="admin"), District.objects.get()

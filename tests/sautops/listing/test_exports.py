@@ -32,6 +32,7 @@ def test_csv_holds_every_row_of_a_long_list():
     assert as_csv([number] for number in range(2500)).split()[1:] == [str(number) for number in range(2500)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("text", ["=1+1", "+1/3, -15", "-1/3", "@SUM(A1)", " =A1"])
 def test_typed_text_is_never_a_formula(text):
     assert list(csv.reader(io.StringIO(as_csv([[text]])), delimiter=";"))[1] == [f"'{text}"]

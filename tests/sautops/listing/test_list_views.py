@@ -16,6 +16,8 @@ from sautops.web.accounts.structure import CREWS, DISTRICTS, RAILWAYS
 from sautops.web.registry.point_list import POINTS
 from sautops.web.registry.stations import STATIONS
 
+pytestmark = pytest.mark.slow
+
 LISTS = {
     "/points/": POINTS,
     "/stations/": STATIONS,

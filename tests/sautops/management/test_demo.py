@@ -14,6 +14,8 @@ from maintenance.registry.models import Point, Unit
 from tests.support.installation import Installation
 from tests.support.postgres import throwaway_postgres
 
+pytestmark = pytest.mark.slow
+
 
 def demo(*arguments):
     printed = StringIO()

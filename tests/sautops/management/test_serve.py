@@ -1,9 +1,12 @@
 import re
 from urllib.request import Request, urlopen
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.support.installation import Installation
+
+pytestmark = pytest.mark.slow
 
 ON_WINDOWS = """
 import django, os

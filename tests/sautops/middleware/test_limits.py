@@ -66,6 +66,7 @@ def test_rate_of_zero_is_no_limit(settings, client):
     assert statuses(client, "/healthz", 3) == [200] * 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", ["/sign-in/", "/profile/", POINTS, "/api/v1/imports/"])
 @pytest.mark.parametrize(
     ("kind", "most"), [(JSON, 2.5), (FORM, 2.5), ("multipart/form-data; boundary=b", 64)]
@@ -76,6 +77,7 @@ def test_declared_length_over_the_limit_gets_413_unread(client, path, kind, most
     )
 
 
+@pytest.mark.slow
 def test_form_with_files_may_not_hide_a_huge_field_or_too_many():
     client = Client()
     assert client.post("/sign-in/", {"username": "a" * 3 * 2**20}).status_code == 413

@@ -93,6 +93,7 @@ def test_metrics_tell_the_queue_the_backup_and_the_disk(db, settings, client):
     assert (found["sautops_queue_length",], found["sautops_backup_age_seconds",] // 3600) == (0, 5)
 
 
+@pytest.mark.slow
 def test_real_server_adds_up_its_workers_logs_json_and_reads_chunks(tmp_path):
     environment = {"SAUTOPS_METRICS_TOKEN": "for-prometheus", "SAUTOPS_LOG_REQUESTS": "1"}
     sautops, log = Installation(tmp_path, environment=environment), tmp_path / "log"

@@ -16,6 +16,7 @@ def send(api, mechanic, point):
     return send
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("content", "saved_as", "media_type", "disposition"),
     [
@@ -37,6 +38,7 @@ def test_type_comes_from_the_content_and_no_file_is_served_as_a_page(
     assert answer["X-Content-Type-Options"] == "nosniff"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "content",
     [

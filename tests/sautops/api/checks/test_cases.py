@@ -2,6 +2,8 @@ import pytest
 
 from tests.support.cases import cases_of, play
 
+pytestmark = pytest.mark.slow
+
 CASE_FILES = ["cards-4-5", "records", "cards-1-2-3-6", "schedule", "feed", "tools"]
 
 

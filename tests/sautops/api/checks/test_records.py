@@ -1,5 +1,7 @@
 import json
 
+import pytest
+
 from maintenance.checks.models import Entry
 from tests.support.rest import API, record_body
 
@@ -20,6 +22,7 @@ def test_a_finding_tells_the_limit_and_its_clause_in_the_callers_language(api, m
     assert english["clause"] == "Card 5"
 
 
+@pytest.mark.slow
 def test_a_sheet_shows_limits_and_the_last_pass_and_evaluating_stores_nothing(calls, api, reader):
     before = Entry.objects.count()
     assert calls["evaluate"].send(api(reader)).json()["verdict"] == "fail"

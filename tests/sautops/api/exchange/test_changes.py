@@ -46,6 +46,8 @@ from tests.support.feed import Follower, assert_mirrors
 from tests.support.ledger import amend, revise, void
 from tests.support.rest import API
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).resolve().parents[4]
 PATIENCE_SECONDS = 60
 # Together with `calls`, these leave an object of every type.

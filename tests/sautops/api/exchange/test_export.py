@@ -43,6 +43,7 @@ def test_a_record_is_one_row_with_its_readings_as_numbers(point, mechanic, api, 
     assert (line["supply_v, В"], line["Примечание"], line["Дата"]) == ("190,50", "'=1+1", "10.01.2025")
 
 
+@pytest.mark.slow
 def test_no_reading_of_any_kind_of_point_is_lost(make_point, mechanic, api, reader):
     points = [make_point(example, name=example) for example in EXAMPLES]
     saved = [

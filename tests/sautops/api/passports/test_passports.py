@@ -7,6 +7,7 @@ def url_of(point):
     return f"/api/v1/points/{point.pk}/passport.pdf"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("accept", ["application/pdf", "application/json"])
 def test_passport_is_a_pdf_whatever_is_accepted(api, point, reader, accept):
     response = api(reader).get(url_of(point), headers={"Accept": accept})

@@ -46,6 +46,7 @@ def test_fault_opens_its_defect_on_the_day_and_a_resend_saves_once(post, ride, p
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("processed_on", "due_on"), [("2025-06-07", "2025-07-02"), ("2025-06-08", "2025-06-10")]
 )
@@ -122,6 +123,7 @@ def test_cancelled_plan_leaves_nothing_due(post, points):
     assert card_3_due() == {}
 
 
+@pytest.mark.slow
 def test_card_3_puts_upkeep_in_the_first_act_and_design_in_the_second(post, api, reader, ride, points):
     post(**ride | {"card": 3})
     readings = judged(points[0], spike_pct="17", stop_offset_m="42")
@@ -131,6 +133,7 @@ def test_card_3_puts_upkeep_in_the_first_act_and_design_in_the_second(post, api,
     assert ("17 %" in second, "42 м" in second) == (False, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kilometres_rise", [True, False])
 def test_points_come_in_the_order_that_the_train_meets_them(
     post, engineer, district, make_point, kilometres_rise
@@ -156,6 +159,7 @@ def test_points_come_in_the_order_that_the_train_meets_them(
     assert along("odd") == "А.Пр А.Вх А.Вых Б.Пр Б.Вх Б.Вых"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", ["", "marks/", "process/", "cancel/", "act.pdf"])
 def test_trips_pages_are_closed_to_a_stranger(post, client, ride, supervisor, stranger, page):
     post(**ride)

@@ -4,6 +4,8 @@ from maintenance.accounts.models import Crew
 from tests.support.examples import EXAMPLES
 from tests.support.rest import API, all_rows
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("example", EXAMPLES)
 def test_a_point_comes_back_as_it_was_sent(api, engineer, station, example):

@@ -78,6 +78,7 @@ def test_own_name_may_change_its_case(as_root, railway):
     assert send(as_root, reverse("railway", args=[railway.pk]), name="УСЛОВНАЯ").status_code == 302
 
 
+@pytest.mark.slow
 def test_rest_accepts_such_names_with_warnings_and_the_page_still_edits_them(api, as_root, root, district):
     body = {"code": "шч-1", "name": "Новая", "railway": "условная", "timezone": "Europe/Moscow"}
     answer = api(root).post(f"{API}districts/", body)
@@ -88,6 +89,7 @@ def test_rest_accepts_such_names_with_warnings_and_the_page_still_edits_them(api
     assert send(as_root, reverse("district", args=[answer.json()["id"]]), name="Иная").status_code == 302
 
 
+@pytest.mark.slow
 def test_corrected_railway_gives_the_due_dates_figures_feed_and_scope(
     as_root, api, root, make_user, make_point, district, railway, mechanic
 ):

@@ -60,6 +60,7 @@ def test_right_password_forgives_the_mistakes_before_it(people):
         assert (guess(4), signing_in(RIGHT).status_code) == ([200] * 4, 302)
 
 
+@pytest.mark.slow
 def test_guesses_from_many_addresses_meet_a_ceiling_that_a_new_password_lifts(people, root, mechanic):
     for host in range(12):
         assert guess(5, address=f"198.51.100.{host}") == [200] * 5
@@ -131,6 +132,7 @@ def test_reopening_an_account_does_not_revive_its_sessions(root, mechanic, super
     assert [device.get("/profile/").status_code for device in (lost, colleagues)] == [302, 200]
 
 
+@pytest.mark.slow
 def test_djangos_deployment_check_is_clean_with_an_https_address(tmp_path):
     sautops = Installation(tmp_path, environment={"SAUTOPS_URL": "https://saut.example"})
     checked = sautops.run("check", "--deploy", "--fail-level", "WARNING")

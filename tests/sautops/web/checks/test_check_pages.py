@@ -35,6 +35,7 @@ def get(client, user, url):
     return client.get(url)
 
 
+@pytest.mark.slow
 def test_each_number_of_the_board_is_the_length_of_the_list_behind_it(client, supervisor, busy_station):
     board = get(client, supervisor, "/board/").context
     assert {tile.tone: tile.count for tile in board["tiles"]} == {
@@ -77,12 +78,14 @@ def test_my_work_lists_what_presses_and_says_why(client, mechanic, busy_station)
     assert "3 мес. после проверки 01.12.2024" in page.text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("url", ["/work/", "/board/", "/due/", "/records/", "/defects/", "/due/?export=csv"])
 def test_stranger_sees_nothing_of_the_district(client, supervisor, stranger, busy_station, url):
     assert "Отказ" in get(client, supervisor, url).getvalue().decode()
     assert "Отказ" not in get(client, stranger, url).getvalue().decode()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("url", "statuses"),
     [
@@ -104,6 +107,7 @@ def test_owner_colleague_reader_and_stranger(
     assert tuple(get(client, user, url).status_code for user in people) == statuses
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("url", ["/work/", "/board/", "/due/", "/records/", "/defects/", "/points/{point}/"])
 def test_query_count_does_not_grow_with_the_rows(client, mechanic, make_point, busy_station, url):
     def queries():

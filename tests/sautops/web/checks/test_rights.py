@@ -13,6 +13,7 @@ def defect(mechanic, point):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("url", "statuses"),
     [

@@ -28,6 +28,8 @@ from tests.support.lifecycle import DAY, PROJECT
 from tests.support.pages import page_routes
 from tests.support.stopped_sheets import stops_of
 
+pytestmark = pytest.mark.slow
+
 CODED = [example for example in EXAMPLES if example_spec(example).is_coded]
 RIDDEN = [(example, card) for example in EXAMPLES for card in (2, 3) if card in example_spec(example).cards]
 NUMBER = re.compile(r"(\d+,?\d*)( \(!\))?")

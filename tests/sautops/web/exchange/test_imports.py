@@ -75,6 +75,7 @@ def register_of(district):
     return [{key: value for key, value in point.items() if key not in own} for point in found]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["xlsx", "csv"])
 def test_exported_register_imports_into_an_empty_district_unchanged(
     client, api, engineer, stranger, district, other_district, make_point, kind

@@ -31,6 +31,7 @@ def send(client, address, changes=(), **more):
     return client.post(address, form_on(client.get(address)).having(changes, **more), follow=True)
 
 
+@pytest.mark.slow
 def test_the_page_says_what_will_change_and_the_history_keeps_both(page, point, engineer):
     record(engineer, point, 4, "2025-01-10")
     address = f"/entries/{revise(engineer, point, '2025-03-01', lengths={'loop': '7.50'}).uuid}/void/"
@@ -60,6 +61,7 @@ def test_an_outage_goes_whole_and_an_earlier_switching_on_names_what_is_in_its_w
     assert hours_off(point) == [None]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("tick", "left"), [(None, 3), ("on", 2)])
 def test_the_other_points_of_an_order_go_only_if_asked(page, make_point, engineer, tick, left):
     points = [make_point("uncoded", name=name) for name in ("Н", "Ч")]

@@ -17,6 +17,7 @@ from tests.support.printouts import ORIGIN, printout_now, put_in_cabinet
 from tests.support.rest import API, all_rows
 
 
+@pytest.mark.slow
 def test_program_marks_no_cabinet_and_a_person_confirms_what_people_took(client, api, point, mechanic):
     program, station = api(mechanic), {"station": point.station_id}
     program.get(f"{API}points/{point.pk}/passport.pdf")
@@ -39,6 +40,7 @@ def test_program_marks_no_cabinet_and_a_person_confirms_what_people_took(client,
     assert "Устарела" in client.get(reverse("cabinets"), {"export": "csv"}).getvalue().decode()
 
 
+@pytest.mark.slow
 def test_a_person_confirms_the_printout_that_they_took_themselves(
     client, api, point, mechanic, supervisor, reader, engineer
 ):
@@ -73,6 +75,7 @@ def test_code_leads_to_the_verdict_and_what_has_changed(client, point, mechanic)
     assert "Карта № 5 от 04.03.2025: этой проверки нет в распечатке" in page
 
 
+@pytest.mark.slow
 def test_printouts_and_zips_stay_in_their_district(client, api, point, mechanic, reader, stranger):
     bundle, _ = ask_for_bundle(by=mechanic, district=point.district, origin=ORIGIN)
     assert api(reader).get(f"{API}passport-bundles/{bundle.uuid}/passports.zip").status_code == 409
@@ -109,6 +112,7 @@ def test_range_on_the_page_limits_its_rows_and_its_pdf(client, point, mechanic):
     assert "passport.pdf?since=2025-01-01" in page
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["cabinets", "bundles"])
 def test_queries_do_not_grow_with_the_list(client, make_point, mechanic, name):
     client.force_login(mechanic)

@@ -6,6 +6,7 @@ from tests.support.documents import pdf_pages
 from tests.support.examples import record
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["passport", "passport-pdf"])
 def test_district_reads_the_passport_and_a_stranger_does_not(client, point, mechanic, reader, stranger, name):
     url = reverse(name, args=[point.pk])

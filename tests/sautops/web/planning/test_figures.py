@@ -144,6 +144,7 @@ def test_figures_by_crew_station_cause_and_model(year, figures):
     }
 
 
+@pytest.mark.slow
 def test_each_bar_links_to_just_the_rows_that_it_counts(year, client, reader):
     client.force_login(reader)
     page = client.get("/figures/", {"since": "2026-04-01"})
@@ -197,6 +198,7 @@ def test_a_bad_period_is_refused_by_its_field(query, figures, client, reader):
     assert client.get("/figures/", query).status_code == 400
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", ["", "terms/", "downtimes/", "failures/"])
 def test_queries_do_not_grow_with_the_rows(year, path, client, supervisor, make_due):
     def queries():

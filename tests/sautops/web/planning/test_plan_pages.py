@@ -98,6 +98,7 @@ def test_my_work_shows_a_visit_until_it_is_done(planned, visit, mechanic, go_to)
     assert visit not in client.get("/work/").text
 
 
+@pytest.mark.slow
 def test_the_files_show_plan_against_done_and_keep_text_as_text(planned, month, supervisor):
     record(supervisor, planned, 4, "2026-03-02")
     move_work(by=supervisor, items=items(planned, 5)[:1], day=march(25), reason=TRICKY)

@@ -35,6 +35,7 @@ def said(page):
     return strip_tags(page.text[page.text.index("<main") :])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("page", "typed"),
     [
@@ -67,6 +68,7 @@ def test_yes_to_one_date_is_no_yes_to_another(client, point):
     assert client.post(address, asked.confirming(commissioned_on="2063-01-15")).status_code == 400
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", ["point-copy", "point-revise"])
 @pytest.mark.parametrize(
     ("example", "typed", "cause"),
@@ -110,6 +112,7 @@ def test_import_warns_before_and_after_and_accepts(client):
     assert [warning["row"] for warning in ImportRun.objects.get().report["warnings"]] == [2, 2]
 
 
+@pytest.mark.slow
 def test_no_refusal_shows_a_key(client, make_point, engineer):
     coded, uncoded = make_point(), make_point("uncoded", name="Ч2")
     revise(engineer, coded, "2025-06-01", control="mixed")

@@ -39,6 +39,7 @@ def names_in(page):
     return [str(row[0].value) for row in page.context["listing"]["rows"]]
 
 
+@pytest.mark.slow
 def test_register_is_changed_by_its_engineer_read_by_a_colleague_and_hidden_from_a_stranger(
     client, point, engineer, supervisor, stranger
 ):
@@ -90,6 +91,7 @@ def test_station_is_added_and_edited_and_its_name_stays_unique(as_engineer, dist
     assert (added.order, added.crew, added.line) == (20, crew, "Главный ход")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("example", EXAMPLES)
 def test_copy_has_the_same_nominal_data(as_engineer, make_point, example):
     original = make_point(example)
@@ -99,6 +101,7 @@ def test_copy_has_the_same_nominal_data(as_engineer, make_point, example):
     assert spec_of(Point.objects.get(name="Копия")) == spec_of(original)
 
 
+@pytest.mark.slow
 def test_copy_takes_no_serial_number_and_may_have_the_most_routes(as_engineer, make_point):
     routes = [{"no": no + 1, "name": "путь", "generator": 1, "message": 0} for no in range(MOST_ROUTES)]
     unit = {"slot": 1, "model": "ГПУ-САУТ-ЦМ-Н1", "code": "412", "serial": "77"}
@@ -108,6 +111,7 @@ def test_copy_takes_no_serial_number_and_may_have_the_most_routes(as_engineer, m
     assert (copied.generators[0].serial, len(copied.routes)) == (None, MOST_ROUTES)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("example", "field", "typed"),
     [
