@@ -11,6 +11,7 @@ from django.db.models import Count, Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
+from django.utils.safestring import SafeString
 from django.utils.translation import gettext_lazy as _
 
 from maintenance.accounts.models import District
@@ -25,7 +26,7 @@ from maintenance.registry.models import Point, Station, Unit
 from maintenance.registry.unit_lists import past_a_deadline
 from sautops.listing.filters import districts_of
 from sautops.ui.current_user import user_of
-from sautops.ui.display import fragment
+from sautops.ui.display import cached_fragment
 from sautops.ui.links import link_to
 from sautops.web.lifecycle.reports import reports_of, suspects_in
 from sautops.web.planning.trips import trip_badge
@@ -38,6 +39,7 @@ FIGURES: dict[str, tuple[object, str]] = {
     "unknown": (STATUSES["unknown"], "status=unknown"),
 }
 SHOWN_ROWS = 8
+CELL = "home/board_cell.html"
 # All that the lists show. Building a query costs by its columns.
 SHOWN_OF_A_DUE = ("card", "due_on", "reason", "since", "months", "point__name", "point__station__name")
 SHOWN_OF_A_POINT = ("name", "station__name", "switched_off_at")
@@ -59,7 +61,15 @@ class Line:
 
     @property
     def cells(self) -> str:
-        return fragment("home/board_cells.html", line=self)
+        line = str(self.label)
+        return SafeString("".join(_cell(line, figure) for figure in self.figures))
+
+
+def _cell(line: str, figure: Figure) -> str:
+    if not figure.count:
+        return cached_fragment(CELL)
+    label, count = str(figure.label), str(figure.count)
+    return cached_fragment(CELL, line=line, label=label, count=count, url=figure.url, tone=figure.tone)
 
 
 @cache
