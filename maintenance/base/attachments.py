@@ -17,6 +17,7 @@ MOST_MEGABYTES = 20
 MOST_PIXELS = 80_000_000
 # Phones save a photo with extra frames as MPO, which is a JPEG to every viewer.
 IMAGE_TYPES = {"JPEG": "image/jpeg", "MPO": "image/jpeg", "PNG": "image/png", "WEBP": "image/webp"}
+PNG_END = b"\0\0\0\0IEND\xaeB`\x82"
 PDF = "application/pdf"
 EXTENSIONS = {"image/jpeg": "jpg", "image/png": "png", "image/webp": "webp", PDF: "pdf"}
 
@@ -49,6 +50,10 @@ class _WholeFile(BytesIO):
 
 
 def _image_type(data: bytes) -> str:
+    if data.startswith(b"\x89PNG"):
+        # One that lacks only its closing chunk has every pixel.
+        present = max(size for size in range(len(PNG_END) + 1) if data.endswith(PNG_END[:size]))
+        data += PNG_END[present:]
     try:
         with Image.open(_WholeFile(data), formats=["JPEG", "PNG", "WEBP"]) as image:
             media_type = IMAGE_TYPES[str(image.format)]

@@ -41,6 +41,7 @@ from sautops.ui.form_versions import edits as edits
 from sautops.ui.save_once import CONFIRMED
 from sautops.ui.save_once import issues_once as issues_once
 from sautops.ui.save_once import saves_once as saves_once
+from sautops.ui.save_once import saves_once_with_files as saves_once_with_files
 
 
 class PageForm(forms.Form):

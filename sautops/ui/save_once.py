@@ -14,6 +14,7 @@ from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
+from django.utils.datastructures import MultiValueDict
 from django.utils.translation import gettext as _
 
 from maintenance.accounts import saved_forms
@@ -32,7 +33,16 @@ NOT_TYPED = ("csrfmiddlewaretoken", "id", "shown", FORM_ID, VERSION, AGAIN, CONF
 
 def saves_once(view: View) -> View:
     """For a view that redirects when it has saved, and adds an error message if it redirects otherwise."""
-    return _guarded(view, lambda response: response.status_code in (302, 303))
+    return _guarded(view, _redirects)
+
+
+def saves_once_with_files(view: View) -> View:
+    """For a form whose files are optional. Back empties their field, and it is still the same entry."""
+    return _guarded(view, _redirects, files_are_optional=True)
+
+
+def _redirects(response: HttpResponseBase) -> bool:
+    return response.status_code in (302, 303)
 
 
 def issues_once(view: View) -> View:
@@ -59,13 +69,15 @@ def _sent_id(request: HttpRequest) -> UUID | None:
         return None
 
 
-def _guarded(view: View, has_saved: Callable[[HttpResponseBase], bool]) -> View:
+def _guarded(
+    view: View, has_saved: Callable[[HttpResponseBase], bool], *, files_are_optional: bool = False
+) -> View:
     @wraps(view)
     def once(request: HttpRequest, *in_order: Any, **arguments: Any) -> HttpResponseBase:
         # A page that was opened before forms had ids sends none.
         if not (form_id := _sent_id(request)):
             return view(request, *in_order, **arguments)
-        digests = _digests(request)
+        digests = _digests(request, request.FILES)
         with transaction.atomic():
             form, is_new = saved_forms.claim(cast(User, request.user), form_id, *digests)
             if not is_new:
@@ -89,7 +101,9 @@ def _guarded(view: View, has_saved: Callable[[HttpResponseBase], bool]) -> View:
                 transaction.set_rollback(True)
             elif has_saved(response) and _count_errors(request) == errors_before:
                 form.leads_to = response.get("Location") or request.get_full_path()
-                form.save(update_fields=["leads_to"])
+                if files_are_optional:
+                    _exact, form.loose_digest = _digests(request, MultiValueDict())
+                form.save(update_fields=["leads_to", "loose_digest"])
             else:
                 form.delete()
             return response
@@ -97,7 +111,7 @@ def _guarded(view: View, has_saved: Callable[[HttpResponseBase], bool]) -> View:
     return once
 
 
-def _digests(request: HttpRequest) -> tuple[str, str]:
+def _digests(request: HttpRequest, files: "MultiValueDict[str, UploadedFile]") -> tuple[str, str]:
     """Of what was typed; and of the same without a time that was left as offered, which Back offers anew."""
     data = request.POST
     typed = {
@@ -105,9 +119,10 @@ def _digests(request: HttpRequest) -> tuple[str, str]:
         for key in data
         if key not in NOT_TYPED and not key.startswith(INITIAL) and not _is_secret(key)
     }
-    for key in request.FILES:
-        typed[key] = [_file_digest(file) for file in request.FILES.getlist(key)]
-    loose = {key: values for key, values in typed.items() if values != data.getlist(INITIAL + key)}
+    for key in files:
+        typed[key] = [_file_digest(file) for file in files.getlist(key)]
+    # A field for files that is left empty comes as an empty text.
+    loose = {key: values for key, values in typed.items() if values != data.getlist(INITIAL + key, [""])}
     exact, loosely = (
         salted_hmac(SALT, json.dumps([request.path, part], sort_keys=True), algorithm="sha256").hexdigest()
         for part in (typed, loose)

@@ -13,6 +13,7 @@ from maintenance.registry.models import Point
 from maintenance.registry.nominal import spec_on
 from tests.browser.register_steps import field
 from tests.support.examples import EXAMPLES
+from tests.support.files import image_bytes
 from tests.support.ledger import revise
 
 UNIT = EXAMPLES["coded"]["point"]["generators"][0]
@@ -28,14 +29,19 @@ def go_back_to(page, name, value):
     expect(field(page, name)).to_have_value(value)
 
 
+@pytest.mark.parametrize("photo", [True, False])
 @pytest.mark.parametrize("scripts", [True, False])
 def test_back_and_save_makes_no_second_defect_but_another_one_saves(
-    open_page, sign_in, mechanic, point, scripts
+    open_page, sign_in, mechanic, point, scripts, photo
 ):
     page = open_page(java_script_enabled=scripts)
     sign_in(page, mechanic)
     page.goto(f"/points/{point.pk}/defect/")
     field(page, "description").fill("Оборвана перемычка")
+    if photo:
+        field(page, "file").set_input_files(
+            {"name": "фото.jpg", "mimeType": "image/jpeg", "buffer": image_bytes()}
+        )
     save(page)
     go_back_to(page, "description", "Оборвана перемычка")
     save(page)

@@ -34,6 +34,7 @@ from sautops.ui.forms import (
     posted,
     problems_into,
     saves_once,
+    saves_once_with_files,
 )
 from sautops.ui.links import Link, link_to
 from sautops.ui.lookup import defect_or_404, point_or_404
@@ -145,7 +146,7 @@ class WithdrawalForm(PageForm):
     reason = forms.CharField(label=_("Reason"), max_length=text_limits.REASON)
 
 
-@saves_once
+@saves_once_with_files
 def new_defect(request: HttpRequest, pk: int) -> HttpResponse:
     user = user_of(request)
     point = point_or_404(user, pk)

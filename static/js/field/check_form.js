@@ -55,9 +55,9 @@ export class CheckForm extends EntryForm {
     this.steps = el("div", { class: "stack" });
     this.view = new SheetView(this.steps, this.sheet);
     this.otherDay = el("div");
-    const text = (name, label, more = {}) => field(name, label, el("input", { maxlength: TEXT_LIMITS.REASON, ...more }));
+    const text = (name, label, more = {}) => field(name, label, el("input", { maxlength: 500, ...more }));
     const reason = this.initial.amends && [
-      text("reason", gettext("Reason for the correction"), { required: true }),
+      text("reason", gettext("Reason for the correction"), { required: true, maxlength: TEXT_LIMITS.REASON }),
       el("p", { class: "help" }, gettext("The correction is a new record. The original stays in the history, and leaves the passport.")),
     ];
     const who = el(

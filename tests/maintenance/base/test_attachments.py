@@ -42,3 +42,9 @@ def test_png_with_a_damaged_middle_is_refused():
     data = picture("PNG", {})
     with pytest.raises(Unreadable):
         read_content(BytesIO(data[:5000] + bytes(100) + data[5100:]))
+
+
+@pytest.mark.parametrize("lost", [1, 5, 12])
+def test_png_that_lacks_only_its_closing_chunk_is_kept_as_it_came(lost):
+    data = picture("PNG", {})[:-lost]
+    assert read_content(BytesIO(data)).data == data
