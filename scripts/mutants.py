@@ -193,7 +193,9 @@ def prepare() -> dict[Path, set[Path]]:
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="scripts/mutate", description=__doc__)
-    parser.add_argument("files", nargs="*", type=Path, default=sorted(NORMS.rglob("*.py")))
+    # The lengths of texts are our own choice, and no norm.
+    norms = sorted(set(NORMS.rglob("*.py")) - {NORMS / "text_limits.py"})
+    parser.add_argument("files", nargs="*", type=Path, default=norms)
     paths = [file.resolve() for file in parser.parse_args().files]
     if strangers := [str(path) for path in paths if path not in NORMS.rglob("*.py")]:
         parser.error(f"not a module of maintenance/norms: {', '.join(strangers)}")
