@@ -18,6 +18,8 @@ export async function show() {
   const content = await screen({ signal }, ...pattern.exec(location.pathname).slice(1));
   if (signal.aborted) return;
   const main = document.getElementById("main");
+  // The page was emptied meanwhile for the next person, and is reloading.
+  if (!main) return;
   main.replaceChildren(...[content].flat().filter(Boolean));
   scrollTo(0, 0);
   (main.querySelector("[data-first]") ?? main).focus({ preventScroll: true });

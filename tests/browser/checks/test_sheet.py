@@ -130,6 +130,19 @@ def test_sheet_left_open_is_never_signed_by_the_next_person(sheet, supervisor, s
     assert not Record.objects.exists()
 
 
+def test_screen_that_arrives_after_the_page_was_emptied_is_not_drawn(sheet):
+    drawn = sheet.evaluate(
+        """async () => {
+            const { show } = await import("/static/js/field/router.js");
+            const showing = show();
+            document.body.replaceChildren();
+            await showing;
+            return document.body.childElementCount;
+        }"""
+    )
+    assert drawn == 0
+
+
 def test_draft_open_in_two_tabs_gives_one_record(sheet):
     other = sheet.context.new_page()
     other.goto(sheet.url)
