@@ -6,13 +6,11 @@ from typing import NamedTuple
 
 from maintenance.checks.models import Record
 from maintenance.norms.cards import CARDS, PASSPORT_CARDS, Card
+from maintenance.norms.cards.card import ON_THE_FORMS
 from maintenance.norms.sheet import Choice, Confirmation, Field, FollowUpDate, Measurement
 from maintenance.norms.words import show
 from passports.tables import Block, Cell, Table, cells
 from passports.volume import DATE_HEAD, SIGNATURE_HEAD, Volume, flagged
-
-# `coded.py`, `uncoded.py` and `tuning.py` draw these.
-ON_THE_FORMS = (1, 4, 5, 6)
 
 
 class Annex(NamedTuple):

@@ -28,7 +28,6 @@ from passports.span import WHOLE, Span
 from passports.tables import Table
 from passports.volume import Volume
 
-PRINTED_CARDS = PASSPORT_CARDS
 # Raise it when the same sources come to print something else: they then make a new printout.
 EDITION = 2
 # The form prints these words itself, after the name.
@@ -42,7 +41,7 @@ def printed_records(point: Point, head: Entry, span: Span = WHOLE) -> list[Recor
     signed = Q(outcome=Outcome.PASS) | Q(copied=True)
     within = Q(day__range=(span.since or date.min, span.until or date.max))
     records = Record.objects.get_queryset().filter(
-        standing, signed, within, point=point, card__in=PRINTED_CARDS, number__lte=head.number
+        standing, signed, within, point=point, card__in=PASSPORT_CARDS, number__lte=head.number
     )
     found = list(records.prefetch_related("snapshot").in_history_order())
     uncoded_ones = [record for record in found if not record.spec.is_coded]
@@ -85,7 +84,7 @@ class Passport:
         if since is None:
             return []
         spec, checked = spec_on(self.point, self.day), {record.card for record in self._within}
-        bare = [card for card in PRINTED_CARDS if card in spec.cards and card not in checked]
+        bare = [card for card in PASSPORT_CARDS if card in spec.cards and card not in checked]
         if self.point.retired_on and self.point.retired_on < since:
             return []
         found = checks_in_force(self.point, spec, bare, since, self.span.until or date.max)

@@ -10,7 +10,7 @@ from maintenance.base.doubts import object_to, question
 from maintenance.checks.models import Entry
 from maintenance.norms import typed
 from maintenance.norms.cards import sheet_for
-from maintenance.norms.cards.commissioning import COMMISSIONING, RESISTANCES
+from maintenance.norms.cards.card import SECTION_2
 from maintenance.norms.judge import Judgement, judge
 from maintenance.norms.problems import Problems
 from maintenance.norms.spec import Spec
@@ -18,7 +18,6 @@ from maintenance.norms.words import phrase
 from maintenance.registry.models import Point
 from maintenance.registry.nominal import Stage, sheets_of, spec_for, stage_on, stages_of
 
-SECTION_2 = (COMMISSIONING, RESISTANCES)
 NOT_YET = phrase("This time has not come yet.")
 
 

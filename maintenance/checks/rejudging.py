@@ -8,12 +8,12 @@ from django.db.models import Q
 from maintenance.accounts.models import Role, User
 from maintenance.accounts.rights import require
 from maintenance.base.errors import Conflict
-from maintenance.checks.evaluate import SECTION_2
 from maintenance.checks.ledger import open_ledgers
 from maintenance.checks.models import Record
 from maintenance.checks.recording import append_restated
 from maintenance.checks.second_look import SecondLook, look_again
 from maintenance.checks.voiding import read_reason
+from maintenance.norms.cards.card import SECTION_2
 from maintenance.norms.words import phrase
 from maintenance.registry.models import Point, Revision
 from maintenance.registry.nominal import spec_for, stages_from

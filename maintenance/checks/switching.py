@@ -25,7 +25,6 @@ __all__ = ["SWITCHES", "Outage", "correct_switching", "moment_of", "outages", "o
 
 # The clock of a phone or of the duty officer may run a little ahead.
 CLOCK_SLACK = timedelta(minutes=10)
-RIDES = RIDE_CARDS
 TOO_EARLY = phrase("This is earlier than the previous switching, on %(day)s at %(time)s.")
 TOO_LATE = phrase("This is later than the next switching, on %(day)s at %(time)s.")
 
@@ -186,7 +185,7 @@ def _problems(
 def _question_rides(problems: Problems, point: Point, since: datetime, until: datetime | None) -> None:
     """A locomotive cannot have received a point that was off, so one of the two entries is wrong."""
     since, until = point.district.local(since), point.district.local(until) if until else None
-    rides = point.entries.filter(card__in=RIDES, outcome=Outcome.PASS, day__gte=since.date()).standing()
+    rides = point.entries.filter(card__in=RIDE_CARDS, outcome=Outcome.PASS, day__gte=since.date()).standing()
     for ride in rides.in_history_order():
         # With no time given, it may have been at any hour of its day.
         hours = (ride.moment,) * 2 if ride.body["performed_time"] else (time.min, time.max)

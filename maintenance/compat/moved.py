@@ -22,6 +22,7 @@ MOVED: dict[str, str | Serialized] = {
     "maintenance.planning.trips:rows_of": "maintenance.planning.trip_lines:rows_of",
     "maintenance.planning.workdays:is_national_working_day": "maintenance.planning.work_calendar:is_national_working_day",
     "maintenance.planning.workdays:working_days_of": "maintenance.planning.work_calendar:working_days_of",
+    "passports.passport:PRINTED_CARDS": "maintenance.norms.cards:PASSPORT_CARDS",
     "passports.shelf": "passports.pdf_cache",
     "passports.shelf:written_whole": "maintenance.base.files:atomic_write",
     "sautops.addresses": "sautops.middleware.addresses",

@@ -9,6 +9,7 @@ from maintenance.base.keys import search_key
 from maintenance.exchange import cells
 from maintenance.norms import jumpers
 from maintenance.norms.cards import CARDS
+from maintenance.norms.cards.card import ON_THE_FORMS
 from maintenance.norms.spec import LOOP_TYPES
 from maintenance.norms.spec_input import MOST_GENERATORS
 from maintenance.norms.words import Phrase, phrase
@@ -278,7 +279,6 @@ GROUPS = TableKind(
 )
 
 # The paper passport's own tables, whose readings have columns below. Of another card only a date is imported.
-PAPER_CARDS = (1, 4, 5, 6)
 CARD = cells.one_of(
     {
         spelling: card.number
@@ -291,9 +291,9 @@ CARD = cells.one_of(
             card.paragraph,
             f"п. {card.paragraph}",
         )
-        if card.number in PAPER_CARDS
+        if card.number in ON_THE_FORMS
     },
-    shown=[str(card) for card in PAPER_CARDS],
+    shown=[str(card) for card in ON_THE_FORMS],
 )
 MARK = cells.one_of(
     {

@@ -11,6 +11,8 @@ from maintenance.norms.words import Phrase, phrase
 
 # The sheets of §2 are numbered after the regulation's six cards.
 SECTION_2 = (7, 8)
+# The regulation's passport forms have tables of their own for these.
+ON_THE_FORMS = (1, 4, 5, 6)
 # What can make a card due before its period ends. `schedule.REASONS` words each.
 CAUSES = (
     *("rail", "generator", "cable", "wiring", "overhaul"),
