@@ -2,20 +2,26 @@
 
 import os
 import socket
-from contextlib import nullcontext
+import sys
+from collections.abc import Callable
+from contextlib import nullcontext, suppress
 from typing import Any
 
 from django.conf import settings
 
+from passports import printer
+from sautops.management import buffering
 from sautops.monitoring.logs import JsonFormatter
 from sautops.monitoring.metrics import shared_between_workers
 
 THREADS = 4
 MOST_DEFAULT_WORKERS = 4
+# A save lets go of the GIL at every query, and each time waits this long for a busy thread to give it back.
+SWITCH_SECONDS = 0.0005
 
 
 def default_workers() -> int:
-    # At least two, so that a passport being drawn does not hold up the pages.
+    # At least two, so that one heavy request does not slow all the others.
     return min(max(os.cpu_count() or 1, 2), MOST_DEFAULT_WORKERS)
 
 
@@ -24,18 +30,36 @@ def _log_as_json(arbiter: Any) -> None:
         handler.setFormatter(JsonFormatter())
 
 
+def _serve(listener: socket.socket, threads: int, goes_on: Callable[[], bool]) -> None:
+    from sautops.wsgi import application
+
+    sys.setswitchinterval(SWITCH_SECONDS)
+    printer.print_apart()
+    # Requests that wait for the printer have threads of their own.
+    buffering.serve(application, listener, threads + printer.PLACES, goes_on)
+
+
 def run_gunicorn(listener: socket.socket, workers: int) -> None:
+    """Gunicorn only keeps the processes running: its own threads would wait for a stalled sender."""
     from gunicorn.app.base import BaseApplication
+    from gunicorn.workers.base import Worker
 
     from sautops.wsgi import application
+
+    class BufferingWorker(Worker):
+        def run(self) -> None:
+            _serve(self.sockets[0].sock, THREADS, self.goes_on)
+
+        def goes_on(self) -> bool:
+            self.notify()
+            return bool(self.alive and self.ppid == os.getppid())
 
     options = {
         "bind": f"fd://{listener.detach()}",
         "workers": workers,
-        "worker_class": "gthread",
-        "threads": THREADS,
+        "worker_class": BufferingWorker,
         "timeout": 120,
-        "graceful_timeout": 10,
+        "graceful_timeout": buffering.FINISH_SECONDS,
         "on_starting": _log_as_json,
         "loglevel": "warning",
         "control_socket_disable": True,
@@ -54,9 +78,5 @@ def run_gunicorn(listener: socket.socket, workers: int) -> None:
 
 
 def run_waitress(listener: socket.socket, workers: int) -> None:
-    from waitress import serve
-
-    from sautops.wsgi import application
-
-    # The settings decide whether X-Forwarded-Proto is believed.
-    serve(application, sockets=[listener], threads=workers * THREADS, clear_untrusted_proxy_headers=False)
+    with suppress(KeyboardInterrupt):
+        _serve(listener, workers * THREADS, lambda: True)

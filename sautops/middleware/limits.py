@@ -30,6 +30,11 @@ def refusal(request: HttpRequest, status: int, detail: str) -> HttpResponse:
     return HttpResponse(render_to_string("413.html", {"detail": detail}), status=status)
 
 
+def most_bytes(media_type: str | None) -> int:
+    has_files = media_type == "multipart/form-data"
+    return MOST_MEGABYTES * 2**20 if has_files else settings.DATA_UPLOAD_MAX_MEMORY_SIZE
+
+
 def too_large(request: HttpRequest, most: int) -> HttpResponse:
     if most < MOST_MEGABYTES * 2**20:
         return refusal(request, 413, _("The body is larger than %(bytes)s bytes.") % {"bytes": most})
@@ -44,8 +49,7 @@ class BodyLimitMiddleware:
         self.get_response = get_response
 
     def __call__(self, request: HttpRequest) -> HttpResponse:
-        has_files = request.content_type == "multipart/form-data"
-        most = MOST_MEGABYTES * 2**20 if has_files else settings.DATA_UPLOAD_MAX_MEMORY_SIZE
+        most = most_bytes(request.content_type)
         length = request.headers.get("Content-Length", "")
         if length.isdecimal() and int(length[:20]) > most:
             return too_large(request, most)

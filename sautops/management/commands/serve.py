@@ -75,7 +75,7 @@ class Command(BaseCommand):
             run(listener, workers)
 
     def load_printer(self) -> None:
-        """Once for all workers, and now, so that a missing Pango is not found by the first to print."""
+        """Now, so that a missing Pango is not found by the first to print."""
         try:
             import_module("weasyprint")
         except OSError as error:

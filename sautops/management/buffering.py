@@ -1,0 +1,114 @@
+"""Speaks HTTP with waitress, which gives a request a thread only once all of it has arrived.
+
+A sender that stalls therefore holds a socket and a temporary file, and nothing that others wait for.
+"""
+
+import logging
+import socket
+import time
+from collections.abc import Callable
+from typing import Any
+
+from waitress import create_server, wasyncore
+from waitress.channel import HTTPChannel
+from waitress.parser import HTTPRequestParser
+from waitress.utilities import BadRequest
+
+from sautops.middleware.limits import MOST_MEGABYTES, most_bytes
+
+# Each may hold a temporary file too, and a process is usually allowed 1,024 descriptors.
+MOST_CONNECTIONS = 400
+SILENT_SECONDS = 120
+FINISH_SECONDS = 10
+LOOPBACK = ("127.0.0.1", "::1")
+LONGEST_ADDRESS = 4094
+
+
+class AddressTooLong(BadRequest):
+    code, reason = 414, "URI Too Long"
+
+    def to_response(self, ident: str | None = None) -> tuple[str, list[tuple[str, str]], bytes]:
+        return f"{self.code} {self.reason}", [("Content-Type", "text/html")], self.body.encode()
+
+
+class Parser(HTTPRequestParser):
+    """Hands over at once a request that declares too large a body: the application words the refusal."""
+
+    unread = 0
+
+    def parse_header(self, header_plus: bytes) -> None:
+        super().parse_header(header_plus)
+        if len(self.request_uri) > LONGEST_ADDRESS:
+            self.error = AddressTooLong(f"The address is longer than {LONGEST_ADDRESS} bytes.")
+        media_type = self.headers.get("CONTENT_TYPE", "").partition(";")[0].strip().lower()
+        if self.content_length > most_bytes(media_type):  # type: ignore[has-type]
+            # Closing on a client that still sends would reset the connection before it reads the answer.
+            self.headers["CONNECTION"] = "close" if self.expect_continue else "keep-alive"  # type: ignore[has-type]
+            self.unread = self.content_length  # type: ignore[has-type]
+            self.content_length, self.body_rcv, self.expect_continue = 0, None, False
+
+    def received(self, data: bytes) -> int:
+        consumed: int = super().received(data)
+        if not self.unread:
+            return consumed
+        dropped = min(self.unread, len(data) - consumed)
+        self.unread -= dropped
+        return consumed + dropped
+
+
+class Channel(HTTPChannel):
+    """Throws away the rest of a body that was refused."""
+
+    latest: Parser | None = None
+
+    def parser_class(self, adjustments: Any) -> Parser:
+        self.latest = Parser(adjustments)
+        return self.latest
+
+    def received(self, data: bytes) -> bool:
+        if self.latest and (dropped := min(self.latest.unread, len(data))):
+            self.latest.unread -= dropped
+            data = data[dropped:]
+        return bool(super().received(data))
+
+
+def _believing_a_local_proxy(application: Any) -> Any:
+    def answer(environ: dict[str, Any], start_response: Any) -> Any:
+        if environ["REMOTE_ADDR"] in LOOPBACK and environ.get("HTTP_X_FORWARDED_PROTO") == "https":
+            environ["wsgi.url_scheme"] = "https"
+        return application(environ, start_response)
+
+    return answer
+
+
+def serve(application: Any, listener: socket.socket, threads: int, goes_on: Callable[[], bool]) -> None:
+    """Asks `goes_on` at least once a second. Requests in hand are then given a while to finish."""
+    # It warns whenever a request waits for a thread.
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    sockets: dict[int, Any] = {}
+    server = create_server(
+        _believing_a_local_proxy(application),
+        map=sockets,
+        sockets=[listener],
+        threads=threads,
+        connection_limit=MOST_CONNECTIONS,
+        channel_timeout=SILENT_SECONDS,
+        recv_bytes=2**16,
+        max_request_header_size=2**16,
+        # Only a body in chunks gets this far. Its framing counts too.
+        max_request_body_size=2 * MOST_MEGABYTES * 2**20,
+        # An answer that nobody reads waits in a temporary file, not in a thread.
+        outbuf_high_watermark=2**30,
+        # The settings decide which forwarded headers are believed.
+        clear_untrusted_proxy_headers=False,
+    )
+    server.channel_class = Channel
+    while goes_on():
+        wasyncore.loop(timeout=1, use_poll=True, map=sockets, count=1)
+        # The clock may have been set back.
+        server.next_channel_cleanup = min(server.next_channel_cleanup, time.time() + SILENT_SECONDS)
+    server.accepting = False
+    ends_at = time.monotonic() + FINISH_SECONDS
+    channels = server.active_channels.values()
+    while time.monotonic() < ends_at and any(each.requests or each.total_outbufs_len for each in channels):
+        wasyncore.loop(timeout=0.1, use_poll=True, map=sockets, count=1)
