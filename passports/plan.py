@@ -1,27 +1,67 @@
 """The plan-graph as a document: a PDF to approve, and a workbook."""
 
 import io
-from typing import Any
+from typing import Any, NamedTuple
 
 import xlsxwriter
 from django.utils import translation
 from django.utils.translation import gettext as _
 from django.utils.translation import pgettext
 
-from maintenance.planning.graph import Graph, Line
+from maintenance.base.jobs import report_progress
+from maintenance.planning.graph import CrewGraph, Graph, Line, Row
+from passports import printer
+from passports.joining import joined
 from passports.pdf import render_pdf
 
 FIRST_SPAN = 3
+# In one part of the PDF.
+MOST_CELLS = 4000
+MOST_MOVES = 300
+
+
+class Piece(NamedTuple):
+    """A crew's table, or as much of it as one part holds."""
+
+    crew: CrewGraph
+    rows: list[Row]
+    is_first: bool
+    is_last: bool
 
 
 def plan_pdf(graph: Graph) -> bytes:
-    plan = graph.district.plans.filter(year=graph.year).select_related("made_by").first()
-    noted = [work for work in graph.total.work if work.item.reason]
-    moves = sorted(
-        {(w.item.planned_on, w.item.point.station.name, w.item.card, w.item.reason) for w in noted}
-    )
-    context = {"graph": graph, "plan": plan, "moves": moves, "today": graph.district.today()}
-    return render_pdf("passports/plan.html", context)
+    """A large plan is laid out in parts, since layout takes some 14 KB for each cell."""
+    with printer.place_in_queue():
+        plan = graph.district.plans.filter(year=graph.year).select_related("made_by").first()
+        parts = _parts(graph)
+        context = {"graph": graph, "plan": plan, "today": graph.district.today(), "in_parts": len(parts) > 1}
+        printed: list[bytes] = []
+        for part in parts:
+            report_progress(len(printed), len(parts))
+            printed.append(render_pdf("passports/plan.html", context | part))
+        return joined(printed, landscape=True) if len(printed) > 1 else printed[0]
+
+
+def _parts(graph: Graph) -> list[dict[str, Any]]:
+    most_rows = MOST_CELLS // (len(graph.spans) + FIRST_SPAN + 1)
+    parts: list[list[Piece]] = [[]]
+    for crew in graph.crews:
+        for start in range(0, len(crew.rows), most_rows):
+            rows = crew.rows[start : start + most_rows]
+            if sum(len(piece.rows) for piece in parts[-1]) + len(rows) > most_rows:
+                parts.append([])
+            parts[-1].append(Piece(crew, rows, start == 0, start + most_rows >= len(crew.rows)))
+    noted = [work.item for work in graph.total.work if work.item.reason]
+    moves = sorted({(item.planned_on, item.point.station.name, item.card, item.reason) for item in noted})
+    *ahead, last = parts
+    return [
+        *({"pieces": pieces} for pieces in ahead),
+        {"pieces": last, "moves": moves[:MOST_MOVES]},
+        *(
+            {"moves": moves[start : start + MOST_MOVES]}
+            for start in range(MOST_MOVES, len(moves), MOST_MOVES)
+        ),
+    ]
 
 
 def plan_xlsx(graph: Graph) -> bytes:

@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from maintenance.checks.models import Entry
 from maintenance.registry.models import Point
-from passports import pdf_cache
+from passports import pdf_cache, printer
 from passports.models import Printout
 from passports.packing import packed
 from passports.passport import Passport, digest
@@ -45,19 +45,34 @@ def printout_of(passport: Passport) -> Printout:
 
 def printed(passport: Passport, origin: str) -> tuple[Printout, bytes]:
     """`origin` is the site's address, for the QR code."""
-    printout = printout_of(passport)
-    address = f"{origin.rstrip('/')}/printouts/{printout.uuid}/"
-    # The address names the printout, and so its content and range.
-    key = digest({"address": address, "language": FORM_LANGUAGE, "design": pdf_cache.design_version()})
-    pdf = pdf_cache.read(key)
-    if pdf is None:
-        context = passport.context()
-        context["forms"] = [_with_packed_tables(form) for form in context["forms"]]
-        context |= {"printed_on": printout.made_on, "qr_code": qr_code(address)}
-        records = Enclosure("records.json", "Записи, напечатанные в паспорте", _records(passport, printout))
-        pdf = render_pdf("passports/passport.html", context, enclosing=records)
-        pdf_cache.keep(key, pdf)
+    known = Printout.objects.filter(sources=passport.sources).first()
+    if known and (pdf := pdf_cache.read(_cache_key(known, origin))):
+        return known, pdf
+    with printer.turn():
+        printout = known or printout_of(passport)
+        key = _cache_key(printout, origin)
+        # The request ahead may have been for the same passport.
+        pdf = pdf_cache.read(key)
+        if not pdf:
+            context = passport.context()
+            context["forms"] = [_with_packed_tables(form) for form in context["forms"]]
+            context |= {"printed_on": printout.made_on, "qr_code": qr_code(_address(printout, origin))}
+            records = Enclosure(
+                "records.json", "Записи, напечатанные в паспорте", _records(passport, printout)
+            )
+            pdf = render_pdf("passports/passport.html", context, enclosing=records)
+            pdf_cache.keep(key, pdf)
     return printout, pdf
+
+
+def _address(printout: Printout, origin: str) -> str:
+    return f"{origin.rstrip('/')}/printouts/{printout.uuid}/"
+
+
+def _cache_key(printout: Printout, origin: str) -> str:
+    # The address names the printout, and so its content and range.
+    address = _address(printout, origin)
+    return digest({"address": address, "language": FORM_LANGUAGE, "design": pdf_cache.design_version()})
 
 
 def print_ahead(record_id: int) -> None:

@@ -8,7 +8,8 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import timezone, translation
 
 from maintenance.accounts.models import RAILWAY_TIME, User
-from sautops.middleware.transient_errors import is_transient, try_again
+from passports.printer import QueueFull
+from sautops.middleware.transient_errors import is_transient, try_again, wait_for_printer
 
 logger = logging.getLogger(__name__)
 
@@ -38,6 +39,8 @@ class UserLocaleMiddleware:
 
     def process_exception(self, request: HttpRequest, exception: Exception) -> HttpResponse | None:
         """Here, so that a 503 too is in the person's language."""
+        if isinstance(exception, QueueFull):
+            return wait_for_printer(request)
         if not is_transient(exception):
             return None
         logger.error("The request was put off: %s", exception)

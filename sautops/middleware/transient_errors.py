@@ -35,3 +35,11 @@ def try_again(request: HttpRequest) -> HttpResponse:
         detail = _("The server is busy. Try again in a few seconds.")
         return JsonResponse({"detail": detail}, status=503, headers=headers)
     return HttpResponse(render_to_string("503.html"), status=503, headers=headers)
+
+
+def wait_for_printer(request: HttpRequest) -> HttpResponse:
+    """A person gets a page that asks again by itself."""
+    headers = {"Retry-After": str(RETRY_AFTER_SECONDS)}
+    if request.path.startswith("/api/"):
+        return try_again(request)
+    return HttpResponse(render_to_string("passports/queue_full.html"), status=503, headers=headers)

@@ -17,6 +17,7 @@ from maintenance.planning.review import comment_on
 from maintenance.registry.models import Point
 from passports.bulk import ask_for_bundle
 from passports.models import Bundle, Printout
+from passports.plan_orders import order_plan, orders_of
 from sautops.demo.districts import Demo
 from sautops.urls import urlpatterns
 from tests.support.examples import SAMPLES
@@ -56,6 +57,7 @@ def demo_district():
         start_import(by=person, id=uuid4(), file=file, dry_run=True, **about)
     put_in_cabinet(person, record.point)
     ask_for_bundle(by=person, district=person.district, origin=ORIGIN)
+    order_plan(by=person, district=person.district, year=record.day.year, month=record.day.month, crew=None)
     return person
 
 
@@ -100,6 +102,7 @@ def addresses_of(names, person):
         ("import",): [[ImportRun.objects.get().uuid]],
         ("printout",): [[Printout.objects.latest("pk").uuid]],
         ("bundle",): [[Bundle.objects.latest("pk").uuid]],
+        ("plan-order",): [[job.arguments["order"]] for job in orders_of(person)],
         ("point-accept",): [[coded.pk]],
         ("station-commissioning",): [[coded.station_id]],
         ("unit", "unit-bench", "unit-norms", "unit-correct"): [

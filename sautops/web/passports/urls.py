@@ -1,7 +1,7 @@
 from django.urls import path
 
 from sautops.listing import list_view
-from sautops.web.passports import bundles, cabinets, passport, printouts
+from sautops.web.passports import bundles, cabinets, passport, plan_orders, printouts
 
 urlpatterns = [
     path("passports/bundles/", list_view(bundles.BUNDLES), name="bundles"),
@@ -9,6 +9,7 @@ urlpatterns = [
     path("passports/bundles/<uuid:uuid>/", bundles.bundle_page, name="bundle"),
     path("passports/bundles/<uuid:uuid>/passports.zip", bundles.bundle_file, name="bundle-zip"),
     path("passports/bundles/<uuid:uuid>/place/", bundles.place_bundle, name="bundle-place"),
+    path("plans/printing/<uuid:uuid>/", plan_orders.plan_order, name="plan-order"),
     path("passports/", cabinets.cabinets_page, name="cabinets"),
     path("printouts/<uuid:uuid>/", cabinets.printout_page, name="printout"),
     path("printouts/<uuid:uuid>/place/", cabinets.place_one, name="printout-place"),

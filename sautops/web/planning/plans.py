@@ -19,6 +19,7 @@ from maintenance.planning.graph import Graph, graph_of
 from maintenance.planning.plans import make_plan, plannable_years
 from maintenance.planning.progress import STATES, unplanned_dues, visits_of
 from passports.plan import plan_pdf, plan_xlsx
+from passports.plan_orders import is_large, order_plan
 from sautops.listing.exports import XLSX
 from sautops.listing.filters import districts_of
 from sautops.ui.current_user import user_of
@@ -65,6 +66,12 @@ def plan(request: HttpRequest, pk: int, year: int, month: int | None = None) -> 
 
     crews = list(district.crews.order_by("sort_key"))
     crew = next((crew for crew in crews if str(crew.pk) == request.GET.get("crew")), None)
+    # A program, which asks for no page, is given the PDF itself however long that takes.
+    wants_progress = request.GET.get("export") == "pdf" and "text/html" in request.headers.get("Accept", "")
+    if wants_progress and is_large(district, year, month, crew):
+        return redirect(
+            "plan-order", order_plan(by=user, district=district, year=year, month=month, crew=crew)
+        )
     graph = graph_of(user, district, year, month, crew)
     if request.GET.get("export") in FILES:
         return plan_file(graph, request.GET["export"])

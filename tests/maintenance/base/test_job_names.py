@@ -7,6 +7,7 @@ from django.utils.module_loading import import_string
 from maintenance.base import jobs
 from maintenance.base.job_names import FUNCTIONS
 from maintenance.base.models import Job, JobState
+from passports import plan_orders
 from sautops.backup import nightly
 from sautops.monitoring.server_status import last_backup
 from scripts.released_names import PACKAGES
@@ -44,7 +45,7 @@ def test_product_queues_every_job_by_its_name():
     calls = [node for text in sources for node in ast.walk(ast.parse(text)) if isinstance(node, ast.Call)]
     queued = [call.args[0] for call in calls if ast.unparse(call.func) in ("queue", "jobs.queue")]
     named = {name.value for name in queued if isinstance(name, ast.Constant)}
-    assert named | {nightly.JOB, "upgrade:derive_anew"} == FUNCTIONS.keys()
+    assert named | {nightly.JOB, plan_orders.JOB, "upgrade:derive_anew"} == FUNCTIONS.keys()
 
 
 @pytest.mark.parametrize("function", ["feed:note_quoting", RELEASED["feed:note_quoting"]])
