@@ -2,10 +2,12 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 from uuid import uuid4
+
+from django.core.files import locks
 
 
 @contextmanager
@@ -16,6 +18,9 @@ def atomic_write(path: Path, *, mode: int = 0o600, durable: bool = True) -> Iter
     unfinished.touch(mode, exist_ok=False)
     try:
         with unfinished.open("wb") as file:
+            # Tells `remove_unfinished` that the writer lives. Some network disks have no locks.
+            with suppress(OSError):
+                locks.lock(file, locks.LOCK_EX | locks.LOCK_NB)
             yield file
             if durable:
                 file.flush()
@@ -23,3 +28,13 @@ def atomic_write(path: Path, *, mode: int = 0o600, durable: bool = True) -> Iter
         unfinished.replace(path)
     finally:
         unfinished.unlink(missing_ok=True)
+
+
+def remove_unfinished(folder: Path) -> None:
+    """Deletes what writers that were killed have left there."""
+    for path in folder.glob(f".{'[0-9a-f]' * 32}.unfinished"):
+        with suppress(OSError):
+            with path.open("r+b") as file:
+                is_abandoned = locks.lock(file, locks.LOCK_EX | locks.LOCK_NB)
+            if is_abandoned:
+                path.unlink()

@@ -13,6 +13,8 @@ from django.db.migrations.loader import MigrationLoader
 from django.db.models import Model
 
 FORMAT = 1
+# Of an archive that has left attachments to a later one, so that a release that cannot find them refuses it.
+THINNED_FORMAT = 2
 MANIFEST = "manifest.json"
 # Django makes these anew, and a restored installation should know no old sign-in.
 LEFT_OUT_APPS = ("auth", "contenttypes", "sessions")
@@ -48,7 +50,7 @@ def read_manifest(path: Path) -> dict[str, Any]:
     try:
         with zipfile.ZipFile(path) as archive:
             manifest: dict[str, Any] = json.loads(archive.read(MANIFEST))
-            if manifest["format"] > FORMAT:
+            if manifest["format"] > THINNED_FORMAT:
                 raise BackupError("The archive comes from a later version of sautops.")
             for name, sha256 in manifest["members"].items():
                 with archive.open(name) as member:

@@ -9,6 +9,7 @@ from django.utils import timezone
 from maintenance.accounts.models import District
 from maintenance.base.jobs import queue
 from maintenance.base.models import Job
+from sautops.backup.thinning import sound_attachments, thin
 from sautops.backup.writing import write_backup
 
 NIGHTLY, BEFORE_UPGRADE = "nightly", "before-upgrade"
@@ -24,15 +25,26 @@ def queue_nightly() -> None:
 
 
 def back_up_tonight() -> dict[str, object]:
-    path = take_backup(NIGHTLY)
+    path = _new_path(NIGHTLY)
+    held = sound_attachments(write_backup(path))
     # Only after a new one is whole, so that a failing backup never eats the good ones.
-    for old in sorted(settings.BACKUP_DIR.glob(f"{NIGHTLY}-*.zip"))[: -settings.BACKUPS_KEPT]:
-        old.unlink()
+    others = [other for other in settings.BACKUP_DIR.glob(f"{NIGHTLY}-*.zip") if other != path]
+    # Newest first. One that a wrong clock dated ahead counts as the oldest, or it would outlive them all.
+    others.sort(key=lambda other: (other.name < path.name, other.name), reverse=True)
+    for number, other in enumerate(others, start=2):
+        if settings.BACKUPS_KEPT and number > settings.BACKUPS_KEPT:
+            other.unlink()
+        else:
+            thin(other, held)
     return {"name": path.name, "bytes": path.stat().st_size}
 
 
 def take_backup(occasion: str) -> Path:
-    settings.BACKUP_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
-    path = Path(settings.BACKUP_DIR, f"{occasion}-{timezone.now():%Y-%m-%dT%H%M%S}Z.zip")
+    path = _new_path(occasion)
     write_backup(path)
     return path
+
+
+def _new_path(occasion: str) -> Path:
+    settings.BACKUP_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
+    return Path(settings.BACKUP_DIR, f"{occasion}-{timezone.now():%Y-%m-%dT%H%M%S}Z.zip")

@@ -3,6 +3,7 @@
 import json
 import zipfile
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext, suppress
 from itertools import islice
 from pathlib import Path
 from typing import IO, Any
@@ -18,6 +19,7 @@ from maintenance.base.attachments import Content, keep
 from maintenance.base.bulk import insert_values
 from maintenance.base.feed import new_epoch
 from sautops.backup.archive import BackupError, Migration, models_at, read_manifest, table_member
+from sautops.backup.thinning import attachments_beside
 from sautops.backup.writing import ROWS_AT_ONCE
 from sautops.database import one_at_a_time
 
@@ -32,14 +34,21 @@ TEXT_IN_THE_ARCHIVE = (
 )
 
 
-def restore_backup(path: Path) -> dict[str, Any]:
-    """Gives the manifest. A refusal leaves the installation as empty as it was."""
+def restore_backup(path: Path, *, without_attachments: bool = False) -> dict[str, Any]:
+    """Gives the manifest. A refusal leaves the installation as empty as it was.
+
+    With `without_attachments`, a thinned archive is restored even if its neighbours lack some of them.
+    """
     manifest = read_manifest(path)
     tables = models_at(manifest["migrations"])
     if lacking := [model for model in tables if table_member(model) not in manifest["members"]]:
         raise BackupError(f"The archive is damaged: it lacks {table_member(lacking[0])}.")
     with one_at_a_time():
         _require_empty()
+        # Files first: if some are lacking, the database has not been touched.
+        with suppress(BackupError) if without_attachments else nullcontext():
+            for sha256, data in attachments_beside(path, manifest):
+                _keep_attachment(sha256, data)
         _build_schema(manifest["migrations"])
         try:
             with zipfile.ZipFile(path) as archive, transaction.atomic():

@@ -16,7 +16,7 @@ from django.db.models import Model, OuterRef, Subquery
 from django.utils import timezone
 
 from maintenance.base.attachments import path_of
-from maintenance.base.files import atomic_write
+from maintenance.base.files import atomic_write, remove_unfinished
 from sautops.backup.archive import (
     CHUNK,
     FORMAT,
@@ -59,6 +59,7 @@ def write_backup(path: Path) -> dict[str, Any]:
     """Gives the manifest. The file appears under its name only when it is whole."""
     # A folder that is missing may be a disk that is not mounted, so it is not made.
     path.parent.stat()
+    remove_unfinished(path.parent)
     with atomic_write(path) as file:
         return _write_archive(file)
 

@@ -14,10 +14,15 @@ class Command(BaseCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("file", type=Path)
+        parser.add_argument(
+            "--without-attachments",
+            action="store_true",
+            help="restore an older nightly archive even if those beside it lack some of its attachments",
+        )
 
     def handle(self, *args: Any, file: Path, **options: Any) -> None:
         try:
-            manifest = restore_backup(file)
+            manifest = restore_backup(file, without_attachments=options["without_attachments"])
         except BackupError as error:
             raise CommandError(str(error)) from None
         self.stdout.write(
