@@ -46,3 +46,8 @@ def note_new_name(subject: models.Model) -> None:
 def new_epoch() -> None:
     """Call it after restoring a backup: numbers will be given again, so no earlier cursor may be trusted."""
     FeedHead.objects.update_or_create(pk=FeedHead.ONLY, defaults={"epoch": random_epoch()})
+
+
+def current_epoch() -> str:
+    """Blank until the feed is first read or the database restored."""
+    return FeedHead.objects.values_list("epoch", flat=True).first() or ""

@@ -40,9 +40,9 @@ class Installation:
         return subprocess.CompletedProcess(arguments, process.returncode, stdout, stderr)
 
     @contextmanager
-    def serving(self, workers=1, **options):
+    def serving(self, workers=1, port=0, **options):
         """Yields the server's address and what it printed on starting."""
-        with self.start("serve", "--port", "0", "--workers", str(workers), **options) as process:
+        with self.start("serve", "--port", str(port), "--workers", str(workers), **options) as process:
             try:
                 printed = ""
                 while not (ready := re.search(r"serving at (\S+)/", printed)):

@@ -21,6 +21,7 @@ from sautops.api.base import (
     describe,
     describe_list,
 )
+from sautops.api.checks.at_point import AtPoint
 from sautops.ui.lookup import defect_or_404
 from sautops.web.checks.defects import DEFECTS, point_of_defect
 
@@ -35,7 +36,7 @@ class DefectDetails(RequestSerializer):
     incident_no = Text()
 
 
-class NewDefect(DefectDetails):
+class NewDefect(DefectDetails, AtPoint):
     id = client_id()
     point = Reference(Point)
     description = serializers.CharField()

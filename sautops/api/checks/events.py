@@ -21,6 +21,7 @@ from sautops.api.base import (
     describe,
     describe_list,
 )
+from sautops.api.checks.at_point import AtPoint
 from sautops.api.checks.entries import EntryData, saved
 from sautops.web.checks.events import EVENT_LIST
 
@@ -35,7 +36,7 @@ class EventBody(RequestSerializer):
     note = Text()
 
 
-class NewEvent(EventBody):
+class NewEvent(EventBody, AtPoint):
     point = Reference(Point)
     slot = serializers.IntegerField(required=False, help_text="Of a replaced generator.")
     serial = Text(help_text="Of the generator put in.")

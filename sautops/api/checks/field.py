@@ -7,14 +7,18 @@ from django.db.models import Prefetch, Q, QuerySet
 from django.middleware.csrf import get_token
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
+from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from maintenance.accounts.models import Role, User
 from maintenance.accounts.rights import may
+from maintenance.base.feed import current_epoch
+from maintenance.base.models import Attachment
 from maintenance.checks.blank import blank_sheet, days_of_sheet, last_passes
-from maintenance.checks.models import Defect, DefectState, Due, Record
+from maintenance.checks.models import Defect, DefectState, Due, Entry, Record
 from maintenance.norms.cards import WORK_ORDER
+from maintenance.norms.problems import Invalid
 from maintenance.norms.schedule import CARDS_DUE_AFTER, EVENTS
 from maintenance.registry.models import Point, Station, Unit, UnitKind
 from maintenance.registry.nominal import sheets_of, spec_for, spec_on, standing_on
@@ -25,6 +29,7 @@ from sautops.api.base import Endpoint, Json
 from sautops.web.checks.guides import guides_for
 
 MOST_STATIONS = 100
+MOST_ASKED = 100
 
 
 def stations_to_take(user: User) -> list[int]:
@@ -93,10 +98,24 @@ class FieldEndpoint(Endpoint):
 
 
 class Clock(FieldEndpoint):
+    """The phone's first word at each contact. `sent` lists ids that the server once confirmed to it."""
+
     def get(self, request: Request) -> Response:
         # Sets the CSRF cookie, which the entries that follow will need.
         get_token(request)
-        return Response({"now": timezone.now()})
+        asked = self.read_ids(request.GET.get("sent", ""))
+        stored: set[UUID] = set()
+        # Whoever may see them: an entry of the person's former district is not lost.
+        for model in (Entry, Defect, Attachment) if asked else ():
+            stored.update(model._base_manager.filter(uuid__in=asked).values_list("uuid", flat=True))
+        answer = {"now": timezone.now(), "epoch": current_epoch(), "login": self.user.login}
+        return Response(answer | {"lacking": [id_ for id_ in asked if id_ not in stored]})
+
+    def read_ids(self, text: str) -> list[UUID]:
+        try:
+            return [UUID(part) for part in text.split(",")[:MOST_ASKED] if part]
+        except ValueError:
+            raise Invalid({"sent": serializers.UUIDField.default_error_messages["invalid"]}) from None
 
 
 class Profile(FieldEndpoint):

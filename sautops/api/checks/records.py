@@ -17,12 +17,12 @@ from sautops.api.base import (
     Json,
     LocalTime,
     Reference,
-    RequestSerializer,
     Text,
     Texts,
     describe,
     describe_list,
 )
+from sautops.api.checks.at_point import AtPoint
 from sautops.api.checks.entries import EntryData, Signature, saved
 from sautops.ui.lookup import record_or_404
 from sautops.web.checks.records import RECORDS
@@ -38,7 +38,7 @@ class Readings(serializers.Field[Any, Any, Any, Any]):
         return data
 
 
-class NewRecord(RequestSerializer):
+class NewRecord(AtPoint):
     id = Id(help_text="Made by the client: the same request sent again saves once.")
     point = Reference(Point)
     card = serializers.IntegerField(

@@ -27,13 +27,14 @@ from sautops.api.base import (
     describe,
     describe_list,
 )
+from sautops.api.checks.at_point import AtPoint
 from sautops.api.lifecycle.commissioning import OwedData
 from sautops.ui.lookup import renewal_or_404
 from sautops.web.lifecycle.renewal_detail import point_of_case
 from sautops.web.lifecycle.renewal_list import CANDIDATES, RENEWALS, grounds_of
 
 
-class NewRenewal(RequestSerializer):
+class NewRenewal(AtPoint):
     id = client_id()
     point = Reference(Point)
     ground = serializers.ChoiceField(list(renewal.GROUNDS))

@@ -172,7 +172,7 @@ export class CheckForm extends EntryForm {
     const { sheet, readings } = this.view;
     const body = {
       id,
-      point: this.pack.id,
+      ...this.place,
       card: sheet.card,
       spec: sheet.spec,
       amends,

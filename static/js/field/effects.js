@@ -1,5 +1,8 @@
 // What an entry does to a stored point's list of work, until the server gives the real due dates again.
 
+/** The id alone does not tell: a restored server gives ids out again. */
+export const isAt = (entry, pack) => entry.point === pack.id && (entry.body?.point_uuid ?? pack.uuid) === pack.uuid;
+
 export function applyEntry(pack, { kind, card, verdict, body }) {
   const cards = { ...pack.cards };
   const day = body.performed_on ?? body.occurred_on;

@@ -27,7 +27,16 @@ export class EntryForm {
     const clock = clockIn(pack.timezone);
     const initial = { readings: {}, photos: [], followsClock: true, ...start, details: { ...clock, ...start.details } };
     this.initial = initial;
-    this.draft = new Draft(key, () => structuredClone({ ...initial, url: location.pathname, title: `${pack.full_name} · ${this.title}` }));
+    this.draft = new Draft(key, () => structuredClone({ ...initial, url: location.pathname, title: this.fullTitle, pointUuid: pack.uuid }));
+  }
+
+  get fullTitle() {
+    return `${this.pack.full_name} · ${this.title}`;
+  }
+
+  /** How a request names the point. */
+  get place() {
+    return { point: this.pack.id, point_uuid: this.pack.uuid };
   }
 
   async render() {
@@ -36,7 +45,11 @@ export class EntryForm {
     this.saveButton = el("button", { class: "button primary", id: "save" }, gettext("Save"));
     this.gallery = el("ul", { class: "panel-body files" });
     const kept = await this.draft.read();
-    const restored = kept && notice("info", gettext("What you typed earlier is back. It is not saved yet."), " ", button(gettext("Start again"), () => this.erase(), "quiet"));
+    const isOfAnother = kept?.pointUuid && kept.pointUuid !== this.pack.uuid;
+    const [tone, text] = isOfAnother
+      ? ["overdue", say(gettext("This was typed for another point: %(title)s. Save it only if it belongs here."), { title: kept.title })]
+      : ["info", gettext("What you typed earlier is back. It is not saved yet.")];
+    const restored = kept && notice(tone, text, " ", button(gettext("Start again"), () => this.erase(), "quiet"));
     const bar = el("div", { class: "sheet-bar" }, this.trouble, this.progress, this.saveButton);
     this.form = el("form", { class: "sheet stack narrow", novalidate: true, autocomplete: "off" }, restored, this.parts(), this.photoPanel(), bar);
     this.form.addEventListener("input", ({ target }) => target.type !== "file" && this.onInput(target));
@@ -228,7 +241,7 @@ export class EntryForm {
       const problems = this.problems();
       if (Object.keys(problems).length) return this.pointAt(problems);
       if (!(await this.mayGo()) || !(await this.keep())) return;
-      const id = await this.guarded(() => this.draft.submit((content) => ({ point: this.pack.id, title: content.title, ...this.entry(content) })));
+      const id = await this.guarded(() => this.draft.submit((content) => ({ point: this.pack.id, title: this.fullTitle, ...this.entry(content) })));
       if (!id) return;
       await this.afterSaving?.();
       navigator.storage?.persist?.();

@@ -28,6 +28,7 @@ export async function drawFrame() {
     const shown = [
       !(await hasStorage()) && notice("failed", gettext("This browser forbids storage. An entry that is not sent is lost when the page closes.")),
       link.stoppedBy === "sign-in" && entries.length > 0 && notice("overdue", gettext("Your sign-in has expired. Your entries are kept, and go on once you sign in."), " ", signIn),
+      link.stoppedBy === "sign-in" && entries.length === 0 && notice("soon", gettext("Your sign-in has expired. Sign in, so that this device can check that the server has all your entries."), " ", signIn),
       link.wrongClock && notice("overdue", gettext("This device's date or time is wrong. Set its clock.")),
     ];
     notices.replaceChildren(...shown.filter(Boolean));

@@ -41,7 +41,7 @@ export class EventForm extends EntryForm {
 
   entry({ id, details: { kind, day, time, note, slot, serial } }) {
     const replacement = kind === "generator" && { slot: Number(slot) || null, serial };
-    return { kind: "event", body: { id, point: this.pack.id, kind, occurred_on: day, occurred_time: time || null, note, ...replacement } };
+    return { kind: "event", body: { id, ...this.place, kind, occurred_on: day, occurred_time: time || null, note, ...replacement } };
   }
 }
 
@@ -53,6 +53,6 @@ export class DefectForm extends EntryForm {
   }
 
   entry({ id, details }) {
-    return { kind: "defect", body: { id, point: this.pack.id, description: details.description, opened_on: details.day } };
+    return { kind: "defect", body: { id, ...this.place, description: details.description, opened_on: details.day } };
   }
 }

@@ -2,22 +2,25 @@
 // Every id is made on the device, so whatever is sent twice is saved once.
 
 import { call } from "../rest.js";
-import { applyEntry } from "./effects.js";
+import { makeContact } from "./contact.js";
+import { applyEntry, isAt } from "./effects.js";
 import { person } from "./person.js";
-import { all, announce, transact } from "./store.js";
+import { forgetOld, keepSent, newestFirst } from "./sent.js";
+import { all, announce, get, holdsEntries, transact } from "./store.js";
 
 const ROUTES = { record: "records/", event: "events/", defect: "defects/" };
 // The server has read the request, and will not take it as it is.
 const REFUSED = [400, 403, 404, 409, 413, 415];
 const WRONG_CLOCK_MS = 60 * 60_000;
 const RETRY_MS = 30_000;
-const KEPT_RECEIPTS = 50;
+const SHOWN_RECEIPTS = 50;
+const FORGET_EVERY_MS = 60 * 60_000;
 
 /** Why sending last stopped ("", "network" or "sign-in"), and whether this device's clock is wrong. */
 export const link = { stoppedBy: "", wrongClock: false };
 
 export const waiting = async () => (await all("outbox")).sort((a, b) => a.place - b.place);
-export const receipts = async () => (await all("sent")).sort((a, b) => b.sentAt - a.sentAt);
+export const receipts = async () => newestFirst(await all("sent")).slice(0, SHOWN_RECEIPTS);
 
 /** Inside a transaction. A corrected entry keeps its place in the queue. */
 export async function enqueue(items, entry) {
@@ -45,22 +48,49 @@ export const retry = (id) => update(id, () => ({ refusal: null, datedByClock: fa
 export const dropPhoto = (id, photoId) =>
   update(id, ({ photos }) => ({ refusal: null, photos: photos.filter((photo) => photo.id !== photoId) })).then(send);
 
-async function confirm({ id, kind, point, title, card, verdict, findings, body }) {
-  await transact(async (items) => {
-    if (!(await items.get("outbox", id))) return;
-    await items.remove("outbox", id);
-    await items.put("sent", id, { id, kind, point, title, card, verdict, findings, sentAt: Date.now() });
-    const pack = await items.get("point", point);
-    if (pack) await items.put("point", point, applyEntry(pack, { kind, card, verdict, body }));
-    const old = (await items.all("sent")).sort((a, b) => b.sentAt - a.sentAt).slice(KEPT_RECEIPTS);
-    await Promise.all(old.map((receipt) => items.remove("sent", receipt.id)));
-  });
+/** Sends it for another point: the one that was made in the place of a point that the server lost. */
+export const moveTo = (id, pack) =>
+  update(id, ({ title, body }) => ({
+    refusal: null,
+    point: pack.id,
+    title: `${pack.full_name} · ${title.split(" · ").pop()}`,
+    body: { ...body, point: pack.id, point_uuid: pack.uuid },
+  })).then(send);
+
+async function confirm(id, serverNow) {
+  const keep = (withPhotos) =>
+    transact(async (items) => {
+      const entry = await items.get("outbox", id);
+      if (!entry) return;
+      await items.remove("outbox", id);
+      // By the later clock, so that a wrong one cannot shorten its keeping.
+      await keepSent(items, entry, Math.max(Date.now(), serverNow), withPhotos);
+      const pack = await items.get("point", entry.point);
+      if (pack && isAt(entry, pack)) await items.put("point", entry.point, applyEntry(pack, entry));
+    });
+  await keep(true).catch(() => keep(false));
   announce("outbox");
+}
+
+/** An entry of an earlier release names its point by the id alone. The pack that it was typed on has the uuid. */
+async function nameByUuid(entry) {
+  const pack = await get("point", entry.point);
+  if (pack?.uuid && entry.title?.startsWith(`${pack.full_name} · `)) entry.body.point_uuid = pack.uuid;
+}
+
+/** A point that was recovered after a restore has its old uuid under a new id. */
+async function followPoint(entry) {
+  const { data } = await call(`field/labels/${entry.body.point_uuid}/`);
+  if (!data?.id || data.id === entry.point) return false;
+  await update(entry.id, ({ body }) => ({ point: data.id, body: { ...body, point: data.id } }));
+  return true;
 }
 
 function causesOf({ status, data }) {
   return Object.fromEntries(Object.entries(data ?? { detail: `HTTP ${status}` }).map(([key, causes]) => [key, [causes].flat().join(" ")]));
 }
+
+export const lacksPoint = (causes) => "point" in causes || "point_uuid" in causes;
 
 function photoForm(entry, photo) {
   const form = new FormData();
@@ -71,21 +101,23 @@ function photoForm(entry, photo) {
   return form;
 }
 
-/** Gives what stopped it, or "" if the entry is either confirmed or refused. */
-async function deliver(entry) {
+/** Gives what stopped it, or "" if the entry is confirmed, refused, or ready for another try. */
+async function deliver(entry, serverNow) {
   if (link.wrongClock && entry.datedByClock && !entry.isSaved && !entry.wasTried) {
     await update(entry.id, () => ({ refusal: { clock: true, causes: {} } }));
     return "";
   }
+  if (!entry.body.point_uuid) await nameByUuid(entry);
   const steps = [
     ...(entry.isSaved ? [] : [{ id: entry.id, route: ROUTES[entry.kind], body: entry.body }]),
     ...entry.photos.filter((photo) => !photo.isSent).map((photo) => ({ id: photo.id, route: "attachments/", body: photoForm(entry, photo) })),
   ];
-  await update(entry.id, () => ({ wasTried: true }));
+  await update(entry.id, () => ({ wasTried: true, body: entry.body }));
   for (const step of steps) {
     const answer = await call(step.route, step.body);
     const isPhoto = step.id !== entry.id;
     if (REFUSED.includes(answer.status) && (answer.data || answer.status === 413)) {
+      if (entry.body.point_uuid && lacksPoint(causesOf(answer)) && (await followPoint(entry))) return "";
       await update(entry.id, () => ({ refusal: { photo: isPhoto && step.id, causes: causesOf(answer) } }));
       return "";
     }
@@ -95,20 +127,28 @@ async function deliver(entry) {
     const sent = (photo) => (photo.id === step.id ? { ...photo, isSent: true } : photo);
     await update(entry.id, ({ photos }) => ({ isSaved: true, verdict: entry.verdict, photos: photos.map(sent) }));
   }
-  await confirm(entry);
+  await confirm(entry.id, serverNow);
   return "";
 }
 
+let forgottenAt = 0;
+
 async function sendAll() {
   const next = async () => (await waiting()).find((entry) => !entry.refusal);
-  if (!(await next())) return "";
+  const isAnyWaiting = Boolean(await next());
+  if (!isAnyWaiting && !(await holdsEntries())) return "";
   // Also renews the CSRF cookie, which may have lapsed during weeks in the field.
-  const session = await call("field/clock/");
+  const session = await makeContact();
   if (!session.data?.now) return session.status === 401 ? "sign-in" : "network";
-  link.wrongClock = Math.abs(Date.parse(session.data.now) - Date.now()) > WRONG_CLOCK_MS;
+  const serverNow = Date.parse(session.data.now);
+  link.wrongClock = Math.abs(serverNow - Date.now()) > WRONG_CLOCK_MS;
   for (let entry; (entry = await next()); ) {
-    const stoppedBy = await deliver(entry);
+    const stoppedBy = await deliver(entry, serverNow);
     if (stoppedBy) return stoppedBy;
+  }
+  if (isAnyWaiting || Date.now() - forgottenAt > FORGET_EVERY_MS) {
+    forgottenAt = Date.now();
+    await forgetOld(Math.min(serverNow, Date.now()));
   }
   return "";
 }

@@ -2,7 +2,7 @@
 
 import { call } from "../rest.js";
 import { clockIn } from "./clock.js";
-import { applyEntry } from "./effects.js";
+import { applyEntry, isAt } from "./effects.js";
 import { waiting } from "./outbox.js";
 import { person } from "./person.js";
 import { all, announce, get, put, transact } from "./store.js";
@@ -60,7 +60,7 @@ export async function takeToField(onProgress) {
 /** The stored points in their order, as they will be once the waiting entries have arrived. */
 export async function storedPoints() {
   const entries = (await waiting()).filter((entry) => entry.isSaved || !entry.refusal);
-  const packs = (await all("point")).map((pack) => entries.filter((entry) => entry.point === pack.id).reduce(applyEntry, pack));
+  const packs = (await all("point")).map((pack) => entries.filter((entry) => isAt(entry, pack)).reduce(applyEntry, pack));
   return packs.sort((a, b) => (a.sort_key < b.sort_key ? -1 : 1));
 }
 

@@ -5,6 +5,8 @@ import { person } from "./person.js";
 
 const DATABASE = "sautops";
 const ITEMS = "items";
+// The kinds that cannot be fetched again.
+const ENTRIES = ["draft", "outbox", "sent", "sent-photo"];
 
 const settled = (request) =>
   new Promise((resolve, reject) => {
@@ -37,6 +39,7 @@ function onDisk(items) {
     put: (kind, key, value) => settled(items.put(value, [person.id, kind, key])),
     remove: (kind, key) => settled(items.delete([person.id, kind, key])),
     countOthers: async (kind) => (await settled(items.getAllKeys())).filter((key) => key[0] !== person.id && key[1] === kind).length,
+    everyones: items,
   };
 }
 
@@ -54,6 +57,49 @@ export const hasStorage = async () => Boolean(await open());
 
 /** Runs `work(items)` in one transaction, and resolves once that is on disk. `work` may await only `items`. */
 export async function transact(work, mode = "readwrite") {
+  try {
+    return await transactOnce(work, mode);
+  } catch (error) {
+    // Photos that the server has make way for what it has not.
+    if (error?.name !== "QuotaExceededError" || !(await dropKeptPhotos())) throw error;
+    return transactOnce(work, mode);
+  }
+}
+
+/** Deletes these photos of sent entries, or everyone's. Gives how many there were. */
+export const dropKeptPhotos = (/** @type {string[] | null} */ ids = null) =>
+  transactOnce(async ({ everyones }) => {
+    const keys = everyones ? await settled(everyones.getAllKeys()) : [];
+    const unwanted = keys.filter(([, kind, id]) => kind === "sent-photo" && (!ids || ids.includes(id)));
+    await Promise.all(unwanted.map((key) => settled(everyones.delete(key))));
+    return unwanted.length;
+  }, "readwrite");
+
+/**
+ * An account that a restore lost comes back under another id, and its old id may be someone else's now.
+ * So entries follow the login: `formerLogin` is whose the items under this id were.
+ */
+export const followLogin = ({ login, epoch }, formerLogin) =>
+  transact(async ({ everyones }) => {
+    if (!everyones) return;
+    const move = async (from, to, kinds) => {
+      for (const key of await settled(everyones.getAllKeys(IDBKeyRange.bound([from], [from, []])))) {
+        if (kinds.includes(key[1])) await settled(everyones.put(await settled(everyones.get(key)), [to, ...key.slice(1)]));
+        await settled(everyones.delete(key));
+      }
+    };
+    if (formerLogin !== login) {
+      await move(person.id, `of ${formerLogin}`, ENTRIES);
+      await settled(everyones.put({ login: formerLogin }, [`of ${formerLogin}`, "meta", "contact"]));
+    }
+    for (const key of await settled(everyones.getAllKeys())) {
+      const isOthersContact = key[0] !== person.id && key[1] === "meta" && key[2] === "contact";
+      const contact = isOthersContact && (await settled(everyones.get(key)));
+      if (contact && contact.login === login && contact.epoch !== epoch) await move(key[0], person.id, ENTRIES);
+    }
+  });
+
+async function transactOnce(work, mode) {
   const database = await open();
   if (!database) return work(inMemory);
   const transaction = database.transaction(ITEMS, mode, { durability: "strict" });
@@ -66,6 +112,12 @@ export async function transact(work, mode = "readwrite") {
 }
 
 export const get = (kind, key) => transact((items) => items.get(kind, key), "readonly");
+/** Whoever's they are: they may be this person's, from before a restore. */
+export const holdsEntries = () =>
+  transact(async ({ everyones, all }) => {
+    if (!everyones) return (await all("sent")).length > 0;
+    return (await settled(everyones.getAllKeys())).some(([, kind]) => kind === "sent" || kind === "outbox");
+  }, "readonly");
 export const all = (kind) => transact((items) => items.all(kind), "readonly");
 export const put = (kind, key, value) => transact((items) => items.put(kind, key, value));
 

@@ -2,9 +2,9 @@
 
 import { badge, el, notice } from "../../dom.js";
 import { say, showDate } from "../../sheet/wording.js";
-import { discard, dropPhoto, link, receipts, retry, send, waiting } from "../outbox.js";
-import { pressingCards, storedPoints, takeStation } from "../packs.js";
-import { button, empty, linkButton, pageHead, panel, rowLink, rows, stationPanel, urls } from "../parts.js";
+import { discard, dropPhoto, lacksPoint, link, moveTo, receipts, retry, send, waiting } from "../outbox.js";
+import { pressingCards, storedPoints, takeStation, takeToField } from "../packs.js";
+import { button, empty, field, linkButton, pageHead, panel, rowLink, rows, stationPanel, urls } from "../parts.js";
 import { Unavailable, go } from "../router.js";
 import { all, get, onChange, transact } from "../store.js";
 
@@ -30,7 +30,20 @@ function deliveryOf(entry) {
 }
 
 function refusalText({ refusal }) {
+  if (lacksPoint(refusal.causes)) return gettext("The server does not have this point, or it is no longer yours. If the point has been entered again, choose it.");
   return refusal.clock ? gettext("The device's clock was wrong. Check the date and the time.") : [...new Set(Object.values(refusal.causes))].join(" ");
+}
+
+/** For an entry whose point a restore has lost. Nothing is chosen for the person. */
+function pointChooser(entry, packs) {
+  const fitting = packs.filter((pack) => entry.kind !== "record" || entry.card in pack.cards);
+  const select = el("select", {}, el("option", { value: "" }, "—"), fitting.map((pack) => el("option", { value: pack.uuid }, pack.full_name)));
+  const move = () => {
+    const pack = fitting.find(({ uuid }) => uuid === select.value);
+    return pack ? moveTo(entry.id, pack) : select.focus();
+  };
+  const actions = [button(gettext("Send for this point"), move, "primary"), button(gettext("Refresh the list"), () => takeToField(() => {}))];
+  return el("div", { class: "fields" }, field("point", gettext("Point"), select), el("div", { class: "actions" }, actions));
 }
 
 function refusalActions(entry) {
@@ -41,21 +54,24 @@ function refusalActions(entry) {
   };
   const again = button(gettext("Send again"), () => retry(entry.id));
   if (entry.refusal.photo) return [button(gettext("Send without this photo"), () => dropPhoto(entry.id, entry.refusal.photo), "primary"), again];
-  return [linkButton(gettext("Correct"), urls.correction(entry.id), "edit", "primary"), again, button(gettext("Delete"), remove, "danger")];
+  const correct = !lacksPoint(entry.refusal.causes) && linkButton(gettext("Correct"), urls.correction(entry.id), "edit", "primary");
+  return [correct, again, button(gettext("Delete"), remove, "danger")];
 }
 
-function deliveryNotice(entry) {
+function deliveryNotice(entry, packs) {
   const [state, tone, word] = deliveryOf(entry);
   const page = { record: `/records/${entry.id}/`, defect: `/defects/${entry.id}/`, event: `/points/${entry.point}/` }[entry.kind];
   const more = {
     sent: () => [" ", el("a", { href: page }, gettext("Open it on the site"))],
     waiting: () => [" ", link.stoppedBy ? gettext("It is safe on this device, and goes by itself when the server can be reached.") : ""],
-    refused: () => [el("p", {}, refusalText(entry)), el("div", { class: "actions" }, refusalActions(entry))],
+    refused: () => [el("p", {}, refusalText(entry)), lacksPoint(entry.refusal.causes) && pointChooser(entry, packs), el("div", { class: "actions" }, refusalActions(entry))],
   }[state]();
   const element = notice(tone, el("strong", {}, `${word}.`), ...more);
   element.dataset.delivery = state;
   return element;
 }
+
+const lostText = () => gettext("The server was restored from a backup that lacked this entry, so this device sends it again.");
 
 function verdictNotice({ verdict, card, findings = [] }) {
   if (!verdict) return null;
@@ -79,10 +95,11 @@ export async function entryScreen({ signal }, id) {
   const stationId = (await get("point", first.point))?.station.id;
   const body = await live(["outbox", "link", "point"], signal, async () => {
     const entry = (await find()) ?? first;
-    const packs = (await storedPoints()).filter((pack) => pack.station.id === stationId);
+    const stored = await storedPoints();
+    const packs = stored.filter((pack) => pack.station.id === stationId);
     const next = nextTask(packs, entry);
     const onward = next && linkButton(say(gettext("Next: %(point)s, card %(card)s"), { point: next.pack.name, card: next.card }), urls.sheet(next.pack.id, next.card), "next", "primary wide onward");
-    return [verdictNotice(entry), deliveryNotice(entry), onward, packs.length > 0 && stationPanel(packs)];
+    return [verdictNotice(entry), deliveryNotice(entry, stored), entry.wasLost && notice("info", lostText()), onward, packs.length > 0 && stationPanel(packs)];
   });
   // Once the entry has arrived, the server knows the station's real due dates.
   if (stationId) send().then(() => link.stoppedBy || signal.aborted || takeStation(stationId));
@@ -92,7 +109,8 @@ export async function entryScreen({ signal }, id) {
 function entryRow(entry) {
   const [, tone, word] = deliveryOf(entry);
   const day = entry.typed && showDate(entry.typed.details.day);
-  return rowLink(urls.entry(entry.id), entry.title, entry.refusal ? refusalText(entry) : day, badge(tone, word));
+  const about = [day, entry.wasLost && gettext("again, after the server's restore")].filter(Boolean).join(" · ");
+  return rowLink(urls.entry(entry.id), entry.title, entry.refusal ? refusalText(entry) : about, badge(tone, word));
 }
 
 export async function draftsPanel() {

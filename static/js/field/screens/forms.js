@@ -3,6 +3,7 @@
 import { el } from "../../dom.js";
 import { call } from "../../rest.js";
 import { CheckForm, recordDetails, visitDetails } from "../check_form.js";
+import { isAt } from "../effects.js";
 import { DefectForm, EventForm } from "../note_forms.js";
 import { loadPack, loadProfile } from "../packs.js";
 import { linkButton, pageHead, pointCrumbs, urls } from "../parts.js";
@@ -60,6 +61,7 @@ export async function correctionScreen({ signal }, id) {
   const entry = await get("outbox", id);
   if (!entry?.refusal || entry.isSaved) throw new Unavailable(404);
   const known = await toEnter(entry.point);
+  if (!isAt(entry, known.pack)) throw new Unavailable(404);
   const causes = Object.entries(entry.refusal.causes).map(([key, cause]) => [CONTROLS[key] ?? key.replace(/^(performed_by|instruments)\..*/, "$1"), cause]);
   if (entry.refusal.clock) causes.push(["day", gettext("The device's clock was wrong. Check the date and the time.")]);
   const start = { ...entry.typed, photos: entry.photos, followsClock: false };
