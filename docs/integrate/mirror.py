@@ -15,9 +15,25 @@ from urllib.request import Request, urlopen
 
 TABLES = """
     CREATE TABLE IF NOT EXISTS objects (type TEXT, id TEXT, data TEXT, PRIMARY KEY (type, id));
+    CREATE TABLE IF NOT EXISTS before_restore (
+        restore INTEGER, type TEXT, id TEXT, data TEXT, PRIMARY KEY (restore, type, id)
+    );
     CREATE TABLE IF NOT EXISTS position (cursor TEXT);
     INSERT INTO position SELECT '' WHERE NOT EXISTS (SELECT 1 FROM position);
 """
+
+
+def set_aside(copy: sqlite3.Connection) -> None:
+    """The server was restored from a backup, so this may be the only copy of what it has lost."""
+    with copy:
+        [number] = copy.execute("SELECT coalesce(max(restore), 0) + 1 FROM before_restore").fetchone()
+        copy.execute("INSERT INTO before_restore SELECT ?, type, id, data FROM objects", [number])
+        copy.execute("DELETE FROM objects")
+        copy.execute("UPDATE position SET cursor = ''")
+    print(
+        "The server was restored. Give this file to its administrator, for `sautops recover`.",
+        file=sys.stderr,
+    )
 
 
 def catch_up(server: str, token: str, copy: sqlite3.Connection) -> None:
@@ -32,10 +48,7 @@ def catch_up(server: str, token: str, copy: sqlite3.Connection) -> None:
         except HTTPError as refusal:
             if refusal.code != HTTPStatus.GONE:
                 raise
-            # The server was restored from a backup, so the copy may hold what the server has lost.
-            with copy:
-                copy.execute("DELETE FROM objects")
-                copy.execute("UPDATE position SET cursor = ''")
+            set_aside(copy)
             continue
         # One transaction for a page and its cursor: a run that is cut short loses nothing.
         with copy:

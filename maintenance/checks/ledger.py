@@ -4,7 +4,9 @@ import hashlib
 import json
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from contextvars import ContextVar
 from datetime import date, datetime, time
+from typing import NamedTuple
 from uuid import UUID, uuid4
 
 from django.conf import settings
@@ -34,6 +36,27 @@ OWN_FEED_TYPES = (EntryType.RECORD, EntryType.EVENT)
 MOVING_UNITS = {EntryType.REVISION, EntryType.EVENT, EntryType.RENEWAL, EntryType.VOID}
 # Named as a job is, since it stands in a higher app. It runs in the same transaction.
 LIFECYCLE_FOLLOWER = "maintenance.lifecycle.following.follow_entries"
+
+
+class Recovery(NamedTuple):
+    """What is known of an entry that a restore lost, and that comes back from a mirror's copy."""
+
+    by: User
+    entered_at: datetime | None = None
+    hash: str | None = None
+
+
+_recovery: ContextVar[Recovery | None] = ContextVar("recovery", default=None)
+
+
+@contextmanager
+def recovering(recovery: Recovery) -> Iterator[None]:
+    """Entries that are appended inside keep their first time of entry, and are marked as recovered."""
+    token = _recovery.set(recovery)
+    try:
+        yield
+    finally:
+        _recovery.reset(token)
 
 
 def canonical(data: Mapping[str, object]) -> str:
@@ -68,6 +91,10 @@ class Ledgers:
             pk: (max(number or 0, self.points[pk].entry_count), hash_ or "") for pk, number, hash_ in heads
         }
         self.now = timezone.now()
+        self._mark: dict[str, object] = {}
+        if lost := _recovery.get():
+            self._mark = {"recovered": {"at": self.now, "by": lost.by.signature(), "hash": lost.hash}}
+            self.now = lost.entered_at or self.now
         self.appended: list[Entry] = []
 
     def append(
@@ -116,7 +143,7 @@ class Ledgers:
             "number": entry.number,
         }
         foot = {"entered_by": self.by.signature(), "entered_at": self.now, "order": entry.at}
-        entry.text = canonical({**head, **body, **foot})
+        entry.text = canonical({**head, **body, **foot, **self._mark})
         entry.hash = chained(last_hash, entry.text)
         self._heads[point_id] = (entry.number, entry.hash)
         self.appended.append(entry)

@@ -1,6 +1,6 @@
 import json
 from collections.abc import Mapping
-from datetime import date
+from datetime import date, datetime
 from functools import cached_property
 from typing import Any, ClassVar, Self, TypeVar
 from uuid import uuid4
@@ -149,6 +149,12 @@ class Entry(AppendOnly):
     def warnings(self) -> list[str]:
         """Of a unit or an instrument that was unchecked or overdue when it was used."""
         return units.worded(self.body.get("warnings", ()))
+
+    @property
+    def recovered_at(self) -> datetime | None:
+        """When it was put back from a mirror's copy, if a restore had lost it."""
+        mark = self.body.get("recovered")
+        return datetime.fromisoformat(mark["at"]) if mark else None
 
     # The rest holds for records only.
 

@@ -21,6 +21,12 @@ class Signature(ResponseSerializer):
     position = serializers.CharField()
 
 
+class RecoveryData(ResponseSerializer):
+    at = serializers.DateTimeField()
+    by = Signature()
+    hash = serializers.CharField(allow_null=True, help_text="That the entry had before it was lost.")
+
+
 class EntryData(ObjectSerializer):
     id = serializers.UUIDField()
     type = serializers.CharField()
@@ -35,6 +41,7 @@ class EntryData(ObjectSerializer):
         required=False,
         help_text="Of a unit or an instrument that was unchecked or overdue.",
     )
+    recovered = RecoveryData(required=False, help_text="Put back from a mirror's copy after a restore.")
     hash = serializers.CharField()
     state = serializers.ChoiceField(["standing", "amended", "voided"])
     replaced_by = serializers.UUIDField(

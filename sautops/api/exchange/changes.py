@@ -154,7 +154,7 @@ class Changes(Endpoint):
         except StaleCursor:
             detail = _(
                 "This cursor is from another database, or from before a restore. "
-                "Discard your copy and start again with no cursor."
+                "Set your copy aside, since it may hold what was lost, and start again with no cursor."
             )
             return Response({"detail": detail}, 410)
         return Response(ChangePage(page, context={"user": self.user}).data)

@@ -328,3 +328,8 @@ def test_the_documented_client_mirrors_a_railway(live_server, follower, make_use
         copy.execute("INSERT INTO objects VALUES ('record', 'lost in the restore', '{}')")
     new_epoch()
     run_and_compare()
+    new_epoch()
+    run_and_compare()
+    with closing(sqlite3.connect(file)) as copy:
+        kept = copy.execute("SELECT restore FROM before_restore WHERE id = 'lost in the restore'").fetchall()
+    assert kept == [(1,)]
