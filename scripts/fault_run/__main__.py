@@ -11,7 +11,7 @@ from itertools import cycle
 from pathlib import Path
 from typing import NamedTuple
 
-from scripts.fault_run import faults
+from scripts.fault_run import disasters, faults
 from scripts.fault_run.client import NO_ANSWER, Client, new_check
 from scripts.fault_run.counting import count_doubled, count_lost
 from scripts.fault_run.disk import small_disk
@@ -35,6 +35,7 @@ class Setup(NamedTuple):
     data_dir: Path
     postgres_dir: Path | None
     faults: list[Fault]
+    has_wrong_clock: bool = False
 
 
 def setups(home: Path, small: Path | None) -> Iterator[Setup]:
@@ -50,11 +51,16 @@ def setups(home: Path, small: Path | None) -> Iterator[Setup]:
         Fault("SQLite: eight writers", faults.nothing),
         Fault("SQLite: kill -9 of web", faults.kill_web, interrupts=True),
         Fault("SQLite: two amend at once", faults.amend_at_once),
+        Fault("SQLite: 100 stalled senders", faults.stall_senders),
+        Fault("SQLite: lost disk and restore", disasters.lose_the_disk, interrupts=True),
     ]
     if not small:
         print("Nothing is mounted: a file-size limit stands in for a full disk, on SQLite.", file=sys.stderr)
         on_sqlite.append(Fault("SQLite: file-size limit", faults.limit_file_size, interrupts=True))
     yield Setup(home / "sqlite", None, on_sqlite)
+    for engine, postgres_dir in (("SQLite", None), ("PostgreSQL", home / "postgres-clock")):
+        jump = Fault(f"{engine}: clock jump", disasters.jump_the_clock)
+        yield Setup(home / f"clock-{engine}", postgres_dir, [jump], has_wrong_clock=True)
     if small:
         full = Fault("SQLite: full disk", faults.fill_database_disk, interrupts=True)
         yield Setup(small / "sqlite", None, [full])
@@ -114,6 +120,8 @@ def run(home: Path, small: Path | None, only: str, seconds: float) -> bool:
     for number, setup in enumerate(setups(home, small)):
         if chosen := [fault for fault in setup.faults if only.lower() in fault.name.lower()]:
             with Stack(home / f"logs-{number}", setup.data_dir, setup.postgres_dir) as stack:
+                if setup.has_wrong_clock:
+                    stack.allow_a_wrong_clock()
                 stack.start()
                 for fault in chosen:
                     trials.append(Trial(stack, seconds))

@@ -11,6 +11,7 @@ from scripts.fault_run import disk
 from scripts.fault_run.client import CONFIRMED, Client, new_check
 from scripts.fault_run.processes import wait_until
 from scripts.fault_run.stack import Stack
+from scripts.fault_run.stalling import stalled_senders
 
 KILLS = 3
 RACES = 30
@@ -47,6 +48,13 @@ class Trial:
 
 def nothing(trial: Trial) -> None:
     time.sleep(trial.seconds * 2)
+
+
+def stall_senders(trial: Trial) -> None:
+    with stalled_senders(trial.stack.port, trial.stack.tokens[0]):
+        trial.let_them_write()
+        trial.save_and_print()
+        time.sleep(trial.seconds)
 
 
 def kill_web(trial: Trial) -> None:

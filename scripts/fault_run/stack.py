@@ -23,6 +23,12 @@ class Stack(ExitStack):
         self.port = free_port()
         self.environment = plain_environment() | {"SAUTOPS_DATA_DIR": str(data_dir)}
         self.services: dict[str, Service] = {}
+        self.clock_ahead = logs / "clock-ahead"
+
+    def allow_a_wrong_clock(self) -> None:
+        """Before `start`. The product's processes are then a year ahead while `clock_ahead` exists."""
+        hook = Path(__file__).with_name("wrong_clock")
+        self.environment |= {"PYTHONPATH": str(hook), "CLOCK_AHEAD_FILE": str(self.clock_ahead)}
 
     def start(self) -> None:
         self.logs.mkdir()
