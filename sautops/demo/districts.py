@@ -54,10 +54,11 @@ class Demo:
     password_hash: str
     # Accounts that were made before the demo. They stay as they are.
     taken_logins: set[str]
+    district_points: int = POINTS_IN_DISTRICT
 
     def build(self, processes: int = 1) -> Iterator[int]:
         """Yields the number of points finished so far. Each district is saved whole or not at all."""
-        districts = range(ceil(self.points / POINTS_IN_DISTRICT))
+        districts = range(ceil(self.points / self.district_points))
         with transaction.atomic():
             self.person("admin", Role.ADMIN, "Администратор", "", None)
             for railway_no in range(ceil(len(districts) / DISTRICTS_IN_RAILWAY)):
@@ -80,8 +81,8 @@ class Demo:
 
     def stations_of_district(self, index: int) -> Iterator[int]:
         """Builds a district, and yields each station's number of points."""
-        before = index * POINTS_IN_DISTRICT
-        points, railway_no = min(POINTS_IN_DISTRICT, self.points - before), index // DISTRICTS_IN_RAILWAY
+        before = index * self.district_points
+        points, railway_no = min(self.district_points, self.points - before), index // DISTRICTS_IN_RAILWAY
         district = District.objects.create(
             railway=Railway.objects.get(name=railway_name(railway_no)),
             code=f"ШЧ-{index + 1}",

@@ -10,7 +10,7 @@ from django.db import connection
 
 from maintenance.accounts.models import District, Role, User
 from sautops.database import ensure_database
-from sautops.demo.districts import Demo
+from sautops.demo.districts import POINTS_IN_DISTRICT, Demo
 
 MOST_POINTS = 1_000_000
 MOST_YEARS = 30
@@ -22,7 +22,10 @@ class Command(BaseCommand):
     help = "Fills an empty database with invented districts and their history."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("--points", type=int, default=64, help="400 to a district (default: 64)")
+        parser.add_argument("--points", type=int, default=64, help="in all districts (default: 64)")
+        parser.add_argument(
+            "--district-points", type=int, default=POINTS_IN_DISTRICT, help="in one (default: %(default)s)"
+        )
         parser.add_argument("--years", type=int, default=4, help="years of history (default: 4)")
         parser.add_argument("--seed", type=int, default=1, help="the same seed gives the same data")
         parser.add_argument(
@@ -32,6 +35,8 @@ class Command(BaseCommand):
     def handle(self, *args: Any, points: int, years: int, seed: int, processes: int, **options: Any) -> None:
         if not 1 <= points <= MOST_POINTS:
             raise CommandError(f"--points must be from 1 to {MOST_POINTS}.")
+        if (district_points := options["district_points"]) < POINTS_IN_DISTRICT:
+            raise CommandError(f"--district-points must be {POINTS_IN_DISTRICT} or more.")
         if not 0 <= years <= MOST_YEARS:
             raise CommandError(f"--years must be from 0 to {MOST_YEARS}.")
         if not 1 <= processes <= MOST_PROCESSES:
@@ -46,7 +51,8 @@ class Command(BaseCommand):
 
         password = secrets.token_urlsafe(9)
         taken, started = set(User.objects.values_list("login", flat=True)), time.monotonic()
-        for done in Demo(points, years, seed, make_password(password), taken).build(processes):
+        demo = Demo(points, years, seed, make_password(password), taken, district_points)
+        for done in demo.build(processes):
             if done % PROGRESS_EVERY == 0 or done == points:
                 self.stdout.write(f"{done} of {points} points, {time.monotonic() - started:.0f} s")
                 self.stdout.flush()
