@@ -2,8 +2,11 @@
 
 from collections.abc import Iterable
 from itertools import islice
+from typing import Any
 
-from django.db import models
+from django.core.exceptions import EmptyResultSet
+from django.db import connection, models
+from django.db.models.functions import Cast
 
 from maintenance.base.bulk import insert_values
 from maintenance.base.jobs import queue
@@ -21,6 +24,19 @@ def note_changes(changed: Iterable[tuple[str, object, int]]) -> None:
     while batch := dict.fromkeys(islice(remaining, BATCH)):
         types, ids, districts = zip(*batch, strict=True)
         insert_values(Change, NOTED_FIELDS, [types, list(map(str, ids)), districts])
+
+
+def note_rows(type_: str, rows: models.QuerySet[Any]) -> None:
+    """`note_changes` for stored rows that the feed names by their ids. They never leave the database."""
+    noted = rows.order_by("pk").values_list(models.Value(type_), Cast("pk", models.TextField()), "district")
+    try:
+        select, parameters = noted.query.sql_with_params()
+    except EmptyResultSet:
+        return
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"INSERT INTO {Change._meta.db_table} (type, object_id, district_id) {select}", parameters
+        )
 
 
 def note_railway_change(type_: str, object_id: object, railway_id: int) -> None:

@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from maintenance.accounts.models import District
 from maintenance.checks.models import Due, Entry, EntryType
-from maintenance.planning.feed_dependents import note_items
+from maintenance.planning.item_changes import ItemChanges
 from maintenance.planning.layout import LABORATORY_CAR
 from maintenance.planning.models.plans import PlanItem
 from maintenance.planning.progress import Work, last_planned_day, lock_plan, progress_of
@@ -23,7 +23,12 @@ def follow_cars(district: District, point_ids: Collection[int]) -> None:
 
 
 def place_cars(district: District, last_day: date, here: Q) -> None:
-    """The caller holds the plan's lock. A moved car's item keeps its id and its assignee."""
+    """The caller holds the plan's lock."""
+    car_changes(district, last_day, here).save()
+
+
+def car_changes(district: District, last_day: date, here: Q) -> ItemChanges:
+    """A moved car's item keeps its id and its assignee."""
     today, now = district.today(), timezone.now()
     days: dict[int, set[date]] = defaultdict(set)
     cars = Entry.objects.filter(here, type=EntryType.PLANNED_TRIP, day__lte=last_day).standing()
@@ -35,7 +40,7 @@ def place_cars(district: District, last_day: date, here: Q) -> None:
     for work in progress_of(PlanItem.objects.filter(here, card=LABORATORY_CAR).prefetch_related("district")):
         stored[work.item.point_id].append(work)
 
-    changed, dropped = [], []
+    changes = ItemChanges(district)
     for point_id in sorted(days.keys() | stored.keys()):
         free, spare = days[point_id], []
         for work in sorted(stored[point_id], key=lambda work: (not work.done, work.item.planned_on)):
@@ -50,8 +55,6 @@ def place_cars(district: District, last_day: date, here: Q) -> None:
             item = spare.pop().item if spare else PlanItem(district=district, point_id=point_id)
             item.card, item.counts_after, item.changed_at = LABORATORY_CAR, 0, now
             item.planned_on = item.due_on = item.counts_from = day
-            item.save()
-            changed.append(item)
-        dropped += [work.item for work in spare if not work.done]
-    PlanItem.objects.filter(pk__in=[item.pk for item in dropped]).delete()
-    note_items(district, [*dropped, *changed])
+            changes.written.append(item)
+        changes.dropped += [work.item for work in spare if not work.done]
+    return changes

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from datetime import date, timedelta
-from itertools import chain, count
+from itertools import chain, count, filterfalse
 
 from django.utils import timezone
 
@@ -21,12 +21,16 @@ def follow_calendar(district: District) -> None:
         replan(district, last_day, {item.point.station_id for item in moved})
 
 
+def days_off_with_work(district: District) -> list[date]:
+    ahead = PlanItem.objects.filter(district=district, planned_on__gte=district.today())
+    return list(filterfalse(working_days_of(district), ahead.values_list("planned_on", flat=True).distinct()))
+
+
 def leave_days_off(district: District) -> list[PlanItem]:
     """Assigned and moved work too. A laboratory car comes on its own day."""
     today, is_working = district.today(), working_days_of(district)
-    ahead = PlanItem.objects.filter(district=district, planned_on__gte=today).exclude(card=LABORATORY_CAR)
-    off = [day for day in ahead.values_list("planned_on", flat=True).distinct() if not is_working(day)]
-    on_days_off = ahead.filter(planned_on__in=off).select_related("district", "point")
+    items = PlanItem.objects.filter(district=district, planned_on__in=days_off_with_work(district))
+    on_days_off = items.exclude(card=LABORATORY_CAR).select_related("district", "point")
     moved = [work.item for work in progress_of(on_days_off) if not work.done]
     for item in moved:
         item.planned_on, item.changed_at = _instead_of(item.planned_on, today, is_working), timezone.now()

@@ -71,14 +71,16 @@ def note_quoting(model: str, id: int) -> None:
 
 
 def note_items(district: District, items: Collection[PlanItem]) -> None:
-    """With the begun items of the same point and card: where one starts to count, the one before it ends."""
-    if not items:
-        return
-    today, series = district.today(), {(item.point_id, item.card) for item in items}
-    begun = PlanItem.objects.filter(Q(counts_from__lte=today) | Q(planned_on__lt=today), district=district)
-    others = (row[0] for row in begun.values_list("pk", "point", "card") if row[1:] in series)
-    ids = {*(item.pk for item in items), *others}
+    ids = {*(item.pk for item in items), *begun_beside(district, items)}
     note_changes(("plan_item", pk, district.pk) for pk in sorted(ids))
+
+
+def begun_beside(district: District, items: Collection[PlanItem]) -> list[int]:
+    """The begun items of the same point and card: where one starts to count, the one before it ends."""
+    today, series = district.today(), {(item.point_id, item.card) for item in items}
+    of_points = PlanItem.objects.filter(point__in={point for point, _card in series})
+    begun = of_points.filter(Q(counts_from__lte=today) | Q(planned_on__lt=today))
+    return [row[0] for row in begun.values_list("pk", "point", "card") if row[1:] in series]
 
 
 def note_followers(seen: Mapping[int, int]) -> None:

@@ -15,12 +15,12 @@ from maintenance.base.feed import note_changes
 from maintenance.norms import text_limits, typed
 from maintenance.norms.problems import Invalid, Problems
 from maintenance.norms.words import show
-from maintenance.planning.days_off import leave_days_off
 from maintenance.planning.feed_dependents import note_items
 from maintenance.planning.layout import LABORATORY_CAR
 from maintenance.planning.models.plans import DistrictDay, Plan, PlanItem
 from maintenance.planning.progress import last_planned_day, lock_plan, progress_of
 from maintenance.planning.replanning import replan
+from maintenance.planning.whole_plan import plan_district
 from maintenance.planning.work_calendar import working_days_of
 
 
@@ -41,24 +41,12 @@ def assignable_people(district_id: int) -> QuerySet[User]:
     return people.exclude(role=Role.READER).order_by("sort_key")
 
 
-@transaction.atomic
 def make_plan(*, by: User, district: District, year: int) -> Plan:
     """Plans from today to the end of the last planned year, since each repeat hangs on the one before."""
     require(by, Role.SUPERVISOR, district.pk)
-    this_year, _next_year = years = plannable_years(district)
-    if year not in years:
+    if year not in plannable_years(district):
         raise Invalid({"year": _("A plan is made for this year or the next.")})
-    lock_plan(district.pk)
-    last_year = max(year, (last_planned_day(district) or date.min).year)
-    made = {"made_by": by, "made_at": timezone.now()}
-    plans = {
-        each: Plan.objects.update_or_create(district=district, year=each, defaults=made)[0]
-        for each in range(this_year, last_year + 1)
-    }
-    leave_days_off(district)
-    replan(district, date(last_year, 12, 31))
-    note_changes(("plan", plan.pk, district.pk) for plan in plans.values())
-    return plans[year]
+    return plan_district(by, district, year)
 
 
 @transaction.atomic

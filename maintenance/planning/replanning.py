@@ -1,4 +1,4 @@
-"""Brings a district's plan items into line with its due dates. The caller holds the district's lock."""
+"""Brings a district's plan items into line with its due dates."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
@@ -13,14 +13,14 @@ from maintenance.checks.history import period_changes
 from maintenance.checks.models import Due, Outcome, Record
 from maintenance.norms.schedule import CARDS_DUE_AFTER
 from maintenance.norms.typed import EARLIEST_DAY
-from maintenance.planning.car_items import place_cars
-from maintenance.planning.feed_dependents import note_items
+from maintenance.planning.car_items import car_changes
+from maintenance.planning.item_changes import LAID_OUT, ItemChanges
 from maintenance.planning.layout import LABORATORY_CAR, Booked, Pin, Placed, Series, lay_out
 from maintenance.planning.models.plans import PlanItem
 from maintenance.planning.progress import progress_of
 from maintenance.planning.work_calendar import working_days_of
+from maintenance.registry.models import Point, Station
 
-LAID_OUT = ("planned_on", "due_on", "counts_from", "counts_after")
 # How far back an undone item is looked for, to hand its assignee on.
 MISSED_WITHIN = timedelta(366)
 
@@ -34,11 +34,25 @@ def replan(
     *,
     points: Collection[int] | None = None,
 ) -> None:
-    """Rewrites what is ahead and not done, at these stations or points, or everywhere."""
-    today = district.today()
+    """Rewrites what is ahead and not done, at these stations or points, or everywhere.
+
+    The caller holds the plan's lock.
+    """
+    work_out(district, last_day, stations, points=points).save()
+
+
+def work_out(
+    district: District,
+    last_day: date,
+    stations: Collection[int] | None = None,
+    *,
+    points: Collection[int] | None = None,
+) -> ItemChanges:
+    """What `replan` would change. It only reads."""
+    today, now = district.today(), timezone.now()
     here = Q(district=district) & (Q() if stations is None else Q(point__station__in=stations))
     here &= Q() if points is None else Q(point__in=points)
-    place_cars(district, last_day, here)
+    changes = car_changes(district, last_day, here)
     here &= ~Q(card=LABORATORY_CAR)
     rows = Due.objects.filter(here, SCHEDULED).select_related("point__station")
     dues = {(due.point_id, due.card): due for due in rows}
@@ -58,40 +72,51 @@ def replan(
         else:
             missed[key] = work.item
 
-    placed = _placed(district, last_day, dues.values(), ahead, done_early)
+    booked = _booked({due.point.station.crew_id for due in dues.values()}, done_early, changes)
+    placed = _placed(district, last_day, dues.values(), ahead, booked)
     starts = _first_starts(here, dues, missed)
-    new, changed, dropped = [], [], []
     for key in sorted(placed.keys() | ahead.keys()):
         checks, previous = placed[key], None
         paired = list(_paired(checks, ahead[key]))
-        dropped += [item for item in ahead[key] if item not in paired]
+        changes.dropped += [item for item in ahead[key] if item not in paired]
         for check, item in zip(checks, paired, strict=True):
             # A repeat takes the passes that are nearer to it than to the visit before.
             start = (check.day - (check.day - previous) // 2, 0) if previous else starts[key]
             values = dict(zip(LAID_OUT, (check.day, check.due_on, *start), strict=True))
             if item is None:
                 item = PlanItem(district=district, point_id=check.point, card=check.card, **values)
-                new.append(item)
-            elif any(getattr(item, name) != value for name, value in values.items()):
-                changed.append(item)
-            else:
+            elif all(getattr(item, name) == value for name, value in values.items()):
                 previous = check.day
                 continue
             if not previous and not item.is_kept and key in missed:
                 item.assignee_id = missed[key].assignee_id
-            for name, value in (values | {"changed_at": timezone.now()}).items():
+            for name, value in (values | {"changed_at": now}).items():
                 setattr(item, name, value)
+            changes.written.append(item)
             previous = check.day
+    return changes
 
-    PlanItem.objects.filter(pk__in=[item.pk for item in dropped]).delete()
-    PlanItem.objects.bulk_create(
-        changed,
-        update_conflicts=True,
-        unique_fields=["id"],
-        update_fields=[*LAID_OUT, "assignee", "changed_at"],
-    )
-    PlanItem.objects.bulk_create(new)
-    note_items(district, [*dropped, *changed, *new])
+
+def _booked(
+    crews: Collection[int | None], done_early: Collection[int], cars: ItemChanges
+) -> dict[int | None, list[Booked]]:
+    """What stands ahead in these crews' plans, once the cars' items are saved."""
+    district, booked = cars.district, defaultdict(list)
+    of_crews = Q(crew__in=crews) | Q(crew=None) if None in crews else Q(crew__in=crews)
+    crew_of = dict(Station.objects.filter(of_crews, district=district).values_list("pk", "crew"))
+    station_of = dict(Point.objects.filter(station__in=crew_of).values_list("pk", "station"))
+    today, gone = district.today(), [item.pk for item in (*cars.written, *cars.dropped) if item.pk]
+    standing = PlanItem.objects.filter(point__station__in=crew_of, planned_on__gte=today)
+    columns = ("point__station", "card", "planned_on", "assignee", "moved_by")
+    rows = list(standing.exclude(pk__in=[*done_early, *gone]).values_list(*columns).annotate(Count("pk")))
+    rows += [
+        (station_of[item.point_id], item.card, item.planned_on, item.assignee_id, None, 1)
+        for item in cars.written
+        if item.point_id in station_of and item.planned_on >= today
+    ]
+    for station_id, card, day, assignee, mover, checks in rows:
+        booked[crew_of[station_id]].append(Booked(station_id, card, day, checks, not (assignee or mover)))
+    return booked
 
 
 def _placed(
@@ -99,23 +124,17 @@ def _placed(
     last_day: date,
     dues: Collection[Due],
     ahead: dict[Key, list[PlanItem]],
-    done_early: Collection[int],
+    booked: dict[int | None, list[Booked]],
 ) -> dict[Key, list[Placed]]:
     today, is_working = district.today(), working_days_of(district)
     periods = period_changes({district.railway_id})[district.railway_id]
-    work, booked = defaultdict(list), defaultdict(list)
+    work = defaultdict(list)
     for due in dues:
         kept = [item for item in ahead[due.point_id, due.card] if item.is_kept]
         pins = [Pin(item.pk, item.planned_on, item.due_on, not item.moved_by_id) for item in kept]
         station = due.point.station
         series = Series(due.point_id, station.pk, due.card, due.due_on, periods.get(due.card, ()), pins)
         work[station.crew_id].append(series)
-    standing = PlanItem.objects.filter(district=district, planned_on__gte=today).exclude(pk__in=done_early)
-    columns = ("point__station__crew", "point__station", "card", "planned_on", "assignee", "moved_by")
-    for crew, station_id, card, day, assignee, mover, checks in standing.values_list(*columns).annotate(
-        Count("pk")
-    ):
-        booked[crew].append(Booked(station_id, card, day, checks, loose=not (assignee or mover)))
 
     placed = defaultdict(list)
     for crew, crews_work in work.items():
