@@ -5,6 +5,7 @@ FUNCTIONS = {
     "alerts:entries": "maintenance.planning.alerts.alert_overseers",
     "backup:nightly": "sautops.backup.nightly.back_up_tonight",
     "digests:write": "maintenance.planning.digests.write_digest",
+    "due:follow_periods": "maintenance.checks.new_periods.rewrite_in_batches",
     "due:settle_district": "maintenance.checks.settle.settle_district",
     "feed:note_quoting": "maintenance.planning.feed_dependents.note_quoting",
     "figures:recount_all": "maintenance.planning.recount.recount_all",

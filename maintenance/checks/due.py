@@ -1,7 +1,7 @@
 """The due table: rewriting it, and asking it for statuses, which compare it with the district's today."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, timedelta
 from functools import reduce
 from operator import or_
@@ -14,6 +14,7 @@ from maintenance.checks.history import PointHistory
 from maintenance.checks.models import Due
 from maintenance.norms import schedule
 from maintenance.norms.words import phrase
+from maintenance.registry.models import Point
 
 STATUSES = {
     "overdue": phrase("Overdue"),
@@ -41,10 +42,16 @@ def due_rows(history: PointHistory) -> Iterator[Due]:
 
 
 def rewrite_due_dates(histories: Sequence[PointHistory]) -> None:
-    stored = Due.objects.filter(point__in=[history.point for history in histories])
+    rows = (due for history in histories for due in due_rows(history))
+    save_due_rows([history.point for history in histories], rows)
+
+
+def save_due_rows(points: Sequence[Point], rows: Iterable[Due]) -> None:
+    """In place of all that these points have."""
+    stored = Due.objects.filter(point__in=points)
     stale = {(due.point_id, due.card): due for due in stored}
     new, changed = [], []
-    for due in (due for history in histories for due in due_rows(history)):
+    for due in rows:
         old = stale.pop((due.point_id, due.card), None)
         if old is None:
             new.append(due)

@@ -14,11 +14,10 @@ from maintenance.base.feed import note_railway_change
 from maintenance.base.jobs import queue
 from maintenance.checks.history import period_changes
 from maintenance.checks.models import CardPeriod
-from maintenance.checks.settle import rewrite_due_dates_of
+from maintenance.checks.new_periods import follow_periods
 from maintenance.norms import text_limits, typed
 from maintenance.norms.problems import Problems
 from maintenance.norms.schedule import PERIOD_MONTHS
-from maintenance.registry.models import Point
 
 LONGEST_MONTHS = 120
 AUDITED = ("card", "months", "effective_on", "basis")
@@ -72,10 +71,8 @@ def void_card_period(*, by: User, period: CardPeriod, reason: str) -> None:
 @transaction.atomic
 def _save(by: User, period: CardPeriod, changes: Mapping[str, object]) -> None:
     railway = period.railway
-    locked = Point.objects.filter(district__railway=railway).select_for_update(no_key=True, of=["self"])
-    points = list(locked.select_related("district").order_by("pk"))
     period.save()
     note_railway_change("period", period.voids_id or period.pk, railway.pk)
     audit_line(by, "changed", railway, None, changes).save()
-    rewrite_due_dates_of(points)
+    follow_periods(district__railway=railway.pk)
     queue("figures:recount_all")

@@ -11,7 +11,7 @@ from maintenance.accounts.structure import railway_named
 from maintenance.base.feed import note_changes
 from maintenance.base.jobs import queue
 from maintenance.checks.models import CardPeriod
-from maintenance.checks.settle import rewrite_due_dates_of
+from maintenance.checks.new_periods import follow_periods
 from maintenance.registry.models import Point
 
 
@@ -20,15 +20,13 @@ def correct_railway(*, by: User, district: District, railway: str) -> District:
     """`railway` is a name, and a new one is created. It holds for all of the district's history."""
     require_admin_of(by)
     locked = Point.objects.filter(district=district).select_for_update(no_key=True, of=["self"])
-    points = list(locked.order_by("pk"))
+    list(locked.order_by("pk").values_list("pk"))
     district = District.objects.select_for_update(no_key=True).get(pk=district.pk)
     former, new = district.railway, railway_named(by, railway)
     if new == former:
         return district
     save_audited(by, district, {"railway": new}, {})
-    for point in points:
-        point.district = district
-    rewrite_due_dates_of(points)
+    follow_periods(district=district.pk)
     # The district's own readers lose the orders of one railway, and gain those of the other.
     periods = CardPeriod.objects.filter(railway__in=[former, new]).values_list("pk", flat=True)
     note_changes(("period", pk, district.pk) for pk in periods)

@@ -7,6 +7,7 @@ from django.db import transaction
 from django.db.models import QuerySet
 
 from maintenance.base.feed import note_changes
+from maintenance.base.giving_way import let_others_write
 from maintenance.checks.defects import follow_ledger, follow_retirement
 from maintenance.checks.due import rewrite_due_dates
 from maintenance.checks.history import PointHistory, histories_of
@@ -17,6 +18,8 @@ from maintenance.checks.stays import Arrival, arrivals_of
 from maintenance.registry.models import Point
 
 BATCH = 200
+# Few enough that a check which waits for them is hardly delayed.
+LOCKED_AT_ONCE = 10
 
 
 def settle(points: Sequence[Point], *, refuse_doubles: bool = False, only_checks: bool = False) -> None:
@@ -100,13 +103,14 @@ def _update_points(histories: Sequence[PointHistory], states: Mapping[int, dict[
 def settle_all(points: QuerySet[Point], prepare: Callable[[list[Point]], None] | None = None) -> None:
     """A batch at a time, each in its own transaction. `prepare` is given each batch under its lock."""
     ids = list(points.order_by("pk").values_list("pk", flat=True))
-    for start in range(0, len(ids), BATCH):
+    for start in range(0, len(ids), LOCKED_AT_ONCE):
         with transaction.atomic():
-            batch = Point.objects.filter(pk__in=ids[start : start + BATCH]).order_by("pk")
+            batch = Point.objects.filter(pk__in=ids[start : start + LOCKED_AT_ONCE]).order_by("pk")
             locked = list(batch.select_for_update(no_key=True, of=["self"]).select_related("district"))
             if prepare:
                 prepare(locked)
             settle(locked)
+        let_others_write()
 
 
 def settle_district(district_id: int) -> None:

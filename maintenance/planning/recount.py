@@ -25,7 +25,7 @@ from maintenance.planning.terms import terms_of
 from maintenance.planning.trends import watches_of
 from maintenance.registry.models import Point
 
-BATCH = 50
+BATCH = 20
 MOST_WHILE_WAITING = 100
 EVERY_SECONDS = 15 * 60
 TERM_FIELDS = ("point_id", "card", "due_on", "done_on")
@@ -53,7 +53,8 @@ def catch_up(points: QuerySet[Point]) -> int:
     """Recounts as many of these as a request can wait for, and tells how many are still behind."""
     behind = _behind(points)
     first = list(behind[:MOST_WHILE_WAITING])
-    _recount(first)
+    for start in range(0, len(first), BATCH):
+        _recount(first[start : start + BATCH])
     return behind.count() if len(first) == MOST_WHILE_WAITING else 0
 
 
