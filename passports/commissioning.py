@@ -5,16 +5,15 @@ from collections import defaultdict
 from dataclasses import dataclass
 from decimal import Decimal
 from fnmatch import fnmatchcase
-from io import BytesIO
+from functools import cached_property
 from operator import attrgetter
 
-from PIL import Image, ImageOps
-
-from maintenance.base.attachments import path_of
+from maintenance.base.attachments import picture_of
 from maintenance.base.models import Attachment
 from maintenance.checks.attaching import attachments_of
 from maintenance.checks.models import Entry, EntryType, Record
 from maintenance.norms.cards.commissioning import COMMISSIONING
+from maintenance.norms.problems import Unreadable
 from maintenance.norms.words import show
 from maintenance.registry.models import Station
 from passports.pdf import render_pdf
@@ -45,13 +44,17 @@ class Line:
     def undistorted(self) -> bool | None:
         return verdict_on(self.check, ["shape_ok"])
 
+    @cached_property
+    def _pictures(self) -> list[str | None]:
+        return [_as_picture(file) if file.is_image else None for file in self.files]
+
     @property
     def pictures(self) -> list[str]:
-        return [_as_picture(file) for file in self.files if file.is_image]
+        return list(filter(None, self._pictures))
 
     @property
     def documents(self) -> list[str]:
-        return [file.name for file in self.files if not file.is_image]
+        return [file.name for file, picture in zip(self.files, self._pictures, strict=True) if not picture]
 
 
 @dataclass(frozen=True)
@@ -67,7 +70,7 @@ class Part:
 
     @property
     def sheets(self) -> int:
-        return sum(file.is_image for line in self.lines for file in line.files)
+        return sum(len(line.pictures) for line in self.lines)
 
 
 def _line(check: Record) -> Line:
@@ -86,13 +89,14 @@ def _metres(length: Decimal) -> str:
     return show(centimetres if centimetres == length else length)
 
 
-def _as_picture(file: Attachment) -> str:
+def _as_picture(file: Attachment) -> str | None:
     """Reduced, or a station's photographs would make a file too large to send."""
-    reduced = BytesIO()
-    with Image.open(path_of(file.sha256)) as image:
-        image.thumbnail(PICTURE_PX)
-        ImageOps.exif_transpose(image).convert("RGB").save(reduced, "JPEG", quality=85)
-    return "data:image/jpeg;base64," + base64.b64encode(reduced.getvalue()).decode()
+    try:
+        reduced = picture_of(file.sha256, PICTURE_PX)
+    except Unreadable:
+        # Too large to open, so it is named among the separate documents.
+        return None
+    return "data:image/jpeg;base64," + base64.b64encode(reduced).decode()
 
 
 def commissioning_pdf(station: Station) -> bytes:

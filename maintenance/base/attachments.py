@@ -2,13 +2,12 @@
 
 import hashlib
 from dataclasses import dataclass
-from io import BytesIO
 from pathlib import Path
 from typing import IO
 
 from django.conf import settings
-from PIL import Image
 
+from maintenance.base import images
 from maintenance.base.files import atomic_write
 from maintenance.norms.problems import Unreadable
 from maintenance.norms.words import phrase
@@ -17,7 +16,6 @@ MOST_MEGABYTES = 20
 MOST_PIXELS = 80_000_000
 # Phones save a photo with extra frames as MPO, which is a JPEG to every viewer.
 IMAGE_TYPES = {"JPEG": "image/jpeg", "MPO": "image/jpeg", "PNG": "image/png", "WEBP": "image/webp"}
-PNG_END = b"\0\0\0\0IEND\xaeB`\x82"
 PDF = "application/pdf"
 EXTENSIONS = {"image/jpeg": "jpg", "image/png": "png", "image/webp": "webp", PDF: "pdf"}
 
@@ -36,40 +34,13 @@ def read_content(file: IO[bytes]) -> Content:
     if len(data) > most:
         raise Unreadable(phrase("The file is larger than %(most)s MB.", most=MOST_MEGABYTES))
     is_pdf = data.startswith(b"%PDF-") and b"%%EOF" in data[-2048:]
-    return Content(data, PDF if is_pdf else _image_type(data), hashlib.sha256(data).hexdigest())
+    media_type = PDF if is_pdf else IMAGE_TYPES[images.format_of(data, MOST_PIXELS)]
+    return Content(data, media_type, hashlib.sha256(data).hexdigest())
 
 
-class _WholeFile(BytesIO):
-    """Refuses a read past its end. Pillow forgives one, once WeasyPrint has been imported."""
-
-    def read(self, size: int | None = -1) -> bytes:
-        data = super().read(size)
-        if size and not data:
-            raise OSError("The file was cut short.")
-        return data
-
-
-def _image_type(data: bytes) -> str:
-    if data.startswith(b"\x89PNG"):
-        # One that lacks only its closing chunk has every pixel.
-        present = max(size for size in range(len(PNG_END) + 1) if data.endswith(PNG_END[:size]))
-        data += PNG_END[present:]
-    try:
-        with Image.open(_WholeFile(data), formats=["JPEG", "PNG", "WEBP"]) as image:
-            media_type = IMAGE_TYPES[str(image.format)]
-            if image.width * image.height > MOST_PIXELS:
-                raise Image.DecompressionBombError
-            if image.format == "PNG":
-                Image.open(_WholeFile(data), formats=["PNG"]).verify()
-            # Decoding finds a file that was cut short; a JPEG can be decoded small.
-            image.draft("L", (256, 256))
-            image.load()
-    except Image.DecompressionBombError:
-        most = MOST_PIXELS // 1_000_000
-        raise Unreadable(phrase("The image has more than %(most)s megapixels.", most=most)) from None
-    except (OSError, ValueError, SyntaxError):
-        raise Unreadable(phrase("Only whole JPEG, PNG and WebP images and PDF files are accepted.")) from None
-    return media_type
+def picture_of(sha256: str, size: tuple[int, int]) -> bytes:
+    """A stored image as a JPEG that fits the size. Raises `Unreadable` for one that is too large to open."""
+    return images.reduced(path_of(sha256).read_bytes(), MOST_PIXELS, size)
 
 
 def path_of(sha256: str) -> Path:
