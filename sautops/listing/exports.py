@@ -3,15 +3,13 @@
 import csv
 import io
 import re
-import tempfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from itertools import islice
 from typing import IO, Any
 
-import xlsxwriter
-from django.http import FileResponse, StreamingHttpResponse
+from django.http import StreamingHttpResponse
 from django.utils import timezone, translation
 from django.utils.http import content_disposition_header
 from django.utils.translation import gettext as _
@@ -20,6 +18,7 @@ from maintenance.accounts.models import User
 from maintenance.norms.problems import Invalid
 from maintenance.norms.typed import UNPRINTABLE
 from sautops.listing.declaration import Listing
+from sautops.listing.workbook_stream import Sheet, Value, workbook_chunks
 from sautops.ui.display import show
 
 CHUNK_ROWS = 1000
@@ -60,13 +59,23 @@ def table_file(name: str, heads: Sequence[str], rows: Rows, kind: str) -> Stream
     raise Invalid({"export": _("Export as csv or xlsx.")})
 
 
-def workbook_file(name: str, tables: Sequence[Table]) -> FileResponse:
-    file = tempfile.TemporaryFile()  # noqa: SIM115 - the response closes it
-    write_workbook(file, tables)
-    file.seek(0)
-    return FileResponse(
-        file, as_attachment=True, filename=f"{name}-{timezone.localdate()}.xlsx", content_type=XLSX
+def workbook_file(name: str, tables: Iterable[Table | None]) -> StreamingHttpResponse:
+    """A `None` among the tables says that the next is still being prepared."""
+    chunks = _in_locale(
+        _xlsx_chunks(tables), translation.get_language(), timezone.get_current_timezone_name()
     )
+    disposition = content_disposition_header(True, f"{name}-{timezone.localdate()}.xlsx")
+    return StreamingHttpResponse(chunks, content_type=XLSX, headers={"Content-Disposition": disposition})
+
+
+def _in_locale(chunks: Iterator[bytes], language: str | None, zone: str) -> Iterator[bytes]:
+    """The stream is read after the request has given back its language and time zone."""
+    while True:
+        with translation.override(language), timezone.override(zone):
+            chunk = next(chunks, None)
+        if chunk is None:
+            return
+        yield chunk
 
 
 def csv_chunks(heads: Sequence[str], rows: Rows, language: str | None, zone: str) -> Iterator[str]:
@@ -114,43 +123,19 @@ def write_xlsx(file: IO[bytes], heads: Sequence[str], rows: Rows, sheet_rows: in
 
 
 def write_workbook(file: IO[bytes], tables: Sequence[Table], sheet_rows: int = SHEET_ROWS) -> None:
+    file.writelines(_xlsx_chunks(tables, sheet_rows))
+
+
+def _xlsx_chunks(tables: Iterable[Table | None], sheet_rows: int = SHEET_ROWS) -> Iterator[bytes]:
     day = "dd.mm.yyyy" if translation.get_language() == "ru" else "yyyy-mm-dd"
-    with xlsxwriter.Workbook(file, {"constant_memory": True}) as book:
-        book.use_zip64()
-        bold = book.add_format({"bold": True, "bottom": 1})
-        as_day, as_moment = (book.add_format({"num_format": form}) for form in (day, f"{day} hh:mm"))
-
-        def new_sheet(title: str, heads: Sequence[str]) -> Any:
-            sheet = book.add_worksheet(
-                title or _("Sheet %(number)s") % {"number": len(book.worksheets()) + 1}
-            )
-            sheet.freeze_panes(1, 0)
-            sheet.autofilter(0, 0, sheet_rows - 1, len(heads) - 1)
-            for place, head in enumerate(heads):
-                sheet.set_column(place, place, max(18, len(head) + 2))
-                _write_text(sheet, 0, place, _cell_text(head), bold)
-            return sheet
-
-        for title, heads, rows in tables:
-            sheet, line = new_sheet(title, heads), 0
-            for row in rows:
-                line += 1
-                if line == sheet_rows:
-                    sheet, line = new_sheet("", heads), 1
-                for place, value in enumerate(row):
-                    if value is None:
-                        continue
-                    if isinstance(value, datetime):
-                        moment = timezone.make_naive(value) if timezone.is_aware(value) else value
-                        sheet.write_datetime(line, place, moment, as_moment)
-                    elif isinstance(value, date):
-                        sheet.write_datetime(line, place, value, as_day)
-                    elif _is_number(value):
-                        sheet.write_number(line, place, value)
-                    elif text := _cell_text(value):
-                        _write_text(sheet, line, place, text)
+    return workbook_chunks((_sheet(*table) if table else None for table in tables), day, sheet_rows)
 
 
-def _write_text(sheet: Any, line: int, place: int, text: str, style: Any = None) -> None:
-    # XlsxWriter takes text between <r> and </r> for its own markup, and writes it unescaped.
-    sheet.write_string(line, place, f"{text} " if text.startswith("<r>") else text, style)
+def _sheet(title: str, heads: Sequence[str], rows: Rows) -> Sheet:
+    return Sheet(title, list(map(_cell_text, heads)), (list(map(_xlsx_cell, row)) for row in rows))
+
+
+def _xlsx_cell(value: Any) -> Value:
+    if isinstance(value, datetime) and timezone.is_aware(value):
+        return timezone.make_naive(value)
+    return value if value is None or isinstance(value, date) or _is_number(value) else _cell_text(value)

@@ -15,7 +15,7 @@ from maintenance.norms.judge import Finding
 from maintenance.norms.sheet import Field
 from maintenance.norms.spec import stored_spec
 from maintenance.norms.words import show
-from sautops.listing.exports import CHUNK_ROWS
+from sautops.listing.exports import CHUNK_ROWS, Table
 
 # Relays are named freely, so the keys have no natural limit. Those past it share the last column.
 MOST_READING_COLUMNS = 1000
@@ -24,9 +24,11 @@ MOST_READING_COLUMNS = 1000
 class RecordTable:
     """Reads the records twice, to hold only their keys in memory: for the columns, and then for the rows."""
 
-    def __init__(self, records: QuerySet[Record]) -> None:
+    def __init__(self, records: QuerySet[Record], fields: list[Field] | None = None) -> None:
         self.records = records
-        self.fields = _fields_filled(records)
+        if fields is None:
+            [fields] = (found for found in _fields_filled(records) if found is not None)
+        self.fields = fields
         self.places = {field.key: place for place, field in enumerate(self.fields)}
 
     def heads(self) -> list[str]:
@@ -74,10 +76,21 @@ class RecordTable:
         return [*cells, others]
 
 
-def _fields_filled(records: QuerySet[Record]) -> list[Field]:
-    """Card by card, and within a card in the order that they are first met."""
+def table_in_steps(records: QuerySet[Record]) -> Iterator[Table | None]:
+    """For `workbook_file`: among millions of records, finding the columns alone takes minutes."""
+    for fields in _fields_filled(records):
+        if fields is None:
+            yield None
+        else:
+            table = RecordTable(records, fields)
+            yield "", table.heads(), table.rows()
+
+
+def _fields_filled(records: QuerySet[Record]) -> Iterator[list[Field] | None]:
+    """`None` for each record read. Then the fields: by card, and within it in the order first met."""
     cards: dict[str, tuple[int, Field]] = {}
     for pk, text in records.order_by().values_list("pk", "text").iterator(CHUNK_ROWS):
+        yield None
         readings = json.loads(text)["readings"]
         if readings.keys() <= cards.keys():
             continue
@@ -87,7 +100,7 @@ def _fields_filled(records: QuerySet[Record]) -> list[Field]:
                 cards.setdefault(key, (record.card_info.number, field))
         if len(cards) >= MOST_READING_COLUMNS:
             break
-    return [field for _card, field in sorted(cards.values(), key=lambda pair: pair[0])][:MOST_READING_COLUMNS]
+    yield [field for _card, field in sorted(cards.values(), key=lambda pair: pair[0])][:MOST_READING_COLUMNS]
 
 
 def _typed(field: Field, value: Any) -> object:

@@ -17,8 +17,8 @@ from maintenance.checks.ledger import canonical
 from maintenance.checks.models import Entry, Outcome, SpecSnapshot
 from sautops.api.base import Endpoint, describe, filters_of
 from sautops.api.checks.records import RecordData
-from sautops.listing.exports import table_file
-from sautops.listing.record_table import RecordTable
+from sautops.listing.exports import table_file, workbook_file
+from sautops.listing.record_table import RecordTable, table_in_steps
 from sautops.web.checks.records import RECORDS
 
 NDJSON = "application/x-ndjson"
@@ -91,11 +91,13 @@ def record_table(kind: str, media_type: str) -> Any:
     class RecordFile(Export):
         @describe(
             f"Every record that the caller may see as {kind.upper()}, with a column for each reading",
-            {(200, media_type): OpenApiTypes.BINARY},
+            {(200, media_type): OpenApiTypes.STR if kind == "csv" else OpenApiTypes.BINARY},
             name=f"export_records_{kind}",
             parameters=filters_of(RECORDS),
         )
         def get(self, request: Request) -> HttpResponseBase:
+            if kind == "xlsx":
+                return workbook_file("records", table_in_steps(self.records()))
             table = RecordTable(self.records())
             return table_file("records", table.heads(), table.rows(), kind)
 
