@@ -56,7 +56,21 @@ def calendar_of(user: User, address_of: Callable[[Visit], str]) -> bytes:
     items = calendar_items(user).filter(planned_on__gte=timezone.localdate() - SHOWN_BACK)
     for visit in visits_of(progress_of(items)):
         calendar.add_component(_event(visit, address_of(visit)))
+    if not calendar.subcomponents:
+        calendar.add_component(_utc())
     return bytes(calendar.to_ical())
+
+
+def _utc() -> icalendar.Timezone:
+    """A calendar must hold a component (RFC 5545, 3.6). A time zone is one that shows nothing."""
+    standard = icalendar.TimezoneStandard()
+    standard.add("dtstart", datetime(1970, 1, 1))  # noqa: DTZ001 - the zone's own local time
+    standard.add("tzoffsetfrom", timedelta(0))
+    standard.add("tzoffsetto", timedelta(0))
+    zone = icalendar.Timezone()
+    zone.add("tzid", "UTC")
+    zone.add_component(standard)
+    return zone
 
 
 def _event(visit: Visit, address: str) -> icalendar.Event:
