@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 
+from django.db.models import Q
+
 from maintenance.checks.history import PointHistory
 from maintenance.checks.models import Entry, EntryType, Outcome, Record
 from maintenance.norms.drift import LEAST_READINGS, WINDOW, concern_of
@@ -17,13 +19,29 @@ from maintenance.registry.nominal import Stage, stages_of
 RECENT_RECORDS = WINDOW + 4
 
 
-def events_of(point: Point) -> list[Entry]:
-    return list(Entry.objects.filter(point=point, type=EntryType.EVENT).standing().in_history_order())
+def events_of(point: Point, days: Q | None = None) -> list[Entry]:
+    events = Entry.objects.filter(days or Q(), point=point, type=EntryType.EVENT)
+    return list(events.standing().in_history_order())
 
 
 def whole_series(point: Point, events: Sequence[Entry]) -> list[Series]:
     records = Record.objects.get_queryset().filter(point=point).standing().exclude(outcome=Outcome.LATE)
-    return _series(records.prefetch_related("snapshot"), events, stages_of(point))
+    return series_in(point, records.prefetch_related("snapshot"), events)
+
+
+def latest_records(point: Point, days: Q, most: int) -> tuple[list[Record], set[int | None]]:
+    """The last `most` of each card within the days, and the cards that have earlier ones there."""
+    records = Record.objects.get_queryset().filter(days, point=point).standing().exclude(outcome=Outcome.LATE)
+    by_card = defaultdict(list)
+    for card, pk in records.in_history_order().values_list("card", "pk"):
+        by_card[card].append(pk)
+    latest = Record.objects.filter(pk__in=[pk for ids in by_card.values() for pk in ids[-most:]])
+    cut = {card for card, ids in by_card.items() if len(ids) > most}
+    return list(latest.prefetch_related("snapshot").in_history_order()), cut
+
+
+def series_in(point: Point, records: Iterable[Record], events: Sequence[Entry]) -> list[Series]:
+    return _series(records, events, stages_of(point))
 
 
 def watches_of(histories: Sequence[PointHistory]) -> Iterator[Watch]:

@@ -28,7 +28,7 @@ Box = dict[str, str]
 
 
 class TrendChart:
-    """`events` are all of the point's, in order: a mark bears its event's number among them."""
+    """`events` are those of the page, in order: a mark bears its event's number among them."""
 
     def __init__(self, series: Series, events: Sequence[Entry], watch: Watch | None) -> None:
         self.series, self.events, self.watch = series, events, watch

@@ -1,21 +1,29 @@
 """A point's charts, and the watch list."""
 
 from collections import defaultdict
+from dataclasses import dataclass
+from datetime import date, timedelta
 from math import inf
+from typing import Any
 
 import django_filters
+from django import forms
+from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from maintenance.norms.cards import CARDS
+from maintenance.norms.cards import CARDS, Card
 from maintenance.norms.drift import KINDS
 from maintenance.norms.schedule import EVENTS
+from maintenance.norms.typed import EARLIEST_DAY
 from maintenance.planning.models import Watch
-from maintenance.planning.trends import events_of, whole_series
+from maintenance.planning.trends import events_of, latest_records, series_in
+from maintenance.registry.models import Point
 from sautops.listing import Column, Listing
 from sautops.ui.current_user import user_of
+from sautops.ui.forms import DayField
 from sautops.ui.lookup import point_or_404
 from sautops.ui.trend_charts import TrendChart
 from sautops.web.registry.point_columns import PointRowFilters, card_filter, point_columns
@@ -23,6 +31,8 @@ from sautops.web.registry.point_detail import point_head
 
 # What is measured at the point most often comes first: that is where a drift shows.
 CARD_ORDER = tuple(sorted(CARDS, key=lambda card: (CARDS[card].from_train, CARDS[card].months or inf)))
+# Of each card: unless the person names a first day, and when they do.
+USUAL_CHECKS, MOST_CHECKS = 12, 120
 
 
 class WatchFilters(PointRowFilters):
@@ -59,17 +69,64 @@ WATCH_LIST = Listing(
 )
 
 
+class TrendPeriod(forms.Form):
+    since = DayField(label=_("From"), required=False)
+    until = DayField(label=_("To"), required=False)
+
+    def clean(self) -> dict[str, Any]:
+        since, until = self.cleaned_data.get("since"), self.cleaned_data.get("until")
+        if since and until and since > until:
+            self.add_error("since", _("The period begins after it ends."))
+        return self.cleaned_data
+
+    def days(self) -> Q:
+        bounds = {"day__gte": self.cleaned_data["since"], "day__lte": self.cleaned_data["until"]}
+        return Q(**{lookup: day for lookup, day in bounds.items() if day})
+
+
+@dataclass(frozen=True)
+class CardCharts:
+    card: Card
+    charts: list[TrendChart]
+    # For a card that has more checks in the period than are drawn.
+    earlier_url: str | None
+
+
 def trends_page(request: HttpRequest, pk: int) -> HttpResponse:
     point = point_or_404(user_of(request), pk)
-    events = events_of(point)
-    watches = {(one.record.card, one.key): one for one in point.watches.select_related("record__snapshot")}
+    form = TrendPeriod(request.GET)
+    context = {**point_head(point), "form": form, **(_charts(point, form) if form.is_valid() else {})}
+    return render(request, "planning/trends/point.html", context, status=400 if form.errors else 200)
+
+
+def _charts(point: Point, form: TrendPeriod) -> dict[str, object]:
+    since = form.cleaned_data["since"]
+    most = MOST_CHECKS if since else USUAL_CHECKS
+    records, cut = latest_records(point, form.days(), most)
+    if not records:
+        return {}
+    events = events_of(point, form.days() & Q(day__gte=records[0].day))
+    marked = events[-most:]
+    shown = point.watches.filter(record__in=records).select_related("record__snapshot")
+    watches = {(one.record.card, one.key): one for one in shown}
     charts = defaultdict(list)
-    for series in whole_series(point, events):
+    for series in series_in(point, records, events):
         card = series.sheet.card
-        charts[card].append(TrendChart(series, events, watches.get((card, series.key))))
-    context = {
-        **point_head(point),
-        "cards": [(CARDS[card], charts[card]) for card in CARD_ORDER if card in charts],
-        "events": [(event, EVENTS[event.event_kind]) for event in events],
+        charts[card].append(TrendChart(series, marked, watches.get((card, series.key))))
+
+    def earlier_url(card: int) -> str:
+        days = [record.day for record in records if record.card == card]
+        # From the usual view the period widens. From a wide one it steps back, by a day at least.
+        until = min(days[0], days[-1] - timedelta(1)) if since else form.cleaned_data["until"] or ""
+        query = {"since": min(since or EARLIEST_DAY, until or date.max), "until": until}
+        return reverse("point-trends", args=[point.pk], query=query, fragment=f"card{card}")
+
+    return {
+        "cards": [
+            CardCharts(CARDS[card], charts[card], earlier_url(card) if card in cut else None)
+            for card in CARD_ORDER
+            if card in charts
+        ],
+        "most": most,
+        "events": [(event, EVENTS[event.event_kind]) for event in marked],
     }
-    return render(request, "planning/trends/point.html", context)
