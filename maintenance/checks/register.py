@@ -64,7 +64,7 @@ def create_points(*, by: User, points: Sequence[tuple[Station, Mapping[str, obje
 def _read_point(
     station: Station, data: Mapping[str, object], taken: set[tuple[int, str]]
 ) -> tuple[Point, Spec]:
-    problems = _unknown_keys(data, DETAIL_FIELDS + SPEC_FIELDS)
+    problems = typed.unknown_keys(data, DETAIL_FIELDS + SPEC_FIELDS)
     with problems.under():
         details = read_details({"name": None, **data}, station.district.today())
         point = Point(station=station, district=station.district, revision_count=1, **details)
@@ -90,7 +90,7 @@ def update_point(
 ) -> Point:
     """Changes those `DETAIL_FIELDS` that `data` holds, and may move the point within its district."""
     require(by, Role.ENGINEER, point.district_id)
-    problems = _unknown_keys(data, DETAIL_FIELDS)
+    problems = typed.unknown_keys(data, DETAIL_FIELDS)
     with problems.under():
         details = read_details(data, point.district.today())
     if not problems and details.pop("project", point.project) != point.project:
@@ -130,7 +130,7 @@ def revise_point(
     of the cells that it changes. With `only_differences`, its other cells also follow a withdrawal.
     """
     require(by, Role.ENGINEER, point.district_id)
-    problems = _unknown_keys(changes, SPEC_FIELDS)
+    problems = typed.unknown_keys(changes, SPEC_FIELDS)
     with problems.at("basis"):
         basis = typed.read_text(basis, text_limits.BASIS)
     with problems.at("effective_on"):
@@ -236,10 +236,6 @@ def append_revision(
     entry = ledgers.append(point.pk, EntryType.REVISION, body, day=day)
     signer = {"signed_by": ledgers.by, "signature": ledgers.by.signature(), "signed_at": ledgers.now}
     return Revision(uuid=entry.uuid, point_id=point.pk, **body, **signer)
-
-
-def _unknown_keys(data: Mapping[str, object], known: Sequence[str]) -> Problems:
-    return Problems({typed.printable(key): phrase("Unknown key.") for key in data if key not in known})
 
 
 @contextmanager

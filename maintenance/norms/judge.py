@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from maintenance.norms import typed
-from maintenance.norms.problems import Problems, Unreadable
+from maintenance.norms.problems import Problems, UnknownKey, Unreadable
 from maintenance.norms.sheet import Field, Measurement, Sheet
 from maintenance.norms.words import phrase
 
@@ -101,13 +101,13 @@ def _read_values(sheet: Sheet, given: object, day: date, today: date, problems: 
         try:
             field = sheet.find(key)
             if field is None:
-                raise Unreadable(phrase("The sheet of this point has no such key."))
+                raise UnknownKey(phrase("The sheet of this point has no such key."))
             if field.key in values:
                 raise Unreadable(phrase("This is given twice."))
             if not typed.is_blank(value):
                 values[field.key] = field.read(value, day, today)
         except Unreadable as error:
-            problems.setdefault(key, error.cause)
+            problems.note(key, error)
     return {key: values[key] for key in sheet.fields if key in values}
 
 

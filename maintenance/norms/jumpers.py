@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from itertools import pairwise
 
-from maintenance.norms.problems import KeyedCause, Unreadable
+from maintenance.norms.problems import KeyedCause, UnknownKey
 from maintenance.norms.words import phrase
 
 JUMPERS = ("a", "b", "c", "c'", "c''", "c'''", "d", "d'", "d''", "d'''")
@@ -28,14 +28,14 @@ def fold(name: str) -> str:
 def read_length_name(name: str) -> str:
     if fold(name) not in (*LENGTHS, CODED_LENGTH):
         cause = phrase("No such length. A loop has: %(names)s.")
-        raise Unreadable(KeyedCause(cause.given(names=LENGTHS), cause.given(names=(CODED_LENGTH, *LENGTHS))))
+        raise UnknownKey(KeyedCause(cause.given(names=LENGTHS), cause.given(names=(CODED_LENGTH, *LENGTHS))))
     return fold(name)
 
 
 def read_stretch(name: str) -> str:
     first, _, last = fold(name).partition("-")
     if first not in JUMPERS or last not in JUMPERS or JUMPERS.index(first) >= JUMPERS.index(last):
-        raise Unreadable(
+        raise UnknownKey(
             phrase("A stretch is named by two jumpers in their order along the rail, like c-c'.")
         )
     return f"{first}-{last}"

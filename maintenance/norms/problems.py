@@ -4,6 +4,9 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 
+# A body can hold a hundred thousand keys that mean nothing.
+MOST_UNKNOWN_KEYS = 10
+
 
 class Unreadable(ValueError):
     """One value cannot be accepted. The argument is the cause, in words for the user."""
@@ -11,6 +14,10 @@ class Unreadable(ValueError):
     @property
     def cause(self) -> object:
         return self.args[0]
+
+
+class UnknownKey(Unreadable):
+    """The key itself is at fault. Only the first few such are named."""
 
 
 @dataclass(frozen=True)
@@ -46,12 +53,21 @@ class Invalid(Exception):
 class Problems(dict[str, object]):
     """Gathers every fault of one input, so that the user hears of them all at once."""
 
+    _unknown_keys = 0
+
+    def note(self, key: str, error: Unreadable) -> None:
+        if isinstance(error, UnknownKey):
+            self._unknown_keys += 1
+            if self._unknown_keys > MOST_UNKNOWN_KEYS:
+                return
+        self.setdefault(key, error.cause)
+
     @contextmanager
     def at(self, key: str) -> Iterator[None]:
         try:
             yield
         except Unreadable as error:
-            self.setdefault(key, error.cause)
+            self.note(key, error)
 
     @contextmanager
     def under(self, prefix: str = "") -> Iterator[None]:

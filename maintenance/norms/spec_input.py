@@ -88,9 +88,8 @@ def _given(value: object) -> object:
 
 
 def _read_object(value: object, readers: Mapping[str, Reader]) -> dict[str, Any]:
-    given, problems, found = typed.read_mapping(value), Problems(), {}
-    for key in given.keys() - readers.keys():
-        problems[key] = phrase("Unknown key.")
+    given, found = typed.read_mapping(value), {}
+    problems = typed.unknown_keys(given, readers)
     for key, read in readers.items():
         with problems.at(key), problems.under(f"{key}."):
             found[key] = read(given.get(key))

@@ -1,11 +1,12 @@
 """Values as people type them. Each reader returns the clean value or raises `Unreadable`."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Container, Iterable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
+from itertools import islice
 
-from maintenance.norms.problems import KeyedCause, Unreadable
+from maintenance.norms.problems import MOST_UNKNOWN_KEYS, KeyedCause, Problems, Unreadable
 from maintenance.norms.words import Phrase, phrase
 
 # static/js/sheet/typed.js reads numbers the same way.
@@ -140,6 +141,12 @@ def read_mapping(value: object) -> dict[str, object]:
 def read_optional_mapping(value: object) -> dict[str, object]:
     """Only null and blank mean "not given": 0, false and [] are faults."""
     return {} if is_blank(value) else read_mapping(value)
+
+
+def unknown_keys(given: Iterable[str], known: Container[str]) -> Problems:
+    """The first few."""
+    unknown = islice((key for key in given if key not in known), MOST_UNKNOWN_KEYS)
+    return Problems({printable(key): phrase("Unknown key.") for key in unknown})
 
 
 def printable(key: str) -> str:

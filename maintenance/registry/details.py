@@ -7,7 +7,7 @@ from typing import Any
 from maintenance.base.keys import search_key
 from maintenance.norms import text_limits, typed
 from maintenance.norms.cards import CARDS
-from maintenance.norms.problems import Problems, Unreadable
+from maintenance.norms.problems import Problems, UnknownKey, Unreadable
 from maintenance.norms.words import phrase
 from maintenance.registry.models import Point
 
@@ -55,7 +55,10 @@ def _last_checked(value: object, today: date) -> dict[str, str]:
     problems, days = Problems(), {}
     for card, day in sorted(typed.read_optional_mapping(value).items()):
         with problems.at(card):
-            typed.read_choice(card, [str(number) for number in CARDS])
+            try:
+                typed.read_choice(card, [str(number) for number in CARDS])
+            except Unreadable as error:
+                raise UnknownKey(error.cause) from None
             if not typed.is_blank(day):
                 days[card] = typed.read_past_date(day, today).isoformat()
     problems.raise_if_any()

@@ -11,6 +11,7 @@ from django.db import transaction
 from django.db.models import Model
 from django.http import HttpRequest, HttpResponseBase
 from django.urls import Resolver404, resolve
+from django.utils.datastructures import MultiValueDict
 from django.utils.translation import gettext_lazy as _
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import (
@@ -30,7 +31,7 @@ from maintenance.accounts.models import Role, User
 from maintenance.accounts.rights import require
 from maintenance.base.doubts import noting
 from maintenance.norms import typed
-from maintenance.norms.problems import Invalid
+from maintenance.norms.problems import Invalid, Problems
 from sautops.api.versions import etag_of, require_match
 from sautops.listing import Listing, rest_page
 from sautops.listing.filters import LARGEST_ID, DayFilter
@@ -58,6 +59,8 @@ WRITE_REFUSALS = {
     415: OpenApiResponse(DETAIL, "The body is of another type."),
 }
 PDF = {(200, "application/pdf"): OpenApiTypes.BINARY}
+# For a list that has no limit of its own.
+MOST_IN_A_LIST = 10_000
 NOT_YOURS = _("Nothing of yours has this id or code.")
 
 
@@ -151,11 +154,21 @@ class RequestSerializer(ResponseSerializer):
 
     def to_internal_value(self, data: Any) -> Any:
         if isinstance(data, Mapping):
-            if unknown := [typed.printable(key) for key in data if key not in self.fields]:
-                raise serializers.ValidationError({key: [_("Unknown key.")] for key in unknown})
+            if problems := typed.unknown_keys(data, self.fields) or self._too_long(data):
+                raise serializers.ValidationError({key: [str(cause)] for key, cause in problems.items()})
             keep = {name for name, field in self.fields.items() if field.required or field.allow_null}
             data = {key: value for key, value in data.items() if value is not None or key in keep}
         return super().to_internal_value(data)
+
+    def _too_long(self, data: Mapping[str, Any]) -> Problems:
+        """Before any item is read: the framework would look each one up, and only then count them."""
+        problems = Problems()
+        for name, field in self.fields.items():
+            given = data.getlist(name) if isinstance(data, MultiValueDict) else data.get(name)
+            if isinstance(field, serializers.ListField) and isinstance(given, list):
+                with problems.at(name):
+                    typed.read_list(given, field.max_length or getattr(field, "most", MOST_IN_A_LIST))
+        return problems
 
 
 class Text(serializers.CharField):
@@ -190,6 +203,11 @@ class Texts(serializers.ListField):
     """A list of texts; one text alone is a list of one."""
 
     child = serializers.CharField(allow_blank=True)
+
+    def __init__(self, *, most: int = MOST_IN_A_LIST, **options: Any) -> None:
+        """`most` is the write function's own limit. Unlike `max_length`, it stays out of the schema."""
+        super().__init__(**options)
+        self.most = most
 
     def to_internal_value(self, data: Any) -> Any:
         return super().to_internal_value([data] if isinstance(data, str) else data)

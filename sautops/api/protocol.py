@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping
 from decimal import Decimal, DecimalException
+from itertools import islice
 from typing import IO, Any, NoReturn
 
 from django.conf import settings
@@ -19,6 +20,8 @@ from maintenance.norms.problems import Invalid
 from maintenance.norms.typed import UNPRINTABLE, printable
 
 DEEPEST_NESTING = 12
+# Two for each item of the longest batch.
+MOST_FAULTS = 1000
 
 
 class ExactJSONParser(JSONParser):
@@ -64,14 +67,18 @@ def answer_refusal(error: Exception, context: dict[str, Any]) -> Response | None
     from rest_framework.views import exception_handler
 
     if isinstance(error, Invalid):
-        return Response(error.worded(), status=409 if isinstance(error, Conflict) else 400)
+        return Response(_first(error.worded()), status=409 if isinstance(error, Conflict) else 400)
     if isinstance(error, RequestDataTooBig):
         most = settings.DATA_UPLOAD_MAX_MEMORY_SIZE
         return Response({"detail": _("The body is larger than %(bytes)s bytes.") % {"bytes": most}}, 413)
     if isinstance(error, exceptions.ValidationError):
-        return Response(_flattened(error.detail), status=400)
+        return Response(_first(_flattened(error.detail)), status=400)
     # Django's own 404 is in English, and names the model.
     return exception_handler(exceptions.NotFound() if isinstance(error, Http404) else error, context)
+
+
+def _first(faults: dict[str, list[str]]) -> dict[str, list[str]]:
+    return dict(islice(faults.items(), MOST_FAULTS))
 
 
 def _flattened(detail: Any, path: str = "") -> dict[str, list[str]]:

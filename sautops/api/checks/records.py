@@ -7,7 +7,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from maintenance.checks.models import Entry
-from maintenance.checks.recording import CheckEntry, record_check
+from maintenance.checks.recording import MOST_INSTRUMENTS, MOST_PERFORMERS, CheckEntry, record_check
 from maintenance.norms.cards import SHEETS
 from maintenance.registry.models import Point
 from sautops.api.answers import VerbatimSerializer
@@ -49,8 +49,10 @@ class NewRecord(AtPoint):
     performed_on = serializers.DateField()
     performed_time = LocalTime(required=False)
     readings = Readings()
-    performed_by = Texts(required=False, help_text="Logins or names. The caller unless given.")
-    instruments = Texts(required=False)
+    performed_by = Texts(
+        most=MOST_PERFORMERS, required=False, help_text="Logins or names. The caller unless given."
+    )
+    instruments = Texts(most=MOST_INSTRUMENTS, required=False)
     journal_entry = Text()
     note = Text()
     amends = Id(required=False, help_text="The record of the same point and card that this one replaces.")

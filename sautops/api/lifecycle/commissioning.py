@@ -4,7 +4,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from maintenance.accounts.models import Role
-from maintenance.lifecycle.commissioning import Owed, accept_point, owed_before_acceptance
+from maintenance.lifecycle.commissioning import MOST_MEMBERS, Owed, accept_point, owed_before_acceptance
 from maintenance.registry.models import Point
 from sautops.api.answers import ObjectSerializer
 from sautops.api.base import PDF, Endpoint, RequestSerializer, Texts, describe
@@ -14,7 +14,7 @@ from sautops.web.lifecycle.commissioning import table_response
 
 class Acceptance(RequestSerializer):
     accepted_on = serializers.DateField()
-    commission = Texts(help_text="Each member's position and name.")
+    commission = Texts(most=MOST_MEMBERS, help_text="Each member's position and name.")
 
 
 class OwedData(ObjectSerializer):

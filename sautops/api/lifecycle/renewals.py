@@ -11,6 +11,7 @@ from maintenance.lifecycle.commissioning import Owed
 from maintenance.lifecycle.models import Renewal
 from maintenance.lifecycle.renewal_design import HOUSINGS, installation_of
 from maintenance.norms.refit import ROWS_BEHIND
+from maintenance.norms.spec_input import MOST_GENERATORS
 from maintenance.registry.models import Point
 from sautops.api.answers import ObjectSerializer
 from sautops.api.base import (
@@ -66,7 +67,9 @@ class RenewalStep(RequestSerializer):
     time = LocalTime(required=False, help_text="Of the rewiring or the completion.")
     document = Text()
     design = RenewalDesign(required=False, help_text="With `designed`.")
-    serials = Texts(required=False, help_text="With `installed`: one for each new generator.")
+    serials = Texts(
+        most=MOST_GENERATORS, required=False, help_text="With `installed`: one for each new generator."
+    )
 
 
 class RenewalData(ObjectSerializer):

@@ -5,7 +5,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from maintenance.accounts.models import Role
-from maintenance.planning.review import comment_on, countersign
+from maintenance.planning.review import MOST_SIGNED_AT_ONCE, comment_on, countersign
 from sautops.api.base import (
     Endpoint,
     Id,
@@ -22,7 +22,10 @@ from sautops.web.planning.review import REVIEW, records_named
 
 
 class RecordsToSign(RequestSerializer):
-    records = Texts(help_text="Ids of records. All are signed or none; one already signed stays as it is.")
+    records = Texts(
+        most=MOST_SIGNED_AT_ONCE,
+        help_text="Ids of records. All are signed or none; one already signed stays as it is.",
+    )
 
 
 class CountersignatureData(ResponseSerializer):
