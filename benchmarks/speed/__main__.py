@@ -7,11 +7,12 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import nullcontext
+from itertools import chain
 from pathlib import Path
 
-from benchmarks.speed import crowd, pages, passports, rest
+from benchmarks.speed import crowd, growth, pages, passports, planning, rest
 from benchmarks.speed.figures import HEAD, Figure
-from benchmarks.speed.stack import DISTRICT_POINTS, Installation, Stack
+from benchmarks.speed.stack import DISTRICT_POINTS, Installation, OneDistrict, Stack
 
 
 def demo(district: Installation, network: Installation) -> Iterator[Figure]:
@@ -32,6 +33,7 @@ PARTS = {
     "crowd": crowd.measure,
     "demo": demo,
 }
+ON_SQLITE = {"growth": growth.measure, "planning": planning.measure}
 
 
 def main() -> int:
@@ -40,7 +42,7 @@ def main() -> int:
     parser.add_argument(
         "--keep", type=Path, metavar="DIRECTORY", help="keep the databases there for next time"
     )
-    parser.add_argument("--only", nargs="+", choices=list(PARTS), default=list(PARTS))
+    parser.add_argument("--only", nargs="+", choices=[*PARTS, *ON_SQLITE], default=[*PARTS, *ON_SQLITE])
     options = parser.parse_args()
     if options.points < 2 * DISTRICT_POINTS:
         parser.error(f"--points must be {2 * DISTRICT_POINTS} or more")
@@ -55,13 +57,19 @@ def main() -> int:
             # PostgreSQL's own account has to get through it.
             directory.chmod(0o755)
         with Stack(directory) as stack:
-            stack.start()
-            installations = Installation(stack, DISTRICT_POINTS, 0), Installation(stack, options.points, 1)
-            for installation in installations:
+            pairs: dict[str, list[Installation]] = {}
+            if parts := [part for part in options.only if part in PARTS]:
+                stack.start()
+                pair = [Installation(stack, DISTRICT_POINTS, 0), Installation(stack, options.points, 1)]
+                pairs |= dict.fromkeys(parts, pair)
+            if parts := [part for part in options.only if part in ON_SQLITE]:
+                pair = [OneDistrict(directory, times * DISTRICT_POINTS) for times in (1, 10)]
+                pairs |= dict.fromkeys(parts, pair)
+            for installation in dict.fromkeys(chain.from_iterable(pairs.values())):
                 installation.prepare()
             print(HEAD, flush=True)
             missed = 0
-            for figure in (figure for part in options.only for figure in PARTS[part](*installations)):
+            for figure in (figure for part in pairs for figure in (PARTS | ON_SQLITE)[part](*pairs[part])):
                 print(figure, flush=True)
                 missed += not figure.holds
     return int(missed > 0)

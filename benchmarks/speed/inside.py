@@ -7,12 +7,14 @@ from django.conf import settings
 from django.db import connection
 from django.test import Client
 
-from maintenance.accounts.models import User
+from maintenance.accounts.models import District, User
 from maintenance.accounts.tokens import issue_token
 from maintenance.base import jobs
 from maintenance.base.models import Change, FeedHead, Job
 from maintenance.checks.models import Outcome, Record
 from maintenance.exchange.feed import number_waiting
+from maintenance.planning.models import Plan, PlanItem
+from maintenance.planning.plans import plannable_years
 from maintenance.registry.models import Point
 from passports.models import Bundle
 from sautops.api.exchange.changes import PAGE_CHANGES
@@ -34,7 +36,7 @@ def settle() -> dict[str, int]:
         jobs.run(job)
     while waiting.exists():
         number_waiting()
-    if is_fresh:
+    if is_fresh and connection.vendor == "postgresql":
         with connection.cursor() as cursor:
             cursor.execute("VACUUM ANALYZE")
     return {"records": Record.objects.count()}
@@ -82,6 +84,13 @@ def feed_pages() -> list[str]:
     records = Change.objects.filter(type="record", number__isnull=False).values_list("number", flat=True)
     starts = records.order_by("number")[0], records.order_by("-number")[PAGE_CHANGES]
     return [f"/api/v1/changes/?after={FeedHead.objects.get().epoch}-{number}" for number in starts]
+
+
+def drop_plans() -> int:
+    """So that the next plan has every item to write. Gives the last year that may be planned."""
+    PlanItem.objects.all().delete()
+    Plan.objects.all().delete()
+    return plannable_years(District.objects.get())[1]
 
 
 def drop_bundles() -> None:

@@ -130,3 +130,19 @@ class Installation:
             yield service
         finally:
             service.stop()
+
+
+class OneDistrict(Installation):
+    """A single district of any size, on the embedded database."""
+
+    def __init__(self, directory: Path, points: int) -> None:
+        self.points, self.data_dir = points, directory / f"sqlite_{points}"
+        own = {"SAUTOPS_DATA_DIR": str(self.data_dir), "SAUTOPS_REQUESTS_PER_MINUTE": "1000000"}
+        self.environment = plain_environment() | own
+
+    def prepare(self) -> None:
+        self.sautops("migrate", "-v0")
+        if not (self.data_dir / "demo-accounts.txt").exists():
+            sizes = f"--points={self.points}", f"--district-points={self.points}", f"--years={YEARS}"
+            self.sautops("demo", *sizes)
+        self.rows = self.inside("inside.settle")

@@ -12,7 +12,9 @@ PATIENCE_SECONDS = 120
 
 
 class Refused(Exception):
-    pass
+    def __init__(self, path: str, status: int) -> None:
+        super().__init__(f"{path} answered {status}")
+        self.status = status
 
 
 class Visitor:
@@ -36,7 +38,7 @@ class Visitor:
             response = self._ask(path, body, headers)
         if response.status not in (200, 201):
             response.read()
-            raise Refused(f"{path} answered {response.status}")
+            raise Refused(path, response.status)
         return response
 
     def _ask(self, path: str, body: object, headers: dict[str, str]) -> HTTPResponse:

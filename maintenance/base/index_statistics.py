@@ -18,6 +18,9 @@ BROAD_COLUMNS = {
     "district_id": 16,
     "type": 2,
     "on_time": 2,
+    # Mostly empty, and asked for as such.
+    "assignee_id": 32,
+    "moved_by_id": 32,
     "state": 4,
     "card": 4,
     "day": 256,

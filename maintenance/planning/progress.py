@@ -10,18 +10,18 @@ from operator import or_
 from typing import NamedTuple
 from uuid import UUID
 
-from django.db.models import Q, QuerySet
+from django.db.models import Min, Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
-from maintenance.accounts.models import District, Role, User
+from maintenance.accounts.models import Crew, District, Role, User
 from maintenance.accounts.rights import may
 from maintenance.checks.due import SCHEDULED
 from maintenance.checks.models import Due, Outcome, Record
 from maintenance.norms.cards import RIDE_CARDS
 from maintenance.planning.layout import LABORATORY_CAR
 from maintenance.planning.models.plans import PlanItem
-from maintenance.registry.models import Station
+from maintenance.registry.models import Point, Station
 from maintenance.registry.stations import at_own_stations
 
 # By state: its words and its tone. The most troubling comes first.
@@ -113,11 +113,16 @@ def items_of(user: User) -> QuerySet[PlanItem]:
 def own_items(user: User) -> QuerySet[PlanItem]:
     """What is assigned to the person, and their crew's track work that is assigned to nobody."""
     track = Q(assignee=None) & ~Q(card__in=RIDE_CARDS)
+    items = items_of(user)
     if user.crew_id:
         track &= at_own_stations(user)
+        # It adds nothing to the logic, but keeps the search from the other crews' work.
+        own = Point.objects.filter(station__in=Station.objects.filter(at_own_stations(user, "crew")))
+        assigned = PlanItem.objects.filter(assignee=user).values("point")
+        items = items.filter(point__in=own.values("pk").union(assigned))
     elif user.role != Role.MECHANIC or not user.district_id:
         track = Q(pk__in=[])
-    return items_of(user).filter(Q(assignee=user) | track, point__retired_on=None)
+    return items.filter(Q(assignee=user) | track, point__retired_on=None)
 
 
 def calendar_items(user: User) -> QuerySet[PlanItem]:
@@ -141,9 +146,6 @@ def progress_of(items: Iterable[PlanItem]) -> list[Work]:
         return reduce(or_, (Q(card=card, **{f"{field}__gte": day}) for card, day in since.items()))
 
     starts, passes = defaultdict(list), defaultdict(list)
-    chains = PlanItem.objects.filter(from_then("counts_from"), point__in=points)
-    for row in chains.values_list("point", "card", "counts_from", "counts_after", "planned_on"):
-        starts[row[:2]].append(row[2:])
     records = Record.objects.get_queryset().standing().filter(from_then("day"), point__in=points)
     # The districts add nothing to the logic, but keep the index of days from reading the whole network's.
     passed = records.filter(district__in=districts, outcome=Outcome.PASS).order_by("day", "place")
@@ -151,6 +153,12 @@ def progress_of(items: Iterable[PlanItem]) -> list[Work]:
         passes[record[:2]].append(Pass(*record[2:]))
 
     todays = {district.pk: district.today() for district in districts}
+    # An item that begins later takes no pass from another, and ends none.
+    latest = max([*todays.values(), *(of_series[-1].day for of_series in passes.values())])
+    chains = PlanItem.objects.filter(from_then("counts_from"), point__in=points, counts_from__lte=latest)
+    for row in chains.values_list("point", "card", "counts_from", "counts_after", "planned_on"):
+        starts[row[:2]].append(row[2:])
+
     found = []
     for item in items:
         key, today = (item.point_id, item.card), todays[item.district_id]
@@ -180,22 +188,23 @@ def last_planned_day(district: District) -> date | None:
     return date(plan.year, 12, 31) if plan else None
 
 
-def unplanned_dues(district: District) -> Sequence[Due]:
+def unplanned_dues(district: District, crew: Crew | None = None) -> Sequence[Due]:
     """What falls due within the plan, and has no visit ahead that is in time or knowingly late."""
     last_day = last_planned_day(district)
     if last_day is None:
         return []
-    dues = Due.objects.filter(SCHEDULED, Q(due_on__lte=last_day) | Q(due_on=None), district=district)
+    today, here = district.today(), Q(district=district) & (Q(point__station__crew=crew) if crew else Q())
+    dues = Due.objects.filter(here, SCHEDULED, Q(due_on__lte=last_day) | Q(due_on=None))
     # Card 3 is in the plan on its car's day, and no other day can be planned for it.
-    dues = dues.exclude(card=LABORATORY_CAR, due_on__lt=district.today())
-    ahead = PlanItem.objects.filter(district=district, planned_on__gte=district.today())
-    in_time_for: dict[tuple[int, int], date] = {}
-    for work in progress_of(ahead.prefetch_related("district")):
-        if not work.done:
-            item, key = work.item, (work.item.point_id, work.item.card)
-            in_time_for[key] = min(item.planned_on, item.due_on or date.max, in_time_for.get(key, date.max))
-    return [
-        due
-        for due in dues.select_related("point__station").order_by("due_on", "pk")
-        if in_time_for.get((due.point_id, due.card), date.max) > (due.due_on or last_day)
+    dues = dues.exclude(card=LABORATORY_CAR, due_on__lt=today)
+    ahead = PlanItem.objects.filter(here, planned_on__gte=today)
+    begun = progress_of(ahead.filter(counts_from__lte=today).prefetch_related("district"))
+    undone = ahead.exclude(pk__in=[work.item.pk for work in begun if work.done])
+    firsts = undone.values_list("point", "card").annotate(Min("planned_on"), Min("due_on"))
+    in_time_for = {(point, card): min(day, due_on or day) for point, card, day, due_on in firsts}
+    lacking = [
+        pk
+        for pk, point, card, due_on in dues.values_list("pk", "point", "card", "due_on")
+        if in_time_for.get((point, card), date.max) > (due_on or last_day)
     ]
+    return list(Due.objects.filter(pk__in=lacking).select_related("point__station").order_by("due_on", "pk"))

@@ -24,7 +24,8 @@ class Term(models.Model):
     class Meta:
         indexes = [
             models.Index(fields=["district", "decided_on"]),
-            # The order of the list, for those who see more than one district.
+            # The order of the list, in a district and for those who see more than one.
+            models.Index(fields=["district", "on_time", "due_on", "id"]),
             models.Index(fields=["on_time", "due_on", "id"]),
         ]
 

@@ -50,6 +50,8 @@ class PlanItem(models.Model):
         indexes = [
             models.Index(fields=["district", "planned_on"]),
             models.Index(fields=["point", "planned_on"]),
+            # For the version of a district's plan.
+            models.Index(fields=["district", "changed_at"]),
         ]
 
     @property

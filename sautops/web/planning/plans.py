@@ -78,7 +78,7 @@ def plan(request: HttpRequest, pk: int, year: int, month: int | None = None) -> 
 
     made = district.plans.filter(year=year).select_related("made_by").first()
     is_ahead = year in plannable_years(district)
-    unplanned = unplanned_dues(district) if made and is_ahead else []
+    unplanned = unplanned_dues(district, crew) if made and is_ahead else []
     context = {
         "title": _("Plan-graph"),
         "subtitle": district,
