@@ -1,5 +1,6 @@
 """Checks and reduces images in bounded memory and time. The server itself never decodes one."""
 
+import logging
 import subprocess
 import sys
 import threading
@@ -7,6 +8,8 @@ import threading
 from maintenance.base import image_reader
 from maintenance.norms.problems import Unreadable
 from maintenance.norms.words import phrase
+
+logger = logging.getLogger(__name__)
 
 READER_MEGABYTES, READER_SECONDS = 300, 30
 NOT_AN_IMAGE = phrase("Only whole JPEG, PNG and WebP images and PDF files are accepted.")
@@ -37,6 +40,8 @@ def _read(data: bytes, most_pixels: int, *size: int) -> bytes:
         raise Unreadable(TOO_HEAVY) from None
     if reader.returncode == image_reader.TOO_MANY_PIXELS:
         raise Unreadable(phrase("The image has more than %(most)s megapixels.", most=most_pixels // 10**6))
+    if reader.returncode not in (0, image_reader.NOT_WHOLE, image_reader.TOO_HEAVY):
+        logger.warning("The image reader ended with %s: %r", reader.returncode, reader.stderr[-500:])
     if reader.returncode:
         raise Unreadable(NOT_AN_IMAGE if reader.returncode == image_reader.NOT_WHOLE else TOO_HEAVY)
     return reader.stdout

@@ -41,7 +41,9 @@ class Comparison:
     def content(self, at, before, after, *, sent):
         for media_type, described in before.get("content", {}).items():
             if now := after.get("content", {}).get(media_type):
-                yield from self.shape(at, described["schema"], now["schema"], sent=sent)
+                # Text was once called binary. It is the same bytes.
+                mended = {"format": None} if media_type.startswith("text/") else {}
+                yield from self.shape(at, described["schema"] | mended, now["schema"], sent=sent)
             else:
                 yield f"{at}: {media_type} is gone"
 

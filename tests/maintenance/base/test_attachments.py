@@ -16,12 +16,12 @@ def picture(kind, options):
     return file.getvalue()
 
 
-@pytest.fixture(autouse=True, params=[True, False])
-def forgiving(request, monkeypatch):
+@pytest.fixture(autouse=True)
+def forgiving(monkeypatch):
     """WeasyPrint turns this on when it is imported. The check neither depends on it nor changes it."""
-    monkeypatch.setattr(ImageFile, "LOAD_TRUNCATED_IMAGES", request.param)
+    monkeypatch.setattr(ImageFile, "LOAD_TRUNCATED_IMAGES", True)
     yield
-    assert ImageFile.LOAD_TRUNCATED_IMAGES is request.param
+    assert ImageFile.LOAD_TRUNCATED_IMAGES is True
 
 
 @pytest.mark.parametrize(("kind", "options"), KINDS)

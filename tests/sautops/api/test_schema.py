@@ -93,3 +93,17 @@ def test_the_reference_needs_no_token_and_no_other_host(db, client):
     assert bundled and all(finders.find(name) for name in bundled)
     assert all(re.match("/[^/]", address) for address in addresses), addresses
     assert client.get(API + "schema/").json()["info"]["title"] == "sautops"
+
+
+def test_no_text_is_called_binary(schema):
+    answers = [
+        answer.get("content", {})
+        for methods in schema["paths"].values()
+        for operation in methods.values()
+        for answer in operation["responses"].values()
+    ]
+    texts = [
+        part["schema"] for content in answers for kind, part in content.items() if kind.startswith("text/")
+    ]
+    assert any("text/csv" in content for content in answers)
+    assert all(text == {"type": "string"} for text in texts)

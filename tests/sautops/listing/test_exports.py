@@ -2,12 +2,14 @@ import csv
 import io
 from datetime import UTC, date, datetime
 from decimal import Decimal
+from uuid import uuid4
 
 import openpyxl
 import pytest
-from django.utils import timezone
+from django.utils import timezone, translation
 
-from sautops.listing.exports import csv_chunks, write_xlsx
+from sautops.listing import workbook_stream
+from sautops.listing.exports import csv_chunks, workbook_file, write_xlsx
 
 MOMENT = datetime(2026, 3, 15, 20, 30, tzinfo=UTC)
 
@@ -87,3 +89,31 @@ def test_control_characters_are_replaced():
 def test_an_over_long_cell_is_cut_to_excels_limit_and_says_so(letter):
     for text in (csv_cell(letter * 40_000), as_workbook([[letter * 40_000]]).active["A2"].value):
         assert 32_760 < len(text.encode("utf-16-le")) // 2 <= 32_767 and text.endswith(f"{letter}…")
+
+
+def test_a_workbook_is_sent_while_its_rows_are_still_being_read():
+    rows = ([str(uuid4())] for _number in range(20_000))
+    chunks = iter(workbook_file("list", [("", ["head"], rows)]))
+    assert next(chunks).startswith(b"PK") and len(list(rows)) > 10_000
+
+
+def test_a_workbook_is_not_silent_while_it_is_prepared(monkeypatch):
+    monkeypatch.setattr(workbook_stream, "MOST_SILENT_SECONDS", -1)
+    tables = iter([*[None] * 100, ("", ["head"], [[1]])])
+    chunks = iter(workbook_file("list", tables))
+    early = [next(chunks) for _step in range(100)]
+    assert all(early) and tables.__length_hint__() == 1
+    assert openpyxl.load_workbook(io.BytesIO(b"".join([*early, *chunks]))).active["A2"].value == 1
+
+
+def test_a_streamed_workbook_keeps_the_language_and_zone_of_its_request():
+    with translation.override("en"), timezone.override("Asia/Yekaterinburg"):
+        response = workbook_file("list", [("", ["a", "b"], [[True, MOMENT]])])
+    sheet = openpyxl.load_workbook(io.BytesIO(response.getvalue())).active
+    assert (sheet.title, sheet["A2"].value, sheet["B2"].value.hour) == ("Sheet 1", "Yes", 1)
+    assert (sheet.freeze_panes, sheet.auto_filter.ref, sheet["A1"].font.b) == ("A2", "A1:B2", True)
+
+
+def test_a_sheet_ends_before_it_is_too_large_to_open(monkeypatch):
+    monkeypatch.setattr(workbook_stream, "SHEET_BYTES", 1)
+    assert [sheet["A2"].value for sheet in as_workbook([[1], [2]])] == [1, 2]

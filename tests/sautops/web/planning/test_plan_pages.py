@@ -138,6 +138,11 @@ def test_a_moved_visit_is_the_same_event_of_the_calendar(
     assert len(events_at(new_address(supervisor))) > 4 and events_at(new_address(stranger)) == {}
 
 
+def test_a_calendar_with_no_visits_still_has_a_component(mechanic):
+    calendar = icalendar.Calendar.from_ical(Client().get(new_address(mechanic)).content)
+    assert [part.name for part in calendar.walk()] == ["VCALENDAR", "VTIMEZONE", "STANDARD"]
+
+
 def test_an_address_is_shown_once_and_stops_when_replaced_revoked_or_deactivated(mechanic, reader):
     old, address, readers = new_address(mechanic), new_address(mechanic), new_address(reader)
     secret = address.removeprefix("/calendar/").removesuffix(".ics")

@@ -10,6 +10,7 @@ from maintenance.checks.periods import set_card_period
 from maintenance.checks.recording import record_checks
 from maintenance.checks.register import retire_point
 from maintenance.planning.models import Watch
+from sautops.web.planning import trends
 from tests.support.background import run_jobs
 from tests.support.examples import check_entry, record
 from tests.support.ledger import amend, void
@@ -150,3 +151,34 @@ def test_the_pages_take_no_more_queries_for_more_rows(client, reader, point, mak
     for name in "12":
         measure(make_point(name=name))
     assert (queries(), Watch.objects.count()) == (few, 3)
+
+
+def test_the_latest_checks_are_drawn_and_links_lead_to_all_the_rest(
+    client, reader, point, measure, monkeypatch
+):
+    def drawn(address):
+        [part] = client.get(address).context["cards"]
+        return [str(reading.at.day) for reading in part.charts[0].readings], part.earlier_url
+
+    monkeypatch.setattr(trends, "USUAL_CHECKS", 2)
+    monkeypatch.setattr(trends, "MOST_CHECKS", 3)
+    measure(point)
+    client.force_login(reader)
+    usual, wider = drawn(f"/points/{point.pk}/trends/")
+    wide, earlier = drawn(wider)
+    assert (usual, wide, drawn(earlier)) == (DAYS[3:], DAYS[2:], (DAYS[:3], None))
+
+
+def test_a_chosen_period_has_only_its_own_readings_events_and_warnings(
+    client, reader, mechanic, point, measure
+):
+    measure(point)
+    replace_generator(mechanic, point, "2023-12-01")
+    client.force_login(reader)
+    address = f"/points/{point.pk}/trends/"
+    shown = client.get(address, {"since": DAYS[1], "until": DAYS[2]}).context
+    assert {(len(chart.readings), chart.watch) for chart in shown["cards"][0].charts} == {(2, None)}
+    assert shown["events"] == []
+    assert "измерений нет" in client.get(address, {"until": "2020-01-01"}).text
+    for bad in ({"since": "вчера"}, {"since": DAYS[1], "until": DAYS[0]}):
+        assert client.get(address, bad).status_code == 400
