@@ -17,8 +17,9 @@ def measure(small: Installation, large: Installation) -> Iterator[Figure]:
         plan = {"district": supervisor.person["district"], "year": large.inside("inside.drop_plans")}
         idle = [paced(mechanic.save_check) for _save in range(IDLE_SAVES)]
         for work in ("a year is planned", "it is planned again"):
+            busy: list[float] = []
             with ThreadPoolExecutor(1) as pool:
-                making, busy = pool.submit(seconds_of, lambda: supervisor.read("/api/v1/plans/", plan)), []
+                making = pool.submit(seconds_of, lambda: supervisor.read("/api/v1/plans/", plan))
                 while len(busy) < 2 or not making.done():
                     busy.append(paced(mechanic.save_check))
             measured = (

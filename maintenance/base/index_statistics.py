@@ -29,18 +29,18 @@ BROAD_COLUMNS = {
     "decided_on": 256,
 }
 INDEXED_COLUMNS = """
-    SELECT tables.name, indexes.name, columns.name
+    SELECT tables.name, indexes.name, indexes.partial, columns.name
     FROM sqlite_master AS tables,
         pragma_index_list(tables.name) AS indexes,
         pragma_index_info(indexes.name) AS columns
-    WHERE tables.type = 'table' AND NOT indexes.partial
+    WHERE tables.type = 'table'
     ORDER BY indexes.name, columns.seqno
 """
 
 
-def _rows_left(columns: Sequence[str]) -> Iterator[int]:
-    """The table's rows, then those left by a value for each further column of the index."""
-    yield (rows := TABLE_ROWS)
+def _rows_left(columns: Sequence[str], is_partial: bool) -> Iterator[int]:
+    """The index's rows, then those left by a value for each further column."""
+    yield (rows := TABLE_ROWS // 2 if is_partial else TABLE_ROWS)
     for column in columns:
         parts = BROAD_COLUMNS.get(column)
         yield (rows := max(1, rows // parts if parts else min(rows - 1, NARROW_ROWS)))
@@ -51,12 +51,12 @@ def on_post_migrate(*, using: str, **kwargs: Any) -> None:
     if connection.vendor != "sqlite":
         return
     with transaction.atomic(using), connection.cursor() as cursor:
-        indexes: dict[tuple[str, str], list[str]] = {}
-        for table, index, column in cursor.execute(INDEXED_COLUMNS).fetchall():
-            indexes.setdefault((table, index), []).append(column)
+        indexes: dict[tuple[str, str, bool], list[str]] = {}
+        for table, index, is_partial, column in cursor.execute(INDEXED_COLUMNS).fetchall():
+            indexes.setdefault((table, index, is_partial), []).append(column)
         statistics = [
-            (*names, " ".join(map(str, _rows_left(columns))))
-            for names, columns in indexes.items()
+            (table, index, " ".join(map(str, _rows_left(columns, is_partial))))
+            for (table, index, is_partial), columns in indexes.items()
             if columns[0] in BROAD_COLUMNS
         ]
         # The first creates the table of statistics, and the second reads it anew.

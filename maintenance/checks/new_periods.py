@@ -1,6 +1,6 @@
 """Brings many points' due dates into line with their railway's orders, while checks go on being saved."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from django.db import transaction
 from django.db.models import QuerySet
@@ -27,11 +27,11 @@ def follow_periods(**where: int) -> None:
         return
     # Before a worker is woken, so that the person who is answered finds the new dates.
     transaction.on_commit(lambda: jobs.run(job.pk))
-    job = jobs.queue("due:follow_periods", **where)
+    job = jobs.queue("due:follow_periods", where=where)
 
 
 @in_short_turns()
-def rewrite_in_batches(**where: int) -> None:
+def rewrite_in_batches(where: Mapping[str, int]) -> None:
     ids = list(Point.objects.filter(**where).order_by("pk").values_list("pk", flat=True))
     for start in range(0, len(ids), BATCH):
         _rewrite(Point.objects.filter(pk__in=ids[start : start + BATCH]))

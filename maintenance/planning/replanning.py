@@ -101,7 +101,7 @@ def _booked(
     crews: Collection[int | None], done_early: Collection[int], cars: ItemChanges
 ) -> dict[int | None, list[Booked]]:
     """What stands ahead in these crews' plans, once the cars' items are saved."""
-    district, booked = cars.district, defaultdict(list)
+    district, booked = cars.district, defaultdict[int | None, list[Booked]](list)
     of_crews = Q(crew__in=crews) | Q(crew=None) if None in crews else Q(crew__in=crews)
     crew_of = dict(Station.objects.filter(of_crews, district=district).values_list("pk", "crew"))
     station_of = dict(Point.objects.filter(station__in=crew_of).values_list("pk", "station"))

@@ -35,7 +35,9 @@ def latest_records(point: Point, days: Q, most: int) -> tuple[list[Record], set[
     by_card = defaultdict(list)
     for card, pk in records.in_history_order().values_list("card", "pk"):
         by_card[card].append(pk)
-    latest = Record.objects.filter(pk__in=[pk for ids in by_card.values() for pk in ids[-most:]])
+    latest = Record.objects.get_queryset().filter(
+        pk__in=[pk for ids in by_card.values() for pk in ids[-most:]]
+    )
     cut = {card for card, ids in by_card.items() if len(ids) > most}
     return list(latest.prefetch_related("snapshot").in_history_order()), cut
 
