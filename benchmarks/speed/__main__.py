@@ -10,7 +10,7 @@ from contextlib import nullcontext
 from itertools import chain
 from pathlib import Path
 
-from benchmarks.speed import crowd, growth, pages, passports, planning, rest
+from benchmarks.speed import crowd, growth, meanwhile, pages, passports, planning, rest
 from benchmarks.speed.figures import HEAD, Figure
 from benchmarks.speed.stack import DISTRICT_POINTS, Installation, OneDistrict, Stack
 
@@ -33,7 +33,7 @@ PARTS = {
     "crowd": crowd.measure,
     "demo": demo,
 }
-ON_SQLITE = {"growth": growth.measure, "planning": planning.measure}
+ON_SQLITE = {"growth": growth.measure, "planning": planning.measure, "meanwhile": meanwhile.measure}
 
 
 def main() -> int:

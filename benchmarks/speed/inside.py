@@ -1,5 +1,7 @@
 """What the benchmark needs from inside a database. `Installation.inside` calls these."""
 
+import resource
+import time
 from collections.abc import Sequence
 from typing import Any
 
@@ -16,6 +18,7 @@ from maintenance.exchange.feed import number_waiting
 from maintenance.planning.models import Plan, PlanItem
 from maintenance.planning.plans import plannable_years
 from maintenance.registry.models import Point
+from passports import plan_orders
 from passports.models import Bundle
 from sautops.api.exchange.changes import PAGE_CHANGES
 from sautops.listing import Listing
@@ -91,6 +94,19 @@ def drop_plans() -> int:
     PlanItem.objects.all().delete()
     Plan.objects.all().delete()
     return plannable_years(District.objects.get())[1]
+
+
+def print_plan(period: str) -> dict[str, float]:
+    """The job that prints the last planned year, or its March, and the peak memory of this whole process."""
+    plan, month = Plan.objects.latest("year"), 3 if period == "month" else None
+    items = PlanItem.objects.filter(planned_on__year=plan.year)
+    started = time.perf_counter()
+    plan_orders.print_plan("benchmark", plan.made_by_id, plan.district_id, plan.year, month, None)
+    return {
+        "seconds": time.perf_counter() - started,
+        "megabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
+        "items": (items.filter(planned_on__month=month) if month else items).count(),
+    }
 
 
 def drop_bundles() -> None:
