@@ -7,7 +7,7 @@ from datetime import date
 from django.db.models import Q
 
 from maintenance.checks.history import PointHistory
-from maintenance.checks.models import Entry, EntryType, Outcome, Record
+from maintenance.checks.models import Entry, EntryQuerySet, EntryType, Outcome, Record
 from maintenance.norms.drift import LEAST_READINGS, WINDOW, concern_of
 from maintenance.norms.schedule import PERIOD_MONTHS, period_end
 from maintenance.norms.series import FilledSheet, Replacement, Series, series_of
@@ -24,16 +24,19 @@ def events_of(point: Point, days: Q | None = None) -> list[Entry]:
     return list(events.standing().in_history_order())
 
 
-def whole_series(point: Point, events: Sequence[Entry]) -> list[Series]:
-    records = Record.objects.get_queryset().filter(point=point).standing().exclude(outcome=Outcome.LATE)
+def _counting(point: Point) -> EntryQuerySet[Record]:
+    return Record.objects.get_queryset().filter(point=point).standing().exclude(outcome=Outcome.LATE)
+
+
+def whole_series(point: Point, events: Sequence[Entry], days: Q | None = None) -> list[Series]:
+    records = _counting(point).filter(days or Q())
     return series_in(point, records.prefetch_related("snapshot"), events)
 
 
 def latest_records(point: Point, days: Q, most: int) -> tuple[list[Record], set[int | None]]:
     """The last `most` of each card within the days, and the cards that have earlier ones there."""
-    records = Record.objects.get_queryset().filter(days, point=point).standing().exclude(outcome=Outcome.LATE)
     by_card = defaultdict(list)
-    for card, pk in records.in_history_order().values_list("card", "pk"):
+    for card, pk in _counting(point).filter(days).in_history_order().values_list("card", "pk"):
         by_card[card].append(pk)
     latest = Record.objects.get_queryset().filter(
         pk__in=[pk for ids in by_card.values() for pk in ids[-most:]]

@@ -1,7 +1,7 @@
 """The whole history as a stream."""
 
 from collections.abc import Callable, Iterator
-from contextlib import nullcontext
+from contextlib import AbstractContextManager, nullcontext
 from itertools import islice
 from typing import Any
 from uuid import UUID
@@ -27,14 +27,26 @@ CHUNK_ROWS = 2000
 UNICODE_LINE_BREAKS = "\x85\u2028\u2029"
 
 
+def _cursors_kept_open() -> AbstractContextManager[object]:
+    """Enter it in the outermost generator, which the response is sure to close.
+
+    Outside a transaction PostgreSQL copies the whole result aside before it gives a row; in SQLite one would
+    take the write lock.
+    """
+    return transaction.atomic() if connection.vendor == "postgresql" else nullcontext()
+
+
+def _with_no_long_wait(chunks: Any) -> Iterator[bytes]:
+    with _cursors_kept_open():
+        yield from chunks
+
+
 def record_lines(records: QuerySet[Any], language: str | None) -> Iterator[str]:
     """Each record as `records/` gives it. The stored text of a standing pass is never parsed."""
     failed_spec = Case(When(outcome=Outcome.PASS, then=None), default=F("snapshot__text"))
     columns = ("text", "hash", "replaced_by__uuid", "replaced_by__type", failed_spec)
     rows, line = records.values_list(*columns).iterator(CHUNK_ROWS), _line_writer()
-    # Outside a transaction PostgreSQL copies the whole result aside before it gives a row; in SQLite one
-    # would take the write lock. It stands in this generator because the response is sure to close this one.
-    with transaction.atomic() if connection.vendor == "postgresql" else nullcontext():
+    with _cursors_kept_open():
         while chunk := list(islice(rows, CHUNK_ROWS)):
             # The stream is read after the request has given back its language.
             with translation.override(language):
@@ -97,7 +109,9 @@ def record_table(kind: str, media_type: str) -> Any:
         )
         def get(self, request: Request) -> HttpResponseBase:
             if kind == "xlsx":
-                return workbook_file("records", table_in_steps(self.records()))
+                response = workbook_file("records", table_in_steps(self.records()))
+                response.streaming_content = _with_no_long_wait(response.streaming_content)
+                return response
             table = RecordTable(self.records())
             return table_file("records", table.heads(), table.rows(), kind)
 

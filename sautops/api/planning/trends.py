@@ -1,10 +1,13 @@
 from datetime import date
 
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiParameter
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from maintenance.norms.drift import KINDS
+from maintenance.norms.problems import Invalid
 from maintenance.norms.rules import digits
 from maintenance.norms.series import Reading, Series
 from maintenance.planning.models import Watch
@@ -12,7 +15,7 @@ from maintenance.planning.trends import events_of, whole_series
 from sautops.api.answers import ObjectSerializer
 from sautops.api.base import Endpoint, ResponseSerializer, describe, describe_list
 from sautops.ui.lookup import point_or_404
-from sautops.web.planning.trends import WATCH_LIST
+from sautops.web.planning.trends import WATCH_LIST, TrendPeriod
 
 
 class WatchData(ObjectSerializer):
@@ -92,11 +95,20 @@ class TrendsData(ResponseSerializer):
 
 
 class Trends(Endpoint):
-    @describe("Read every measured value of a point through time", {200: TrendsData}, name="read_trends")
+    @describe(
+        "Read every measured value of a point through time",
+        {200: TrendsData},
+        name="read_trends",
+        parameters=[OpenApiParameter(name, OpenApiTypes.DATE) for name in TrendPeriod.base_fields],
+    )
     def get(self, request: Request, pk: int) -> Response:
-        point = point_or_404(self.user, pk)
-        events = events_of(point)
-        return Response(TrendsData({"series": whole_series(point, events), "events": events}).data)
+        point, period = point_or_404(self.user, pk), TrendPeriod(request.query_params)
+        if not period.is_valid():
+            raise Invalid({name: " ".join(map(str, errors)) for name, errors in period.errors.items()})
+        events = events_of(point, period.days())
+        return Response(
+            TrendsData({"series": whole_series(point, events, period.days()), "events": events}).data
+        )
 
 
 class WatchList(Endpoint):

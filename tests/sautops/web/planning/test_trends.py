@@ -182,3 +182,11 @@ def test_a_chosen_period_has_only_its_own_readings_events_and_warnings(
     assert "измерений нет" in client.get(address, {"until": "2020-01-01"}).text
     for bad in ({"since": "вчера"}, {"since": DAYS[1], "until": DAYS[0]}):
         assert client.get(address, bad).status_code == 400
+
+
+def test_rest_narrows_the_readings_to_a_period(api, reader, point, measure):
+    measure(point)
+    address = f"{API}points/{point.pk}/trends/"
+    [series, *_others] = api(reader).get(address, {"since": DAYS[1], "until": DAYS[2]}).json()["series"]
+    assert [reading["performed_on"] for reading in series["readings"]] == DAYS[1:3]
+    assert list(api(reader).get(address, {"until": "вчера"}).json()) == ["until"]
