@@ -4,6 +4,7 @@ import hashlib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
+from weakref import WeakKeyDictionary
 
 from django.conf import settings
 
@@ -27,8 +28,25 @@ class Content:
     sha256: str
 
 
+_read_ahead: WeakKeyDictionary[IO[bytes], Content | Unreadable] = WeakKeyDictionary()
+
+
+def read_ahead(file: IO[bytes]) -> None:
+    """Decodes the file before a transaction begins. `read_content` then only repeats what was found."""
+    try:
+        _read_ahead[file] = read_content(file)
+    except Unreadable as refusal:
+        # A new one, since the traceback would keep the file alive.
+        _read_ahead[file] = Unreadable(refusal.cause)
+    file.seek(0)
+
+
 def read_content(file: IO[bytes]) -> Content:
     """Raises `Unreadable` for anything but an image or a PDF of an allowed size, whatever its name."""
+    if found := _read_ahead.pop(file, None):
+        if isinstance(found, Unreadable):
+            raise found
+        return found
     most = MOST_MEGABYTES * 2**20
     data = file.read(most + 1)
     if len(data) > most:

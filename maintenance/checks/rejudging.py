@@ -3,8 +3,6 @@
 from collections.abc import Collection
 from uuid import UUID, uuid4
 
-from django.db.models import Q
-
 from maintenance.accounts.models import Role, User
 from maintenance.accounts.rights import require
 from maintenance.base.errors import Conflict
@@ -16,7 +14,7 @@ from maintenance.checks.voiding import read_reason
 from maintenance.norms.cards.card import SECTION_2
 from maintenance.norms.words import phrase
 from maintenance.registry.models import Point, Revision
-from maintenance.registry.nominal import spec_for, stages_from
+from maintenance.registry.nominal import spec_for, stage_on, stages_from
 
 
 def misjudged(point: Point) -> list[SecondLook]:
@@ -24,12 +22,11 @@ def misjudged(point: Point) -> list[SecondLook]:
     if point.revision_count < 2:
         return []
     stages = stages_from(Revision.objects.filter(point=point))
-    as_judged = Q()
-    for stage, following in zip(stages, [*stages[1:], None], strict=True):
-        since = Q(day__gte=stage.since) if stage.since else Q()
-        until = Q(day__lt=following.since) if following else Q()
-        as_judged |= Q(snapshot=stage.spec.digest) & since & until
-    records = Record.objects.get_queryset().filter(point=point).standing().exclude(as_judged)
+    standing = Record.objects.get_queryset().filter(point=point).standing()
+    judged = standing.values_list("pk", "day", "snapshot")
+    records = standing.filter(
+        pk__in=[pk for pk, day, digest in judged if digest != stage_on(stages, day).spec.digest]
+    )
     looks = []
     for record in records.select_related("snapshot").in_history_order():
         spec = spec_for(point, record.card_info.number, record.day, stages)

@@ -33,15 +33,15 @@ def whole_series(point: Point, events: Sequence[Entry], days: Q | None = None) -
     return series_in(point, records.prefetch_related("snapshot"), events)
 
 
-def latest_records(point: Point, days: Q, most: int) -> tuple[list[Record], set[int | None]]:
-    """The last `most` of each card within the days, and the cards that have earlier ones there."""
+def latest_records(point: Point, days: Q, most: int) -> tuple[list[Record], dict[int | None, date]]:
+    """The last `most` of each card within the days, and the first day of each card that has more."""
     by_card = defaultdict(list)
-    for card, pk in _counting(point).filter(days).in_history_order().values_list("card", "pk"):
-        by_card[card].append(pk)
+    for card, pk, day in _counting(point).filter(days).in_history_order().values_list("card", "pk", "day"):
+        by_card[card].append((pk, day))
     latest = Record.objects.get_queryset().filter(
-        pk__in=[pk for ids in by_card.values() for pk in ids[-most:]]
+        pk__in=[pk for rows in by_card.values() for pk, _day in rows[-most:]]
     )
-    cut = {card for card, ids in by_card.items() if len(ids) > most}
+    cut = {card: rows[0][1] for card, rows in by_card.items() if len(rows) > most}
     return list(latest.prefetch_related("snapshot").in_history_order()), cut
 
 

@@ -1,23 +1,27 @@
 """Adding and serving attachments. A page shows them with `{% attachments subject %}`."""
 
+from functools import wraps
+from typing import Any
 from uuid import UUID, uuid5
 
 from django import forms
 from django.contrib import messages
 from django.core.files.uploadedfile import UploadedFile
 from django.db.models import Model
-from django.http import FileResponse, Http404, HttpRequest, HttpResponse
+from django.http import FileResponse, Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
-from maintenance.accounts.models import User
-from maintenance.base.attachments import EXTENSIONS, path_of
+from maintenance.accounts.models import Role, User
+from maintenance.accounts.rights import may
+from maintenance.base.attachments import EXTENSIONS, path_of, read_ahead
 from maintenance.base.models import Attachment
 from maintenance.checks.attaching import attach
 from maintenance.norms.problems import Invalid
 from sautops.ui.current_user import user_of
+from sautops.ui.form_versions import View
 from sautops.ui.forms import saves_once
 from sautops.ui.lookup import attachment_or_404, attachment_subject
 
@@ -53,7 +57,21 @@ def attach_uploads(user: User, subject: Model, form_id: UUID, files: list[Upload
     attach(by=user, subject=subject, files=named)
 
 
+def reads_files_first(view: View) -> View:
+    """Stands above `saves_once`, whose transaction would keep others waiting while photos are decoded."""
+
+    @wraps(view)
+    def reading(request: HttpRequest, *in_order: Any, **arguments: Any) -> HttpResponseBase:
+        if may(user_of(request), Role.MECHANIC):
+            for file in request.FILES.getlist("file")[:MOST_FILES]:
+                read_ahead(file)
+        return view(request, *in_order, **arguments)
+
+    return reading
+
+
 @require_POST
+@reads_files_first
 @saves_once
 def upload(request: HttpRequest, subject_type: str, subject_id: str) -> HttpResponse:
     user = user_of(request)

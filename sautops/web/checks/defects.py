@@ -39,7 +39,7 @@ from sautops.ui.forms import (
 from sautops.ui.links import Link, link_to
 from sautops.ui.lookup import defect_or_404, point_or_404
 from sautops.web.accounts.audit import differences_in
-from sautops.web.checks.attachments import FilesField, attach_uploads
+from sautops.web.checks.attachments import FilesField, attach_uploads, reads_files_first
 from sautops.web.lifecycle.withdrawal import void_link
 from sautops.web.registry.point_columns import PointRowFilters, card_filter, point_columns, point_crumbs
 
@@ -146,6 +146,7 @@ class WithdrawalForm(PageForm):
     reason = forms.CharField(label=_("Reason"), max_length=text_limits.REASON)
 
 
+@reads_files_first
 @saves_once_with_files
 def new_defect(request: HttpRequest, pk: int) -> HttpResponse:
     user = user_of(request)

@@ -17,7 +17,6 @@ from django.utils.translation import gettext_lazy as _
 from maintenance.norms.cards import CARDS, Card
 from maintenance.norms.drift import KINDS
 from maintenance.norms.schedule import EVENTS
-from maintenance.norms.typed import EARLIEST_DAY
 from maintenance.planning.models import Watch
 from maintenance.planning.trends import events_of, latest_records, series_in
 from maintenance.registry.models import Point
@@ -118,7 +117,7 @@ def _charts(point: Point, form: TrendPeriod) -> dict[str, object]:
         days = [record.day for record in records if record.card == card]
         # From the usual view the period widens. From a wide one it steps back, by a day at least.
         until = min(days[0], days[-1] - timedelta(1)) if since else form.cleaned_data["until"] or ""
-        query = {"since": min(since or EARLIEST_DAY, until or date.max), "until": until}
+        query = {"since": min(since or cut[card], until or date.max), "until": until}
         return reverse("point-trends", args=[point.pk], query=query, fragment=f"card{card}")
 
     return {

@@ -1,8 +1,9 @@
 from uuid import uuid4
 
 import pytest
+from django.db import connection
 
-from maintenance.base import attachments
+from maintenance.base import attachments, images
 from maintenance.base.models import Attachment
 from tests.support.files import PDF, image_bytes, upload
 
@@ -101,3 +102,22 @@ def test_page_attaches_all_files_or_none_and_a_double_tap_attaches_once(client, 
         page = client.post(url, form | {"file": [upload(), upload(PDF, "акт.pdf")]}, follow=True)
     assert Attachment.objects.count() == 2
     assert "акт.pdf" in page.text
+
+
+@pytest.mark.django_db(transaction=True)
+@pytest.mark.parametrize(("content", "saved"), [(None, 2), (b"no image", 0)])
+def test_a_forms_photos_are_decoded_before_its_transaction(
+    client, mechanic, point, monkeypatch, content, saved
+):
+    locked, format_of = [], images.format_of
+
+    def watched(*arguments):
+        locked.append(connection.in_atomic_block)
+        return format_of(*arguments)
+
+    monkeypatch.setattr(images, "format_of", watched)
+    client.force_login(mechanic)
+    defect = {"description": "Обрыв", "opened_on": "2025-06-02"}
+    for address, typed in ((f"/attachments/point/{point.pk}/", {}), (f"/points/{point.pk}/defect/", defect)):
+        client.post(address, {"id": uuid4(), "form_id": uuid4(), "file": upload(content), **typed})
+    assert (locked, Attachment.objects.count()) == ([False, False], saved)
