@@ -54,7 +54,11 @@ class Demo:
     password_hash: str
     # Accounts that were made before the demo. They stay as they are.
     taken_logins: set[str]
-    district_points: int = POINTS_IN_DISTRICT
+    points_in_district: int | None = None
+
+    @property
+    def district_points(self) -> int:
+        return self.points_in_district or POINTS_IN_DISTRICT
 
     def build(self, processes: int = 1) -> Iterator[int]:
         """Yields the number of points finished so far. Each district is saved whole or not at all."""

@@ -2,10 +2,13 @@ from uuid import uuid4
 
 import pytest
 
+from maintenance.base import attachments
+from maintenance.checks.attaching import attach
 from maintenance.checks.recording import CheckEntry, record_check
 from maintenance.lifecycle.commissioning import accept_point
 from passports.commissioning import commissioning_pdf
 from tests.support.documents import pdf_pages
+from tests.support.files import image_bytes, upload
 from tests.support.lifecycle import DAY, PROJECT, check
 
 pytestmark = pytest.mark.slow
@@ -54,3 +57,14 @@ def test_each_point_stands_over_its_own_commission(make_point, engineer, mechani
         ["Пр.2", "Второй"],
         ["Пр.3", "ШН Примеров"],
     ]
+
+
+def test_a_stored_picture_that_cannot_be_opened_is_named_as_a_separate_document(
+    make_point, mechanic, monkeypatch
+):
+    point = make_point("coded", **PROJECT)
+    files = [(uuid4(), "малая.jpg", upload()), (uuid4(), "большая.jpg", upload(image_bytes(size=(640, 480))))]
+    attach(by=mechanic, subject=check(mechanic, point, 7), files=files)
+    monkeypatch.setattr(attachments, "MOST_PIXELS", 100_000)
+    table, _picture = pdf_pages(commissioning_pdf(point.station))
+    assert "на 1 л." in table and "отдельно: большая.jpg." in table

@@ -23,9 +23,7 @@ class Command(BaseCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--points", type=int, default=64, help="in all districts (default: 64)")
-        parser.add_argument(
-            "--district-points", type=int, default=POINTS_IN_DISTRICT, help="in one (default: %(default)s)"
-        )
+        parser.add_argument("--district-points", type=int, help=f"in one (default: {POINTS_IN_DISTRICT})")
         parser.add_argument("--years", type=int, default=4, help="years of history (default: 4)")
         parser.add_argument("--seed", type=int, default=1, help="the same seed gives the same data")
         parser.add_argument(
@@ -35,8 +33,9 @@ class Command(BaseCommand):
     def handle(self, *args: Any, points: int, years: int, seed: int, processes: int, **options: Any) -> None:
         if not 1 <= points <= MOST_POINTS:
             raise CommandError(f"--points must be from 1 to {MOST_POINTS}.")
-        if (district_points := options["district_points"]) < POINTS_IN_DISTRICT:
-            raise CommandError(f"--district-points must be {POINTS_IN_DISTRICT} or more.")
+        district_points = options["district_points"]
+        if district_points is not None and district_points < 1:
+            raise CommandError("--district-points must be 1 or more.")
         if not 0 <= years <= MOST_YEARS:
             raise CommandError(f"--years must be from 0 to {MOST_YEARS}.")
         if not 1 <= processes <= MOST_PROCESSES:

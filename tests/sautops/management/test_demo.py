@@ -51,9 +51,8 @@ def test_demo_refuses_a_database_that_is_in_use(district):
         demo()
 
 
-def test_districts_share_no_serial_number(db, monkeypatch):
-    monkeypatch.setattr("sautops.demo.districts.POINTS_IN_DISTRICT", 2)
-    printed = demo("--points", "4", "--years", "1")
+def test_districts_share_no_serial_number(db):
+    printed = demo("--points", "4", "--district-points", "2", "--years", "1")
     assert "4 of 4 points" in printed
     installed = Unit.objects.exclude(placements=None)
     assert installed.values("district").distinct().count() == 2
