@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from maintenance.base.scope import ScopedQuerySet
 from maintenance.norms import text_limits
+from maintenance.norms.typed import undirected
 
 NUMBERED = Q(number__isnull=False)
 
@@ -104,7 +105,8 @@ class Attachment(AppendOnly):
 
     @property
     def caption(self) -> str:
-        return self.name
+        # A name that an earlier release stored may hold direction controls.
+        return undirected(self.name)
 
     @property
     def is_image(self) -> bool:

@@ -17,7 +17,7 @@ from maintenance.base.models import Attachment
 from maintenance.checks.ledger import ID_TAKEN
 from maintenance.checks.models import Entry
 from maintenance.norms.problems import Problems
-from maintenance.norms.typed import printable
+from maintenance.norms.typed import printable, undirected
 from maintenance.registry.models import Point
 
 
@@ -62,7 +62,7 @@ def attach(*, by: User, subject: Model, files: Iterable[tuple[UUID, str, IO[byte
         for id_, name, content in contents:
             identity = {**subject_key(subject), "sha256": content.sha256}
             # The extension follows the content, so that a saved copy opens as what it is.
-            stem = PureWindowsPath(" ".join(printable(name).split())).stem or "file"
+            stem = PureWindowsPath(" ".join(printable(undirected(name)).split())).stem or "file"
             described = {
                 "name": f"{stem}.{EXTENSIONS[content.media_type]}",
                 "media_type": content.media_type,

@@ -20,6 +20,7 @@ EARLIEST_DAY = date(1960, 1, 1)
 LATEST_DAY = date(2200, 1, 1)
 # Control characters, which PostgreSQL or a spreadsheet would refuse, and halves of a surrogate pair.
 UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
+DIRECTION_CONTROLS = re.compile("[\u061c\u200e\u200f\u202a-\u202e\u2066-\u2069]")
 
 
 def is_blank(value: object) -> bool:
@@ -152,3 +153,8 @@ def unknown_keys(given: Iterable[str], known: Container[str]) -> Problems:
 def printable(key: str) -> str:
     """A key from outside, made safe to quote in a refusal."""
     return UNPRINTABLE.sub("\ufffd", key[:100])
+
+
+def undirected(text: str) -> str:
+    """For a file's name or a letter's subject, where U+202E would show `gpj.exe` as `exe.jpg`."""
+    return DIRECTION_CONTROLS.sub("", text)

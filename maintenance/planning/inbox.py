@@ -11,6 +11,7 @@ from django.utils import timezone
 from maintenance.accounts.models import Role, User
 from maintenance.accounts.rights import require
 from maintenance.base.jobs import queue
+from maintenance.norms.typed import undirected
 from maintenance.planning.models import Message, MessageKind
 
 MOST_LINES = 50
@@ -44,7 +45,7 @@ def line(text: str, details: Sequence[object], page: str, *arguments: object) ->
 
 def deliver(to: User, kind: MessageKind, about: object, subject: str, sections: Sequence[Section]) -> bool:
     """Writes the message unless the person has it already, and tells whether it did."""
-    content = {"subject": subject, "sections": list(sections)}
+    content = {"subject": undirected(subject), "sections": list(sections)}
     scope = {"district_id": to.district_id, "railway_id": to.railway_id}
     with transaction.atomic():
         message, is_new = Message.objects.get_or_create(

@@ -1,5 +1,6 @@
 """The job that sends a message of the inbox by e-mail. It is tried until the server takes the letter."""
 
+import re
 from smtplib import SMTPRecipientsRefused
 from urllib.parse import urlsplit
 
@@ -9,10 +10,13 @@ from django.template.loader import render_to_string
 from django.utils import timezone, translation
 
 from maintenance.base.jobs import GiveUp
+from maintenance.norms.typed import undirected
 from maintenance.planning.models import Message
 
-# SMTP's "no such mailbox" and "mailbox name not allowed". A refusal to relay has 550 too, with 5.7.x.
-BAD_MAILBOX = (550, 553)
+# SMTP's codes for a bad recipient. A refused relay or sender has them too, so only the enhanced code tells:
+# no such mailbox, a malformed address, or a domain that takes no mail.
+BAD_MAILBOX = (501, 550, 551, 553, 556)
+NO_SUCH_MAILBOX = re.compile(rb"#?5\.1\.(1|3|10)(?![\d.])")
 
 
 def mail_message(message_id: int) -> None:
@@ -25,7 +29,9 @@ def mail_message(message_id: int) -> None:
         letter_of(message).send()
     except SMTPRecipientsRefused as error:
         for code, answer in error.recipients.values():
-            if code in BAD_MAILBOX and not answer.startswith(b"5.7."):
+            # Some servers judge the sender only when they are told the recipient.
+            is_of_sender = re.search(rb"(?i)\bsender\s", answer)
+            if code in BAD_MAILBOX and NO_SUCH_MAILBOX.match(answer) and not is_of_sender:
                 raise GiveUp(f"The mail server knows no {person.email}.") from error
         raise
     Message.objects.filter(pk=message.pk).update(mailed_at=timezone.now())
@@ -38,7 +44,7 @@ def letter_of(message: Message) -> EmailMultiAlternatives:
     # The same on every attempt, so that a mail program can drop a letter that a crash sent twice.
     identity = f"<{message.pk}.{message.written_at:%Y%m%d%H%M%S%f}@{urlsplit(settings.LINKS_URL).hostname}>"
     letter = EmailMultiAlternatives(
-        subject=" ".join(message.subject.split()),
+        subject=" ".join(undirected(message.subject).split()),
         body=text,
         to=[message.recipient.email],
         headers={"Message-ID": identity, "Auto-Submitted": "auto-generated"},

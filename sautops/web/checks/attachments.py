@@ -100,7 +100,7 @@ def file_response(attachment: Attachment) -> FileResponse:
     response = FileResponse(
         file,
         as_attachment=not attachment.is_image,
-        filename=attachment.name,
+        filename=attachment.caption,
         content_type=attachment.media_type,
     )
     response["Content-Security-Policy"] = "sandbox; default-src 'none'"

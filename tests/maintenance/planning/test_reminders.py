@@ -12,7 +12,7 @@ from maintenance.checks.voiding import void_entry
 from maintenance.planning import digests, inbox
 from maintenance.planning.alerts import alert_overseers
 from maintenance.planning.digests import queue_digests, write_digest
-from maintenance.planning.mail import mail_message
+from maintenance.planning.mail import letter_of, mail_message
 from maintenance.planning.models import Message
 from maintenance.registry.stations import create_station
 from tests.support.background import MailServer, run_jobs
@@ -269,13 +269,29 @@ def test_a_mail_server_that_is_down_for_days_loses_nothing(smtp, time_machine):
 
 @pytest.mark.parametrize(
     ("refusal", "state"),
-    [("550 5.1.1 No such user", "failed"), ("550 5.7.1 Relaying denied", "waiting"), ("452 Full", "waiting")],
+    [
+        ("550 5.1.1 No such user", "failed"),
+        ("556 5.1.10 The domain takes no mail", "failed"),
+        ("550 5.7.1 Relaying denied", "waiting"),
+        ("550 relay not permitted", "waiting"),
+        ("550 Sender verify failed", "waiting"),
+        ("553 5.1.8 Domain of sender address does not exist", "waiting"),
+        ("550 5.1.1 <sautops@example.org>: Sender address rejected", "waiting"),
+        ("452 Full", "waiting"),
+    ],
 )
 def test_only_an_unknown_mailbox_is_given_up(smtp, refusal, state):
     smtp.refusal = refusal
     with smtp.up():
         tick()
     assert Job.objects.get(function="mail:send").state == state
+
+
+def test_a_subject_holds_no_direction_controls(smtp):
+    tick()
+    message = Message.objects.get(recipient__email="shn@example.org")
+    message.subject = "САУТ: \u202eН\u2066Ч\u200f"
+    assert letter_of(message).subject == "САУТ: НЧ"
 
 
 def test_without_smtp_the_digest_lives_in_the_product_alone(smtp, settings):
