@@ -86,13 +86,18 @@ def _read_point(
 
 
 def update_point(
-    *, by: User, point: Point, data: Mapping[str, object], station: Station | None = None
+    *,
+    by: User,
+    point: Point,
+    data: Mapping[str, object],
+    station: Station | None = None,
+    today: date | None = None,
 ) -> Point:
     """Changes those `DETAIL_FIELDS` that `data` holds, and may move the point within its district."""
     require(by, Role.ENGINEER, point.district_id)
-    problems = typed.unknown_keys(data, DETAIL_FIELDS)
+    problems, today = typed.unknown_keys(data, DETAIL_FIELDS), today or point.district.today()
     with problems.under():
-        details = read_details(data, point.district.today())
+        details = read_details(data, today)
     if not problems and details.pop("project", point.project) != point.project:
         problems["project"] = phrase("A project enters service only by its acceptance.")
     if station and station.district_id != point.district_id:
@@ -101,7 +106,7 @@ def update_point(
 
     with _unique_name(), open_ledgers(by, [point.pk]) as ledgers:
         point = ledgers.points[point.pk]
-        doubt_details(problems, details, point.district.today(), point)
+        doubt_details(problems, details, today, point)
         problems.raise_if_any()
         before = snapshot(point, AUDITED)
         for field, value in {**details, "station": station or point.station}.items():

@@ -3,10 +3,11 @@
 import json
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import date
 from uuid import UUID, uuid4
 
 from django.db import transaction
-from django.db.models import Q
+from django.db.models import Max, Q
 from django.utils.module_loading import import_string
 
 from maintenance.accounts.models import Role, User
@@ -132,7 +133,7 @@ def require_revision_unneeded(entry: Entry, *, replacements_stay: bool = False) 
     revisions = list(Revision.objects.filter(point=entry.point_id))
     [own] = [revision for revision in revisions if revision.uuid == entry.uuid]
     before, after = stages_from(revisions), stages_from(row for row in revisions if row is not own)
-    standing, today = Entry.objects.filter(point=entry.point_id).standing(), entry.district.today()
+    standing, today = Entry.objects.filter(point=entry.point_id).standing(), _latest_today(entry)
     for count, stage in enumerate(after, start=1):
         try:
             check_later_stages(after[:count], own.effective_on, today)
@@ -150,6 +151,13 @@ def require_revision_unneeded(entry: Entry, *, replacements_stay: bool = False) 
         raise Blocked(orphans)
 
 
+def _latest_today(entry: Entry) -> date:
+    """What a clock set ahead let in is not refused as dated ahead, or it could not be undone step by step."""
+    of_the_kind = Entry.objects.filter(point=entry.point_id, type=entry.type, replaced_by=None)
+    entered = of_the_kind.aggregate(last=Max("entered_at"))["last"] or entry.entered_at
+    return max(entry.district.today(), entry.district.local(entered).date())
+
+
 def _restore_details(by: User, entry: Entry) -> None:
     """Gives back the earlier value of each field that the entry changed."""
     stated = Entry.objects.filter(point=entry.point_id, type=EntryType.DETAILS).order_by("number")
@@ -164,7 +172,7 @@ def _restore_details(by: User, entry: Entry) -> None:
     if any(now[field] != entry.body[field] for field in old):
         raise Blocked(list(stated.filter(number__gt=entry.number).standing()))
     station = Station.objects.filter(pk=old.pop("station", point.station_id)).first()
-    update_point(by=by, point=point, data=old, station=station)
+    update_point(by=by, point=point, data=old, station=station, today=_latest_today(entry))
 
 
 @contextmanager
