@@ -28,6 +28,9 @@ x-sautops: &sautops
   volumes:
     - data:/var/lib/sautops
     - backups:/var/backups/sautops
+    # The railway's root certificate, at the path that it has on the host.
+    - ${SAUTOPS_CA_FILE:-/dev/null}:${SAUTOPS_CA_FILE:-/etc/sautops/no-root}:ro
+    - ${SAUTOPS_LDAP_CA_FILE:-/dev/null}:${SAUTOPS_LDAP_CA_FILE:-/etc/sautops/no-ldap-root}:ro
 
 x-background: &background
   <<: *sautops
@@ -35,8 +38,9 @@ x-background: &background
   depends_on:
     web: {condition: service_healthy}
   # A tick leaves this file only if beat sent it, Redis carried it and a worker took it.
+  # One dated ahead came before the clock was put back.
   healthcheck:
-    test: [CMD-SHELL, find /var/lib/sautops/last-tick -mmin -3 | grep -q .]
+    test: [CMD-SHELL, "find /var/lib/sautops/last-tick -mmin -3 -not -newermt '3 minutes' | grep -q ."]
     interval: 30s
     start_period: 1m
 
@@ -93,7 +97,8 @@ services:
 
   proxy:
     <<: *service
-    image: nginx:stable-bookworm
+    # No Debian release in the tag: nginx builds only on the newest, and leaves the others as they were.
+    image: nginx:stable
     command: [nginx, -e, stderr, -c, /etc/sautops/nginx/compose.conf]
     ports:
       - ${SAUTOPS_PORT:-443}:8443

@@ -4,17 +4,19 @@ It has two tasks. One runs a job of `maintenance.base.jobs`; the other is beat's
 """
 
 import logging
+import os
 import threading
 import time
 from contextlib import suppress
-from datetime import UTC, datetime
+from pathlib import Path
 from typing import Any
 
-from celery import Celery
+from celery import Celery, beat
 from django.conf import settings
 from django.utils.module_loading import import_string
 
 from maintenance.base import jobs
+from sautops.tls import redis_address
 
 logger = logging.getLogger(__name__)
 
@@ -30,7 +32,8 @@ def broker_settings() -> dict[str, Any]:
         # An ack that Redis misses would hold its slot for ever, and a busy worker would go deaf.
         # None is needed: beat sends an unfinished job again.
         options = {**timeouts, "ack_emulation": False}
-        return {"broker_url": settings.REDIS_URL, "broker_transport_options": options}
+        url, tls = redis_address()
+        return {"broker_url": url, "broker_use_ssl": tls, "broker_transport_options": options}
     folder = settings.DATA_DIR / "queue"
     folder.mkdir(exist_ok=True)
     folders = dict.fromkeys(["data_folder_in", "data_folder_out", "control_folder"], str(folder))
@@ -39,6 +42,14 @@ def broker_settings() -> dict[str, Any]:
         "broker_transport": "sautops.file_broker:Transport",
         "broker_transport_options": {**folders, "polling_interval": 0.5},
     }
+
+
+class Metronome(beat.Scheduler):
+    """Sends, then sleeps. Celery's own waits for a time of day, which a corrected clock may put years off."""
+
+    def tick(self, *args: Any, **kwargs: Any) -> float:
+        self.apply_entry(self.schedule["tick"], producer=self.producer)
+        return TICK_SECONDS
 
 
 app = Celery("sautops")
@@ -53,14 +64,8 @@ app.conf.update(
     worker_hijack_root_logger=False,
     worker_prefetch_multiplier=1,
     # Beat keeps no state: what has been done is in the database. So it may tick as soon as it starts.
-    beat_scheduler="celery.beat:Scheduler",
-    beat_schedule={
-        "tick": {
-            "task": "sautops.tick",
-            "schedule": TICK_SECONDS,
-            "last_run_at": datetime.fromtimestamp(0, UTC),
-        }
-    },
+    beat_scheduler="sautops.celery:Metronome",
+    beat_schedule={"tick": {"task": "sautops.tick", "schedule": TICK_SECONDS}},
 )
 
 
@@ -69,11 +74,17 @@ def run_job(job_id: int) -> None:
     jobs.run(job_id)
 
 
+def tick_file() -> Path:
+    """Its age tells monitoring, and the health check of the worker and of beat, that both are alive."""
+    return Path(settings.DATA_DIR, "last-tick")
+
+
 @app.task(name="sautops.tick")
 def tick() -> None:
-    # The health check of the worker and of beat reads its age.
     with suppress(OSError):
-        (settings.DATA_DIR / "last-tick").touch()
+        tick_file().touch()
+        # By the clock that will judge its age: a network disk has one of its own.
+        os.utime(tick_file(), (time.time(),) * 2)
     for name in settings.ON_EACH_TICK:
         try:
             import_string(name)()

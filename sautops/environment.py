@@ -1,7 +1,10 @@
 """What the settings take from the machine: the data directory, the secret key and the database."""
 
+import ipaddress
 import os
+import re
 import secrets
+import ssl
 import sys
 import tempfile
 from collections.abc import Collection, Mapping
@@ -130,6 +133,38 @@ def mail_server(url: str) -> MailServer:
     )
 
 
+def default_sender(mail_host: str, public_url: str) -> str:
+    """At the first of the two hosts that has a name. An IP address is a domain only in brackets."""
+    literals = []
+    for host in filter(None, [mail_host or "localhost", urlsplit(public_url).hostname]):
+        try:
+            address = ipaddress.ip_address(host.partition("%")[0])
+        except ValueError:
+            return f"sautops@{host.rstrip('.')}"
+        literals.append(f"IPv6:{address}" if address.version == 6 else str(address))
+    return f"sautops@[{literals[0]}]"
+
+
+def certificate_file(variables: Mapping[str, str], name: str) -> str:
+    """Tried at the start, so that a wrong file is not found by the first person to sign in."""
+    if not (path := variables.get(name, "")):
+        return ""
+    try:
+        ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT).load_verify_locations(path)
+    except ssl.SSLError:
+        raise ImproperlyConfigured(
+            f"{name} must name a certificate in PEM. Convert it: openssl x509 -inform der -in {path}"
+        ) from None
+    except OSError as error:
+        raise ImproperlyConfigured(f"{name} names no readable file: {path}: {error.strerror}.") from None
+    return path
+
+
+def distinguished_name(text: str) -> str:
+    """Without the spaces around its separators, which directories accept and ldap3 refuses."""
+    return re.sub(r"(\\.)| *([,=+]) *|^ +| +$", lambda found: found[1] or found[2] or "", text)
+
+
 def ldap_server(variables: Mapping[str, str]) -> LdapServer | None:
     url, wanted, reader, password, ca_file = (
         variables.get(f"SAUTOPS_LDAP_{name}", "")
@@ -148,7 +183,7 @@ def ldap_server(variables: Mapping[str, str]) -> LdapServer | None:
         raise ImproperlyConfigured("Set both SAUTOPS_LDAP_READER and SAUTOPS_LDAP_PASSWORD, or neither.")
     if ca_file and not Path(ca_file).is_file():
         raise ImproperlyConfigured(f"SAUTOPS_LDAP_CA_FILE names no file: {ca_file}")
-    port, base = parts.port or LDAP_PORTS[parts.scheme], unquote(parts.path.strip("/"))
+    port, base = parts.port or LDAP_PORTS[parts.scheme], distinguished_name(unquote(parts.path.strip("/")))
     return LdapServer(parts.scheme, parts.hostname or "", port, base, wanted, reader, password, ca_file)
 
 

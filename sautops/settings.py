@@ -117,10 +117,14 @@ DATA_UPLOAD_MAX_NUMBER_FIELDS = 3000
 DATABASES = {"default": environment.database(os.environ.get("DATABASE_URL", ""), DATA_DIR)}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
+# The railway's root certificate, for the directory, the mail server and Redis.
+CA_FILE = environment.certificate_file(os.environ, "SAUTOPS_CA_FILE")
+
 REDIS_URL = environment.redis_url(os.environ.get("REDIS_URL", ""))
 JOB_SENDER = "sautops.celery.send_job"
 # Called by a worker twice a minute, and perhaps by two at once. Each must be quick: long work is a job.
 ON_EACH_TICK = [
+    "maintenance.base.jobs.correct_times",
     "maintenance.base.jobs.resend_unfinished",
     "maintenance.base.jobs.prune_finished",
     "maintenance.planning.digests.queue_digests",
@@ -151,10 +155,11 @@ BACKUPS_KEPT = environment.whole_number("SAUTOPS_BACKUPS_KEPT", default=14, most
 
 DIGEST_HOUR = environment.whole_number("SAUTOPS_DIGEST_HOUR", default=7, most=23)
 _mail = environment.mail_server(os.environ.get("SAUTOPS_SMTP_URL", ""))
+EMAIL_BACKEND = "sautops.smtp.EmailBackend"
 EMAIL_HOST, EMAIL_PORT, EMAIL_TIMEOUT = _mail.host, _mail.port, 20
 EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = _mail.user, _mail.password
 EMAIL_USE_TLS, EMAIL_USE_SSL = _mail.scheme == "smtp+tls", _mail.scheme == "smtp+ssl"
-DEFAULT_FROM_EMAIL = os.environ.get("SAUTOPS_MAIL_FROM") or f"sautops@{EMAIL_HOST or 'localhost'}"
+DEFAULT_FROM_EMAIL = os.environ.get("SAUTOPS_MAIL_FROM") or environment.default_sender(EMAIL_HOST, PUBLIC_URL)
 # Where the links in e-mail lead. `serve` tells its own worker the address that it listens on.
 LINKS_URL = PUBLIC_URL or os.environ.get("SAUTOPS_SERVED_AT", "")
 

@@ -7,6 +7,7 @@ from django.utils import timezone
 from django.utils.crypto import salted_hmac
 
 from maintenance.accounts.models import PasswordAttempt, User
+from maintenance.base.clock import horizon
 
 MOST_FROM_ONE_ADDRESS, ADDRESS_WINDOW = 5, timedelta(minutes=10)
 # Twice what one address can reach, so that one address cannot lock a person out everywhere.
@@ -42,6 +43,7 @@ def begin_attempt(*, login: str, address: str) -> PasswordAttempt:
 
 def _refuse_if_locked(attempt: PasswordAttempt) -> None:
     others = PasswordAttempt.objects.filter(account=attempt.account).exclude(pk=attempt.pk).order_by("-at")
+    others = others.filter(at__lte=horizon())
     rules = [
         (others.filter(address=attempt.address), MOST_FROM_ONE_ADDRESS, ADDRESS_WINDOW),
         (others, MOST_FROM_ANYWHERE, ACCOUNT_WINDOW),
@@ -58,7 +60,7 @@ def forgive(attempt: PasswordAttempt) -> None:
 
 def prune_attempts_and_sessions() -> None:
     now = timezone.now()
-    attempts = PasswordAttempt.objects.filter(at__lt=now - ACCOUNT_WINDOW)
+    attempts = PasswordAttempt.objects.exclude(at__range=(now - ACCOUNT_WINDOW, horizon()))
     for old in (attempts, Session.objects.filter(expire_date__lt=now)):
         # Even a delete that finds nothing would wait for SQLite's write lock.
         if old.exists():

@@ -21,10 +21,12 @@ from uuid import uuid4
 from django.conf import settings
 from django.db import Error as DatabaseError
 from django.db import connection, transaction
-from django.db.models import Q, QuerySet
+from django.db.models import CharField, Q, QuerySet, Value
+from django.db.models.functions import Cast, Concat
 from django.utils import timezone
 from django.utils.module_loading import import_string
 
+from maintenance.base.clock import horizon
 from maintenance.base.job_names import FUNCTIONS
 from maintenance.base.models import Job, JobState
 from maintenance.norms.typed import UNPRINTABLE
@@ -89,6 +91,27 @@ def run(job_id: int) -> None:
     with Lease(job) as lease:
         outcome = _attempt(job)
     lease.held.update(resent_at=None, **lease.progress, **outcome)
+
+
+def correct_times() -> None:
+    """After a clock that ran ahead has been put right, no job waits for the times that it gave."""
+    now, ahead = timezone.now(), horizon()
+    unfinished = Job.objects.filter(finished_at=None)
+    waiting, running = (unfinished.filter(state=state) for state in (JobState.WAITING, JobState.RUNNING))
+    # A recurring job's key names its period, whose own job must still be done when that period comes.
+    too_early = {"queued_at": now, "key": Concat("key", Value(":early:"), Cast("pk", CharField()))}
+    corrections: list[tuple[QuerySet[Job], dict[str, object]]] = [
+        (Job.objects.filter(finished_at__gt=ahead), {**too_early, "finished_at": now}),
+        (waiting.filter(queued_at__gt=ahead), {**too_early, "free_at": now}),
+        (waiting.filter(free_at__gt=ahead + LONGEST_BACK_OFF), {"free_at": now}),
+        (running.filter(queued_at__gt=ahead), too_early),
+        (running.filter(free_at__gt=ahead + LEASE), {"free_at": now + LEASE}),
+        (unfinished.filter(resent_at__gt=ahead), {"resent_at": None}),
+    ]
+    for rows, fields in corrections:
+        # Even an update that finds nothing would wait for SQLite's write lock.
+        if rows.exists():
+            rows.update(**fields)
 
 
 def resend_unfinished() -> None:

@@ -10,6 +10,7 @@ from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
 from maintenance.accounts.models import Role, User
+from maintenance.base.clock import horizon
 from maintenance.base.jobs import queue
 from maintenance.base.models import Job
 from maintenance.checks.due import STATUSES, Calendar
@@ -18,7 +19,7 @@ from maintenance.norms.cards import CARDS, RIDE_CARDS
 from maintenance.norms.words import show
 from maintenance.planning.attention import counted_as
 from maintenance.planning.inbox import MOST_LINES, Line, Section, deliver, line, section
-from maintenance.planning.models import MessageKind
+from maintenance.planning.models import Message, MessageKind
 from maintenance.planning.overseers import overseers
 from maintenance.registry.stations import at_own_stations
 
@@ -36,6 +37,7 @@ def queue_digests() -> None:
     mechanics = User.objects.filter(is_active=True, role=Role.MECHANIC)
     people = (mechanics | overseers()).select_related("district")
     days = {person.pk: digest_day(person) for person in people}
+    _set_aside_early_digests(days)
     owed = {f"digest:{pk}:{day}": pk for pk, day in days.items()}
     keys = list(owed)
     for start in range(0, len(keys), KEYS_IN_A_QUERY):
@@ -47,10 +49,21 @@ def queue_digests() -> None:
         queue("digests:write", key=key, person_id=pk, day=days[pk].isoformat())
 
 
+def _set_aside_early_digests(days: dict[int, date]) -> None:
+    """One that a clock set ahead has written must not stand for its day when that day comes."""
+    ids, earliest = list(days), min(days.values(), default=date.max)
+    ahead = Message.objects.filter(kind=MessageKind.DIGEST, about__gt=earliest, written_at__gt=horizon())
+    for start in range(0, len(ids), KEYS_IN_A_QUERY):
+        for message in ahead.filter(recipient__in=ids[start : start + KEYS_IN_A_QUERY]):
+            if message.about > days[message.recipient_id].isoformat():
+                message.about, message.written_at = f"early:{message.pk}", timezone.now()
+                message.save(update_fields=["about", "written_at"])
+
+
 def write_digest(person_id: int, day: str) -> bool:
     person, its_day = User.objects.select_related("district").get(pk=person_id), date.fromisoformat(day)
-    # A later day's digest says all that this one would.
-    if not person.is_active or its_day < digest_day(person):
+    # A later day's digest says all that this one would. A day that has not come is a wrong clock's.
+    if not person.is_active or its_day != digest_day(person):
         return False
     with translation.override(person.language):
         sections = [*due_sections(person), *defect_sections(person)]

@@ -11,6 +11,7 @@ from ldap3.core.results import RESULT_BUSY, RESULT_SUCCESS, RESULT_UNAVAILABLE
 from ldap3.utils.conv import escape_filter_chars
 
 from sautops.environment import LdapServer
+from sautops.tls import client_context
 
 logger = logging.getLogger(__name__)
 
@@ -19,6 +20,15 @@ TIMEOUT_SECONDS = 5
 
 class LdapUnavailable(Exception):
     """The directory could not say whether the password is right."""
+
+
+class _Tls(ldap3.Tls):
+    """Leaves the host's name to OpenSSL: from Python 3.12, ldap3's own check knows no IP addresses."""
+
+    def wrap_socket(self, connection: Any, do_handshake: bool = False) -> None:
+        own = self.ca_certs_file
+        context = ssl.create_default_context(cafile=own) if own else client_context()
+        connection.socket = context.wrap_socket(connection.socket, server_hostname=self.sni)
 
 
 def accepts(directory: LdapServer, login: str, password: str) -> bool:
@@ -38,7 +48,7 @@ def accepts(directory: LdapServer, login: str, password: str) -> bool:
 
 
 def _connection(directory: LdapServer) -> ldap3.Connection:
-    tls = ldap3.Tls(validate=ssl.CERT_REQUIRED, ca_certs_file=directory.ca_file or None, sni=directory.host)
+    tls = _Tls(validate=ssl.CERT_REQUIRED, ca_certs_file=directory.ca_file or None, sni=directory.host)
     server = ldap3.Server(
         directory.host,
         directory.port,

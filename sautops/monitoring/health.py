@@ -56,6 +56,7 @@ def readiness(request: HttpRequest) -> JsonResponse:
     }
     if parts["database"] != "ok":
         return JsonResponse({"status": "not ready", **parts}, status=503)
+    parts["background"] = "stopped" if server_status.background_has_stopped() else "ok"
     return JsonResponse({"status": "ok" if set(parts.values()) == {"ok"} else "degraded", **parts})
 
 

@@ -84,6 +84,9 @@ class StatusCollector(Collector):
         yield from gauges
         yield _gauge("database_up", "1 if the database answers.", bool(gauges))
         yield _gauge("broker_up", "1 if Redis answers, or is not used.", server_status.broker_answers())
+        age = server_status.tick_age()
+        seconds = float("inf") if age is None else age.total_seconds()
+        yield _gauge("tick_age_seconds", "Time since beat's tick reached a worker; +Inf if never.", seconds)
         free = GaugeMetricFamily("sautops_disk_free_bytes", "Free space.", labels=["directory"])
         size = GaugeMetricFamily("sautops_disk_size_bytes", "All space.", labels=["directory"])
         for name, directory in (("data", settings.DATA_DIR), ("backups", settings.BACKUP_DIR)):

@@ -5,8 +5,10 @@ from typing import Any
 
 from django import template
 
+from maintenance.accounts.models import Role, User
 from maintenance.norms import text_limits
 from sautops.listing.views import Cell
+from sautops.monitoring.server_status import background_has_stopped
 from sautops.ui.display import badge, cached_fragment, fragment, icon, show, tone
 from sautops.ui.links import Link
 from sautops.web.home.menu import Menu, menu_for
@@ -39,6 +41,12 @@ def table_cell(cell: Cell) -> str:
 def options(groups: Iterable[tuple[object, Iterable[Mapping[str, Any]], int]]) -> str:
     """A drop-down's `optgroups`, in one template. Django renders two for each option."""
     return fragment("ui/options.html", groups=groups)
+
+
+@register.filter
+def must_hear_of_stopped_work(user: User) -> bool:
+    """On every page: mail cannot tell an administrator, since mail is part of what has stopped."""
+    return user.role == Role.ADMIN and background_has_stopped()
 
 
 @register.simple_tag

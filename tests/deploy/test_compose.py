@@ -157,4 +157,18 @@ def test_only_the_proxy_is_published_and_the_worker_shares_the_files_of_web():
     for name in ("web", "worker"):
         settings = services[name]["environment"]
         kept = [f"data:{settings['SAUTOPS_DATA_DIR']}", f"backups:{settings['SAUTOPS_BACKUP_DIR']}"]
-        assert services[name]["volumes"] == kept
+        assert services[name]["volumes"][:2] == kept
+
+
+@pytest.mark.parametrize("setting", ["SAUTOPS_CA_FILE", "SAUTOPS_LDAP_CA_FILE"])
+def test_the_railways_root_certificate_is_mounted_where_the_setting_says(tmp_path, setting):
+    compose_config(tmp_path, **filled_in())
+    with (tmp_path / ".env").open("a") as file:
+        file.write(f"{setting}=/srv/root.pem\n")
+    command = ["docker-compose", "config"]
+    services = yaml.safe_load(subprocess.check_output(command, cwd=tmp_path, env=plain_environment()))[
+        "services"
+    ]
+    for name in ("web", "worker", "beat"):
+        assert services[name]["environment"][setting] == "/srv/root.pem"
+        assert "/srv/root.pem:/srv/root.pem:ro" in services[name]["volumes"]

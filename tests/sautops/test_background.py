@@ -221,8 +221,47 @@ def test_a_worker_that_could_not_make_links_refuses_to_start(sautops):
     assert refused.returncode and "SAUTOPS_URL" in refused.stderr
 
 
-def test_the_file_broker_passes_over_a_message_that_a_power_cut_left_empty(tmp_path):
-    (tmp_path / "0_lost.jobs.msg").touch()
+# A clock that is a year ahead for as long as the data directory holds the file `ahead`.
+WRONG_CLOCK = """
+import os, pathlib, threading, time, time_machine
+from sautops.cli import main
+os.environ["DJANGO_SETTINGS_MODULE"] = "sautops.settings"
+import django; django.setup()
+import sautops.celery
+sautops.celery.TICK_SECONDS = 0.3
+clock = time_machine.travel(time.time() + 365 * 86400)
+clock.start()
+def correct():
+    while pathlib.Path(os.environ["SAUTOPS_DATA_DIR"], "ahead").exists():
+        time.sleep(0.05)
+    clock.stop()
+threading.Thread(target=correct, daemon=True).start()
+main()
+"""
+
+
+def test_a_worker_outlives_a_damaged_queue_and_a_clock_that_is_put_back(sautops, smtp):
+    queue, ahead = sautops.data_dir / "queue", sautops.data_dir / "ahead"
+    queue.mkdir(exist_ok=True)
+    for path in (queue / "sautops.exchange", queue / "0_lost.sautops.msg", ahead):
+        path.touch()
+    (queue / "1_lost.sautops.msg").write_text('{"properties": {}}')
+    sautops.program = WRONG_CLOCK
+    sautops.environment["SAUTOPS_URL"] = "http://saut.example"
+    with running(sautops, "worker", "--beat"):
+        assert letters_when_idle(sautops, smtp, 2) == DIGESTS
+        ahead.unlink()
+        assert letters_when_idle(sautops, smtp, 4) == sorted(DIGESTS * 2)
+        wait_until(
+            lambda: count(sautops, "base_job WHERE function = 'backup:nightly' AND state = 'done'") == 2
+        )
+    assert (sautops.data_dir / "last-tick").stat().st_mtime <= datetime.now(UTC).timestamp()
+
+
+@pytest.mark.parametrize("left", [b"", b"\0" * 40, b"null", b'{"body": "'])
+def test_the_file_broker_passes_over_what_a_power_cut_left(tmp_path, left):
+    for name in ("0_lost.jobs.msg", "jobs.exchange"):
+        (tmp_path / name).write_bytes(left)
     folders = dict.fromkeys(["data_folder_in", "data_folder_out", "control_folder"], str(tmp_path))
     with Connection(transport="sautops.file_broker:Transport", transport_options=folders) as connection:
         queue = connection.SimpleQueue("jobs", no_ack=True)

@@ -58,14 +58,14 @@ class MailServer:
 
 
 @contextmanager
-def redis_server(port, directory):
+def redis_server(port, directory, *options):
     command = ["redis-server", "--bind", "127.0.0.1", "--port", str(port), "--save", "", "--dir", directory]
 
     def answers():
         with socket.socket() as probe:
             return probe.connect_ex(("127.0.0.1", port)) == 0
 
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
+    with subprocess.Popen([*command, *options], stdout=subprocess.DEVNULL) as process:
         try:
             wait_until(answers)
             with redis.Redis("127.0.0.1", port) as client:

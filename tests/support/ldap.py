@@ -16,10 +16,10 @@ SCHEMAS = ["/etc/ldap/schema", "/etc/openldap/schema", "/opt/homebrew/etc/openld
 MODULES = ["/usr/lib/ldap", "/usr/lib64/openldap"]
 
 
-def make_certificate(place, name):
+def make_certificate(place, name, names="DNS:localhost"):
     certificate, key = place / f"{name}.crt", place / f"{name}.key"
     command = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -days 2"
-    command += " -subj /CN=localhost -addext subjectAltName=DNS:localhost"
+    command += f" -subj /CN={name} -addext subjectAltName={names}"
     subprocess.run([*command.split(), "-out", certificate, "-keyout", key], check=True, capture_output=True)
     return certificate, key
 
@@ -52,9 +52,9 @@ def configuration(place, certificate, key):
 
 
 @contextmanager
-def directory_server(place):
+def directory_server(place, names="DNS:localhost"):
     """Yields the ports by scheme, and the certificate to trust."""
-    certificate, key = make_certificate(place, "server")
+    certificate, key = make_certificate(place, "server", names)
     config = place / "slapd.conf"
     config.write_text("\n".join(configuration(place, certificate, key)) + "\n")
     slapd = shutil.which("slapd", path=f"{os.environ['PATH']}:/usr/sbin")

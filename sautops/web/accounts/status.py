@@ -1,4 +1,4 @@
-"""The installation's state for its administrator: the last backup, the queue and the disk."""
+"""The installation's state for its administrator: the last backup, beat's tick, the queue and the disk."""
 
 from datetime import timedelta
 from pathlib import Path
@@ -35,6 +35,7 @@ def status(request: HttpRequest) -> HttpResponse:
     is_recent = backup and backup.finished_at and now - backup.finished_at < BACKUP_IS_OLD
     waiting, since = server_status.queue_state()
     is_stuck = since and now - since > QUEUE_IS_STUCK
+    tick_age = server_status.tick_age()
     context = {
         "title": _("Administration"),
         "tabs": tabs_for(user),
@@ -42,6 +43,9 @@ def status(request: HttpRequest) -> HttpResponse:
         "backup_tone": "ok" if is_recent else "failed",
         "backups_kept": settings.BACKUPS_KEPT,
         "backup_dir": settings.BACKUP_DIR,
+        "backups_share_disk": settings.BACKUPS_KEPT and server_status.backups_share_disk(),
+        "tick": server_status.last_tick(),
+        "tick_tone": "failed" if tick_age is None or tick_age > server_status.TICK_IS_STALE else "ok",
         "waiting": waiting,
         "queue_tone": "failed" if is_stuck else "ok",
         "troubles": Job.objects.exclude(error="").order_by("-pk")[:SHOWN_TROUBLES],

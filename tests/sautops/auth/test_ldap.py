@@ -1,6 +1,8 @@
+import ldap3.core.tls
 import pytest
 from django.core.exceptions import ImproperlyConfigured
 from django.test import Client
+from ldap3.utils import tls_backport
 
 from maintenance.accounts.models import PasswordAttempt, User
 from maintenance.accounts.people import Account, change_person, set_password
@@ -89,6 +91,24 @@ def test_certificate_of_another_authority_or_host_is_refused(directories, tmp_pa
     for fault in ({"ca_file": other}, {"ca_file": ""}, {"host": "127.0.0.1"}, {"reader_password": "wrong"}):
         with pytest.raises(LdapUnavailable):
             accepts(directories[scheme]._replace(**fault), "mechanic", RIGHT)
+
+
+def test_an_ip_address_a_spaced_base_and_the_railways_root_are_accepted(settings, tmp_path, monkeypatch):
+    # What ldap3 falls back on from Python 3.12.
+    monkeypatch.setattr(ldap3.core.tls, "match_hostname", tls_backport.match_hostname)
+    with directory_server(tmp_path, "IP:127.0.0.1") as (ports, certificate):
+        settings.CA_FILE = str(certificate)
+        reader = {"READER": READER.replace(",", ", "), "PASSWORD": READER_PASSWORD}
+        for scheme, port in ports.items():
+            directory = configured(URL=f"{scheme}://127.0.0.1:{port}/dc=example, dc = org", **reader)
+            assert accepts(directory, "mechanic", RIGHT)
+            with pytest.raises(LdapUnavailable):
+                accepts(directory._replace(host="localhost"), "mechanic", RIGHT)
+
+
+def test_spaces_that_belong_to_a_name_stay_in_the_base():
+    base = configured(URL="ldaps://host/ou=Служба Ш\\, дорога\\ ,%20dc=org").base
+    assert base == "ou=Служба Ш\\, дорога\\ ,dc=org"
 
 
 def test_with_the_directory_down_people_are_told_and_the_local_admin_gets_in(settings):

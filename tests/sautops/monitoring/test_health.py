@@ -1,7 +1,13 @@
+from datetime import timedelta
+from pathlib import Path
+
 import pytest
 from django.db import OperationalError, connection
 from django.db.migrations.recorder import MigrationRecorder
+from django.utils import timezone
 
+from maintenance.base.jobs import queue
+from sautops.celery import tick
 from tests.support.background import free_port, redis_server
 
 pytestmark = pytest.mark.django_db
@@ -36,3 +42,47 @@ def test_server_stays_ready_with_redis_away_and_says_so(client, settings, tmp_pa
     response = client.get("/readyz")
     assert response.status_code == 200
     assert response.json().items() >= {"status": "degraded", "broker": "unavailable"}.items()
+
+
+@pytest.fixture
+def shown(client, settings, tmp_path, root):
+    """Whether each of /readyz, the metrics, the status page and any other page tells that work has stopped."""
+    settings.DATA_DIR, settings.ON_EACH_TICK, settings.METRICS_TOKEN = tmp_path, [], "t"
+    client.force_login(root)
+
+    def look():
+        metrics = client.get("/metrics", headers={"Authorization": "Bearer t"}).text
+        [age] = [line.split()[1] for line in metrics.splitlines() if line.startswith("sautops_tick_age")]
+        return [
+            client.get("/readyz").json()["background"] == "stopped",
+            float(age) > 180,
+            'failed" data-status="tick"' in client.get("/administration/status/").text,
+            "stopped-work" in client.get("/stations/").text,
+        ]
+
+    return look
+
+
+@pytest.mark.parametrize("minutes", [4, -600])
+def test_a_tick_that_is_old_or_dated_ahead_shows_everywhere(shown, time_machine, client, engineer, minutes):
+    tick()
+    assert shown() == [False] * 4
+    time_machine.move_to(timezone.now() + timedelta(minutes=minutes))
+    assert shown() == [True] * 4
+    assert client.get("/readyz").json()["status"] == "degraded"
+    client.force_login(engineer)
+    assert "stopped-work" not in client.get("/stations/").text
+
+
+def test_a_worker_that_never_ran_is_missed_once_a_job_has_waited(shown, time_machine):
+    queue("figures:recount_all")
+    assert shown() == [False, True, True, False]
+    time_machine.move_to(timezone.now() + timedelta(minutes=4))
+    assert shown() == [True] * 4
+
+
+def test_the_status_page_warns_of_backups_on_the_disk_of_the_data(client, settings, root):
+    client.force_login(root)
+    assert "shared-disk" in client.get("/administration/status/").text
+    settings.BACKUP_DIR = Path("/dev/backups")
+    assert "shared-disk" not in client.get("/administration/status/").text
