@@ -10,5 +10,5 @@ class EmailBackend(smtp.EmailBackend):
     """Django's own trusts only the system's roots."""
 
     @cached_property
-    def ssl_context(self) -> ssl.SSLContext:  # type: ignore[override]
+    def ssl_context(self) -> ssl.SSLContext:
         return client_context()

@@ -1,6 +1,7 @@
 """Inserting many rows while a lock is held. `bulk_create` spends four fifths of its time building SQL."""
 
 from collections.abc import Sequence
+from functools import cache, partial
 from operator import attrgetter
 from typing import Any
 
@@ -32,9 +33,7 @@ def insert_values(model: type[models.Model], fields: Sequence[Any], columns: Seq
     is_postgresql = connection.vendor == "postgresql"
     plain = PLAIN_IN_POSTGRESQL if is_postgresql else PLAIN_FIELDS
     prepared = [
-        values
-        if isinstance(field, plain)
-        else [field.get_db_prep_save(value, connection) for value in values]
+        values if isinstance(field, plain) else _prepared(field, values, connection)
         for field, values in zip(fields, columns, strict=True)
     ]
     rows = list(zip(*prepared, strict=True))
@@ -49,6 +48,14 @@ def insert_values(model: type[models.Model], fields: Sequence[Any], columns: Seq
                     copy.write_row(row)
         else:
             cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(names))})", rows)
+
+
+def _prepared(field: Any, values: Sequence[Any], connection: Any) -> list[Any]:
+    prepare = partial(field.get_db_prep_save, connection=connection)
+    # Days and times repeat from row to row.
+    return list(
+        map(cache(prepare) if isinstance(field, models.DateField | models.TimeField) else prepare, values)
+    )
 
 
 def refresh_statistics() -> None:

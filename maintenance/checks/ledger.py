@@ -75,14 +75,17 @@ def chained(previous_hash: str, text: str) -> str:
 
 
 class Ledgers:
-    """The locked ledgers of some points. `points` holds them as they are under the lock."""
+    """The locked ledgers of some points. `points` holds them as they are under the lock.
 
-    def __init__(self, by: User, point_ids: Iterable[int]) -> None:
+    A `draft` takes no lock and is never saved. It lets a large batch be worded and hashed beforehand.
+    """
+
+    def __init__(self, by: User, point_ids: Iterable[int], *, draft: bool = False) -> None:
         self.by = by
         wanted = Point.objects.filter(pk__in=set(point_ids)).order_by("pk")
         # In id order, so that two batches cannot deadlock. SQLite holds its one write lock already.
-        locked = wanted.select_for_update(no_key=True, of=["self"]).select_related("district", "station")
-        self.points = {point.pk: point for point in locked}
+        locked = wanted if draft else wanted.select_for_update(no_key=True, of=["self"])
+        self.points = {point.pk: point for point in locked.select_related("district", "station")}
         # A statement of its own: one that waited for the lock would not see what was appended meanwhile.
         last = Entry.objects.filter(point=OuterRef("pk")).order_by("-number")[:1]
         heads = wanted.values_list("pk", Subquery(last.values("number")), Subquery(last.values("hash")))
@@ -90,12 +93,21 @@ class Ledgers:
         self._heads = {
             pk: (max(number or 0, self.points[pk].entry_count), hash_ or "") for pk, number, hash_ in heads
         }
+        self._opened_at = dict(self._heads)
         self.now = timezone.now()
         self._mark: dict[str, object] = {}
         if lost := _recovery.get():
             self._mark = {"recovered": {"at": self.now, "by": lost.by.signature(), "hash": lost.hash}}
             self.now = lost.entered_at or self.now
         self.appended: list[Entry] = []
+
+    def adopt(self, draft: "Ledgers") -> bool:
+        """Takes the draft's entries for these points, unless one of them has had an entry since."""
+        if any(head != draft._opened_at[pk] for pk, head in self._heads.items()):
+            return False
+        self.appended += [entry for entry in draft.appended if entry.point_id in self.points]
+        self._heads = {pk: draft._heads[pk] for pk in self.points}
+        return True
 
     def append(
         self,

@@ -7,9 +7,10 @@ from itertools import combinations
 
 from django.db import transaction
 
-from maintenance.accounts.models import AuditLine, District
+from maintenance.accounts.models import AuditLine
 from maintenance.base.bulk import insert_rows
 from maintenance.checks.history import PointHistory, histories_of
+from maintenance.checks.locks import lock_districts
 from maintenance.checks.stays import Arrival, Stay, arrivals_of, placed
 from maintenance.norms.problems import Invalid
 from maintenance.norms.words import phrase
@@ -62,11 +63,7 @@ def rewrite_placements(
         (points[pk].district_id, stay.key): stay for pk, own in stays.items() for stay in own if stay.key
     }
     # One at a time in a district, or two people could each put the same unit on a point.
-    list(
-        District.objects.filter(pk__in={district for district, _key in named})
-        .select_for_update(no_key=True)
-        .order_by("pk")
-    )
+    lock_districts(district for district, _key in named)
     units = _units(named)
     old = Placement.objects.filter(point__in=stays)
     left = list(Unit.objects.filter(placements__in=old).exclude(pk__in=[unit.pk for unit in units.values()]))

@@ -1,6 +1,6 @@
 """The one way in for checks: pages, REST, import and phones all call `record_checks`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, time
 from operator import attrgetter
@@ -82,6 +82,16 @@ class JudgedBatch(NamedTuple):
     entries: Sequence[CheckEntry]
     points: Mapping[int, Point]
     drafts: list[Judged | Record]
+    # See `drafted`.
+    ledgers: Ledgers | None = None
+
+    def without(self, point_ids: Collection[int]) -> "JudgedBatch":
+        kept = [index for index, entry in enumerate(self.entries) if entry.point.pk not in point_ids]
+        return self._replace(
+            entries=[self.entries[index] for index in kept],
+            points={pk: point for pk, point in self.points.items() if pk not in point_ids},
+            drafts=[self.drafts[index] for index in kept],
+        )
 
 
 def record_check(*, by: User, entry: CheckEntry) -> Record:
@@ -102,21 +112,38 @@ def judge_checks(*, by: User, entries: Sequence[CheckEntry]) -> JudgedBatch:
     return JudgedBatch(by, entries, points, Examiner(by, entries, points).examine_all())
 
 
+def drafted(batch: JudgedBatch) -> JudgedBatch:
+    """With its entries worded and hashed too, which leaves `save_judged` only to insert them.
+
+    It stores the snapshots. Do that outside a transaction: a check on a like point would wait for them.
+    """
+    ledgers = Ledgers(batch.by, batch.points, draft=True)
+    if any(point.entry_count != ledgers.points[pk].entry_count for pk, point in batch.points.items()):
+        return batch
+    return batch._replace(drafts=list(_append_all(ledgers, batch.drafts)), ledgers=ledgers)
+
+
 def save_judged(batch: JudgedBatch) -> list[Record]:
-    by, entries, points, drafts = batch
+    by, entries, points, drafts, draft_ledgers = batch
     with open_ledgers(by, points) as ledgers:
+        if draft_ledgers and ledgers.adopt(draft_ledgers):
+            return cast(list[Record], drafts)
         # Under the lock: the same request, or a revision, may have landed meanwhile.
         new_ids = [draft.entry.id for draft in drafts if isinstance(draft, Judged)]
-        if _any_changed(points, ledgers.points) or _any_stored(new_ids):
+        if draft_ledgers or _any_changed(points, ledgers.points) or _any_stored(new_ids):
             drafts = Examiner(by, entries, ledgers.points).examine_all()
-        originals = _originals(by, drafts)
-        snapshots = keep_snapshots(drafts)
-        return [
-            _append(ledgers, draft, original, snapshots[draft.spec.digest])
-            if isinstance(draft, Judged)
-            else draft
-            for draft, original in zip(drafts, originals, strict=True)
-        ]
+        return _append_all(ledgers, drafts)
+
+
+def _append_all(ledgers: Ledgers, drafts: Sequence[Judged | Record]) -> list[Record]:
+    originals = _originals(ledgers.by, drafts)
+    snapshots = keep_snapshots(drafts)
+    return [
+        _append(ledgers, draft, original, snapshots[draft.spec.digest])
+        if isinstance(draft, Judged)
+        else draft
+        for draft, original in zip(drafts, originals, strict=True)
+    ]
 
 
 def keep_snapshots(drafts: Sequence[Judged | Record]) -> dict[str, SpecSnapshot]:

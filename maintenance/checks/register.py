@@ -2,9 +2,9 @@
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from datetime import date
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db import IntegrityError, transaction
 
@@ -14,6 +14,7 @@ from maintenance.accounts.rights import require
 from maintenance.base.bulk import insert_rows
 from maintenance.checks.batch import batch_of_one, each
 from maintenance.checks.ledger import Ledgers, canonical, open_ledgers
+from maintenance.checks.locks import lock_districts
 from maintenance.checks.models import Entry, EntryType
 from maintenance.checks.register_doubts import (
     doubt_details,
@@ -32,7 +33,13 @@ from maintenance.registry.nominal import Stage, in_order, installed_on, stage_on
 
 AUDITED = ("station", *DETAIL_FIELDS)
 ONLY_CODED = phrase("Only a coded point is commissioned.")
+POINTS_IN_A_BATCH = 200
 NAME_TAKEN = phrase("The station already has a point of this name.")
+
+
+class NewPoint(NamedTuple):
+    point: Point
+    nominal: dict[str, Any]
 
 
 def create_point(*, by: User, station: Station, data: Mapping[str, object]) -> Point:
@@ -46,24 +53,32 @@ def create_points(*, by: User, points: Sequence[tuple[Station, Mapping[str, obje
         require(by, Role.ENGINEER, station.district_id)
     stations = {station.pk for station, _ in points}
     taken = set(Point.objects.filter(station__in=stations).values_list("station", "search_key"))
-    drafts = each(points, lambda item: _read_point(*item, taken))
+    return save_points(by, each(points, lambda item: read_point(*item, taken)))
+
+
+def save_points(by: User, drafts: Sequence[NewPoint]) -> list[Point]:
+    """The writing half of `create_points`, for what `read_point` gave. It checks no rights."""
+    saved = []
     with _unique_name():
-        created = Point.objects.bulk_create([point for point, _ in drafts], batch_size=500)
-        with open_ledgers(by, [point.pk for point in created]) as ledgers:
-            first = [append_revision(ledgers, point, None, "", spec.as_json()) for point, spec in drafts]
-            insert_rows(first)
-            for point in created:
-                ledgers.append(point.pk, EntryType.DETAILS, details_of(point))
-            stated = {point: differences({}, snapshot(point, AUDITED)) for point in created}
-            insert_rows(
-                [audit_line(by, "created", point, point.district_id, stated[point]) for point in created]
-            )
-    return [ledgers.points[point.pk] for point in created]
+        # Before the names are taken: whoever holds the district may be about to take one of them.
+        lock_districts(draft.point.district_id for draft in drafts)
+        for start in range(0, len(drafts), POINTS_IN_A_BATCH):
+            batch = drafts[start : start + POINTS_IN_A_BATCH]
+            created = Point.objects.bulk_create([draft.point for draft in batch])
+            with open_ledgers(by, [point.pk for point in created]) as ledgers:
+                insert_rows([append_revision(ledgers, point, None, "", nominal) for point, nominal in batch])
+                for point in created:
+                    ledgers.append(point.pk, EntryType.DETAILS, details_of(point))
+                stated = {point: differences({}, snapshot(point, AUDITED)) for point in created}
+                insert_rows(
+                    [audit_line(by, "created", point, point.district_id, stated[point]) for point in created]
+                )
+            saved += [ledgers.points[point.pk] for point in created]
+    return saved
 
 
-def _read_point(
-    station: Station, data: Mapping[str, object], taken: set[tuple[int, str]]
-) -> tuple[Point, Spec]:
+def read_point(station: Station, data: Mapping[str, object], taken: set[tuple[int, str]]) -> NewPoint:
+    """`taken` holds the station and the search key of each name in use, and gains this one."""
     problems = typed.unknown_keys(data, DETAIL_FIELDS + SPEC_FIELDS)
     with problems.under():
         details = read_details({"name": None, **data}, station.district.today())
@@ -82,7 +97,7 @@ def _read_point(
     problems.raise_if_any()
     point.system, point.kind, point.family = spec.system, spec.kind, spec.family.value
     point.most_loops = spec.most_loops
-    return point, spec
+    return NewPoint(point, spec.as_json())
 
 
 def update_point(
@@ -92,6 +107,7 @@ def update_point(
     data: Mapping[str, object],
     station: Station | None = None,
     today: date | None = None,
+    within: Ledgers | None = None,
 ) -> Point:
     """Changes those `DETAIL_FIELDS` that `data` holds, and may move the point within its district."""
     require(by, Role.ENGINEER, point.district_id)
@@ -104,7 +120,7 @@ def update_point(
         problems["station"] = phrase("The station belongs to another district.")
     problems.raise_if_any()
 
-    with _unique_name(), open_ledgers(by, [point.pk]) as ledgers:
+    with _unique_name(), _ledger_of(by, point, within) as ledgers:
         point = ledgers.points[point.pk]
         doubt_details(problems, details, today, point)
         problems.raise_if_any()
@@ -126,6 +142,7 @@ def revise_point(
     basis: str,
     changes: Mapping[str, object],
     only_differences: bool = False,
+    within: Ledgers | None = None,
 ) -> Revision:
     """Changes nominal data from a day; with no day, corrects the point's first nominal data.
 
@@ -144,7 +161,7 @@ def revise_point(
         problems["lengths"] = phrase("The revision changes nothing.")
     problems.raise_if_any()
 
-    with open_ledgers(by, [point.pk]) as ledgers:
+    with _ledger_of(by, point, within) as ledgers:
         stored = list(Revision.objects.filter(point=point))
         before = stage_on(stages_from(stored), effective_on or date.min).spec
         clean = revisions.read_changes(before, changes)
@@ -212,7 +229,9 @@ def _outline(spec: Spec) -> tuple[object, ...]:
     return spec.system, spec.kind, spec.cards
 
 
-def retire_point(*, by: User, point: Point, retired_on: date, reason: str) -> Entry:
+def retire_point(
+    *, by: User, point: Point, retired_on: date, reason: str, within: Ledgers | None = None
+) -> Entry:
     """Takes the point out of service for good. Voiding the entry undoes it."""
     require(by, Role.ENGINEER, point.district_id)
     problems = Problems()
@@ -222,7 +241,7 @@ def retire_point(*, by: User, point: Point, retired_on: date, reason: str) -> En
         reason = typed.read_text(reason, text_limits.REASON)
     problems.raise_if_any()
 
-    with open_ledgers(by, [point.pk]) as ledgers:
+    with _ledger_of(by, point, within) as ledgers:
         if day := ledgers.points[point.pk].retired_on:
             raise Invalid({"retired_on": phrase("The point was retired on %(day)s.", day=day)})
         doubt_retirement_day(problems, ledgers.points[point.pk], retired_on)
@@ -241,6 +260,11 @@ def append_revision(
     entry = ledgers.append(point.pk, EntryType.REVISION, body, day=day)
     signer = {"signed_by": ledgers.by, "signature": ledgers.by.signature(), "signed_at": ledgers.now}
     return Revision(uuid=entry.uuid, point_id=point.pk, **body, **signer)
+
+
+def _ledger_of(by: User, point: Point, within: Ledgers | None) -> AbstractContextManager[Ledgers]:
+    """`within` is open for many points, which are then settled together. It takes one change of each."""
+    return nullcontext(within) if within else open_ledgers(by, [point.pk])
 
 
 @contextmanager

@@ -40,7 +40,7 @@ def switch_point(
     id: UUID,
     point: Point,
     off: bool,
-    at: datetime,
+    at: datetime | None,
     reason: str,
     journal_entry: str,
     until: datetime | None = None,
@@ -48,12 +48,17 @@ def switch_point(
     """Switching on is allowed with checks still owed, since most need a live point; the entry names them.
 
     A switch-off with `until` is a whole outage that is already over, and may lie before later ones.
+    With no `at` it is now, or for a resend the time of the first request.
     """
     require(by, Role.SUPERVISOR, point.district_id)
     type_ = EntryType.SWITCH_OFF if off else EntryType.SWITCH_ON
-    at, body = _read(point, off, at, reason, journal_entry)
     with open_ledgers(by, [point.pk]) as ledgers:
         point = ledgers.points[point.pk]
+        if at is None:
+            # Under the lock: the first request may have been saved only a moment ago.
+            first = point.entries.filter(uuid=id, type=type_).first()
+            at = moment_of(first) if first else ledgers.now
+        at, body = _read(point, off, at, reason, journal_entry)
         if stored := resent(id, type_, point.pk, body):
             return stored
         switches = switchings_of(point)

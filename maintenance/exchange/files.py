@@ -2,18 +2,21 @@
 
 import codecs
 import csv
-import io
 import json
 import re
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import groupby, islice
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 from maintenance.exchange import limits
+from maintenance.exchange.packed_rows import PackedRows, RawRow
 from maintenance.exchange.workbook_reader import OLE_MARK, ZIP_MARK
 from maintenance.norms.problems import Unreadable
 from maintenance.norms.words import phrase
@@ -30,7 +33,10 @@ TOO_HEAVY = phrase(
     "The workbook is too large to open. Look for a stray cell far below or to the right of the table."
 )
 NOT_A_TABLE = phrase("This is not a whole XLSX, XLS, ODS or CSV file, or it is protected by a password.")
-SAMPLE_LINES = 40
+SAMPLE_LINES, SAMPLE_CHARACTERS = 40, 100_000
+ROW_CHARACTERS = 1_000_000
+HEAD_ROWS = 1000
+CHUNK_CHARACTERS = 2**20
 IMPORT_ROOT = Path(__file__).resolve().parents[2]
 
 
@@ -39,17 +45,35 @@ class RawSheet:
     """`rows` holds each row that has anything in it, with its number as a spreadsheet shows it."""
 
     name: str
-    rows: list[tuple[int, list[Any]]] = field(default_factory=list)
+    rows: Sequence[RawRow] = field(default_factory=list)
     is_text: bool = False
 
 
 def read_sheets(path: Path) -> list[RawSheet]:
     """Raises `Unreadable`. Cells are as `workbook_reader` describes them; in a CSV all are text."""
+    if _is_workbook(path):
+        return _read_workbook(path)
+    rows = PackedRows()
+    for row in _csv_rows(path):
+        rows.append(row)
+    return [RawSheet("", rows, is_text=True)]
+
+
+def head_of_long_csv(path: Path) -> RawSheet | None:
+    """Its first rows, by which its headings are judged before the rest is read. None for any other file."""
+    if _is_workbook(path):
+        return None
+    rows = PackedRows()
+    for row in islice(_csv_rows(path), HEAD_ROWS):
+        rows.append(row)
+    return RawSheet("", rows, is_text=True) if len(rows) == HEAD_ROWS else None
+
+
+def _is_workbook(path: Path) -> bool:
     if path.stat().st_size > limits.FILE_MEGABYTES * 2**20:
         raise Unreadable(PAST_A_LIMIT["file"])
     with path.open("rb") as file:
-        is_workbook = file.read(4) in (ZIP_MARK, OLE_MARK)
-    return _read_workbook(path) if is_workbook else [_read_csv(_decoded(path.read_bytes()))]
+        return file.read(4) in (ZIP_MARK, OLE_MARK)
 
 
 def _read_workbook(path: Path) -> list[RawSheet]:
@@ -74,35 +98,43 @@ def _read_workbook(path: Path) -> list[RawSheet]:
 
 
 def _sheets_from(lines: Iterable[Any]) -> list[RawSheet]:
-    sheets: list[tuple[RawSheet, Any]] = []
-    for line in lines:
-        if isinstance(line, dict):
-            sheets.append((RawSheet(line["sheet"]), line["merged"]))
+    sheets: list[RawSheet] = []
+    for is_title, same in groupby(lines, lambda line: isinstance(line, dict)):
+        if is_title:
+            titles = list(same)
+            sheets += [RawSheet(title["sheet"]) for title in titles]
         else:
-            sheets[-1][0].rows.append((line[0], line[1]))
-    for sheet, merged in sheets:
-        _fill_merged(sheet, merged)
-    return [sheet for sheet, _merged in sheets]
+            sheets[-1].rows = rows = PackedRows()
+            for row in _with_merged_filled(same, titles[-1]["merged"]):
+                rows.append(row)
+    return sheets
 
 
-def _fill_merged(sheet: RawSheet, merged: list[list[list[int]]]) -> None:
+def _with_merged_filled(rows: Iterable[RawRow], merged: list[list[list[int]]]) -> Iterator[RawRow]:
     """A cell merged downwards holds for each of its rows."""
-    rows = dict(sheet.rows)
-    last = max(rows, default=0)
-    budget = limits.ROWS * 10
+    starting = defaultdict(list)
     for (top, left), (bottom, _right) in merged:
-        first = rows.get(top + 1, [])
-        below = range(top + 2, min(bottom + 1, last) + 1) if left < len(first) else range(0)
-        if (budget := budget - len(below)) < 0:
-            raise Unreadable(TOO_HEAVY)
-        for cells in filter(None, map(rows.get, below)):
+        starting[top + 1].append((left, bottom + 1))
+    # By column: the cell, and the number of its last row.
+    above: dict[int, tuple[Any, int]] = {}
+    budget = limits.ROWS * 10
+    for number, cells in rows:
+        above = {left: held for left, held in above.items() if number <= held[1]}
+        for left, (cell, _last) in above.items():
             cells += [""] * (left + 1 - len(cells))
-            cells[left] = first[left]
+            cells[left] = cell
+            # Each row gets a copy, so a long text counts as several cells.
+            budget -= 1 + len(str(cell)) // 100
+        if budget < 0:
+            raise Unreadable(TOO_HEAVY)
+        above |= {left: (cells[left], last) for left, last in starting.get(number, ()) if left < len(cells)}
+        yield number, cells
 
 
-def _decoded(content: bytes) -> str:
+def _encoding(path: Path) -> str:
     """By the mark, then strict UTF-8, then Windows-1251. Guessing libraries misread small Cyrillic files."""
-    start = content[:2000]
+    with path.open("rb") as file:
+        start = file.read(2000)
     if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         encodings = ["utf-16"]
     elif b"\0" in start:
@@ -114,10 +146,10 @@ def _decoded(content: bytes) -> str:
     else:
         encodings = ["utf-8"] if start.startswith(codecs.BOM_UTF8) else ["utf-8", "cp1251"]
     for encoding in encodings:
-        try:
-            return content.decode(encoding).lstrip("\ufeff").rstrip("\x1a\0")
-        except UnicodeDecodeError:
-            continue
+        with suppress(UnicodeDecodeError), path.open(encoding=encoding, newline="") as text:
+            while text.read(CHUNK_CHARACTERS):
+                pass
+            return encoding
     raise Unreadable(NOT_A_TABLE)
 
 
@@ -125,7 +157,7 @@ def _delimiter(text: str) -> str:
     """A comma comes last, since it is also the decimal mark."""
     if declared := re.match(r'"?sep=(.)"?\r?\n', text):
         return declared[1]
-    unquoted = re.sub(r'"[^"]*"', "", text[:100_000])
+    unquoted = re.sub(r'"[^"]*"', "", text)
     lines = [line for line in re.split(r"\r\n?|\n", unquoted) if line.strip()][:SAMPLE_LINES]
     widest = {mark: max((line.count(mark) for line in lines), default=0) for mark in "\t;|,"}
     for mark in "\t;|":
@@ -134,22 +166,33 @@ def _delimiter(text: str) -> str:
     return max(widest, key=lambda mark: widest[mark])
 
 
-def _read_csv(text: str) -> RawSheet:
-    sheet, number = RawSheet("", is_text=True), 0
-    rows = csv.reader(
-        io.StringIO(text, newline=""), delimiter=_delimiter(text), skipinitialspace=True, strict=False
-    )
-    try:
-        for number, cells in enumerate(rows, start=1):
-            while cells and not cells[-1].strip():
-                cells.pop()
-            if number > limits.ROWS or len(cells) > limits.COLUMNS:
-                raise Unreadable(PAST_A_LIMIT["rows" if number > limits.ROWS else "columns"])
-            if cells:
-                sheet.rows.append((number, cells))
-    except csv.Error:
-        cause = phrase(
-            "Row %(row)s cannot be read: look for a quotation mark that is not closed.", row=number + 1
-        )
-        raise Unreadable(cause) from None
-    return sheet
+def _csv_rows(path: Path) -> Iterator[RawRow]:
+    number = characters = 0
+
+    def lines(text: TextIO) -> Iterator[str]:
+        """The reader builds a whole row before its cells can be counted, so a row's length is limited."""
+        nonlocal characters
+        while line := text.readline(ROW_CHARACTERS + 1):
+            line = line if number or characters else line.lstrip("\ufeff")
+            if (characters := characters + len(line)) > ROW_CHARACTERS:
+                raise Unreadable(PAST_A_LIMIT["columns" if line.count(mark) > limits.COLUMNS else "cell"])
+            # Only the last line has no line break for these to stand before.
+            yield line.rstrip("\x1a\0")
+
+    with path.open(encoding=_encoding(path), newline="") as text:
+        mark = _delimiter(text.read(SAMPLE_CHARACTERS).lstrip("\ufeff"))
+        text.seek(0)
+        try:
+            for cells in csv.reader(lines(text), delimiter=mark, skipinitialspace=True, strict=False):
+                number, characters = number + 1, 0
+                while cells and not cells[-1].strip():
+                    cells.pop()
+                if number > limits.ROWS or len(cells) > limits.COLUMNS:
+                    raise Unreadable(PAST_A_LIMIT["rows" if number > limits.ROWS else "columns"])
+                if cells:
+                    yield number, cells
+        except csv.Error:
+            cause = phrase(
+                "Row %(row)s cannot be read: look for a quotation mark that is not closed.", row=number + 1
+            )
+            raise Unreadable(cause) from None

@@ -8,13 +8,13 @@ from django.utils import translation
 from maintenance.accounts.models import District, Role, User
 from maintenance.accounts.rights import require
 from maintenance.base.doubts import noting
-from maintenance.exchange.files import read_sheets
+from maintenance.exchange.files import head_of_long_csv, read_sheets
 from maintenance.exchange.history import HistoryImport
 from maintenance.exchange.points import Progress, RegisterImport
 from maintenance.exchange.report import Place, Report
-from maintenance.exchange.tables import read_tables
+from maintenance.exchange.tables import read_tables, sound_tables
 from maintenance.norms.problems import Invalid, Unreadable
-from maintenance.norms.typed import printable
+from maintenance.norms.typed import printable, undirected
 from maintenance.norms.words import phrase
 
 IMPORTERS: dict[str, type[RegisterImport | HistoryImport]] = {
@@ -46,26 +46,34 @@ def import_file(
         return lambda done, of: progress(start + (end - start) * done // max(of, 1), PERCENT)
 
     try:
+        head, refusal = head_of_long_csv(path), Report()
+        if head and not sound_tables([head], kind, mapping or {}, refusal):
+            return refusal
         rows = read_tables(read_sheets(path), kind, mapping or {}, district.today(), report)
     except Unreadable as error:
         report.refuse(Place(), error.cause)
         return report
-    # The caller may be a page, where a doubt would be a refusal.
-    with noting():
-        plan = IMPORTERS[kind](district, rows, report, between(READ, PERCENT if dry_run else CHECKED))
-    if report.faults or dry_run:
-        return report
     # The basis goes into the passport, which is in Russian.
     with translation.override("ru"):
-        basis = str(phrase("Import of the file %(name)s", name=printable(name)))
-    try:
-        with noting() as doubts:
-            plan.apply(by, basis, between(CHECKED, PERCENT))
-    except Invalid as error:
-        # What was checked has changed meanwhile, or contradicts a revision that is dated ahead.
-        for cause in error.problems.values():
-            report.refuse(Place(), cause)
-        return report
+        basis = str(phrase("Import of the file %(name)s", name=printable(undirected(name))))
+    as_read = Report().become(report)
+    for is_last_try in (False, True):
+        # The caller may be a page, where a doubt would be a refusal.
+        with noting():
+            checking = between(READ, PERCENT if dry_run else CHECKED)
+            plan = IMPORTERS[kind](district, rows, report.become(as_read), checking)
+        if report.faults or dry_run:
+            return report
+        try:
+            with noting() as doubts:
+                plan.apply(by, basis, between(CHECKED, PERCENT))
+            break
+        except Invalid as error:
+            # What was checked has changed meanwhile, or contradicts a revision that is dated ahead.
+            if is_last_try:
+                for cause in error.problems.values():
+                    report.refuse(Place(), cause)
+                return report
     told = {str(warning.cause) for warning in report.warnings}
     for doubt in (doubt for doubt in doubts if str(doubt) not in told):
         report.warn(Place(), doubt)

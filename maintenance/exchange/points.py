@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any
 
@@ -11,9 +11,18 @@ from django.db import transaction
 from maintenance.accounts.models import District, User
 from maintenance.base.doubts import noting
 from maintenance.base.keys import search_key
+from maintenance.checks.ledger import open_ledgers
+from maintenance.checks.locks import lock_districts, lock_points
 from maintenance.checks.models import Record
 from maintenance.checks.placements import STANDS_ELSEWHERE
-from maintenance.checks.register import ONLY_CODED, create_points, retire_point, revise_point, update_point
+from maintenance.checks.register import (
+    ONLY_CODED,
+    read_point,
+    retire_point,
+    revise_point,
+    save_points,
+    update_point,
+)
 from maintenance.checks.register_doubts import doubt_details, doubt_retirement_day, doubt_spec
 from maintenance.exchange.columns import POINTS, SLOTS
 from maintenance.exchange.report import Place, Report
@@ -25,7 +34,7 @@ from maintenance.norms.spec import Spec
 from maintenance.norms.spec_input import SPEC_FIELDS, read_spec
 from maintenance.norms.words import phrase, show
 from maintenance.registry.details import DETAIL_FIELDS, read_details, read_name
-from maintenance.registry.models import Placement, Point
+from maintenance.registry.models import Placement, Point, Station
 from maintenance.registry.nominal import installed_on
 from maintenance.registry.stations import create_station, update_station
 from maintenance.registry.units import unit_key
@@ -269,8 +278,29 @@ class RegisterImport:
             if path.split(".")[0] not in unread:
                 self.report.refuse(_place_of(path, said, data), cause)
 
-    @transaction.atomic
     def apply(self, by: User, basis: str, progress: Progress) -> None:
+        new = [step for step in self.steps if step.point is None]
+        drafts = []
+        for done, step in enumerate(new):
+            progress(done, 2 * len(new))
+            station = self.stations.get(step.station) or Station(district=self.district)
+            drafts.append(read_point(station, step.details | step.nominal, taken=set()))
+        stored = [(step.point, step) for step in self.steps if step.point]
+        with transaction.atomic():
+            lock_points(point.pk for point, _step in stored)
+            lock_districts([self.district.pk])
+            self._save_stations(by)
+            for step, draft in zip(new, drafts, strict=True):
+                draft.point.station = self.stations[step.station]
+            created = list(zip(save_points(by, drafts), new, strict=True))
+            _change(by, basis, stored)
+            # A new point has its data already.
+            retiring = [
+                (point, replace(step, details={}, nominal={})) for point, step in created if step.retired_on
+            ]
+            _change(by, basis, retiring)
+
+    def _save_stations(self, by: User) -> None:
         for key, data in self.station_data.items():
             if station := self.stations.get(key):
                 kept: dict[str, Any] = {"line": station.line, "order": station.order, "crew": station.crew}
@@ -279,25 +309,31 @@ class RegisterImport:
                     update_station(by=by, station=station, **kept)
             else:
                 self.stations[key] = create_station(by=by, district=self.district, **data)
-        new = [step for step in self.steps if step.point is None]
-        for start in range(0, len(new), POINTS_IN_A_BATCH):
-            progress(start, len(self.steps))
-            batch = new[start : start + POINTS_IN_A_BATCH]
-            stated = [(self.stations[step.station], step.details | step.nominal) for step in batch]
-            for step, point in zip(batch, create_points(by=by, points=stated), strict=True):
-                step.point, step.details, step.nominal = point, {}, {}
-        # In id order, as every writer locks points.
-        for done, step in enumerate(sorted(self.steps, key=lambda step: step.point.pk if step.point else 0)):
-            progress(min(len(new) + done, len(self.steps)), len(self.steps))
-            assert step.point
-            if step.details:
-                update_point(by=by, point=step.point, data=step.details)
-            if step.nominal:
-                revise_point(
-                    by=by, point=step.point, effective_on=step.effective_on, basis=basis, changes=step.nominal
-                )
-            if step.retired_on:
-                retire_point(by=by, point=step.point, retired_on=step.retired_on, reason=basis)
+
+
+def _change(by: User, basis: str, steps: list[tuple[Point, Step]]) -> None:
+    """One kind of change to many points at a time, since settling a point costs far more than its entry."""
+    for start in range(0, len(steps), POINTS_IN_A_BATCH):
+        batch = steps[start : start + POINTS_IN_A_BATCH]
+        with open_ledgers(by, [point.pk for point, step in batch if step.details]) as ledgers:
+            for point, step in batch:
+                if step.details:
+                    update_point(by=by, point=point, data=step.details, within=ledgers)
+        with open_ledgers(by, [point.pk for point, step in batch if step.nominal]) as ledgers:
+            for point, step in batch:
+                if step.nominal:
+                    revise_point(
+                        by=by,
+                        point=point,
+                        effective_on=step.effective_on,
+                        basis=basis,
+                        changes=step.nominal,
+                        within=ledgers,
+                    )
+        with open_ledgers(by, [point.pk for point, step in batch if step.retired_on]) as ledgers:
+            for point, step in batch:
+                if step.retired_on:
+                    retire_point(by=by, point=point, retired_on=step.retired_on, reason=basis, within=ledgers)
 
 
 def _check_project(said: Stated, point: Point | None, spec: Spec, problems: Problems) -> None:

@@ -1,6 +1,7 @@
 """What an import found, and what it did or would do."""
 
 from collections import Counter
+from copy import copy
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -44,9 +45,26 @@ class Report:
     out_of_norm: int = 0
     # Values that are unlikely or cannot be, and are imported all the same.
     warnings: list[Fault] = field(default_factory=list)
+    # How many faults are no longer kept, since they would not be listed.
+    unlisted: int = 0
+
+    @property
+    def fault_count(self) -> int:
+        return len(self.faults) + self.unlisted
 
     def refuse(self, place: Place, cause: object, value: str = "") -> None:
         self.faults.append(Fault(place, cause, value[:60]))
+        if len(self.faults) == 2 * MOST_FAULTS:
+            self.faults, self.unlisted = self._first_faults(), self.unlisted + MOST_FAULTS
+
+    def _first_faults(self) -> list[Fault]:
+        faults = sorted(self.faults, key=lambda f: (f.place.sheet, f.place.row or 0, f.place.column or 0))
+        return faults[:MOST_FAULTS]
+
+    def become(self, other: "Report") -> "Report":
+        """A copy of the other, so that an import that has to plan anew can go back to it."""
+        vars(self).update({name: copy(value) for name, value in vars(other).items()})
+        return self
 
     def warn(self, place: Place, doubt: Doubt) -> None:
         self.warnings.append(Fault(place, doubt))
@@ -59,10 +77,9 @@ class Report:
 
     def as_json(self) -> dict[str, Any]:
         """Worded in the language that is active."""
-        faults = sorted(self.faults, key=lambda f: (f.place.sheet, f.place.row or 0, f.place.column or 0))
         return {
-            "fault_count": len(faults),
-            "faults": _worded(faults),
+            "fault_count": self.fault_count,
+            "faults": _worded(self._first_faults()),
             "notes": _worded(self.notes),
             "warnings": _worded(self.warnings),
             "unknown_columns": self.unknown,

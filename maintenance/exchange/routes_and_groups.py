@@ -32,17 +32,15 @@ def groups_from(rows: Sequence[Row], report: Report) -> list[dict[str, Any]]:
     groups: dict[int, dict[str, Any]] = {}
     for row in rows:
         no = row.values["group"]
-        group = groups.setdefault(no, {"no": no, "routes": [], "frequencies": {}})
+        group = groups.setdefault(no, {"no": no, "routes": {}, "frequencies": {}})
         # A merged cell repeats its variants on each row.
-        group["routes"] += [
-            variant for variant in row.values.get("variants", ()) if variant not in group["routes"]
-        ]
+        group["routes"] |= dict.fromkeys(row.values.get("variants", ()))
         stretches = [key.removeprefix("stretch.") for key in row.values if key.startswith("stretch.")]
         if stretches and "khz" not in row.values and "khz" not in row.faulty:
             report.refuse(row.place("khz"), phrase("This must be filled in."))
         for stretch in stretches if "khz" in row.values else ():
             group["frequencies"].setdefault(stretch, []).append(row.values["khz"])
-    return list(groups.values())
+    return [group | {"routes": list(group["routes"])} for group in groups.values()]
 
 
 def route_rows(spec: Spec) -> Iterator[dict[str, Any]]:

@@ -1,9 +1,10 @@
 """Imports that come by upload run as jobs, so that a large one shows progress and survives a restart."""
 
 import shutil
+from contextlib import suppress
 from datetime import timedelta
 from typing import IO
-from uuid import UUID
+from uuid import UUID, uuid4
 
 from django.db import transaction
 from django.utils import timezone, translation
@@ -12,6 +13,7 @@ from maintenance.accounts.models import District, User
 from maintenance.accounts.rights import require
 from maintenance.base import jobs
 from maintenance.base.errors import Conflict
+from maintenance.base.files import atomic_write
 from maintenance.checks.ledger import ID_TAKEN
 from maintenance.exchange.columns import TABLES
 from maintenance.exchange.importing import ROLES, import_file
@@ -40,21 +42,27 @@ def start_import(
 ) -> ImportRun:
     """A caller that holds a transaction passes `at_once=False`, and calls `do_if_small` after it."""
     require(by, ROLES[kind], district.pk)
-    if stored := ImportRun.objects.filter(uuid=id).first():
-        if (stored.made_by, stored.district, stored.kind) != (by, district, kind):
-            raise Conflict({"id": ID_TAKEN})
-        return stored
-    run = ImportRun(
-        uuid=id, district=district, kind=kind, name=typed.printable(name), made_by=by, dry_run=dry_run
-    )
-    run.mapping = _read_mapping(kind, mapping)
-    run.path.parent.mkdir(exist_ok=True)
-    with run.path.open("wb") as kept:
-        shutil.copyfileobj(file, kept)
-    with transaction.atomic():
-        run.save()
-        _queue(run, by)
-    return do_if_small(run) if at_once else run
+    run = ImportRun.objects.filter(uuid=id).first()
+    if run is None:
+        stated = {"district": district, "kind": kind, "made_by": by, "dry_run": dry_run}
+        stated |= {"name": typed.printable(typed.undirected(name)), "mapping": _read_mapping(kind, mapping)}
+        # Under a name of its own until the id is won: the same upload may be arriving twice.
+        arrived = ImportRun(uuid=uuid4()).path
+        try:
+            with atomic_write(arrived, mode=0o666) as kept:
+                shutil.copyfileobj(file, kept)
+            with transaction.atomic():
+                run, is_new = ImportRun.objects.get_or_create(uuid=id, defaults=stated)
+                if is_new:
+                    arrived.replace(run.path)
+                    _queue(run, by)
+        finally:
+            arrived.unlink(missing_ok=True)
+        if is_new:
+            return do_if_small(run) if at_once else run
+    if (run.made_by, run.district, run.kind) != (by, district, kind):
+        raise Conflict({"id": ID_TAKEN})
+    return run
 
 
 def rerun_import(
@@ -110,5 +118,6 @@ def drop_old_uploads() -> None:
     """The reports stay; the files go."""
     directory = ImportRun(uuid=UUID(int=0)).path.parent
     for path in directory.glob("*"):
-        if path.stat().st_mtime < (timezone.now() - KEPT_FOR).timestamp():
-            path.unlink(missing_ok=True)
+        with suppress(FileNotFoundError):
+            if path.stat().st_mtime < (timezone.now() - KEPT_FOR).timestamp():
+                path.unlink()

@@ -11,6 +11,7 @@ from xlsxwriter.utility import xl_col_to_name
 from maintenance.exchange import cells
 from maintenance.exchange.columns import DATE, GROUPS, MARK, ROUTES, TABLES, Column, TableKind, heading_key
 from maintenance.exchange.files import RawSheet
+from maintenance.exchange.packed_rows import RawRow, rows_where
 from maintenance.exchange.report import Fault, Place, Report
 from maintenance.norms.problems import Unreadable
 from maintenance.norms.typed import printable
@@ -27,8 +28,6 @@ ANSWERS = (cells.yes_no, MARK)
 # In a mapping: leave this column out.
 IGNORED = "-"
 
-RawRow = tuple[int, list[Any]]
-
 
 @dataclass
 class Table:
@@ -38,7 +37,7 @@ class Table:
     headings: list[str]
     # By position on the sheet.
     columns: dict[int, Column]
-    body: list[RawRow]
+    body: Sequence[RawRow]
 
     def place(self, row: int | None, key: str | None = None) -> Place:
         position = next((position for position, column in self.columns.items() if column.key == key), None)
@@ -74,6 +73,20 @@ def read_tables(
 
     `mapping` gives a column's key by its heading.
     """
+    tables = sound_tables(sheets, importer, mapping, report)
+    dates = cells.Dates.of_file((cell for table in tables for cell in _date_cells(table)), today)
+    rows: dict[str, list[Row]] = {kind.key: [] for kind in TABLES[importer]}
+    for table in tables:
+        rows[table.kind.key] += rows_of(table, dates, report)
+    if not report.faults and not any(rows.values()):
+        report.refuse(Place(), phrase("The file has no rows of data."))
+    return rows
+
+
+def sound_tables(
+    sheets: Sequence[RawSheet], importer: str, mapping: Mapping[str, str], report: Report
+) -> list[Table]:
+    """Those whose headings will do. The report hears of the others."""
     mapped = {heading_key(heading): key for heading, key in mapping.items()}
     found = [_table_on(sheet, mapped) for sheet in sheets if sheet.rows]
     tables = [table for table in found if table and table.kind in TABLES[importer]]
@@ -89,21 +102,13 @@ def read_tables(
                 Fault(Place(sheet.name), phrase("This sheet holds no table for this import."))
             )
 
-    tables = [table for table in tables if _check_columns(table, mapped, report)]
-    date_cells = (
-        cells.tidied(row[position])
-        for table in tables
-        for position in [position for position, column in table.columns.items() if column.read is DATE]
-        for _number, row in table.body
-        if position < len(row)
-    )
-    dates = cells.Dates.of_file(date_cells, today)
-    rows: dict[str, list[Row]] = {kind.key: [] for kind in TABLES[importer]}
-    for table in tables:
-        rows[table.kind.key] += rows_of(table, dates, report)
-    if not report.faults and not any(rows.values()):
-        report.refuse(Place(), phrase("The file has no rows of data."))
-    return rows
+    return [table for table in tables if _check_columns(table, mapped, report)]
+
+
+def _date_cells(table: Table) -> Iterator[Any]:
+    positions = [position for position, column in table.columns.items() if column.read is DATE]
+    for _number, row in table.body if positions else ():
+        yield from (cells.tidied(row[position]) for position in positions if position < len(row))
 
 
 def _heading(cell: Any) -> str:
@@ -143,13 +148,18 @@ def _table_on(sheet: RawSheet, mapped: Mapping[str, str]) -> Table | None:
 
 def _table_under(sheet: RawSheet, header_row: int, kind: TableKind, mapped: Mapping[str, str]) -> Table:
     header = next(row for number, row in sheet.rows if number == header_row)
-    body = [row for row in sheet.rows if row[0] > header_row]
-    width = max(len(row) for row in [header, *(row for _number, row in body)])
-    headings = [_heading(cell) for cell in header] + [""] * (0 if sheet.is_text else width - len(header))
+    headings = [_heading(cell) for cell in header]
+    if not sheet.is_text:
+        headings += [""] * (max(len(row) for number, row in sheet.rows if number >= header_row) - len(header))
     # A header merged downwards, or repeated on each printed page, and a row of column numbers are no data.
-    body = [
-        row for row in body if row[1][: len(header)] != header[: len(row[1])] and not _counts_columns(row[1])
-    ]
+    body = rows_where(
+        sheet.rows,
+        lambda row: (
+            row[0] > header_row
+            and row[1][: len(header)] != header[: len(row[1])]
+            and not _counts_columns(row[1])
+        ),
+    )
     return Table(kind, sheet, header_row, headings, _columns(kind, headings, mapped), body)
 
 
@@ -164,7 +174,7 @@ def _counts_columns(row: list[Any]) -> bool:
 
 def _check_columns(table: Table, mapped: Mapping[str, str], report: Report) -> bool:
     """Tells whether the table's rows can be read."""
-    before, seen = len(report.faults), set()
+    before, seen, samples = report.fault_count, set(), _samples(table)
     for position, heading in enumerate(table.headings):
         place, column = (
             Place(table.sheet.name, table.header_row, position, heading),
@@ -172,9 +182,7 @@ def _check_columns(table: Table, mapped: Mapping[str, str], report: Report) -> b
         )
         if column is None:
             heading = heading or xl_col_to_name(position)
-            filled = (_heading(row[position]) for _number, row in table.body if position < len(row))
-            sample = next(filter(None, filled), "")
-            if sample and mapped.get(heading_key(heading)) != IGNORED:
+            if (sample := samples.get(position)) and mapped.get(heading_key(heading)) != IGNORED:
                 report.unknown.append({"table": table.kind.key, "heading": heading, "sample": sample})
         elif column.key in seen:
             report.refuse(place, phrase("Two columns hold “%(heading)s”.", heading=column.heading))
@@ -183,7 +191,19 @@ def _check_columns(table: Table, mapped: Mapping[str, str], report: Report) -> b
     for column in table.kind.columns:
         if column.required and column.key not in seen:
             report.refuse(table.place(table.header_row, column.key), phrase("The table lacks this column."))
-    return len(report.faults) == before
+    return report.fault_count == before
+
+
+def _samples(table: Table) -> dict[int, str]:
+    """The first thing that stands under each heading that is not recognised."""
+    wanted, found = set(range(len(table.headings))) - table.columns.keys(), dict[int, str]()
+    for _number, row in table.body:
+        if not wanted:
+            break
+        filled = [position for position in wanted if position < len(row) and row[position] != ""]
+        found |= {position: sample for position in filled if (sample := _heading(row[position]))}
+        wanted.difference_update(position for position in filled if position in found)
+    return found
 
 
 def _is_closing(table: Table, row: list[Any]) -> bool:
@@ -200,7 +220,7 @@ def _is_closing(table: Table, row: list[Any]) -> bool:
     )
 
 
-def _without_closing(table: Table, report: Report) -> list[RawRow]:
+def _without_closing(table: Table, report: Report) -> Sequence[RawRow]:
     end = len(table.body)
     while end > max(0, len(table.body) - MOST_CLOSING_ROWS) and _is_closing(table, table.body[end - 1][1]):
         end -= 1

@@ -13,6 +13,7 @@ from maintenance.base.doubts import object_to
 from maintenance.base.errors import Blocked, Conflict
 from maintenance.checks.evaluate import check_time
 from maintenance.checks.ledger import ID_TAKEN, Ledgers, open_ledgers
+from maintenance.checks.locks import lock_districts
 from maintenance.checks.models import Entry, EntryType
 from maintenance.checks.outages import outages
 from maintenance.lifecycle.commissioning import Owed, owed_of_section_2, standing_checks
@@ -246,6 +247,8 @@ def _rewired(
 ) -> tuple[list[str | None], list[dict[str, str]]]:
     """The new generators' serial numbers, and what to warn of about them."""
     problems, warnings = Problems(), []
+    # Or another renewal could take the same unit once it has been found free.
+    lock_districts([case.district_id])
     with problems.at("serials"):
         if len(serials) != len(types_of(case.design)):
             raise Unreadable(phrase("Give the serial number of each new generator."))

@@ -3,10 +3,11 @@
 from django.db import transaction
 
 from maintenance.accounts.audit import audit_line, differences, snapshot
-from maintenance.accounts.models import District, Role, User
+from maintenance.accounts.models import Role, User
 from maintenance.accounts.rights import require
 from maintenance.base.errors import Conflict
 from maintenance.checks.ledger import Ledgers, open_ledgers
+from maintenance.checks.locks import lock_districts
 from maintenance.checks.models import Entry, EntryType
 from maintenance.checks.register import append_revision
 from maintenance.checks.voiding import read_reason
@@ -39,7 +40,7 @@ def correct_unit(*, by: User, unit: Unit, model: str, serial: str, reason: str) 
         reason = read_reason(reason)
     problems.raise_if_any()
     with open_ledgers(by, unit.placements.values_list("point", flat=True)) as ledgers:
-        District.objects.select_for_update(no_key=True).get(pk=unit.district_id)
+        lock_districts([unit.district_id])
         unit = Unit.objects.get(pk=unit.pk)
         require(by, role_to_correct(unit), unit.district_id)
         changes = differences(snapshot(unit, IDENTITY), {"model": model, "serial": serial})

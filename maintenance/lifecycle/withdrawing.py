@@ -18,7 +18,8 @@ from maintenance.base.feed import note_changes
 from maintenance.base.models import Attachment, Withdrawal
 from maintenance.checks import defect_handling
 from maintenance.checks.defect_handling import Closing
-from maintenance.checks.ledger import ID_TAKEN, open_ledgers
+from maintenance.checks.ledger import ID_TAKEN
+from maintenance.checks.locks import lock_points
 from maintenance.checks.models import CardPeriod, Defect, DefectState, Entry, EntryType
 from maintenance.checks.outages import switchings_after
 from maintenance.checks.periods import may_set_periods, void_card_period
@@ -164,10 +165,11 @@ def withdraw_together(*, by: User, id: UUID, subject: Subject, reason: str) -> V
     """With all that `goes_with` it, or nothing."""
     if isinstance(subject, Entry) and subject.type == EntryType.SWITCH_OFF:
         return void_outage(by=by, id=id, off=subject, reason=reason)
+    if isinstance(subject, CrewReport):
+        # Before its defect's point, as an investigation locks them.
+        subject = CrewReport.with_withdrawn.select_for_update().get(pk=subject.pk)
     others = goes_with(subject)
-    # All at once and in id order, as every writer locks points.
-    with open_ledgers(by, [one.point_id for one in (subject, *others) if isinstance(one, Entry)]):
-        pass
+    lock_points(one.point_id for one in (subject, *others) if isinstance(one, Entry))
     for other in others:
         withdraw(by=by, id=uuid5(id, str(other.uuid)), subject=other, reason=reason)
     return withdraw(by=by, id=id, subject=subject, reason=reason)

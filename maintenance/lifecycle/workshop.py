@@ -16,6 +16,7 @@ from maintenance.base.doubts import question
 from maintenance.base.errors import Conflict
 from maintenance.base.keys import search_key
 from maintenance.checks.ledger import FORMAT, ID_TAKEN, canonical, chained
+from maintenance.checks.locks import lock_districts
 from maintenance.checks.voiding import ALREADY, VOID_IS_FINAL, read_reason
 from maintenance.lifecycle.models import BenchNorm, UnitEntry
 from maintenance.lifecycle.models.workshop import ENTRY_TYPES as ENTRY_TYPES
@@ -49,6 +50,8 @@ def add_unit(*, by: User, district: District, kind: str, model: str, serial: str
     unit.search_key = unit_key(unit.model, unit.serial)
     try:
         with transaction.atomic():
+            # A replacement that names it may be making it too.
+            lock_districts([district.pk])
             # One that a mistyped entry once named is now real.
             unit.pk = (
                 district.units.filter(search_key=unit.search_key, withdrawn=True)
@@ -100,7 +103,7 @@ def set_norms(*, by: User, unit: Unit, rows: Sequence[Mapping[str, object]]) -> 
         norms.append(norm)
     problems.raise_if_any()
     with transaction.atomic():
-        District.objects.select_for_update(no_key=True).get(pk=unit.district_id)
+        lock_districts([unit.district_id])
         BenchNorm.objects.filter(pk__in=[norm.pk for norm in norms_of(unit)]).delete()
         BenchNorm.objects.bulk_create(norms)
         audit_line(
@@ -211,7 +214,7 @@ def _append(
     stated = {"type": type_, "id": id_, "unit": unit.pk, "day": day, "note": note, **body}
     with transaction.atomic():
         # The lock under which a generator is put on a point, too.
-        District.objects.select_for_update(no_key=True).get(pk=unit.district_id)
+        lock_districts([unit.district_id])
         if stored := UnitEntry.objects.filter(uuid=id_).first():
             # A withdrawal is dated by its arrival, which may be another day for a resend.
             said = {key: value for key, value in stated.items() if key != "day" or not replaces}

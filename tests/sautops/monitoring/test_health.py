@@ -46,7 +46,7 @@ def test_server_stays_ready_with_redis_away_and_says_so(client, settings, tmp_pa
 
 @pytest.fixture
 def shown(client, settings, tmp_path, root):
-    """Whether each of /readyz, the metrics, the status page and any other page tells that work has stopped."""
+    """Whether /readyz, the metrics, the status page and any other page tell that work has stopped."""
     settings.DATA_DIR, settings.ON_EACH_TICK, settings.METRICS_TOKEN = tmp_path, [], "t"
     client.force_login(root)
 
