@@ -4,7 +4,7 @@ import re
 from contextlib import contextmanager, suppress
 from functools import partial
 from io import BytesIO
-from threading import Barrier, BrokenBarrierError
+from threading import Barrier, BrokenBarrierError, Event
 from uuid import uuid4
 
 import pytest
@@ -27,6 +27,7 @@ from tests.support.lifecycle import DAY, approved_case, switch
 
 pytestmark = pytest.mark.django_db(transaction=True)
 POINTS = "Станция;Точка;Система;Назначение;Длина шлейфа;Генератор 1;Зав. № 1;Код 1"
+DISTRICT_LOCK = r'FROM "accounts_district".* FOR NO KEY UPDATE$'
 NEW_POINT = "Новая;Ч9;ЦМ;входная;10;ГПУ-САУТ-ЦМ-Н1;900;9"
 
 
@@ -97,13 +98,31 @@ def test_two_imports_of_the_same_points_make_them_once(importing, monkeypatch):
 
 
 def test_an_import_and_a_replacement_both_finish(point, mechanic, importing):
-    # The replacement holds the point and wants the district; the import has a new unit, and that point.
-    import_ = importing("points", POINTS, NEW_POINT, "Озёрная;Вх.Н;;;9,5;;;")
-    report, event = meeting_at(
-        r'"accounts_district".* FOR NO KEY UPDATE$',
-        import_,
-        partial(replace, mechanic, point, "2025-03-03", "77"),
-    )
+    has_point, has_district = Event(), Event()
+
+    def holding_the_point(execute, sql, *rest):
+        if sql.startswith('INSERT INTO "checks_entry"'):
+            has_point.set()
+            # In vain, if the import waits for the point before it takes the district.
+            has_district.wait(1)
+        return execute(sql, *rest)
+
+    def taking_the_district(execute, sql, *rest):
+        result = execute(sql, *rest)
+        if re.search(DISTRICT_LOCK, sql):
+            has_district.set()
+        return result
+
+    def replacing():
+        with connection.execute_wrapper(holding_the_point):
+            return replace(mechanic, point, "2025-03-03", "77")
+
+    def import_():
+        has_point.wait(60)
+        with connection.execute_wrapper(taking_the_district):
+            return importing("points", POINTS, NEW_POINT, "Озёрная;Вх.Н;;;9,5;;;")()
+
+    report, event = at_once(import_, replacing)
     assert (report["created"], report["changed"], report["fault_count"], event.is_new) == (1, 1, 0, True)
     assert_verified()
 
@@ -136,9 +155,7 @@ def test_of_two_renewals_one_gets_the_generator(make_point, root):
     for case in cases:
         switch(root, case.point, off=True, hour=3)
     rewire = partial(renewal.take_step, by=root, step="installed", day=DAY, serials=["501"])
-    answers = meeting_at(
-        r'"accounts_district".* FOR NO KEY UPDATE$', *(partial(rewire, case=case) for case in cases)
-    )
+    answers = meeting_at(DISTRICT_LOCK, *(partial(rewire, case=case) for case in cases))
     assert [list(answer.problems) for answer in answers if isinstance(answer, Invalid)] == [["serials"]]
     assert Placement.objects.filter(unit__serial="501").count() == 1
 

@@ -160,7 +160,8 @@ def test_whatever_was_dated_by_the_wrong_clock_can_be_withdrawn(
     with ahead():
         ids = [str(subject.uuid) for subject in enter(root, point)]
     client.force_login(root)
-    assert {client.get(f"/entries/{id_}/void/").status_code for id_ in ids} == {200}
+    pages = [f"/points/{point.pk}/", *(f"/entries/{id_}/void/" for id_ in ids)]
+    assert {client.get(page).status_code for page in pages} == {200}
     rest, begun = api(root), set()
 
     def withdraw(id_):
