@@ -50,7 +50,8 @@ REFUSALS = {
     (414, "text/html"): OpenApiResponse(OpenApiTypes.STR, "The HTTP server finds the address too long."),
     429: OpenApiResponse(DETAIL, "Too many requests. Wait for `Retry-After` seconds."),
     503: OpenApiResponse(
-        DETAIL, "The database is busy or away, or the disk is full. Send the same request again."
+        DETAIL,
+        "The database is busy or away, the disk is full, or the printer's queue is. Send the request again.",
     ),
 }
 WRITE_REFUSALS = {

@@ -12,6 +12,7 @@ from typing import Any
 from waitress import create_server, wasyncore
 from waitress.channel import HTTPChannel
 from waitress.parser import HTTPRequestParser
+from waitress.task import ThreadedTaskDispatcher
 from waitress.utilities import BadRequest
 
 from sautops.middleware.limits import MOST_MEGABYTES, most_bytes
@@ -22,6 +23,12 @@ SILENT_SECONDS = 120
 FINISH_SECONDS = 10
 LOOPBACK = ("127.0.0.1", "::1")
 LONGEST_ADDRESS = 4094
+# What a phone asks in order to deliver an entry. These have threads of their own.
+SAVES = {
+    ("GET", "/api/v1/field/clock/"),
+    *(("POST", f"/api/v1/{kind}/") for kind in ("records", "events", "defects")),
+}
+SAVING_THREADS = 4
 
 
 class AddressTooLong(BadRequest):
@@ -72,6 +79,19 @@ class Channel(HTTPChannel):
         return bool(super().received(data))
 
 
+class Lanes:
+    """Stands in for waitress's one queue, in which a save would wait behind exports and slow pages."""
+
+    def __init__(self, common: ThreadedTaskDispatcher) -> None:
+        self.common, self.saves = common, ThreadedTaskDispatcher()
+        self.saves.set_thread_count(SAVING_THREADS)
+
+    def add_task(self, channel: Any) -> None:
+        request = channel.requests[0]
+        is_save = not request.error and (request.command, request.path) in SAVES
+        (self.saves if is_save else self.common).add_task(channel)
+
+
 def _believing_a_local_proxy(application: Any) -> Any:
     def answer(environ: dict[str, Any], start_response: Any) -> Any:
         if environ["REMOTE_ADDR"] in LOOPBACK and environ.get("HTTP_X_FORWARDED_PROTO") == "https":
@@ -102,7 +122,7 @@ def serve(application: Any, listener: socket.socket, threads: int, goes_on: Call
         # The settings decide which forwarded headers are believed.
         clear_untrusted_proxy_headers=False,
     )
-    server.channel_class = Channel
+    server.channel_class, server.task_dispatcher = Channel, Lanes(server.task_dispatcher)
     while goes_on():
         wasyncore.loop(timeout=1, use_poll=True, map=sockets, count=1)
         # The clock may have been set back.

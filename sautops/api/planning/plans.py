@@ -37,7 +37,7 @@ from sautops.api.base import (
 )
 from sautops.api.versions import etag_of
 from sautops.listing import Column, DayFilter, DistrictFilter, Filters, IdFilter, Listing, rest_page
-from sautops.web.planning.plans import FILES, plan_file
+from sautops.web.planning.plans import FILES, file_of
 
 MOST_ITEMS = 500
 
@@ -225,7 +225,7 @@ def graph_file(kind: str) -> Any:
             named = request.query_params.get("crew")
             crew = visible(Crew, self.user, "crew", named) if named else None
             month = query.validated_data.get("month")
-            return plan_file(graph_of(self.user, plan.district, plan.year, month, crew), kind)
+            return file_of(lambda: graph_of(self.user, plan.district, plan.year, month, crew), kind)
 
     return GraphFile.as_view()
 

@@ -1,6 +1,9 @@
 """The plan-graph of a year or a month: the page, its files, and the button that makes it."""
 
+from collections.abc import Callable
+from contextlib import nullcontext
 from datetime import date, timedelta
+from functools import partial
 from urllib.parse import urlencode
 
 from django.contrib import messages
@@ -18,6 +21,7 @@ from maintenance.norms.typed import EARLIEST_DAY, LATEST_DAY
 from maintenance.planning.graph import Graph, graph_of
 from maintenance.planning.plans import make_plan, plannable_years
 from maintenance.planning.progress import STATES, unplanned_dues, visits_of
+from passports import printer
 from passports.plan import plan_pdf, plan_xlsx
 from passports.plan_orders import is_large, order_plan
 from sautops.listing.exports import XLSX
@@ -41,6 +45,12 @@ def plan_file(graph: Graph, kind: str) -> HttpResponse:
     write, media_type = FILES[kind]
     disposition = content_disposition_header(kind != "pdf", f"{graph.file_name}.{kind}")
     return HttpResponse(write(graph), content_type=media_type, headers={"Content-Disposition": disposition})
+
+
+def file_of(read_graph: Callable[[], Graph], kind: str) -> HttpResponse:
+    """A full queue refuses a PDF before its graph is read, which takes seconds in a large district."""
+    with printer.place_in_queue() if kind == "pdf" else nullcontext():
+        return plan_file(read_graph(), kind)
 
 
 def plans(request: HttpRequest) -> HttpResponse:
@@ -72,10 +82,11 @@ def plan(request: HttpRequest, pk: int, year: int, month: int | None = None) -> 
         return redirect(
             "plan-order", order_plan(by=user, district=district, year=year, month=month, crew=crew)
         )
-    graph = graph_of(user, district, year, month, crew)
+    read_graph = partial(graph_of, user, district, year, month, crew)
     if request.GET.get("export") in FILES:
-        return plan_file(graph, request.GET["export"])
+        return file_of(read_graph, request.GET["export"])
 
+    graph = read_graph()
     made = district.plans.filter(year=year).select_related("made_by").first()
     is_ahead = year in plannable_years(district)
     unplanned = unplanned_dues(district, crew) if made and is_ahead else []
