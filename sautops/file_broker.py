@@ -37,7 +37,8 @@ class Channel(filesystem.Channel):
                 path.unlink()
             except OSError:
                 continue
-            if path.name.partition(".")[0].endswith(_seal(content)):
+            name = path.name.partition(".")[0]
+            if name.endswith(_seal(content)) or (name.count("_") == 1 and _looks_whole(content)):
                 return loads(content)
             logger.warning("The message %s does not match its checksum. Beat sends its job again.", path.name)
         raise Empty
@@ -46,6 +47,15 @@ class Channel(filesystem.Channel):
 def _seal(content: bytes) -> str:
     """Damage can leave sound JSON that is no message, which Celery would die of at every start."""
     return f"_{crc32(content):08x}"
+
+
+def _looks_whole(content: bytes) -> bool:
+    """For a message that release 0.1.0 queued, with no checksum in its name."""
+    try:
+        message = loads(content)
+        return "body" in message and "delivery_tag" in message["properties"]
+    except (ValueError, TypeError, KeyError):
+        return False
 
 
 class Transport(filesystem.Transport):

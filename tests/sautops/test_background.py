@@ -269,6 +269,15 @@ def test_the_file_broker_passes_over_what_a_power_cut_left(tmp_path, left):
         assert queue.get_nowait().payload == {"job": 7}
 
 
+def test_the_file_broker_takes_a_message_that_was_queued_with_no_checksum(tmp_path):
+    folders = dict.fromkeys(["data_folder_in", "data_folder_out", "control_folder"], str(tmp_path))
+    with Connection(transport="sautops.file_broker:Transport", transport_options=folders) as connection:
+        queue = connection.SimpleQueue("jobs", no_ack=True)
+        queue.put({"job": 7})
+        next(tmp_path.glob("*.msg")).rename(tmp_path / "1_released.jobs.msg")
+        assert queue.get_nowait().payload == {"job": 7}
+
+
 def test_the_mail_servers_address_gives_its_port_and_password():
     server = environment.mail_server("smtp+tls://saut%40rzd:p%2Fw@mail.example")
     assert server == ("smtp+tls", "mail.example", 587, "saut@rzd", "p/w")
