@@ -41,6 +41,8 @@ LEFT_IN_THE_COPY: dict[str, tuple[Any, str, str]] = {
 class Step(NamedTuple):
     caption: str
     do: Callable[[], object]
+    # The id of what it puts back, where the caption alone does not tell it.
+    key: str = ""
 
     def take(self) -> None:
         """All of it or nothing. What a page would ask about was answered when it was first entered."""
@@ -66,12 +68,14 @@ class Recoverer:
         timed.sort(key=lambda item: (datetime.fromisoformat(item[0]), item[1]))
         return [*(step for _at, _number, step in timed), *self._defects()]
 
-    def left(self) -> Iterator[str]:
-        """What the copy has and the database still lacks, for people to enter again."""
+    def left(self) -> Iterator[tuple[str, str]]:
+        """The type and id of what the copy has, the database lacks, and no step puts back."""
         for type_, (model, field, key) in LEFT_IN_THE_COPY.items():
-            lacking = sum(len(_lacking(model, batch, field, key)) for batch in self.copy.batches(type_))
-            if lacking:
-                yield f"{type_}: {lacking} in the copy and not here"
+            for batch in self.copy.batches(type_):
+                yield from ((type_, data[key]) for data in _lacking(model, batch, field, key))
+
+    def differences(self) -> Iterator[str]:
+        """In the state of points, for people to enter again."""
         for id_, data in self.points.items():
             if point := self._find_point(id_):
                 for field in ("switched_off_at", "retired_on", "project"):
@@ -122,7 +126,7 @@ class Recoverer:
                 if id_ not in found and id_ in self.points:
                     yield at, -1, Step(f"{name}: the point", partial(self._create_point, data))
             elif (found.get(id_), datetime.fromisoformat(at), _day(data["effective_on"])) not in here:
-                yield at, 0, Step(f"{name}: nominal data, {data['basis']}", partial(self._revise, data))
+                yield at, 0, Step(f"{name}: nominal data, {data['basis']}", partial(self._revise, data), at)
 
     def _create_point(self, first: Json) -> None:
         data = self.points[first["point"]]
@@ -164,9 +168,13 @@ class Recoverer:
                 what = f"card {data['card']}" if type_ == "record" else f"event “{data['kind']}”"
                 caption = f"{self._name(data['point'])}: {what} of {data['order'][0]}"
                 if is_lost:
-                    yield data["entered_at"], data["number"], Step(caption, partial(self._append, data))
+                    yield (
+                        data["entered_at"],
+                        data["number"],
+                        Step(caption, partial(self._append, data), data["id"]),
+                    )
                 if is_standing and data["state"] == "voided":
-                    step = Step(f"{caption}, its withdrawal", partial(self._void, data))
+                    step = Step(f"{caption}, its withdrawal", partial(self._void, data), data["id"])
                     yield data["entered_at"], data["number"], step
 
     def _is_copied_again(self, data: Json) -> bool:
@@ -195,7 +203,7 @@ class Recoverer:
             raise Invalid({"voids": "The entry is missing."})
         # The feed tells neither who withdrew it nor why.
         with translation.override(self.by.language):
-            reason = _("It had been withdrawn before the database was restored.")
+            reason = _("It had been withdrawn before the database was restored")
         with recovering(Recovery(self.by)):
             void_entry(by=self.by, id=UUID(data["replaced_by"]), entry=entry, reason=reason)
 
@@ -205,7 +213,7 @@ class Recoverer:
             for data in _lacking(Defect, [data for data in batch if not data["record"]], "uuid", "id"):
                 if data["state"] in (DefectState.OPEN, DefectState.CLOSED):
                     caption = f"{self._name(data['point'])}: defect of {data['opened_on']}"
-                    yield Step(caption, partial(self._open_defect, data))
+                    yield Step(caption, partial(self._open_defect, data), data["id"])
 
     def _open_defect(self, data: Json) -> None:
         point = self._point(data["point"])

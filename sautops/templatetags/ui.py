@@ -49,6 +49,9 @@ def must_hear_of_stopped_work(user: User) -> bool:
     return user.role == Role.ADMIN and background_has_stopped()
 
 
+register.simple_tag(background_has_stopped)
+
+
 @register.simple_tag
 def longest_search() -> int:
     return text_limits.SEARCH

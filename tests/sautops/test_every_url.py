@@ -48,7 +48,7 @@ PAGES = {
     ("admin", "admin"): """administration audit crew crew-new crews district districts people person
         person-new person-password railways token-revoke""",
     ("root", "root"): "district-new period-new railway railway-new status",
-    ("owner", "owner"): "message",
+    ("owner", "owner"): "message plan-order",
 }
 RIGHTS = {name: rights for rights, names in PAGES.items() for name in names.split()}
 # Their arguments name nothing of a district.

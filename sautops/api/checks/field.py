@@ -13,6 +13,7 @@ from rest_framework.response import Response
 
 from maintenance.accounts.models import Role, User
 from maintenance.accounts.rights import may
+from maintenance.base.attachments import path_of
 from maintenance.base.feed import current_epoch
 from maintenance.base.models import Attachment
 from maintenance.checks.blank import blank_sheet, days_of_sheet, last_passes
@@ -106,8 +107,11 @@ class Clock(FieldEndpoint):
         asked = self.read_ids(request.GET.get("sent", ""))
         stored: set[UUID] = set()
         # Whoever may see them: an entry of the person's former district is not lost.
-        for model in (Entry, Defect, Attachment) if asked else ():
+        for model in (Entry, Defect) if asked else ():
             stored.update(model._base_manager.filter(uuid__in=asked).values_list("uuid", flat=True))
+        # A restore may bring a photo's row back without its file.
+        photos = Attachment._base_manager.filter(uuid__in=asked).values_list("uuid", "sha256")
+        stored.update(id_ for id_, sha256 in photos if path_of(sha256).exists())
         answer = {"now": timezone.now(), "epoch": current_epoch(), "login": self.user.login}
         return Response(answer | {"lacking": [id_ for id_ in asked if id_ not in stored]})
 

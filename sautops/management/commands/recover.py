@@ -1,4 +1,5 @@
 from argparse import ArgumentParser
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
@@ -29,21 +30,35 @@ class Command(BaseCommand):
         ).first()
         if by is None:
             raise CommandError(f"“{login}” is no administrator of the whole installation.")
-        outcomes = []
+        # The copies of several restores overlap.
+        outcomes: dict[tuple[str, str], bool] = {}
+        left: set[tuple[str, str]] = set()
+        differences: set[str] = set()
         try:
             with copies_in(file) as copies:
                 for recoverer in [Recoverer(copy, by) for copy in copies]:
-                    outcomes += [self.take(step, dry_run) for step in recoverer.steps()]
+                    for step in recoverer.steps():
+                        if not outcomes.get((step.caption, step.key)):
+                            outcomes[step.caption, step.key] = self.take(step, dry_run)
                     for person in User.objects.filter(login__in=recoverer.new_logins):
                         self.stdout.write(
                             f"The account “{person.login}” was lost too. It is back, and cannot sign in yet."
                         )
-                    for line in recoverer.left():
-                        self.stdout.write(f"To enter again by hand: {line}")
+                    left.update(recoverer.left())
+                    differences.update(recoverer.differences())
         except BackupError as error:
             raise CommandError(str(error)) from None
-        self.stdout.write(f"{'Missing' if dry_run else 'Put back'} in all: {sum(outcomes)}.")
-        if refused := outcomes.count(False):
+        for type_, count in sorted(Counter(type_ for type_, _id in left).items()):
+            advice = (
+                "Phones send photos again; attach the rest"
+                if type_ == "attachment"
+                else "To enter again by hand"
+            )
+            self.stdout.write(f"{advice}: {type_}: {count} in the copy and not here")
+        for line in sorted(differences):
+            self.stdout.write(f"To enter again by hand: {line}")
+        self.stdout.write(f"{'Missing' if dry_run else 'Put back'} in all: {sum(outcomes.values())}.")
+        if refused := list(outcomes.values()).count(False):
             raise CommandError(f"{refused} could not be put back. Mend the causes, and run this again.")
 
     def take(self, step: Step, dry_run: bool) -> bool:

@@ -33,6 +33,8 @@ def status(request: HttpRequest) -> HttpResponse:
         raise PermissionDenied(_("Only an administrator of the whole installation sees this."))
     backup = server_status.last_backup()
     is_recent = backup and backup.finished_at and now - backup.finished_at < BACKUP_IS_OLD
+    name = backup and (backup.result or {}).get("name")
+    is_gone = name and not Path(settings.BACKUP_DIR, name).exists()
     waiting, since = server_status.queue_state()
     is_stuck = since and now - since > QUEUE_IS_STUCK
     tick_age = server_status.tick_age()
@@ -40,7 +42,8 @@ def status(request: HttpRequest) -> HttpResponse:
         "title": _("Administration"),
         "tabs": tabs_for(user),
         "backup": backup,
-        "backup_tone": "ok" if is_recent else "failed",
+        "backup_tone": ("soon" if is_gone else "ok") if is_recent else "failed",
+        "backup_is_gone": is_gone,
         "backups_kept": settings.BACKUPS_KEPT,
         "backup_dir": settings.BACKUP_DIR,
         "backups_share_disk": settings.BACKUPS_KEPT and server_status.backups_share_disk(),

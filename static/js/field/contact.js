@@ -1,8 +1,8 @@
 // The first word with the server, before anything is sent: its time, and whether it has been restored.
 
 import { call } from "../rest.js";
-import { confirmedIds, newestFirst, sendAgain } from "./sent.js";
-import { all, announce, followLogin, get, put } from "./store.js";
+import { confirmedIds, KEPT_MS, newestFirst, sendAgain } from "./sent.js";
+import { all, announce, followLogin, get, ofOthers, put } from "./store.js";
 
 // As many as an address holds.
 const IDS_AT_ONCE = 80;
@@ -39,4 +39,17 @@ export async function makeContact() {
   await put("meta", "contact", { epoch, login });
   announce("outbox");
   return first;
+}
+
+/** The logins of those who sent entries from this device, and have not been here since a restore. */
+export async function unheardSinceRestore() {
+  const own = await get("meta", "contact");
+  const [sent, meta] = await Promise.all([ofOthers("sent"), ofOthers("meta")]);
+  const senders = new Set();
+  for (const { owner, item } of sent) if (Date.now() - item.sentAt < KEPT_MS) senders.add(owner);
+  const logins = [];
+  for (const { owner, item } of meta) {
+    if (own && senders.has(owner) && item?.login && item.epoch !== own.epoch) logins.push(item.login);
+  }
+  return logins;
 }

@@ -154,6 +154,7 @@ export class EntryForm {
   }
 
   async addPhotos(files) {
+    this.say();
     for (const file of files) {
       if (this.gallery.children.length >= MOST_PHOTOS) return this.say("failed", interpolate(gettext("An entry holds at most %s photos."), [MOST_PHOTOS]));
       const photo = await readPhoto(file);

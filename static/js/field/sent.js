@@ -2,7 +2,7 @@
 
 import { dropKeptPhotos, transact } from "./store.js";
 
-const KEPT_MS = 30 * 86_400_000;
+export const KEPT_MS = 30 * 86_400_000;
 const MOST_PHOTO_BYTES = 500 * 2 ** 20;
 // Of what the browser allows the site. The rest is for entries that are not sent yet.
 const PHOTOS_SHARE = 0.5;

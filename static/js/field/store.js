@@ -118,6 +118,13 @@ export const holdsEntries = () =>
     if (!everyones) return (await all("sent")).length > 0;
     return (await settled(everyones.getAllKeys())).some(([, kind]) => kind === "sent" || kind === "outbox");
   }, "readonly");
+/** The items of a kind that other people keep on this device, each with its owner. */
+export const ofOthers = (/** @type {string} */ kind) =>
+  transact(async ({ everyones }) => {
+    const keys = everyones ? await settled(everyones.getAllKeys()) : [];
+    const theirs = keys.filter((key) => key[0] !== person.id && key[1] === kind);
+    return Promise.all(theirs.map(async (key) => ({ owner: key[0], item: await settled(everyones.get(key)) })));
+  }, "readonly");
 export const all = (kind) => transact((items) => items.all(kind), "readonly");
 export const put = (kind, key, value) => transact((items) => items.put(kind, key, value));
 

@@ -12,7 +12,9 @@ from django.core.management import call_command
 from playwright.sync_api import expect
 
 from maintenance.accounts.models import User
+from maintenance.base.attachments import path_of
 from maintenance.base.feed import new_epoch
+from maintenance.base.models import Attachment
 from maintenance.checks.models import Defect, Entry, Record
 from maintenance.registry.models import Point
 from tests.browser.checks.test_offline import (  # noqa: F401
@@ -135,6 +137,40 @@ def test_entries_follow_an_account_that_was_made_again_under_another_id(
     page.goto("/work/")
     wait_until(lambda: page.wait_for_timeout(100) or Record.objects.count() == 2, seconds=30)
     assert Record.objects.get(card=5).entered_by == again
+
+
+def test_a_photo_whose_file_the_restored_server_lacks_is_sent_again(page, server, points):
+    server.start()
+    enter(page, points[0], 5, photo=True)
+    outbox(page, 0)
+    file = path_of(Attachment.objects.get().sha256)
+    file.unlink()
+    page.goto("/field/outbox/")
+    wait_until(lambda: page.wait_for_timeout(100) or file.exists(), seconds=30)
+    outbox(page, 0)
+    assert (Record.objects.count(), Attachment.objects.count()) == (1, 1)
+
+
+def test_a_colleague_on_a_shared_phone_is_told_who_must_sign_in_after_a_restore(
+    page, device, server, points, mechanic, make_user, district
+):
+    server.start()
+    enter(page, points[0], 5)
+    outbox(page, 0)
+    colleague = make_user("mechanic", login="colleague", district=district)
+
+    def is_told(person):
+        device.sign_in(person)
+        page.goto("/work/")
+        page.goto("/field/outbox/")
+        page.evaluate("import('/static/js/field/outbox.js').then(({ send }) => send())")
+        page.goto("/field/")
+        expect(page.get_by_role("heading", name="На линии")).to_be_visible()
+        return page.get_by_text("войти на этом устройстве: mechanic").is_visible()
+
+    assert not is_told(colleague)
+    new_epoch()
+    assert [is_told(person) for person in (colleague, mechanic, colleague)] == [True, False, False]
 
 
 def test_what_was_sent_is_kept_thirty_days_and_its_photos_while_there_is_room(

@@ -49,7 +49,9 @@ def lost_but_mirrored(tmp_path, api, root):
             copy.execute("CREATE TABLE objects (type, id, data)")
             copy.execute("CREATE TABLE before_restore (restore, type, id, data)")
             rows = [(*key, json.dumps(data)) for key, data in follower.copy.items()]
-            copy.executemany("INSERT INTO before_restore VALUES (1, ?, ?, ?)", rows)
+            # After two restores the copies overlap.
+            for restore in (1, 2):
+                copy.executemany(f"INSERT INTO before_restore VALUES ({restore}, ?, ?, ?)", rows)
 
     return block
 
@@ -112,7 +114,7 @@ def test_everything_comes_back_with_its_authors_marked_and_once(
     assert Record.objects.count() == 1
     said = recover()
     assert "Put back in all: 12." in said
-    assert "countersignature: 1 in the copy" in said
+    assert said.count("countersignature: 1 in the copy") == 1
     assert "Новая, Н1: switched_off_at is" in said
     assert "“newcomer” was lost too" in said
     assert not User.objects.filter(login__in=("newcomer", "mechanic"), is_active=True).exists()

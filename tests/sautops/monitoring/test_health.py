@@ -4,9 +4,12 @@ from pathlib import Path
 import pytest
 from django.db import OperationalError, connection
 from django.db.migrations.recorder import MigrationRecorder
+from django.urls import reverse
 from django.utils import timezone
 
 from maintenance.base.jobs import queue
+from maintenance.base.models import Job
+from passports.plan_orders import order_plan
 from sautops.celery import tick
 from tests.support.background import free_port, redis_server
 
@@ -86,3 +89,23 @@ def test_the_status_page_warns_of_backups_on_the_disk_of_the_data(client, settin
     assert "shared-disk" in client.get("/administration/status/").text
     settings.BACKUP_DIR = Path("/dev/backups")
     assert "shared-disk" not in client.get("/administration/status/").text
+
+
+def test_the_status_page_says_when_the_last_backup_is_not_in_its_folder(client, settings, root, tmp_path):
+    settings.BACKUP_DIR = tmp_path
+    queue("backup:nightly")
+    Job.objects.update(state="done", finished_at=timezone.now(), result={"name": "night.zip", "bytes": 1})
+    client.force_login(root)
+    assert 'soon" data-status="backup"' in client.get("/administration/status/").text
+    (tmp_path / "night.zip").touch()
+    assert 'ok" data-status="backup"' in client.get("/administration/status/").text
+
+
+def test_whoever_waits_for_a_job_hears_that_background_work_has_stopped(
+    client, engineer, district, time_machine
+):
+    order = order_plan(by=engineer, district=district, year=district.today().year, month=None, crew=None)
+    client.force_login(engineer)
+    assert "stopped-work" not in client.get(reverse("plan-order", args=[order])).text
+    time_machine.move_to(timezone.now() + timedelta(minutes=4))
+    assert "stopped-work" in client.get(reverse("plan-order", args=[order])).text

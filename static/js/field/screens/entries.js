@@ -2,6 +2,8 @@
 
 import { badge, el, notice } from "../../dom.js";
 import { say, showDate } from "../../sheet/wording.js";
+import { unheardSinceRestore } from "../contact.js";
+import { isAt } from "../effects.js";
 import { discard, dropPhoto, lacksPoint, link, moveTo, receipts, retry, send, waiting } from "../outbox.js";
 import { pressingCards, storedPoints, takeStation, takeToField } from "../packs.js";
 import { button, empty, field, linkButton, pageHead, panel, rowLink, rows, stationPanel, urls } from "../parts.js";
@@ -92,16 +94,21 @@ export async function entryScreen({ signal }, id) {
   const find = () => transact(async (items) => (await items.get("outbox", id)) ?? items.get("sent", id), "readonly");
   const first = await find();
   if (!first) throw new Unavailable(404);
-  const stationId = (await get("point", first.point))?.station.id;
+  // After a restore the entry may move to another point, and its point's id may be another's.
+  const stationOf = async (entry) => {
+    const pack = await get("point", entry.point);
+    return pack && isAt(entry, pack) ? pack.station.id : null;
+  };
   const body = await live(["outbox", "link", "point"], signal, async () => {
     const entry = (await find()) ?? first;
-    const stored = await storedPoints();
+    const [stored, stationId] = await Promise.all([storedPoints(), stationOf(entry)]);
     const packs = stored.filter((pack) => pack.station.id === stationId);
     const next = nextTask(packs, entry);
     const onward = next && linkButton(say(gettext("Next: %(point)s, card %(card)s"), { point: next.pack.name, card: next.card }), urls.sheet(next.pack.id, next.card), "next", "primary wide onward");
     return [verdictNotice(entry), deliveryNotice(entry, stored), entry.wasLost && notice("info", lostText()), onward, packs.length > 0 && stationPanel(packs)];
   });
   // Once the entry has arrived, the server knows the station's real due dates.
+  const stationId = await stationOf(first);
   if (stationId) send().then(() => link.stoppedBy || signal.aborted || takeStation(stationId));
   return [pageHead(first.title), body];
 }
@@ -118,13 +125,22 @@ export async function draftsPanel() {
   return drafts.length > 0 && panel(gettext("Drafts, not saved yet"), rows(drafts.map((draft) => rowLink(draft.url, draft.title, showDate(draft.details.day)))));
 }
 
+/** On a shared phone, a colleague's lost entries go again only under the colleague's own name. */
+export async function colleaguesNotice() {
+  const logins = (await unheardSinceRestore()).join(", ");
+  return logins && notice("soon", say(gettext("The server was restored from a backup. Ask %(logins)s to sign in on this device: entries sent from here may be missing on the server."), { logins }));
+}
+
 export async function outboxScreen({ signal }) {
   const body = await live(["outbox", "link", "draft"], signal, async () => {
     const [entries, sent] = await Promise.all([waiting(), receipts()]);
     const ofOthers = await transact((items) => items.countOthers("outbox"), "readonly");
+    // A restore ends every sign-in, and only the server can tell what it still has.
+    const isUnsure = link.stoppedBy === "sign-in";
     return [
       entries.length > 0 && link.stoppedBy === "network" && notice("soon", gettext("The server is out of reach. Entries go by themselves when it is back and the app is open.")),
-      entries.length ? panel(gettext("Waiting to be sent"), rows(entries.map(entryRow))) : empty("ok", gettext("Everything you saved has reached the server.")),
+      entries.length ? panel(gettext("Waiting to be sent"), rows(entries.map(entryRow))) : empty("ok", isUnsure ? gettext("Nothing waits to be sent.") : gettext("Everything you saved has reached the server.")),
+      await colleaguesNotice(),
       ofOthers > 0 && notice("info", gettext("Another person's entries wait on this device. They go when that person signs in here.")),
       await draftsPanel(),
       sent.length > 0 && panel(gettext("Sent lately"), rows(sent.map(entryRow))),

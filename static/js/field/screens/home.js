@@ -9,7 +9,7 @@ import { button, empty, pageHead, stationPanel, urls } from "../parts.js";
 import { person, signOut } from "../person.js";
 import { go } from "../router.js";
 import { get } from "../store.js";
-import { draftsPanel } from "./entries.js";
+import { colleaguesNotice, draftsPanel } from "./entries.js";
 
 async function take(status) {
   const onProgress = (done, all) => status.replaceChildren(notice("info", say(gettext("Storing stations: %(done)s of %(all)s"), { done, all })));
@@ -57,6 +57,7 @@ export async function homeScreen() {
   return [
     pageHead(gettext("In the field"), { subtitle: profile?.person.name, actions: [taking] }),
     status,
+    await colleaguesNotice(),
     await draftsPanel(),
     ...stations.map(stationPanel),
     !packs.length && empty("point", gettext("Press “Take to the field” while you have a network. Your stations' points, sheets and help then work without one.")),
