@@ -29,6 +29,8 @@ class Fault(NamedTuple):
     do: Callable[[Trial], None]
     # Then some request must fail, or the fault has missed. Otherwise none may.
     interrupts: bool = False
+    # Between one writer's saves. With none, the writers queue jobs faster than the worker does them.
+    pause_seconds: float = 0
 
 
 class Setup(NamedTuple):
@@ -59,7 +61,7 @@ def setups(home: Path, small: Path | None) -> Iterator[Setup]:
         on_sqlite.append(Fault("SQLite: file-size limit", faults.limit_file_size, interrupts=True))
     yield Setup(home / "sqlite", None, on_sqlite)
     for engine, postgres_dir in (("SQLite", None), ("PostgreSQL", home / "postgres-clock")):
-        jump = Fault(f"{engine}: clock jump", disasters.jump_the_clock)
+        jump = Fault(f"{engine}: clock jump", disasters.jump_the_clock, pause_seconds=2)
         yield Setup(home / f"clock-{engine}", postgres_dir, [jump], has_wrong_clock=True)
     if small:
         full = Fault("SQLite: full disk", faults.fill_database_disk, interrupts=True)
@@ -74,7 +76,7 @@ def under_load(trial: Trial, fault: Fault) -> None:
 
     def write(client: Client) -> None:
         for point in cycle(points):
-            if enough.is_set():
+            if enough.wait(fault.pause_seconds):
                 return
             client.save(new_check(point))
 

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import signal
 import subprocess
 import sys
 import time
@@ -30,7 +31,8 @@ def lose_the_disk(trial: Trial) -> None:
     uuid = json.loads(stack.client().must(f"points/{lost_point}/"))["uuid"]
     waiting = new_check(lost_point, point_uuid=uuid)
 
-    stack.services["web"].stop()
+    # In good order, so that its worker has ended too.
+    stack.services["web"].stop(signal.SIGTERM)
     shutil.rmtree(stack.data_dir)
     stack.run("restore", backup)
     stack.services["web"].start()
