@@ -1,6 +1,8 @@
 """The production servers. Each takes a socket that already listens, and runs until it is stopped."""
 
+import ctypes
 import os
+import platform
 import socket
 import sys
 from collections.abc import Callable
@@ -18,6 +20,7 @@ THREADS = 4
 MOST_DEFAULT_WORKERS = 4
 # A save lets go of the GIL at every query, and each time waits this long for a busy thread to give it back.
 SWITCH_SECONDS = 0.0005
+M_ARENA_MAX = -8
 
 
 def default_workers() -> int:
@@ -30,10 +33,17 @@ def _log_as_json(arbiter: Any) -> None:
         handler.setFormatter(JsonFormatter())
 
 
+def _share_one_heap() -> None:
+    """Glibc gives each thread a heap of its own, and each would keep what its largest request needed."""
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).mallopt(M_ARENA_MAX, 1)
+
+
 def _serve(listener: socket.socket, threads: int, goes_on: Callable[[], bool]) -> None:
     from sautops.wsgi import application
 
     sys.setswitchinterval(SWITCH_SECONDS)
+    _share_one_heap()
     printer.print_apart()
     # Requests that wait for the printer have threads of their own.
     buffering.serve(application, listener, threads + printer.PLACES, goes_on)
