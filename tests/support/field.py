@@ -101,6 +101,9 @@ class Phone:
         return self.open()
 
     def sign_in(self, user):
+        # An open app reloads when the person changes, which would abort the test's next navigation.
+        for page in self.context.pages:
+            page.goto("about:blank")
         client = Client()
         client.force_login(user)
         cookie = {"name": settings.SESSION_COOKIE_NAME, "url": self.server.url, "expires": time.time() + 3600}
