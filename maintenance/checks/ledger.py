@@ -59,6 +59,23 @@ def recovering(recovery: Recovery) -> Iterator[None]:
         _recovery.reset(token)
 
 
+_origin: ContextVar[Mapping[str, object] | None] = ContextVar("origin", default=None)
+
+
+@contextmanager
+def marking(origin: Mapping[str, object]) -> Iterator[None]:
+    """Entries that are appended inside say where they came from, such as {"import": id}."""
+    token = _origin.set(origin)
+    try:
+        yield
+    finally:
+        _origin.reset(token)
+
+
+def current_origin() -> Mapping[str, object]:
+    return _origin.get() or {}
+
+
 def canonical(data: Mapping[str, object]) -> str:
     return ENCODER.encode(data)
 
@@ -155,7 +172,7 @@ class Ledgers:
             "number": entry.number,
         }
         foot = {"entered_by": self.by.signature(), "entered_at": self.now, "order": entry.at}
-        entry.text = canonical({**head, **body, **foot, **self._mark})
+        entry.text = canonical({**head, **body, **foot, **current_origin(), **self._mark})
         entry.hash = chained(last_hash, entry.text)
         self._heads[point_id] = (entry.number, entry.hash)
         self.appended.append(entry)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from maintenance.base.keys import search_key
@@ -44,6 +44,8 @@ class Column:
     read: cells.Reader | None
     help: Phrase | None = None
     required: bool = False
+    # A dash says "none", and is read as "". Elsewhere it says nothing.
+    takes_dash: bool = False
 
     @property
     def heading(self) -> str:
@@ -64,6 +66,8 @@ class TableKind:
     columns: Sequence[Column]
     # Left empty, these are as in the row above.
     carried: tuple[str, ...]
+    # With those, these say whose row it is, so each row must give them.
+    naming: tuple[str, ...] = ("point",)
 
     @cached_property
     def by_key(self) -> dict[str, Column]:
@@ -136,6 +140,8 @@ POINT = column(
     None,
     True,
 )
+# It also tells a retired point from a later one of its name.
+RETIRED_ON = column("retired_on", "Дата вывода", DATE)
 SYSTEM = named_values(SYSTEM_NAMES, {"ЦМ": "cm", "Ц": "c", "У": "u"})
 LOOP_TYPE = cells.one_of(
     {name: name for name in LOOP_TYPES} | dict(zip("123", LOOP_TYPES, strict=True)), LOOP_TYPES
@@ -204,7 +210,7 @@ POINTS = TableKind(
         column(
             "project", "Проект", cells.yes_no, phrase("“да” for a coded point that is not in service yet.")
         ),
-        column("retired_on", "Дата вывода", DATE),
+        RETIRED_ON,
         column("line", "Линия|Участок", cells.text, phrase("Of the station.")),
         column(
             "order",
@@ -217,6 +223,30 @@ POINTS = TableKind(
         column("groups", "Сигнальные группы", cells.as_text),
     ],
     carried=("station",),
+)
+
+# Table 1.1 of the passport, with whatever else of the register has changed.
+PAST = TableKind(
+    "past",
+    "Изменения",
+    [
+        STATION,
+        POINT,
+        column(
+            "effective_on",
+            "Дата изменения",
+            DATE,
+            phrase("Empty in the row of the point's first data."),
+            True,
+        ),
+        column("basis", "Основание для изменения|Основание", cells.text, phrase("The order or the design.")),
+        *(
+            replace(own, takes_dash=own.key.startswith("lengths."))
+            for own in POINTS.columns
+            if own not in (STATION, POINT)
+        ),
+    ],
+    carried=("station", "point"),
 )
 
 ROUTES = TableKind(
@@ -241,6 +271,7 @@ ROUTES = TableKind(
             phrase("From 0 to 15."),
             True,
         ),
+        RETIRED_ON,
     ],
     carried=("station", "point"),
 )
@@ -274,6 +305,7 @@ GROUPS = TableKind(
             column(f"stretch.{name}", name, cells.cross, phrase("An “х” where the frequency is present."))
             for name in STRETCHES
         ),
+        RETIRED_ON,
     ],
     carried=("station", "point", "group"),
 )
@@ -368,6 +400,3 @@ HISTORY = TableKind(
     ],
     carried=("station", "point", "performed_on", "card"),
 )
-
-# What each importer reads.
-TABLES = {"points": (POINTS, ROUTES, GROUPS), "history": (HISTORY,)}

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from pathlib import Path
+from uuid import UUID, uuid4
 
 from django.utils import translation
 
@@ -10,6 +11,7 @@ from maintenance.accounts.rights import require
 from maintenance.base.doubts import noting
 from maintenance.exchange.files import head_of_long_csv, read_sheets
 from maintenance.exchange.history import HistoryImport
+from maintenance.exchange.origin import importing_as
 from maintenance.exchange.points import Progress, RegisterImport
 from maintenance.exchange.report import Place, Report
 from maintenance.exchange.tables import read_tables, sound_tables
@@ -37,8 +39,12 @@ def import_file(
     mapping: Mapping[str, str] | None = None,
     dry_run: bool = False,
     progress: Progress = lambda done, of: None,
+    id: UUID | None = None,
 ) -> Report:
-    """Saves nothing if the report has a fault. All is checked before the one transaction that writes."""
+    """Saves nothing if the report has a fault. All is checked before the one transaction that writes.
+
+    What it saves is marked with `id`, which is that of its `ImportRun`.
+    """
     require(by, ROLES[kind], district.pk)
     report = Report()
 
@@ -65,7 +71,7 @@ def import_file(
         if report.faults or dry_run:
             return report
         try:
-            with noting() as doubts:
+            with noting() as doubts, importing_as(id or uuid4()):
                 plan.apply(by, basis, between(CHECKED, PERCENT))
             break
         except Invalid as error:

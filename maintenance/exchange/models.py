@@ -5,7 +5,7 @@ from django.db import models
 from django.utils import timezone
 
 from maintenance.accounts.models import District, User
-from maintenance.base.models import Job, JobState
+from maintenance.base.models import Job, JobState, Withdrawal
 from maintenance.base.scope import ScopedQuerySet
 from maintenance.norms import text_limits
 
@@ -24,6 +24,10 @@ class ImportRun(models.Model):
     job = models.ForeignKey(Job, models.SET_NULL, null=True, related_name="+")
     made_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     made_at = models.DateTimeField(default=timezone.now)
+    # Set in the transaction that undoes the import.
+    withdrawal = models.ForeignKey(Withdrawal, models.PROTECT, null=True, related_name="+")
+    # Of the latest attempt to undo it.
+    withdrawal_job = models.ForeignKey(Job, models.SET_NULL, null=True, related_name="+")
 
     objects = ScopedQuerySet["ImportRun"].as_manager()
 
@@ -42,3 +46,12 @@ class ImportRun(models.Model):
     @property
     def percent(self) -> int:
         return 100 if self.report is not None else self.job.steps_done if self.job else 0
+
+
+class ImportItem(models.Model):
+    """Something that an import made or changed outside the ledgers, whose entries name their import."""
+
+    # An import by command has no run until it is done, so this is no foreign key.
+    import_id = models.UUIDField(db_index=True)
+    kind = models.CharField(max_length=16)
+    data = models.JSONField()

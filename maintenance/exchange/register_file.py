@@ -11,11 +11,11 @@ from maintenance.exchange.columns import (
     POINTS,
     ROUTES,
     SYSTEM_NAMES,
-    TABLES,
     Column,
     TableKind,
 )
 from maintenance.exchange.routes_and_groups import group_rows, packed, route_rows
+from maintenance.exchange.table_kinds import TABLES
 from maintenance.norms.jumpers import LENGTHS, stretches_of
 from maintenance.norms.spec import FLAG_DEFAULTS, Spec
 from maintenance.norms.words import phrase

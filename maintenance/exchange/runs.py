@@ -15,9 +15,9 @@ from maintenance.base import jobs
 from maintenance.base.errors import Conflict
 from maintenance.base.files import atomic_write
 from maintenance.checks.ledger import ID_TAKEN
-from maintenance.exchange.columns import TABLES
 from maintenance.exchange.importing import ROLES, import_file
 from maintenance.exchange.models import ImportRun
+from maintenance.exchange.table_kinds import TABLES
 from maintenance.exchange.tables import IGNORED
 from maintenance.norms import typed
 from maintenance.norms.problems import Problems
@@ -110,7 +110,7 @@ def do_import(run_id: int, user_id: int) -> None:
         given = {
             field: getattr(run, field) for field in ("district", "kind", "path", "name", "mapping", "dry_run")
         }
-        run.report = import_file(by=by, progress=jobs.report_progress, **given).as_json()
+        run.report = import_file(by=by, id=run.uuid, progress=jobs.report_progress, **given).as_json()
     run.save(update_fields=["report"])
 
 

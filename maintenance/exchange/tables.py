@@ -9,10 +9,11 @@ from typing import Any
 from xlsxwriter.utility import xl_col_to_name
 
 from maintenance.exchange import cells
-from maintenance.exchange.columns import DATE, GROUPS, MARK, ROUTES, TABLES, Column, TableKind, heading_key
+from maintenance.exchange.columns import DATE, GROUPS, MARK, ROUTES, Column, TableKind, heading_key
 from maintenance.exchange.files import RawSheet
 from maintenance.exchange.packed_rows import RawRow, rows_where
 from maintenance.exchange.report import Fault, Place, Report
+from maintenance.exchange.table_kinds import TABLES
 from maintenance.norms.problems import Unreadable
 from maintenance.norms.typed import printable
 from maintenance.norms.words import phrase
@@ -63,7 +64,7 @@ class Row:
 
     @property
     def is_identified(self) -> bool:
-        return all(key in self.values for key in (*self.table.kind.carried, "point"))
+        return all(key in self.values for key in (*self.table.kind.carried, *self.table.kind.naming))
 
 
 def read_tables(
@@ -252,7 +253,7 @@ def rows_of(table: Table, dates: cells.Dates, report: Report) -> Iterator[Row]:
         }
         if is_heading:
             continue
-        for key in dict.fromkeys((*table.kind.carried, "point")):
+        for key in dict.fromkeys((*table.kind.carried, *table.kind.naming)):
             if key not in row.values and key not in row.faulty:
                 report.refuse(row.place(key), phrase("This must be filled in."))
         yield row
@@ -272,6 +273,8 @@ def _read_row(table: Table, number: int, raw: list[Any], dates: cells.Dates, rep
             continue
         cell = cells.tidied(cell)
         if cells.is_none(cell) and (column.read not in ANSWERS or cell in cells.NONE_MARKS):
+            if column.takes_dash and cell:
+                row.values[column.key] = ""
             continue
         try:
             row.values[column.key] = (column.read or dates)(cell)

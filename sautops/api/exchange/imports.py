@@ -12,10 +12,10 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from maintenance.accounts.models import District, Role
-from maintenance.exchange.columns import TABLES
 from maintenance.exchange.models import ImportRun
 from maintenance.exchange.report import worded_fault
 from maintenance.exchange.runs import rerun_import, start_import
+from maintenance.exchange.table_kinds import TABLES
 from maintenance.norms.problems import Invalid
 from sautops.api.answers import ObjectSerializer, VerbatimSerializer
 from sautops.api.base import (

@@ -7,9 +7,9 @@ from django.core.management import BaseCommand, CommandError
 from django.utils import translation
 
 from maintenance.accounts.models import District, Role, User
-from maintenance.exchange.columns import TABLES
 from maintenance.exchange.importing import import_file
 from maintenance.exchange.report import worded_fault
+from maintenance.exchange.table_kinds import TABLES
 from sautops.database import ensure_database
 from sautops.management.arguments import short_text
 

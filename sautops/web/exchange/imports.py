@@ -1,6 +1,5 @@
-"""Importing a file: the upload, the preview with its column mapping, and the templates."""
+"""Importing a file: the list of imports, the upload and the templates."""
 
-import hashlib
 from functools import wraps
 from typing import Any
 from uuid import UUID
@@ -9,19 +8,16 @@ from django import forms
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
-from django.utils.html import escape
 from django.utils.translation import gettext_lazy as _
 
 from maintenance.accounts.models import Role, User
 from maintenance.accounts.rights import may, require
 from maintenance.exchange import limits
-from maintenance.exchange.columns import TABLES
 from maintenance.exchange.importing import ROLES
 from maintenance.exchange.models import ImportRun
 from maintenance.exchange.register_file import template_tables
-from maintenance.exchange.report import MOST_LINES, worded_place
-from maintenance.exchange.runs import do_if_small, rerun_import, start_import
-from maintenance.exchange.tables import IGNORED
+from maintenance.exchange.runs import do_if_small, start_import
+from maintenance.exchange.table_kinds import TABLES
 from sautops.listing import Column, DistrictFilter, Filters, Listing, has_districts
 from sautops.listing.exports import workbook_file
 from sautops.ui.current_user import user_of
@@ -29,8 +25,6 @@ from sautops.ui.form_versions import View
 from sautops.ui.forms import (
     EntryIdField,
     PageForm,
-    carry_version,
-    edits,
     form_page,
     posted,
     problems_into,
@@ -46,11 +40,6 @@ STATES = {
     "imported": ("ok", _("Imported")),
     "refused": ("failed", _("Has faults")),
     "failed": ("failed", _("Stopped by an error")),
-}
-ACTIONS = {
-    "created": ("ok", _("New")),
-    "changed": ("soon", _("With changes")),
-    "skipped": ("unknown", _("Skipped")),
 }
 
 
@@ -94,27 +83,6 @@ class UploadForm(PageForm):
         self.fields["kind"].choices = kinds  # type: ignore[attr-defined]
         size = _("XLSX, XLS, ODS or CSV, up to %(most)s MB.") % {"most": limits.FILE_MEGABYTES}
         self.fields["file"].help_text = size
-
-
-class MappingForm(forms.Form):
-    """A choice for each heading that was not recognised."""
-
-    def __init__(self, *args: Any, run: ImportRun) -> None:
-        super().__init__(*args)
-        tables, self.headings = {table.key: table for table in TABLES[run.kind]}, {}
-        for unknown in run.report["unknown_columns"] if run.report else ():
-            name = f"column-{hashlib.sha256(unknown['heading'].encode()).hexdigest()[:12]}"
-            columns = [(column.key, column.heading) for column in tables[unknown["table"]].columns]
-            self.headings[name] = unknown["heading"]
-            self.fields[name] = forms.ChoiceField(
-                label=unknown["heading"],
-                choices=[("", _("Not recognised")), (IGNORED, _("Leave this column out")), *columns],
-                required=False,
-                help_text=escape(_("For example: %(sample)s") % unknown),
-            )
-
-    def mapping(self) -> dict[str, str]:
-        return {self.headings[name]: key for name, key in self.cleaned_data.items() if key}
 
 
 def then_doing_small_ones(view: View) -> View:
@@ -168,47 +136,6 @@ def run_or_404(user: User, uuid: UUID) -> ImportRun:
     run = get_object_or_404(IMPORTS.rows(user), uuid=uuid)
     require(user, IMPORTS.least_role)
     return run
-
-
-@then_doing_small_ones
-@edits(ImportRun)
-def preview(request: HttpRequest, uuid: UUID, started: list[ImportRun]) -> HttpResponse:
-    user = user_of(request)
-    run = run_or_404(user, uuid)
-    form = MappingForm(posted(request), run=run)
-    report = run.report or {}
-    # A second tap finds the import begun, and changes nothing.
-    if run.state not in ("working", "imported"):
-        counts = {label: report.get(action) for action, (_tone, label) in ACTIONS.items()}
-        columns = {column.key: column.heading for table in TABLES[run.kind] for column in table.columns}
-        carry_version(
-            form,
-            counts
-            | {name: columns.get(key, _("Leave this column out")) for name, key in run.mapping.items()},
-        )
-    if form.is_valid():
-        with problems_into(form):
-            # What is imported is what was shown: a newly mapped column is previewed first.
-            is_seen = "import" in request.POST and not set(form.mapping().values()) - {IGNORED}
-            started.append(
-                rerun_import(by=user, run=run, mapping=form.mapping(), dry_run=not is_seen, at_once=False)
-            )
-            return redirect("import", uuid)
-    context = {
-        "title": run.name,
-        "subtitle": f"{KINDS[run.kind]} · {run.district}",
-        "breadcrumbs": [link_to(_("Import"), "imports")],
-        "run": run,
-        "state": STATES[run.state],
-        "report": report,
-        "faults": [(worded_place(fault), fault) for fault in report.get("faults", ())],
-        "notes": [(worded_place(note), note) for note in report.get("notes", ())],
-        "warnings": [(worded_place(warning), warning) for warning in report.get("warnings", ())],
-        "tiles": [(*ACTIONS[action], report.get(action)) for action in ACTIONS],
-        "lines": [(ACTIONS[line["action"]], line) for line in report.get("lines", ())],
-        "most_lines": MOST_LINES if any(report.get(action, 0) > MOST_LINES for action in ACTIONS) else None,
-    }
-    return form_page(request, form, "exchange/preview.html", **context)
 
 
 def template_file(kind: str) -> HttpResponseBase:
