@@ -17,7 +17,7 @@ from maintenance.base.files import atomic_write
 from maintenance.checks.ledger import ID_TAKEN
 from maintenance.exchange.importing import ROLES, import_file
 from maintenance.exchange.models import ImportRun
-from maintenance.exchange.table_kinds import TABLES
+from maintenance.exchange.table_kinds import SCANS, TABLES
 from maintenance.exchange.tables import IGNORED
 from maintenance.norms import typed
 from maintenance.norms.problems import Problems
@@ -85,7 +85,8 @@ def _read_mapping(kind: str, mapping: object) -> dict[str, str]:
     known, problems = {IGNORED, *(key for table in TABLES[kind] for key in table.by_key)}, Problems()
     with problems.at("mapping"):
         found = {heading: str(key) for heading, key in typed.read_mapping(mapping or {}).items()}
-        for key in set(found.values()) - known:
+        # Scans are mapped to points, which their importer looks up.
+        for key in () if kind == SCANS else set(found.values()) - known:
             problems["mapping"] = phrase("No column has the key “%(key)s”.", key=typed.printable(key))
     problems.raise_if_any()
     return found
