@@ -1,4 +1,4 @@
-"""Creating and changing people. Nobody is deleted: records stay signed by those who have left."""
+"""Creating and changing people. Nobody who has worked is deleted: records stay signed by them."""
 
 from dataclasses import dataclass
 

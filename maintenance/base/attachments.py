@@ -2,6 +2,7 @@
 
 import hashlib
 from dataclasses import dataclass
+from io import BytesIO
 from pathlib import Path
 from typing import IO
 from weakref import WeakKeyDictionary
@@ -39,6 +40,13 @@ def read_ahead(file: IO[bytes]) -> None:
         # A new one, since the traceback would keep the file alive.
         _read_ahead[file] = Unreadable(refusal.cause)
     file.seek(0)
+
+
+def kept_file(sha256: str, media_type: str) -> IO[bytes]:
+    """Content that `keep` has stored, as a file that `read_content` does not decode again."""
+    file = BytesIO()
+    _read_ahead[file] = Content(path_of(sha256).read_bytes(), media_type, sha256)
+    return file
 
 
 def read_content(file: IO[bytes]) -> Content:

@@ -15,7 +15,7 @@ from maintenance.accounts.rights import require
 from maintenance.base.doubts import question
 from maintenance.base.errors import Conflict
 from maintenance.base.keys import search_key
-from maintenance.checks.ledger import FORMAT, ID_TAKEN, canonical, chained
+from maintenance.checks.ledger import FORMAT, ID_TAKEN, canonical, chained, current_origin
 from maintenance.checks.locks import lock_districts
 from maintenance.checks.voiding import ALREADY, VOID_IS_FINAL, read_reason
 from maintenance.lifecycle.models import BenchNorm, UnitEntry
@@ -225,12 +225,8 @@ def _append(
             raise Conflict({"voids": ALREADY})
         unit.refresh_from_db()
         _check_move(unit, type_, day)
-        last = unit.entries.order_by("number").last()
-        entry = UnitEntry(uuid=id_, unit=unit, type=type_, day=day, replaces=replaces)
-        entry.number = last.number + 1 if last else 1
-        signed = {"number": entry.number, "entered_by": by.signature(), "entered_at": timezone.now()}
-        entry.text = canonical({"format": FORMAT, **stated, **signed})
-        entry.hash, entry.is_new = chained(last.hash if last else "", entry.text), True
+        entry = next_entry(by, unit.entries.order_by("number").last(), stated)
+        entry.unit, entry.replaces = unit, replaces
         entry.save()
         was_written_off = unit.condition == Condition.WRITTEN_OFF
         follow_entries(unit)
@@ -238,6 +234,16 @@ def _append(
             require(by, Role.SUPERVISOR, unit.district_id)
             if not was_written_off and (cause := why_not_free(unit)):
                 raise Conflict({"voids" if replaces else "type": cause})
+    return entry
+
+
+def next_entry(by: User, last: UnitEntry | None, stated: Mapping[str, Any]) -> UnitEntry:
+    """Signed and chained, but not saved. The caller holds the district's lock."""
+    entry = UnitEntry(uuid=stated["id"], unit_id=stated["unit"], type=stated["type"], day=stated["day"])
+    entry.number = last.number + 1 if last else 1
+    signed = {"number": entry.number, "entered_by": by.signature(), "entered_at": timezone.now()}
+    entry.text = canonical({"format": FORMAT, **stated, **signed, **current_origin()})
+    entry.hash, entry.is_new = chained(last.hash if last else "", entry.text), True
     return entry
 
 

@@ -1,0 +1,1 @@
+"""Importing people, crews and the stations that each crew serves."""

@@ -1,0 +1,1 @@
+"""Importing scans of paper passports in bulk."""

@@ -1,0 +1,1 @@
+"""Importing generators and instruments with their dates."""
