@@ -4,6 +4,7 @@ A new form needs a line in `ONCE` or in `STALE`, with what to type into it. A va
 the form, and `*` in a field's name stands for every field that fits.
 """
 
+import json
 from dataclasses import dataclass, field
 from datetime import timedelta
 from fnmatch import fnmatch
@@ -53,6 +54,14 @@ def table(name):
     return lambda form: SimpleUploadedFile("точки.csv", text.encode())
 
 
+def typed_length(day):
+    return {"rows": json.dumps([{"performed_on": day, "length.loop": "10"}])}
+
+
+def grid_of_lengths(person):
+    return reverse("grid", args=[Point.objects.filter(system="cm").earliest("pk").pk, 4])
+
+
 def project_to_accept(person):
     data = EXAMPLES["coded"]["point"] | {"name": "Проект", "project": True, "commissioned_on": None}
     point = create_point(by=person, station=Station.objects.earliest("pk"), data=data)
@@ -91,6 +100,8 @@ ONCE = {
     "district-new": Case({"name": "Новая", "code": "ШЧ-8"}, {"code": "ШЧ-9"}),
     "entry-void": Case(REASON),
     "event-new": Case({"kind": "rail", "whole_station": "on"}, {"kind": "cable"}),
+    "grid": Case(typed_length("01.02.2003"), typed_length("01.02.2004"), page=grid_of_lengths),
+    "import-scans": Case({"import": ""}),
     "import": Case({"import": ""}),
     "import-new": Case({"file": table("Н")}, {"file": table("Ч")}),
     "period-new": Case({"months": "24", "effective_on": day(0), **ORDER}, {"months": "30"}),

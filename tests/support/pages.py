@@ -1,5 +1,6 @@
 """An address for every page of the site, on a small demo district."""
 
+from io import BytesIO
 from uuid import uuid4
 
 from django.urls import reverse
@@ -22,6 +23,7 @@ from sautops.demo.districts import Demo
 from sautops.urls import urlpatterns
 from tests.support.examples import SAMPLES
 from tests.support.files import upload
+from tests.support.imports import zipped
 from tests.support.printouts import ORIGIN, put_in_cabinet
 
 FILES = {
@@ -55,6 +57,10 @@ def demo_district():
     with (SAMPLES / "points-excel-1251.csv").open("rb") as file:
         about = {"district": person.district, "kind": "points", "name": "точки.csv", "mapping": {}}
         start_import(by=person, id=uuid4(), file=file, dry_run=True, **about)
+    scans = BytesIO(zipped(f"{record.point.station.name}/{record.point.name}"))
+    start_import(
+        by=person, id=uuid4(), file=scans, dry_run=True, **about | {"kind": "scans", "name": "сканы"}
+    )
     put_in_cabinet(person, record.point)
     ask_for_bundle(by=person, district=person.district, origin=ORIGIN)
     order_plan(by=person, district=person.district, year=record.day.year, month=record.day.month, crew=None)
@@ -99,7 +105,9 @@ def addresses_of(names, person):
         ("crew",): [[Crew.objects.earliest("pk").pk]],
         ("person", "person-password"): [[User.objects.get(login="reader").pk]],
         ("message",): [[Message.objects.visible_to(person).latest("pk").pk]],
-        ("import",): [[ImportRun.objects.get().uuid]],
+        ("import",): [[ImportRun.objects.get(kind="points").uuid]],
+        ("import-scans",): [[ImportRun.objects.get(kind="scans").uuid]],
+        ("grid",): [[coded.pk, 5], [uncoded.pk, 5]],
         ("printout",): [[Printout.objects.latest("pk").uuid]],
         ("bundle",): [[Bundle.objects.latest("pk").uuid]],
         ("plan-order",): [[job.arguments["order"]] for job in orders_of(person)],

@@ -1,11 +1,14 @@
 from django.urls import path
 
 from sautops.listing import list_view
-from sautops.web.exchange import imports, preview
+from sautops.web.exchange import grid, imports, preview, scans
 
 urlpatterns = [
     path("imports/", list_view(imports.IMPORTS), name="imports"),
     path("imports/new/", imports.upload, name="import-new"),
     path("imports/<uuid:uuid>/", preview.preview, name="import"),
+    path("imports/<uuid:uuid>/scans/", scans.matches, name="import-scans"),
+    path("imports/grid/", grid.choose, name="grid-choose"),
+    path("points/<int:pk>/grid/<int:card>/", grid.grid, name="grid"),
     path("imports/templates/<slug:kind>.xlsx", imports.template, name="import-template"),
 ]

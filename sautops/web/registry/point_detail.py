@@ -188,6 +188,7 @@ def point_page(request: HttpRequest, pk: int) -> HttpResponse:
         "actions": field_actions(user, point),
         "register_actions": register_actions(user, point),
         "may_enter": may(user, Role.MECHANIC) and not point.retired_on,
+        "may_retype": may(user, Role.SUPERVISOR) and not point.project,
         "spec": spec,
         "generators": standing_on(point, point.district.today()).generators,
         "misjudged": misjudged(point),
