@@ -23,7 +23,7 @@ from sautops.demo.districts import Demo
 from sautops.urls import urlpatterns
 from tests.support.examples import SAMPLES
 from tests.support.files import upload
-from tests.support.imports import zipped
+from tests.support.import_runs import zipped
 from tests.support.printouts import ORIGIN, put_in_cabinet
 
 FILES = {

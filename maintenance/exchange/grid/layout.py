@@ -133,7 +133,7 @@ class Layout:
             "lines": self.lines,
             "columns": [
                 {
-                    "name": " ".join(filter(None, (str(column.group), str(column.head)))),
+                    "name": " · ".join(filter(None, (str(column.group), str(column.head)))),
                     "perLine": column.per_line,
                     "keys": [self.key_of(column, line) for line in self.lines],
                 }

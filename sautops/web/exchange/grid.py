@@ -154,7 +154,7 @@ def _context(user: User, point: Point, layout: Layout, form: GridForm, review: R
     return {
         "title": _("Retype a paper passport"),
         "subtitle": f"{point.full_name} · {CARDS[layout.card]}",
-        "breadcrumbs": [link_to(_("Import"), "imports"), link_to(point.full_name, "point", point.pk)],
+        "breadcrumbs": [link_to(_("Points"), "points"), link_to(point.full_name, "point", point.pk)],
         "tables": [
             (FORMS[is_coded][1] if len(forms_) > 1 else "", list(_card_links(point, layout, is_coded)))
             for is_coded in forms_

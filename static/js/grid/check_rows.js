@@ -114,13 +114,21 @@ export class CheckRows {
       input.parentElement?.classList.toggle("unreadable", kinds.includes("error"));
     }
     this.isOutOfNorm = remarks.some(({ kind }) => kind === "finding");
-    this.remarks.replaceChildren(...remarks.map((remark) => this.#line(remark)));
+    // A cause that several cells share is said once.
+    const causes = [...new Set(remarks.map(({ text }) => text))];
+    const lines = causes.map((cause) => this.#line(remarks.filter(({ text }) => text === cause)));
+    this.remarks.replaceChildren(...lines);
     this.remarks.parentElement.hidden = remarks.length === 0;
   }
 
-  /** @param {Remark} remark */
-  #line({ key, kind, text }) {
-    const name = this.cells.find((cell) => cell.key === key)?.name;
+  /** @param {Remark[]} alike */
+  #line(alike) {
+    const { kind, text } = alike[0];
+    const names = this.cells
+      .filter((cell) => alike.some(({ key }) => key === cell.key))
+      .map((cell) => cell.name);
+    const more = say(gettext("%(name)s and %(count)s more"), { name: names[0], count: names.length - 1 });
+    const name = names.length > 2 ? more : names.join("; ");
     const tone = kind === "note" ? "soon" : "failed";
     return el("p", { class: tone }, icon(kind === "note" ? "info" : tone), " ", name && `${name} — `, text);
   }

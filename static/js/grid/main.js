@@ -34,6 +34,7 @@ function append(check) {
   table.append(row.element);
   row.show();
   row.remover.addEventListener("click", () => {
+    if (!row.isBlank && !confirm(`${gettext("Remove this check")}?`)) return;
     row.element.remove();
     rows = rows.filter((other) => other !== row);
     changed();

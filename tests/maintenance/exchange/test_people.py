@@ -9,7 +9,7 @@ from maintenance.base.errors import Blocked
 from maintenance.exchange.models import ImportRun
 from maintenance.exchange.people.trail import account_of
 from maintenance.exchange.people.undo import set_crew
-from tests.support.imports import causes, counts, imported, undo, undo_of
+from tests.support.import_runs import causes, counts, imported, undo, undo_of
 
 HEAD = "ФИО;Логин;Должность;Роль;Бригада;Эл. почта;Станции бригады"
 ONE = "Новиков Н. Н.;novikov;ШН;электромеханик;Бригада 1;n@example.org;Озерная"

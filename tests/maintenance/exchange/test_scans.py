@@ -12,7 +12,7 @@ from maintenance.exchange.scans.matching import Matcher
 from maintenance.lifecycle.withdrawing import withdraw
 from maintenance.registry.models import Point, Station
 from tests.support.files import image_bytes
-from tests.support.imports import causes, counts, imported, pdf, undo, zipped
+from tests.support.import_runs import causes, counts, imported, pdf, undo, zipped
 
 
 @pytest.fixture

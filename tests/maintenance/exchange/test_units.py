@@ -8,7 +8,7 @@ from maintenance.lifecycle.models import UnitEntry
 from maintenance.lifecycle.unit_identity import correct_unit
 from maintenance.lifecycle.workshop import ledger_faults, move_unit, void_unit_entry
 from maintenance.registry.models import Unit
-from tests.support.imports import causes, counts, imported, undo, undo_of
+from tests.support.import_runs import causes, counts, imported, undo, undo_of
 
 HEAD = "Тип;Зав. №;Дата изготовления;Дата проверки в РТУ;Точка"
 SPARE = "ГПШ-31/27;0501;15.06.2009;01.03.2022"

@@ -6,7 +6,7 @@ from maintenance.base.models import Attachment
 from maintenance.checks.attaching import attachments_of
 from tests.support.files import upload
 from tests.support.forms import forms_on
-from tests.support.imports import pdf, zipped
+from tests.support.import_runs import pdf, zipped
 
 
 @pytest.fixture
