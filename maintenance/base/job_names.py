@@ -11,6 +11,7 @@ FUNCTIONS = {
     "figures:recount_all": "maintenance.planning.recount.recount_all",
     "figures:recount_points": "maintenance.planning.recount.recount_points",
     "imports:run": "maintenance.exchange.runs.do_import",
+    "imports:withdraw": "maintenance.exchange.withdrawing.do_withdrawal",
     "mail:send": "maintenance.planning.mail.mail_message",
     "passports:housekeeping": "passports.housekeeping.keep_house",
     "passports:print_ahead": "passports.printing.print_ahead",

@@ -34,7 +34,7 @@ def check_day(
     """Whether something can have been done on the point on this day. Some work is not done `in_service`."""
     with problems.at(key):
         typed.read_past_date(day, point.district.today())
-    if point.retired_on and day > point.retired_on:
+    if point.retired_on and (day > point.retired_on or point.withdrawn):
         problems.setdefault(key, phrase("The point was retired on %(day)s.", day=point.retired_on))
     check_time(point.district, day, at, key, problems)
     if in_service and not point.project and day < (point.commissioned_on or date.min):

@@ -126,6 +126,9 @@ class Ledgers:
         self._heads = {pk: draft._heads[pk] for pk in self.points}
         return True
 
+    def next_number(self, point_id: int) -> int:
+        return self._heads[point_id][0] + 1
+
     def append(
         self,
         point_id: int,

@@ -92,7 +92,9 @@ def rewrite_placements(
 
 def place_unplaced() -> None:
     """Points that have no placements yet get them, a batch at a time. A unit in two places is kept so."""
-    if ids := list(Point.objects.filter(placements=None).values_list("pk", flat=True)[:BATCH]):
+    if ids := list(
+        Point.objects.filter(placements=None, withdrawn=False).values_list("pk", flat=True)[:BATCH]
+    ):
         with transaction.atomic():
             locked = Point.objects.filter(pk__in=ids).select_for_update(no_key=True, of=["self"])
             points = list(locked.select_related("district").order_by("pk"))

@@ -5,11 +5,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from datetime import date
 from typing import Any, NamedTuple
+from uuid import UUID
 
 from django.db import IntegrityError, transaction
 
 from maintenance.accounts.audit import audit_line, differences, snapshot
-from maintenance.accounts.models import Role, User
+from maintenance.accounts.models import AuditLine, Role, User
 from maintenance.accounts.rights import require
 from maintenance.base.bulk import insert_rows
 from maintenance.checks.batch import batch_of_one, each
@@ -52,12 +53,23 @@ def create_points(*, by: User, points: Sequence[tuple[Station, Mapping[str, obje
     for station, _ in points:
         require(by, Role.ENGINEER, station.district_id)
     stations = {station.pk for station, _ in points}
-    taken = set(Point.objects.filter(station__in=stations).values_list("station", "search_key"))
+    taken = set(
+        Point.objects.filter(station__in=stations, retired_on=None).values_list("station", "search_key")
+    )
     return save_points(by, each(points, lambda item: read_point(*item, taken)))
 
 
-def save_points(by: User, drafts: Sequence[NewPoint]) -> list[Point]:
-    """The writing half of `create_points`, for what `read_point` gave. It checks no rights."""
+def save_points(
+    by: User,
+    drafts: Sequence[NewPoint],
+    reason: str = "",
+    pasts: Mapping[UUID, Sequence[Revision]] | None = None,
+) -> list[Point]:
+    """The writing half of `create_points`, for what `read_point` gave. It checks no rights.
+
+    A draft that is given `retired_on` is retired at once, for this `reason`, and so takes no name. `pasts`
+    holds, by a point's uuid, what `append_past` takes.
+    """
     saved = []
     with _unique_name():
         # Before the names are taken: whoever holds the district may be about to take one of them.
@@ -69,6 +81,9 @@ def save_points(by: User, drafts: Sequence[NewPoint]) -> list[Point]:
                 insert_rows([append_revision(ledgers, point, None, "", nominal) for point, nominal in batch])
                 for point in created:
                     ledgers.append(point.pk, EntryType.DETAILS, details_of(point))
+                    append_past(ledgers, point, (pasts or {}).get(point.uuid, ()), reason)
+                    if point.retired_on:
+                        _append_retirement(ledgers, point, point.retired_on, reason)
                 stated = {point: differences({}, snapshot(point, AUDITED)) for point in created}
                 insert_rows(
                     [audit_line(by, "created", point, point.district_id, stated[point]) for point in created]
@@ -176,7 +191,7 @@ def revise_point(
         point = ledgers.points[point.pk]
         # The editor shows the serial numbers that replacements put in. Left alone, they are no change.
         seen = installed_on(point, effective_on or date.min) if only_differences else None
-        placed = revisions.with_place(clean, point.entry_count + 1, seen)
+        placed = revisions.with_place(clean, ledgers.next_number(point.pk), seen)
         try:
             stages = _stages_with(point, stored, effective_on, placed)
         except Invalid:
@@ -246,10 +261,21 @@ def retire_point(
             raise Invalid({"retired_on": phrase("The point was retired on %(day)s.", day=day)})
         doubt_retirement_day(problems, ledgers.points[point.pk], retired_on)
         problems.raise_if_any()
-        body = {"retired_on": retired_on, "reason": reason}
-        audit_line(by, "retired", point, point.district_id, differences({}, body)).save()
-        entry: Entry = ledgers.append(point.pk, EntryType.RETIREMENT, body, day=retired_on)
-        return entry
+        return _append_retirement(ledgers, point, retired_on, reason)
+
+
+def _append_retirement(ledgers: Ledgers, point: Point, day: date, reason: str) -> Entry:
+    body = {"retired_on": day, "reason": reason}
+    audit_line(ledgers.by, "retired", point, point.district_id, differences({}, body)).save()
+    return ledgers.append(point.pk, EntryType.RETIREMENT, body, day=day)
+
+
+def withdraw_point(ledgers: Ledgers, point: Point, reason: str) -> AuditLine:
+    """For a point that was never there. A ledger cannot be deleted, so it ends in a marked retirement."""
+    today = point.district.today()
+    body = {"retired_on": today, "reason": reason, "withdrawn": True}
+    ledgers.append(point.pk, EntryType.RETIREMENT, body, day=today)
+    return audit_line(ledgers.by, "withdrawn", point, point.district_id, {"reason": [None, reason]})
 
 
 def append_revision(
@@ -260,6 +286,16 @@ def append_revision(
     entry = ledgers.append(point.pk, EntryType.REVISION, body, day=day)
     signer = {"signed_by": ledgers.by, "signature": ledgers.by.signature(), "signed_at": ledgers.now}
     return Revision(uuid=entry.uuid, point_id=point.pk, **body, **signer)
+
+
+def append_past(ledgers: Ledgers, point: Point, past: Sequence[Revision], basis: str) -> None:
+    """Unsaved revisions that the caller has checked together: one by one they may contradict each other."""
+    for draft in past:
+        changes = revisions.with_place(revisions.stated(draft.changes), ledgers.next_number(point.pk))
+        revision = append_revision(ledgers, point, draft.effective_on, draft.basis or basis, changes)
+        revision.save()
+        summary = {"effective_on": [None, revision.effective_on], "basis": [None, revision.basis]}
+        audit_line(ledgers.by, "revised", point, point.district_id, summary).save()
 
 
 def _ledger_of(by: User, point: Point, within: Ledgers | None) -> AbstractContextManager[Ledgers]:

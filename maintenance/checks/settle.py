@@ -1,20 +1,24 @@
 """Brings all that follows from a point's ledger up to date: due dates, defects and the point's own state."""
 
+import json
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from django.db import transaction
 from django.db.models import QuerySet
 
+from maintenance.base.errors import Conflict
 from maintenance.base.feed import note_changes
 from maintenance.base.giving_way import let_others_write
 from maintenance.checks.defects import follow_ledger, follow_retirement
 from maintenance.checks.due import rewrite_due_dates
 from maintenance.checks.history import PointHistory, histories_of
+from maintenance.checks.locks import lock_districts
 from maintenance.checks.models import Entry, EntryType
 from maintenance.checks.outages import outages
 from maintenance.checks.placements import rewrite_placements
 from maintenance.checks.stays import Arrival, arrivals_of
+from maintenance.norms.words import phrase
 from maintenance.registry.models import Point
 
 BATCH = 200
@@ -27,8 +31,10 @@ def settle(points: Sequence[Point], *, refuse_doubles: bool = False, only_checks
 
     `only_checks` says that only cards were appended. They change neither a point nor its generators.
     """
-    for start in range(0, len(points), BATCH):
-        histories = histories_of(points[start : start + BATCH])
+    # Points that pass units to each other are sound only together.
+    size = max(len(points), 1) if refuse_doubles else BATCH
+    for start in range(0, len(points), size):
+        histories = histories_of(points[start : start + size])
         if not only_checks:
             arrivals = arrivals_of(histories)
             _update_points(histories, states_from_ledger(histories, arrivals))
@@ -48,9 +54,11 @@ def states_from_ledger(
     }
     accepted = set()
     turns = Entry.objects.filter(point__in=states, type__in=(EntryType.RETIREMENT, EntryType.ACCEPTANCE))
-    for point_id, type_, day in turns.standing().values_list("point", "type", "day"):
+    for point_id, type_, day, text in (
+        turns.standing().order_by("number").values_list("point", "type", "day", "text")
+    ):
         if type_ == EntryType.RETIREMENT:
-            states[point_id]["retired_on"] = day
+            states[point_id] |= {"retired_on": day, "withdrawn": "withdrawn" in json.loads(text)}
         else:
             accepted.add(point_id)
     for history in (one for one in histories if one.point.pk in accepted or one.renewals.refits):
@@ -81,6 +89,7 @@ def _of_nominal_data(history: PointHistory, arrivals: Sequence[Arrival]) -> dict
         "owes_section_2": False,
         "switched_off_at": None,
         "retired_on": None,
+        "withdrawn": False,
     }
 
 
@@ -92,12 +101,22 @@ def rewrite_due_dates_of(points: Sequence[Point]) -> None:
 
 def _update_points(histories: Sequence[PointHistory], states: Mapping[int, dict[str, Any]]) -> None:
     changed = []
-    for point in (history.point for history in histories):
+    # Those that give up their names go first.
+    for point in sorted((one.point for one in histories), key=lambda one: not states[one.pk]["retired_on"]):
         if any(getattr(point, field) != value for field, value in states[point.pk].items()):
+            if point.retired_on and not states[point.pk]["retired_on"]:
+                _require_free_name(point)
             vars(point).update(states[point.pk])
             Point.objects.filter(pk=point.pk).update(**states[point.pk])
             changed.append(("point", point.pk, point.district_id))
     note_changes(changed)
+
+
+def _require_free_name(point: Point) -> None:
+    lock_districts([point.district_id])
+    if Point.objects.filter(station=point.station_id, search_key=point.search_key, retired_on=None).exists():
+        cause = phrase("Another point is now named %(point)s. Rename one of the two first.")
+        raise Conflict({"voids": cause.given(point=point.full_name)})
 
 
 def settle_all(points: QuerySet[Point], prepare: Callable[[list[Point]], None] | None = None) -> None:

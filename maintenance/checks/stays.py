@@ -130,7 +130,7 @@ def _only_repeats(arrival: Arrival, earlier: Sequence[Arrival]) -> bool:
 def placed(history: PointHistory, arrivals: Sequence[Arrival]) -> Iterator[Stay]:
     """The stays within the point's life."""
     point = history.point
-    for stay in (arrival.stay for arrival in arrivals):
+    for stay in (arrival.stay for arrival in arrivals if not point.withdrawn):
         until = min(filter(None, [stay.until, point.retired_on]), default=None)
         if stay.since and until and stay.since > until:
             continue

@@ -79,6 +79,8 @@ def void_entry(*, by: User, id: UUID, entry: Entry, reason: str) -> Entry:
             if stored := resent(id, EntryType.VOID, entry.point_id, {"voids": entry.uuid, "reason": reason}):
                 return stored
             require_may_replace(by, entry, key="voids")
+            if ledgers.points[entry.point_id].withdrawn:
+                raise Conflict({"voids": ALREADY})
             if entry.type in SWITCHES:
                 _require_last_switching(entry)
             elif entry.type == EntryType.REVISION:

@@ -8,6 +8,7 @@ from maintenance.accounts.models import District, User
 from maintenance.base.models import Job, JobState, Withdrawal
 from maintenance.base.scope import ScopedQuerySet
 from maintenance.norms import text_limits
+from maintenance.norms.words import phrase
 
 
 class ImportRun(models.Model):
@@ -36,7 +37,13 @@ class ImportRun(models.Model):
         return Path(settings.DATA_DIR, "imports", self.uuid.hex)
 
     @property
+    def caption(self) -> str:
+        return str(phrase("Import of the file %(name)s", name=self.name))
+
+    @property
     def state(self) -> str:
+        if self.withdrawal_id:
+            return "withdrawn"
         if self.report is None:
             return "working" if self.job and self.job.state != JobState.FAILED else "failed"
         if self.report["fault_count"]:

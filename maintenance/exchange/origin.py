@@ -5,14 +5,19 @@ from contextlib import AbstractContextManager
 from typing import Any, NamedTuple, Protocol
 from uuid import UUID
 
-from django.db.models import Model
+from django.db.models import Model, Q
 
 from maintenance.accounts.models import User
 from maintenance.checks.ledger import current_origin, marking
+from maintenance.checks.models import Entry, EntryQuerySet
 from maintenance.exchange.models import ImportItem, ImportRun
 
 # The key, in a ledger entry's text, of the import that made it.
 IMPORT = "import"
+# The same for an entry that undoing an import made.
+UNDOES = "undoes_import"
+# Format 1 marked no entry. Only its revisions, retirements and amendments tell, by their grounds.
+EARLIER_GROUNDS = "Импорт файла "
 
 
 class Dependent(NamedTuple):
@@ -35,6 +40,37 @@ class Undo(Protocol):
 
 def importing_as(id_: UUID) -> AbstractContextManager[None]:
     return marking({IMPORT: id_})
+
+
+def undoing(run: ImportRun, restoring: Entry | None = None) -> AbstractContextManager[None]:
+    """An entry that is made again belongs to the import that first made it."""
+    first = restoring.body.get(IMPORT) if restoring else None
+    return marking({UNDOES: run.uuid} | ({IMPORT: first} if first else {}))
+
+
+def is_imported(entry: Entry) -> bool:
+    """As against entered by page or REST."""
+    body = entry.body
+    grounds = body.get("basis") or body.get("reason") or ""
+    return IMPORT in body or UNDOES in body or grounds.startswith(EARLIER_GROUNDS)
+
+
+def marked_by(run: ImportRun, path: str = "") -> Q:
+    """For entries, or for those at `path`. Quotes in what people type are escaped, so none can match."""
+    return Q(**{f"{path}text__contains": f'"{IMPORT}":"{run.uuid}"'})
+
+
+def entries_of(run: ImportRun) -> EntryQuerySet[Entry]:
+    return Entry.objects.filter(marked_by(run), district=run.district_id)
+
+
+def as_dependents(entries: Iterable[Entry]) -> list[Dependent]:
+    """A later import is named once, however many of its entries there are."""
+    found = list(entries)
+    runs = ImportRun.objects.filter(uuid__in={entry.body[IMPORT] for entry in found if IMPORT in entry.body})
+    by_id = {str(run.uuid): run for run in runs}
+    subjects = (by_id.get(entry.body.get(IMPORT, ""), entry) for entry in found)
+    return [Dependent(one.uuid, one.caption, one) for one in dict.fromkeys(subjects)]
 
 
 def note_made(kind: str, items: Iterable[Mapping[str, Any]]) -> None:

@@ -8,7 +8,9 @@ from maintenance.exchange.columns import (
     CONTROL_NAMES,
     GROUPS,
     KIND_NAMES,
+    PAST,
     POINTS,
+    RETIRED_ON,
     ROUTES,
     SYSTEM_NAMES,
     Column,
@@ -25,6 +27,10 @@ from maintenance.registry.nominal import installed_on
 # Further generators and stretches get a column only where some row needs it.
 USUAL_SLOTS = ("1", "2")
 USUAL_STRETCHES = {f"stretch.{name}" for name in (*stretches_of(LENGTHS), "c-d", "c'-d", "c''-d", "a-d")}
+USUAL_IN_THE_PAST = {
+    *("station", "point", "effective_on", "basis", "system"),
+    *(f"generators.1.{part}" for part in ("model", "code")),
+}
 
 
 class FileTable(NamedTuple):
@@ -33,7 +39,11 @@ class FileTable(NamedTuple):
     rows: Iterable[Sequence[object]]
 
 
-def _is_usual(column: Column) -> bool:
+def _is_usual(kind: TableKind, column: Column) -> bool:
+    if kind is PAST:
+        return column.key in USUAL_IN_THE_PAST or column.key.startswith("lengths.")
+    if column is RETIRED_ON:
+        return kind is POINTS
     head, _dot, rest = column.key.partition(".")
     if head == "generators":
         return rest.startswith(USUAL_SLOTS)
@@ -44,7 +54,7 @@ def _is_usual(column: Column) -> bool:
 
 def _table(kind: TableKind, rows: Sequence[Mapping[str, Any]]) -> FileTable:
     used = {key for row in rows for key, value in row.items() if value not in (None, "")}
-    columns = [column for column in kind.columns if _is_usual(column) or column.key in used]
+    columns = [column for column in kind.columns if _is_usual(kind, column) or column.key in used]
     return FileTable(
         kind.title, [c.heading for c in columns], ([row.get(c.key) for c in columns] for row in rows)
     )
@@ -68,7 +78,7 @@ def _point_row(point: Point, spec: Spec) -> dict[str, Any]:
         "system": SYSTEM_NAMES[spec.system],
         "kind": KIND_NAMES[spec.kind],
         "control": CONTROL_NAMES[spec.control],
-        "km": point.kilometre,
+        "km": point.ordinate,
         "delay_relays": ", ".join(spec.delay_relays),
         "loop_type": spec.loop_type,
         "section_length_m": spec.section_length_m,
@@ -85,9 +95,11 @@ def register_tables(points: Iterable[Point], one_table: bool) -> list[FileTable]
     rows: dict[str, list[dict[str, Any]]] = {"points": [], "routes": [], "groups": []}
     for point in points:
         spec = installed_on(point, point.district.today())
-        named = {"station": point.station.name, "point": point.name}
+        named: dict[str, Any] = {"station": point.station.name, "point": point.name}
         rows["points"].append(named | _point_row(point, spec) | (packed(spec) if one_table else {}))
         if not one_table:
+            # It tells the lists of a retired point from those of a later one of its name.
+            named |= {"retired_on": point.retired_on}
             rows["routes"] += [named | row for row in route_rows(spec)]
             rows["groups"] += [named | row | {"khz": Decimal(row["khz"])} for row in group_rows(spec)]
     return [_table(kind, rows[kind.key]) for kind in ((POINTS,) if one_table else (POINTS, ROUTES, GROUPS))]
@@ -95,7 +107,7 @@ def register_tables(points: Iterable[Point], one_table: bool) -> list[FileTable]
 
 def explained_columns(importer: str) -> Iterator[tuple[str, Column]]:
     for kind in TABLES[importer]:
-        yield from ((kind.title, column) for column in kind.columns if _is_usual(column))
+        yield from ((kind.title, column) for column in kind.columns if _is_usual(kind, column))
 
 
 def template_tables(importer: str) -> list[FileTable]:

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 from xlsxwriter.utility import xl_col_to_name
 
-from maintenance.base.doubts import Doubt
 from maintenance.norms.words import phrase
 
 MOST_FAULTS = 5000
@@ -66,8 +65,8 @@ class Report:
         vars(self).update({name: copy(value) for name, value in vars(other).items()})
         return self
 
-    def warn(self, place: Place, doubt: Doubt) -> None:
-        self.warnings.append(Fault(place, doubt))
+    def warn(self, place: Place, doubt: object, value: str = "") -> None:
+        self.warnings.append(Fault(place, doubt, value[:60]))
 
     def will(self, action: str, place: Place, what: object, detail: object = "") -> None:
         """`action` is "created", "changed" or "skipped"."""

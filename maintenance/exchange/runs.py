@@ -72,7 +72,7 @@ def rerun_import(
     require(by, ROLES[run.kind], run.district_id)
     with transaction.atomic():
         run = ImportRun.objects.select_for_update().get(pk=run.pk)
-        if run.state in ("working", "imported"):
+        if run.state in ("working", "imported", "withdrawn"):
             return run
         if not run.path.exists():
             raise Conflict({"file": phrase("The uploaded file is no longer kept. Upload it again.")})

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Mapping
 from datetime import date, time
-from decimal import Decimal
 from typing import Any
 from uuid import UUID, uuid4
 
@@ -21,9 +20,8 @@ from maintenance.checks.models import DefectState
 from maintenance.checks.voiding import ALREADY
 from maintenance.lifecycle.models import CrewReport
 from maintenance.lifecycle.models.reports import ReportCause, Severity
-from maintenance.norms import text_limits, typed
+from maintenance.norms import ordinates, text_limits, typed
 from maintenance.norms.problems import Invalid, Problems
-from maintenance.norms.units import KILOMETRE
 from maintenance.norms.words import phrase
 from maintenance.registry.models import Point
 
@@ -94,10 +92,7 @@ def _read(district: District, told: Mapping[str, Any], problems: Problems) -> di
         if not stated["signal"] and typed.is_blank(told["km"]):
             problems["signal"] = phrase("Give the signal or the kilometre.")
     with problems.at("km"):
-        km = told["km"]
-        stated["km"] = (
-            "" if typed.is_blank(km) else f"{typed.read_between(km, 0, 99_999, KILOMETRE.spellings):f}"
-        )
+        stated["km"] = ordinates.read_ordinate(told["km"])
     with problems.at("severity"):
         stated["severity"] = typed.read_choice(told["severity"], Severity.values)
     return stated
@@ -182,8 +177,8 @@ def investigate(
 def likely_points(report: CrewReport) -> list[Point]:
     """Those near the kilometre, nearest first; without one, those whose name the signal holds."""
     points = list(report.district.points.filter(retired_on=None).select_related("station").order_by("pk"))
-    if report.km:
-        distances = {p: abs(Decimal(p.km) - Decimal(report.km)) for p in points if p.km}
+    if (km := ordinates.kilometres(report.km)) is not None:
+        distances = {p: abs(p.kilometre - km) for p in points if p.kilometre is not None}
         return sorted((p for p in distances if distances[p] <= NEAR_KM), key=distances.__getitem__)[
             :MOST_SUGGESTED
         ]

@@ -45,7 +45,7 @@ def _uncalled_for(points: Collection[int]) -> Iterator[PlanItem]:
         if work.done:
             continue
         if item.point.retired_on:
-            if item.planned_on >= item.point.retired_on:
+            if item.planned_on >= item.point.retired_on or item.point.withdrawn:
                 yield item
         elif item.point.project or (
             item.due_on

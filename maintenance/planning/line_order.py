@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from datetime import date
-from decimal import Decimal
 from itertools import groupby
 
 from maintenance.norms.spec import KINDS
@@ -33,7 +32,7 @@ def points_in_line_order(stations: Iterable[Station], direction: str, card: int,
     for _station, group in groupby(points, key=lambda point: point.station_id):
         at_station = list(group)
         if all(point.km for point in at_station):
-            at_station.sort(key=lambda point: Decimal(point.km), reverse=falling)
+            at_station.sort(key=lambda point: point.km_order or 0, reverse=falling)
         ordered += at_station
     return ordered
 

@@ -5,7 +5,7 @@ from datetime import date
 from typing import Any
 
 from maintenance.base.keys import search_key
-from maintenance.norms import text_limits, typed
+from maintenance.norms import ordinates, text_limits, typed
 from maintenance.norms.cards import CARDS
 from maintenance.norms.problems import Problems, UnknownKey, Unreadable
 from maintenance.norms.words import phrase
@@ -37,7 +37,7 @@ def read_details(data: Mapping[str, object], today: date) -> dict[str, Any]:
         "commissioned_on": lambda day: None if typed.is_blank(day) else typed.read_date(day),
         "direction": lambda text: typed.read_text(text, text_limits.LABEL, required=False),
         "track": lambda text: typed.read_text(text, text_limits.LABEL, required=False),
-        "km": lambda km: "" if typed.is_blank(km) else f"{typed.read_between(km, 0, 99_999, ('км', 'km')):f}",
+        "km": ordinates.read_ordinate,
         "span": lambda text: typed.read_text(text, text_limits.NAME, required=False),
         "project": lambda answer: False if answer is None else typed.read_yes_no(answer),
         "last_checked": lambda days: _last_checked(days, today),

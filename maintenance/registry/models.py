@@ -2,18 +2,27 @@ import uuid
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 from django.db import models
+from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from maintenance.accounts.models import Crew, District, User
 from maintenance.base.models import AppendOnly, is_withdrawn
 from maintenance.base.named import Named
-from maintenance.base.scope import ScopedQuerySet
-from maintenance.norms import text_limits
+from maintenance.base.scope import ScopedQuerySet, Viewer
+from maintenance.norms import ordinates, text_limits
 from maintenance.norms.spec import KINDS, SYSTEMS, Spec, stored_spec
+
+
+class StandingStations(models.Manager["Station"]):
+    def get_queryset(self) -> ScopedQuerySet["Station"]:
+        return ScopedQuerySet(self.model, using=self._db).filter(withdrawn=False)
+
+    def visible_to(self, user: Viewer) -> ScopedQuerySet["Station"]:
+        return self.get_queryset().visible_to(user)
 
 
 class Station(Named):
@@ -26,13 +35,24 @@ class Station(Named):
     crew = models.ForeignKey(
         Crew, models.PROTECT, null=True, blank=True, related_name="stations", verbose_name=_("Crew")
     )
+    # The import that made it was undone. It is kept for the ledgers of its withdrawn points.
+    withdrawn = models.BooleanField(default=False, editable=False)
 
-    objects = ScopedQuerySet["Station"].as_manager()
+    objects = StandingStations()
 
     class Meta:
         constraints = [
-            models.UniqueConstraint(fields=["district", "search_key"], name="station_name_in_district")
+            models.UniqueConstraint(
+                fields=["district", "search_key"],
+                condition=Q(withdrawn=False),
+                name="station_name_in_district",
+            )
         ]
+
+
+class PointQuerySet(ScopedQuerySet["Point"]):
+    def visible_to(self, user: Viewer) -> Self:
+        return super().visible_to(user).filter(withdrawn=False)
 
 
 class Point(Named):
@@ -47,8 +67,9 @@ class Point(Named):
     commissioned_on = models.DateField(_("Commissioned on"), null=True, blank=True)
     direction = models.CharField(_("Direction"), max_length=text_limits.LABEL, blank=True)
     track = models.CharField(_("Track"), max_length=text_limits.LABEL, blank=True)
-    # A decimal as text: SQLite would keep a float.
+    # See `norms.ordinates`.
     km = models.CharField(_("Kilometre"), max_length=text_limits.KM, blank=True)
+    km_order = models.FloatField(null=True, editable=False)
     span = models.CharField(_("Span"), max_length=text_limits.NAME, blank=True)
     # {card: ISO date} from the paper passport.
     last_checked = models.JSONField(default=dict, blank=True)
@@ -78,14 +99,23 @@ class Point(Named):
     owes_section_2 = models.BooleanField(default=False, editable=False)
     switched_off_at = models.DateTimeField(null=True, editable=False)
     retired_on = models.DateField(null=True, editable=False)
+    # The import that made it was undone. It is retired too, and only its ledger is left of it.
+    withdrawn = models.BooleanField(default=False, editable=False)
 
-    objects = ScopedQuerySet["Point"].as_manager()
+    objects = PointQuerySet.as_manager()
 
     class Meta:
         constraints = [
-            models.UniqueConstraint(fields=["station", "search_key"], name="point_name_in_station")
+            # A new point may take the name of a retired one.
+            models.UniqueConstraint(
+                fields=["station", "search_key"], condition=Q(retired_on=None), name="point_name_in_station"
+            )
         ]
         indexes = [models.Index(fields=["switched_off_at"])]
+
+    def set_keys(self) -> None:
+        super().set_keys()
+        self.km_order = None if self.kilometre is None else float(self.kilometre)
 
     @property
     def full_name(self) -> str:
@@ -101,7 +131,11 @@ class Point(Named):
 
     @property
     def kilometre(self) -> Decimal | None:
-        return Decimal(self.km) if self.km else None
+        return ordinates.kilometres(self.km)
+
+    @property
+    def ordinate(self) -> Decimal | str | None:
+        return ordinates.as_typed(self.km)
 
     @property
     def last_checked_on(self) -> dict[int, date]:

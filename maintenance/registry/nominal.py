@@ -78,16 +78,16 @@ def installed_on(point: Point, day: date) -> Spec:
 
     For showing and editing. A replacement changes no sheet, so judging goes by `spec_on`.
     """
-    return _with_replacements(point, spec_on(point, day), day)
+    return with_replacements(point, spec_on(point, day), day)
 
 
 def standing_on(point: Point, day: date) -> Spec:
     """As `installed_on`, but with the new generators from a rewiring on, before the renewal is complete."""
     spec = stored_spec(point.planned_spec) if is_rewired(point, day) else spec_on(point, day)
-    return _with_replacements(point, spec, day)
+    return with_replacements(point, spec, day)
 
 
-def _with_replacements(point: Point, spec: Spec, day: date) -> Spec:
+def with_replacements(point: Point, spec: Spec, day: date) -> Spec:
     iso = day.isoformat()
     put_in = {
         stay["slot"]: {"model": stay["model"], "serial": stay["serial"]}

@@ -42,6 +42,7 @@ Json = dict[str, Any]
 
 CAUSES = {"type": "object", "additionalProperties": {"type": "array", "items": {"type": "string"}}}
 DETAIL = {"type": "object", "properties": {"detail": {"type": "string"}}, "required": ["detail"]}
+ORDINATE_HELP = "A number, or as sent an ordinate such as `127+350` or `125 км 4 ПК`."
 REFUSALS = {
     400: OpenApiResponse(CAUSES, "Invalid input, by field or sheet key."),
     401: OpenApiResponse(DETAIL, "No token, or an unknown one."),

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from datetime import date, datetime
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 from uuid import UUID
 
@@ -95,8 +95,15 @@ class Recoverer:
             district__code=data["district"],
             station__search_key=search_key(data["station_name"]),
             search_key=search_key(data["name"]),
+            withdrawn=False,
         )
-        return Point.objects.filter(uuid=data["uuid"]).first() or namesakes.first()
+        # A retired point that the copy has too is not the later one of its name.
+        made_again = (point for point in namesakes.order_by("pk") if str(point.uuid) not in self._uuids)
+        return Point.objects.filter(uuid=data["uuid"]).first() or next(made_again, None)
+
+    @cached_property
+    def _uuids(self) -> set[str]:
+        return {data["uuid"] for data in self.points.values()}
 
     def _point(self, point_id: int) -> Point:
         if point := self._find_point(point_id):
@@ -141,6 +148,7 @@ class Recoverer:
             place = {"line": about.get("line", ""), "order": about.get("order")}
             station = create_station(by=self.by, district=district, name=data["station_name"], **place)
         details = {field: data[field] for field in DETAIL_FIELDS if field in data}
+        details |= {"km": data["ordinate"]} if "ordinate" in data else {}
         author = self._author(first["signed_by"], district)
         with recovering(Recovery(self.by, datetime.fromisoformat(first["signed_at"]))):
             point = create_point(by=author, station=station, data=details | first["changes"])

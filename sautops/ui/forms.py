@@ -31,7 +31,7 @@ from django.shortcuts import render
 from django.utils.translation import gettext_lazy as _
 
 from maintenance.base.doubts import Doubt, asking
-from maintenance.norms import typed
+from maintenance.norms import ordinates, typed
 from maintenance.norms.problems import Invalid, Unreadable
 from maintenance.norms.typed import EARLIEST_DAY, LATEST_DAY
 from maintenance.norms.units import Unit, spellings_of
@@ -76,6 +76,23 @@ class NumberField(forms.Field):
     def to_python(self, value: Any) -> Decimal | None:
         try:
             return None if typed.is_blank(value) else typed.read_number(value, self.units)
+        except Unreadable as error:
+            raise forms.ValidationError(str(error.cause), code="invalid") from None
+
+    def prepare_value(self, value: Any) -> Any:
+        return show(value) if isinstance(value, Decimal) else value
+
+
+class OrdinateField(forms.Field):
+    """A place along the line. The keyboard is the whole one, for `+` and `ПК`."""
+
+    def __init__(self) -> None:
+        hint = _("Such as 115,4, 127+350 or 125 км 4 ПК.")
+        super().__init__(label=_("Kilometre"), required=False, help_text=hint)
+
+    def to_python(self, value: Any) -> Decimal | str | None:
+        try:
+            return ordinates.as_typed(ordinates.read_ordinate(value))
         except Unreadable as error:
             raise forms.ValidationError(str(error.cause), code="invalid") from None
 

@@ -11,9 +11,11 @@ from maintenance.lifecycle.models import CrewReport
 from maintenance.lifecycle.models.reports import ReportCause, Severity
 from maintenance.lifecycle.patterns import suspect_locomotives, suspect_points
 from maintenance.lifecycle.reports import FINDINGS, correct_report, enter_report, investigate
+from maintenance.norms import ordinates
 from maintenance.registry.models import Point
 from sautops.api.answers import ObjectSerializer
 from sautops.api.base import (
+    ORDINATE_HELP,
     CodeReference,
     Endpoint,
     Json,
@@ -37,7 +39,7 @@ class NewReport(RequestSerializer):
     train = serializers.CharField()
     locomotive = serializers.CharField()
     signal = Text(help_text="This or `km` is needed.")
-    km = Number(required=False)
+    km = Number(required=False, help_text=ORDINATE_HELP)
     description = serializers.CharField()
     severity = serializers.ChoiceField(Severity.values, help_text="`glitch` is a сбой, `failure` an отказ.")
     point = Reference(Point, required=False)
@@ -50,7 +52,7 @@ class ReportCorrection(RequestSerializer):
     train = Text()
     locomotive = Text()
     signal = Text()
-    km = Number(required=False, allow_null=True)
+    km = Number(required=False, allow_null=True, help_text=ORDINATE_HELP)
     description = Text()
     severity = serializers.ChoiceField(Severity.values, required=False)
 
@@ -73,12 +75,16 @@ class CrewReportData(ObjectSerializer):
     locomotive = serializers.CharField()
     signal = serializers.CharField()
     km = serializers.CharField()
+    ordinate = serializers.CharField(source="km", help_text="The kilometre as it was typed.")
     description = serializers.CharField()
     severity = serializers.CharField()
     point = serializers.IntegerField(source="point_id", allow_null=True)
     cause = serializers.CharField()
     conclusion = serializers.CharField()
     defect = serializers.UUIDField(source="standing_defect.uuid", allow_null=True)
+
+    def km_of(self, report: CrewReport) -> str:
+        return ordinates.as_decimal(report.km)
 
 
 class Suspects(ObjectSerializer):

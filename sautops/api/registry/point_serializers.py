@@ -3,12 +3,13 @@
 from django.db.models import prefetch_related_objects
 from rest_framework import serializers
 
+from maintenance.norms import ordinates
 from maintenance.norms.revisions import stated
 from maintenance.norms.spec import CONTROLS, KINDS, LOOP_TYPES, SYSTEMS
 from maintenance.registry.models import Point, Revision
 from maintenance.registry.nominal import installed_on
 from sautops.api.answers import ObjectSerializer, VerbatimSerializer, field_names
-from sautops.api.base import Json, Number, ResponseSerializer, Text
+from sautops.api.base import ORDINATE_HELP, Json, Number, ResponseSerializer, Text
 
 
 class GeneratorData(ResponseSerializer):
@@ -60,7 +61,7 @@ class PointDetails(ResponseSerializer):
     commissioned_on = serializers.DateField(required=False, allow_null=True)
     direction = Text(help_text="`odd` or `even`; the Russian words are understood too.")
     track = Text()
-    km = Number(required=False, allow_null=True)
+    km = Number(required=False, allow_null=True, help_text=ORDINATE_HELP)
     span = Text()
     project = serializers.BooleanField(required=False, help_text="A coded point that is not in service yet.")
     last_checked = serializers.DictField(child=serializers.DateField(), required=False)
@@ -83,6 +84,7 @@ class PointData(ObjectSerializer, NewPoint):
     cards = serializers.ListField(child=serializers.IntegerField())
     switched_off_at = serializers.DateTimeField(allow_null=True)
     retired_on = serializers.DateField(allow_null=True)
+    ordinate = serializers.CharField(source="km", help_text="The kilometre as it was typed.")
 
     # The other fields come from the nominal data in force.
     derived = (
@@ -93,13 +95,14 @@ class PointData(ObjectSerializer, NewPoint):
         *field_names(PointDetails),
         "switched_off_at",
         "retired_on",
+        "ordinate",
     )
 
     def station_of(self, point: Point) -> int:
         return point.station_id
 
     def km_of(self, point: Point) -> str | None:
-        return point.km or None
+        return ordinates.as_decimal(point.km) or None
 
     def to_representation(self, instance: Point) -> Json:
         prefetch_related_objects([instance], "revisions")

@@ -4,7 +4,7 @@ from rest_framework.response import Response
 from maintenance.accounts.models import Role
 from maintenance.base.doubts import question
 from maintenance.checks.register import create_point, revise_point, update_point
-from maintenance.norms import typed
+from maintenance.norms import ordinates, typed
 from maintenance.norms.problems import Problems
 from maintenance.registry.models import Point, Revision, Station
 from maintenance.registry.nominal import in_order
@@ -61,6 +61,9 @@ class OnePoint(RegisterEndpoint):
     def patch(self, request: Request, pk: int) -> Response:
         point, data = point_or_404(self.user, pk), self.fields_sent()
         station = visible(Station, self.user, "station", data.pop("station")) if "station" in data else None
+        # A program that sends back the number that it read leaves the ordinate as it was typed.
+        if data.get("km") == ordinates.as_decimal(point.km):
+            del data["km"]
         return Response(PointData(update_point(by=self.user, point=point, data=data, station=station)).data)
 
 

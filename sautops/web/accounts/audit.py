@@ -15,7 +15,7 @@ from django.utils.translation import pgettext_lazy
 from maintenance.accounts.models import AuditLine, Crew, District, Railway, Role, Token, User
 from maintenance.checks.models import Defect, DefectCause, DefectState
 from maintenance.lifecycle.models.reports import CrewReport, ReportCause, Severity
-from maintenance.norms.typed import read_number
+from maintenance.norms import ordinates
 from maintenance.planning.models import CalendarFeed
 from maintenance.registry.details import DIRECTIONS
 from maintenance.registry.models import Point, Station, Unit
@@ -126,7 +126,7 @@ def _worded(field: str, value: Any) -> str:
         return str(value[:5])
     if field in CHOICES:
         return str(CHOICES[field].get(value, value))
-    return show(read_number(value) if field == "km" else value)
+    return show(ordinates.as_typed(value) if field == "km" else value)
 
 
 def author_of(line: AuditLine) -> object:

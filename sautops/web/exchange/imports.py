@@ -40,6 +40,7 @@ STATES = {
     "imported": ("ok", _("Imported")),
     "refused": ("failed", _("Has faults")),
     "failed": ("failed", _("Stopped by an error")),
+    "withdrawn": ("unknown", _("Undone")),
 }
 
 

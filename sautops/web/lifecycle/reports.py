@@ -29,8 +29,7 @@ from maintenance.lifecycle.reports import (
     locomotive_key,
     role_to_correct,
 )
-from maintenance.norms import text_limits
-from maintenance.norms.units import KILOMETRE
+from maintenance.norms import ordinates, text_limits
 from maintenance.norms.words import show
 from sautops.listing import (
     Column,
@@ -46,7 +45,7 @@ from sautops.ui.current_user import user_of
 from sautops.ui.forms import (
     DayField,
     EntryIdField,
-    NumberField,
+    OrdinateField,
     PageForm,
     TimeOfDayField,
     carry_version,
@@ -109,7 +108,8 @@ def actions_for(user: User) -> list[Link]:
 
 
 def place_of(report: CrewReport) -> str:
-    km = report.km and _("km %(km)s") % {"km": show(Decimal(report.km))}
+    km = ordinates.as_typed(report.km)
+    km = _("km %(km)s") % {"km": show(km)} if isinstance(km, Decimal) else km
     return ", ".join(filter(None, [report.signal, km]))
 
 
@@ -150,7 +150,7 @@ class ReportForm(PageForm):
     train = forms.CharField(label=_("Train"), max_length=text_limits.TRAIN)
     locomotive = forms.CharField(label=_("Locomotive"), max_length=text_limits.LOCOMOTIVE)
     signal = forms.CharField(label=_("Station and signal"), max_length=text_limits.NAME, required=False)
-    km = NumberField(label=_("Kilometre"), required=False, unit=KILOMETRE)
+    km = OrdinateField()
     description = forms.CharField(
         label=_("What happened"), max_length=text_limits.REPORT, widget=forms.Textarea({"rows": 3})
     )
@@ -162,7 +162,7 @@ class CorrectionForm(ReportForm):
 
     def __init__(self, data: QueryDict | None, report: CrewReport) -> None:
         told = {field: getattr(report, field) for field in TOLD}
-        super().__init__(data, initial=told | {"km": Decimal(report.km) if report.km else None})
+        super().__init__(data, initial=told | {"km": ordinates.as_typed(report.km)})
         del self.fields["id"], self.fields["district"]
 
 
@@ -203,7 +203,9 @@ def report_page(request: HttpRequest, uuid: UUID) -> HttpResponse:
     choices_from(
         form,
         "point",
-        report.district.points.select_related("station").order_by("station__sort_key", "sort_key"),
+        report.district.points.filter(withdrawn=False)
+        .select_related("station")
+        .order_by("station__sort_key", "sort_key"),
     )
     defect = report.standing_defect
     carry_version(form, {_("Defect"): defect and defect.get_state_display()})

@@ -110,7 +110,7 @@ def facts_of(point: Point, spec: Spec) -> list[tuple[object, object]]:
     facts = [
         (_("Direction"), direction_of(point)),
         (_("Track"), point.track),
-        (_("Kilometre"), point.kilometre),
+        (_("Kilometre"), point.ordinate),
         (_("Span"), point.span),
         (_("Crew"), point.station.crew),
         (_("Commissioned on"), point.commissioned_on),

@@ -11,10 +11,9 @@ from maintenance.norms import text_limits
 from maintenance.norms.cards import CARDS
 from maintenance.norms.schedule import PERIOD_MONTHS
 from maintenance.norms.spec import Spec, stored_spec
-from maintenance.norms.units import KILOMETRE
 from maintenance.registry.details import DETAIL_FIELDS, DIRECTIONS
 from maintenance.registry.models import Point, Station
-from sautops.ui.forms import DayField, NumberField, PageForm
+from sautops.ui.forms import DayField, OrdinateField, PageForm
 from sautops.web.registry.choices import StationField
 
 SHOWN_SALT = "nominal data shown"
@@ -30,7 +29,7 @@ class DetailsForm(PageForm):
     commissioned_on = DayField(label=_("Commissioned on"), required=False)
     direction = forms.ChoiceField(label=_("Direction"), required=False)
     track = forms.CharField(label=_("Track"), max_length=text_limits.LABEL, required=False)
-    km = NumberField(label=_("Kilometre"), unit=KILOMETRE, required=False)
+    km = OrdinateField()
     span = forms.CharField(label=_("Span"), max_length=text_limits.NAME, required=False)
 
     def __init__(
@@ -56,7 +55,7 @@ class DetailsForm(PageForm):
     def initial_of(point: Point) -> dict[str, Any]:
         stored = {field: getattr(point, field) for field in DETAIL_FIELDS}
         days = {f"last_checked.{card}": day for card, day in point.last_checked_on.items()}
-        return stored | days | {"station": point.station_id, "km": point.kilometre}
+        return stored | days | {"station": point.station_id, "km": point.ordinate}
 
     def place_fields(self) -> list[forms.BoundField]:
         return [field for field in self if "." not in field.name]

@@ -3,8 +3,7 @@
 from typing import Any
 
 import django_filters
-from django.db.models import FloatField, Prefetch, Q, QuerySet, Value
-from django.db.models.functions import Cast, NullIf
+from django.db.models import Prefetch, Q, QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
@@ -71,7 +70,6 @@ def points_of(user: User) -> QuerySet[Point]:
         Point.objects.visible_to(user)
         .select_related("station", "district")
         .prefetch_related(Prefetch("dues", pressing, to_attr="pressing_dues"), "revisions")
-        .annotate(km_order=Cast(NullIf("km", Value("")), FloatField()))
     )
 
 
@@ -119,7 +117,7 @@ POINTS = Listing(
         Column("system", _("System"), "system_label", sort=["system", *BY_STATION]),
         Column("kind", _("Purpose of the point"), "kind_label", sort=["kind", *BY_STATION]),
         Column("generators", _("Generators"), generator_models),
-        Column("km", _("Kilometre"), "kilometre", sort=["km_order", *BY_STATION], numeric=True),
+        Column("km", _("Kilometre"), "ordinate", sort=["km_order", *BY_STATION], numeric=True),
     ],
     sort="station",
     empty=_("No points yet. An engineer adds a station, and then its points."),

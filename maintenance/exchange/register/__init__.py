@@ -1,0 +1,1 @@
+"""The parts of importing the register, which `exchange.points` puts together."""

@@ -1,0 +1,188 @@
+"""Undoing an import of the register: its new points are withdrawn, and the others are as they were."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+from django.db.models import QuerySet
+
+from maintenance.accounts.audit import audit_line
+from maintenance.accounts.models import User
+from maintenance.base.bulk import insert_rows
+from maintenance.base.feed import note_changes
+from maintenance.base.models import Attachment
+from maintenance.checks.ledger import open_ledgers
+from maintenance.checks.models import UNCOUNTED_STATES, Defect, Entry, EntryType
+from maintenance.checks.register import check_later_stages, update_point, withdraw_point
+from maintenance.checks.voiding import append_void
+from maintenance.exchange.models import ImportRun
+from maintenance.exchange.origin import (
+    UNDOES,
+    Dependent,
+    as_dependents,
+    entries_of,
+    made_by,
+    marked_by,
+    undoing,
+)
+from maintenance.exchange.register.stated import Cells, as_cells, under
+from maintenance.lifecycle.models import CrewReport
+from maintenance.norms import revisions
+from maintenance.norms.cards import sheet_for
+from maintenance.norms.problems import Invalid
+from maintenance.norms.spec_input import read_spec
+from maintenance.registry.details import DETAIL_FIELDS
+from maintenance.registry.models import Point, Station
+from maintenance.registry.nominal import Stage, stage_on, stages_from, stages_of
+from maintenance.registry.stations import update_station
+
+
+class RegisterUndo:
+    def __init__(self, run: ImportRun) -> None:
+        self.run = run
+        entries = entries_of(run)
+        points = Point.objects.filter(withdrawn=False).select_related("station", "district")
+        self.created = points.filter(pk__in=entries.filter(number=1).values("point"))
+        self.changed = points.filter(pk__in=entries.values("point")).exclude(pk__in=self.created)
+        # By changed point: the import's entries that still stand.
+        self.own: dict[int, list[Entry]] = defaultdict(list)
+        standing = entries.filter(point__in=self.changed).standing().select_related("replaces")
+        for entry in standing.order_by("number"):
+            self.own[entry.point_id].append(entry)
+
+    def dependents(self) -> list[Dependent]:
+        others = Entry.objects.exclude(marked_by(self.run)).exclude(type=EntryType.VOID)
+        others = others.standing().select_related("point__station").order_by("pk")
+        on_new = others.filter(point__in=self.created)
+        later = list(_one_of_each_import(on_new.exclude(type=EntryType.DETAILS)))
+        for entry in on_new.filter(type=EntryType.DETAILS):
+            first = entry.point.entries.filter(marked_by(self.run), type=EntryType.DETAILS).earliest("number")
+            later += [entry] if _details(entry) == _last_details(entry.point) != _details(first) else []
+        for point in self.changed.prefetch_related("revisions"):
+            own = self.own[point.pk]
+            if own and point.entry_count > own[-1].number:
+                later += _resting_on(point, own, list(others.filter(point=point, number__gt=own[0].number)))
+            if any(entry.type == EntryType.RETIREMENT for entry in own):
+                namesakes = Point.objects.filter(
+                    station=point.station_id, search_key=point.search_key, retired_on=None
+                )
+                later += others.filter(point__in=namesakes, number=1)
+        return [*as_dependents(later), *self._beside_the_ledger()]
+
+    def _beside_the_ledger(self) -> Iterator[Dependent]:
+        ids = {str(pk) for pk in self.created.values_list("pk", flat=True)}
+        files = Attachment.objects.standing().filter(district_id=self.run.district_id, subject_type="point")
+        for file in (file for file in files.order_by("pk") if file.subject_id in ids):
+            point = Point.objects.select_related("station").get(pk=file.subject_id)
+            yield Dependent(file.uuid, f"{point.full_name}: {file.caption}", point)
+        by_hand = Defect.objects.filter(point__in=self.created, record=None).exclude(
+            state__in=UNCOUNTED_STATES
+        )
+        yield from (Dependent(defect.uuid, defect.caption, defect) for defect in by_hand)
+        reports = CrewReport.objects.filter(point__in=self.created)
+        yield from (Dependent(report.uuid, report.caption, report) for report in reports)
+
+    def apply(self, by: User, reason: str) -> None:
+        created = list(self.created)
+        own = [entry for entries in self.own.values() for entry in entries]
+        # All in one, since names and generators may have passed between them.
+        with open_ledgers(by, [*(point.pk for point in created), *self.own]) as ledgers:
+            insert_rows([withdraw_point(ledgers, point, reason) for point in created])
+            for entry in own:
+                if entry.type != EntryType.VOID:
+                    append_void(ledgers, entry, reason)
+            for entry in own:
+                if entry.type == EntryType.VOID and (old := entry.replaces):
+                    # The import gave its retirement another day.
+                    with undoing(self.run, old):
+                        body = {key: old.body[key] for key in ("retired_on", "reason")}
+                        ledgers.append(old.point_id, EntryType.RETIREMENT, body, day=old.day)
+                if entry.type == EntryType.DETAILS:
+                    point = ledgers.points[entry.point_id]
+                    update_point(by=by, point=point, data=_as_before(entry), within=ledgers)
+        self._restore_stations(by, reason)
+
+    def _restore_stations(self, by: User, reason: str) -> None:
+        """A station stays if it has a point from elsewhere, and so does what people have changed since."""
+        for item in made_by(self.run, "station"):
+            station = Station.objects.filter(pk=item["id"]).first()
+            if station and item["is_new"] and not station.points.filter(withdrawn=False).exists():
+                Station.objects.filter(pk=station.pk).update(withdrawn=True)
+                audit_line(by, "withdrawn", station, station.district_id, {"reason": [None, reason]}).save()
+                note_changes([("station", station.pk, station.district_id)])
+            elif station:
+                fields: dict[str, Any] = {
+                    key: getattr(station, key) for key in ("name", "line", "order", "crew")
+                }
+                fields |= {key: old for key, (old, new) in item["changes"].items() if fields[key] == new}
+                update_station(by=by, station=station, **fields)
+
+
+def _one_of_each_import(entries: QuerySet[Entry]) -> Iterator[Entry]:
+    """A history of 100,000 checks is one thing to undo, and need not be read to say so."""
+    of_district = ImportRun.objects.filter(district__in=entries.values("district")[:1], withdrawal=None)
+    for run in of_district.filter(dry_run=False).order_by("pk"):
+        if first := entries.filter(marked_by(run)).first():
+            yield first
+            entries = entries.exclude(marked_by(run))
+    yield from entries[:1000]
+
+
+def _details(entry: Entry) -> Cells:
+    return as_cells({field: entry.body.get(field) for field in ("station", *DETAIL_FIELDS)})
+
+
+def _last_details(point: Point) -> Cells:
+    return _details(point.entries.filter(type=EntryType.DETAILS).latest("number"))
+
+
+def _changed_by(entry: Entry) -> Cells:
+    """The cells of a point's details that the entry changed, as they were before it."""
+    earlier = Entry.objects.filter(point=entry.point_id, type=EntryType.DETAILS, number__lt=entry.number)
+    before, after = _details(earlier.latest("number")), _details(entry)
+    return {key: before.get(key) for key in {**before, **after} if before.get(key) != after.get(key)}
+
+
+def _as_before(entry: Entry) -> dict[str, Any]:
+    old, now = _changed_by(entry), _last_details(entry.point)
+    data = {key: value for key, value in old.items() if "." not in key}
+    return data | {"last_checked": under("last_checked.", now | old)}
+
+
+def _resting_on(point: Point, own: list[Entry], later: list[Entry]) -> Iterator[Entry]:
+    """Of the entries that came after the import's `own`."""
+    for entry in (entry for entry in own if entry.type == EntryType.DETAILS):
+        given, last = _details(entry), _last_details(point)
+        if any(given.get(key) != last.get(key) for key in _changed_by(entry)):
+            yield from (one for one in later if one.type == EntryType.DETAILS and UNDOES not in one.body)
+    ids = {entry.uuid for entry in own}
+    fields = {
+        field for row in point.revisions.all() if row.uuid in ids for field in revisions.stated(row.changes)
+    }
+    if not fields:
+        return
+    without = stages_from(row for row in point.revisions.all() if row.uuid not in ids)
+    is_sound, with_them = _is_sound(point, without), stages_of(point)
+    for entry in later:
+        now, then = (stage_on(stages, entry.day).spec for stages in (with_them, without))
+        if entry.type == EntryType.REVISION:
+            rests = not is_sound or bool(fields & revisions.stated(entry.body["changes"]).keys())
+        elif entry.card:
+            # It was judged by norms that the import gave.
+            rests = entry.card not in then.cards and entry.card in now.cards
+            rests = rests or sheet_for(now, entry.card).describe() != sheet_for(then, entry.card).describe()
+        else:
+            rests = now.generators != then.generators and (
+                entry.event_kind == "generator" or entry.type == EntryType.RENEWAL
+            )
+        if rests:
+            yield entry
+
+
+def _is_sound(point: Point, stages: list[Stage]) -> bool:
+    with suppress(Invalid):
+        read_spec(stages[0].spec.as_json())
+        check_later_stages(stages, None, point.district.today())
+        return True
+    return False

@@ -1,0 +1,45 @@
+"""Undoing an import on its page and over REST."""
+
+from uuid import uuid4
+
+import pytest
+
+from maintenance.checks.attaching import attach
+from maintenance.registry.models import Point
+from tests.sautops.web.exchange.test_imports import send
+from tests.support.files import photo
+from tests.support.ledger import event
+
+
+@pytest.fixture
+def url(api, engineer, district):
+    return f"/imports/{send(api(engineer), district).json()['id']}/"
+
+
+def test_page_names_what_rests_on_the_import_and_then_undoes_it(client, url, engineer, mechanic):
+    client.force_login(engineer)
+    point = Point.objects.first()
+    assert f"{url}void/" in client.get(url).text
+    [scan] = attach(by=mechanic, subject=point, files=[(uuid4(), "лист.png", photo())])
+    page = client.get(f"{url}void/")
+    assert [(one.caption, one.url) for one in page.context["blocking"]] == [
+        (f"{point.full_name}: {scan.name}", f"/points/{point.pk}/")
+    ]
+    client.post(f"/entries/{scan.uuid}/void/", {"id": uuid4(), "reason": "не та точка"})
+    page = client.post(f"{url}void/", {"id": uuid4(), "reason": "не та дистанция"}, follow=True)
+    assert ("не та дистанция" in page.text, f"{url}void/" in page.text) == (True, False)
+    assert "Озёрная" not in client.get("/points/").text + client.get("/stations/").text + client.get("/").text
+    assert client.get(f"/points/{point.pk}/").status_code == 404
+
+
+def test_rest_lists_what_rests_on_it_and_the_feed_tells_what_is_gone(api, url, engineer, mechanic):
+    rest, body = api(engineer), {"id": str(uuid4()), "reason": "не та дистанция"}
+    rail = event(mechanic, Point.objects.first(), "rail", "2025-06-01")
+    refused = rest.post(f"/api/v1{url}void/", body)
+    assert (refused.status_code, refused.json()["entries"]) == (409, [str(rail.uuid)])
+    rest.post(f"/api/v1/events/{rail.uuid}/void/", {"id": str(uuid4()), "reason": "не та точка"})
+    cursor = rest.get("/api/v1/changes/").json()["cursor"]
+    assert [rest.post(f"/api/v1{url}void/", body).json()["state"] for _ in range(2)] == ["withdrawn"] * 2
+    changes = rest.get("/api/v1/changes/", {"after": cursor}).json()["results"]
+    gone = [change["type"] for change in changes if change["data"] is None]
+    assert (gone.count("point"), gone.count("station")) == (8, 2)
