@@ -14,6 +14,7 @@ from maintenance.exchange.runs import start_import
 from maintenance.planning.trips import Passing, Ride, create_trip
 from tests.support.examples import EXAMPLES
 from tests.support.files import PDF
+from tests.support.imports import NEW_POINTS, new_point
 from tests.support.rest import Call, Upload
 
 DAY = date(2025, 6, 2)
@@ -40,6 +41,8 @@ def checks_calls(point, mechanic):
         "dry_run": True,
     }
     run = start_import(by=root, id=uuid4(), file=BytesIO(TABLE), **about)
+    other = BytesIO(f"{NEW_POINTS}\n{new_point('Ч77')}".encode())
+    done = start_import(by=root, id=uuid4(), file=other, **about | {"dry_run": False})
 
     new_id = {"id": str(uuid4())}
     happened = new_id | {
@@ -101,6 +104,7 @@ def checks_calls(point, mechanic):
         ),
         "read_import": Call("GET", f"imports/{run.uuid}/"),
         "rerun_import": Call("POST", f"imports/{run.uuid}/", {"dry_run": False, "mapping": {"Шкаф": "-"}}),
+        "void_import": Call("POST", f"imports/{done.uuid}/void/", new_id | {"reason": "не тот файл"}),
         "import_template": Call("GET", "imports/templates/points.xlsx"),
         "export_points_xlsx": Call("GET", "export/points.xlsx"),
         "trip_act": Call("GET", at_trip + "act.pdf"),

@@ -33,7 +33,7 @@ from maintenance.norms.cards import sheet_for
 from maintenance.norms.problems import Invalid
 from maintenance.norms.spec_input import read_spec
 from maintenance.registry.details import DETAIL_FIELDS
-from maintenance.registry.models import Point, Station
+from maintenance.registry.models import Point, Revision, Station
 from maintenance.registry.nominal import Stage, stage_on, stages_from, stages_of
 from maintenance.registry.stations import update_station
 
@@ -89,6 +89,8 @@ class RegisterUndo:
         # All in one, since names and generators may have passed between them.
         with open_ledgers(by, [*(point.pk for point in created), *self.own]) as ledgers:
             insert_rows([withdraw_point(ledgers, point, reason) for point in created])
+            first_data = Revision.objects.filter(point__in=self.created).values_list("uuid", flat=True)
+            note_changes(("revision", uuid, self.run.district_id) for uuid in first_data)
             for entry in own:
                 if entry.type != EntryType.VOID:
                     append_void(ledgers, entry, reason)

@@ -25,6 +25,7 @@ from sautops.ui.forms import (
 )
 from sautops.ui.links import link_to
 from sautops.web.exchange.imports import KINDS, STATES, run_or_404, then_doing_small_ones
+from sautops.web.exchange.withdrawal import withdrawal_context
 
 ACTIONS = {
     "created": ("ok", _("New")),
@@ -92,4 +93,4 @@ def preview(request: HttpRequest, uuid: UUID, started: list[ImportRun]) -> HttpR
         "lines": [(ACTIONS[line["action"]], line) for line in report.get("lines", ())],
         "most_lines": MOST_LINES if any(report.get(action, 0) > MOST_LINES for action in ACTIONS) else None,
     }
-    return form_page(request, form, "exchange/preview.html", **context)
+    return form_page(request, form, "exchange/preview.html", **context, **withdrawal_context(user, run))

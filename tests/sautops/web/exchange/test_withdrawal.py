@@ -7,7 +7,7 @@ import pytest
 from maintenance.checks.attaching import attach
 from maintenance.registry.models import Point
 from tests.sautops.web.exchange.test_imports import send
-from tests.support.files import photo
+from tests.support.files import upload
 from tests.support.ledger import event
 
 
@@ -20,7 +20,7 @@ def test_page_names_what_rests_on_the_import_and_then_undoes_it(client, url, eng
     client.force_login(engineer)
     point = Point.objects.first()
     assert f"{url}void/" in client.get(url).text
-    [scan] = attach(by=mechanic, subject=point, files=[(uuid4(), "лист.png", photo())])
+    [scan] = attach(by=mechanic, subject=point, files=[(uuid4(), "лист.png", upload())])
     page = client.get(f"{url}void/")
     assert [(one.caption, one.url) for one in page.context["blocking"]] == [
         (f"{point.full_name}: {scan.name}", f"/points/{point.pk}/")

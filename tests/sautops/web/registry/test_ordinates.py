@@ -1,11 +1,13 @@
 """An ordinate is shown as it was typed, and orders points by its kilometres."""
 
+from django.urls import reverse
+
 from maintenance.exchange.importing import import_file
 from tests.support.imports import PITFALLS, named
 
 
 def test_imported_ordinates_are_shown_as_typed_and_programs_still_get_a_number(
-    client, api, engineer, district
+    client, api, engineer, root, district
 ):
     for name in ("register.csv", "ordinates.csv"):
         import_file(by=engineer, district=district, kind="points", path=PITFALLS / name, name=name)
@@ -20,7 +22,8 @@ def test_imported_ordinates_are_shown_as_typed_and_programs_still_get_a_number(
     assert (read["km"], read["ordinate"]) == ("127.350", "127+350")
     assert api(engineer).patch(url, {"km": read["km"]}).json()["ordinate"] == "127+350"
     assert api(engineer).patch(url, {"km": "128 км 1 ПК"}).json()["km"] == "128.1"
-    assert "128 км 1 ПК" in client.get("/audit/").text
+    client.force_login(root)
+    assert "128 км 1 ПК" in client.get(reverse("audit")).text
 
 
 def test_drivers_report_takes_an_ordinate_and_finds_the_point_near_it(
@@ -43,4 +46,4 @@ def test_drivers_report_takes_an_ordinate_and_finds_the_point_near_it(
     assert (made["km"], made["ordinate"]) == ("127.4", "127 км 4 ПК")
     client.force_login(supervisor)
     page = client.get(f"/reports/{made['id']}/")
-    assert ("127 км 4 ПК" in page.text, page.context["suggested"]) == (True, [near])
+    assert ("127 км 4 ПК" in page.text, page.context["likely"]) == (True, [near])
