@@ -1,7 +1,7 @@
 from django.urls import path
 
 from sautops.listing import list_view
-from sautops.web.exchange import grid, imports, preview, scans
+from sautops.web.exchange import grid, imports, preview, scans, withdrawal
 
 urlpatterns = [
     path("imports/", list_view(imports.IMPORTS), name="imports"),
@@ -10,5 +10,6 @@ urlpatterns = [
     path("imports/<uuid:uuid>/scans/", scans.matches, name="import-scans"),
     path("imports/grid/", grid.choose, name="grid-choose"),
     path("points/<int:pk>/grid/<int:card>/", grid.grid, name="grid"),
+    path("imports/<uuid:uuid>/void/", withdrawal.void, name="import-void"),
     path("imports/templates/<slug:kind>.xlsx", imports.template, name="import-template"),
 ]
