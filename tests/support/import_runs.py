@@ -4,11 +4,10 @@ from io import BytesIO
 from uuid import uuid4
 from zipfile import ZIP_DEFLATED, ZipFile
 
-from django.db import transaction
-
 from maintenance.base import jobs
 from maintenance.exchange.importing import IMPORTERS
 from maintenance.exchange.runs import start_import
+from maintenance.exchange.withdrawing import withdraw_import
 
 
 def imported(by, district, kind, path, dry_run=False, mapping=None):
@@ -35,8 +34,7 @@ def undo_of(run):
 
 
 def undo(run, by):
-    with transaction.atomic():
-        undo_of(run).apply(by, "Не тот файл")
+    assert withdraw_import(by=by, id=uuid4(), run=run, reason="Не тот файл").state == "withdrawn"
 
 
 def pdf(mark):

@@ -21,6 +21,7 @@ from maintenance.exchange.columns import HISTORY
 from maintenance.exchange.grid.layout import DATE, TIME, Layout
 from maintenance.exchange.importing import import_file
 from maintenance.exchange.models import ImportRun
+from maintenance.exchange.register.lookup import Register
 from maintenance.exchange.report import Place, Report
 from maintenance.exchange.runs import start_import
 from maintenance.norms.problems import Problems, Unreadable
@@ -47,6 +48,10 @@ class TypedTable:
     def __init__(self, point: Point, layout: Layout, checks: Sequence[Check]) -> None:
         self.point, self.layout = point, layout
         self.checks = {index: check for index, check in enumerate(checks) if any(check.values())}
+        # The import finds the point by its name, which a retired point may share with a later one.
+        self.identity = point.station.search_key, point.search_key
+        is_shared = point.station.points.filter(search_key=point.search_key).count() > 1
+        self.register = Register(point.district) if is_shared else None
         self.days: dict[int, date] = {}
         self.faults = list(self._frame_faults())
         # The check and the line that each row of the table holds.
@@ -80,6 +85,8 @@ class TypedTable:
         spec = self.layout.spec_on(day)
         if spec.is_coded != self.layout.is_coded:
             raise Unreadable(phrase("On this date the point kept the other form of passport."))
+        if self.register and self.register.on_day(self.identity, day) != self.point:
+            raise Unreadable(phrase("On this date another point had this name."))
         if taken and (at is None or None in taken or at in taken):
             raise Unreadable(phrase("A row above has this date. Two checks of one day each need their time."))
         taken.add(at)

@@ -11,8 +11,9 @@ from maintenance.accounts.models import AuditLine, Crew, Role, User
 from maintenance.accounts.people import change_person
 from maintenance.accounts.rights import require
 from maintenance.base.errors import Blocked
+from maintenance.exchange.later_imports import later_imports
 from maintenance.exchange.models import ImportItem, ImportRun
-from maintenance.exchange.origin import Dependent, made_by, note_made
+from maintenance.exchange.origin import Dependent, importing_as, made_by, note_made
 from maintenance.exchange.people.trail import (
     CHANGE,
     UNDOING,
@@ -21,7 +22,6 @@ from maintenance.exchange.people.trail import (
     lines_of_imports,
     lock_staff,
 )
-from maintenance.exchange.undone import later_imports, undoing
 from maintenance.norms.words import Phrase, phrase
 from maintenance.planning.models import Message
 from maintenance.registry.models import Station
@@ -88,7 +88,8 @@ class PeopleUndo:
         lock_staff(self.run.district)
         if dependents := self.dependents():
             raise Blocked(dependents)
-        with undoing(self.run):
+        # As the import's own, so that no later file takes this for what a person entered.
+        with importing_as(self.run.uuid):
             for subject, change in self._subjects():
                 if change["before"] is None:
                     self._remove(by, subject, reason)

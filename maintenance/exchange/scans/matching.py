@@ -34,7 +34,7 @@ def label_of(point: Point) -> str:
 class Matcher:
     def __init__(self, district: District) -> None:
         points = district.points.select_related("station").order_by("station__sort_key", "sort_key", "pk")
-        self.points = [point for point in points if not getattr(point, "withdrawn", False)]
+        self.points = list(points.filter(withdrawn=False))
         self.stations: dict[str, dict[str, list[Point]]] = defaultdict(lambda: defaultdict(list))
         self._by_label: dict[str, list[Point]] = defaultdict(list)
         self._by_id = {str(point.pk): point for point in self.points}

@@ -8,9 +8,9 @@ from maintenance.accounts.models import Role, User
 from maintenance.accounts.rights import require
 from maintenance.base.errors import Blocked
 from maintenance.checks.locks import lock_districts
+from maintenance.exchange.later_imports import later_imports
 from maintenance.exchange.models import ImportRun
 from maintenance.exchange.origin import IMPORT, Dependent, importing_as, made_by
-from maintenance.exchange.undone import later_imports, undoing
 from maintenance.lifecycle.models import UnitEntry
 from maintenance.lifecycle.models.workshop import VOID
 from maintenance.lifecycle.workshop import move_unit, void_unit_entry
@@ -61,7 +61,8 @@ class UnitsUndo:
         if dependents := self.dependents():
             raise Blocked(dependents)
         own = list(filter(self._is_own, self._entries()))
-        with undoing(self.run):
+        # As the import's own, so that no later file takes this for what a person entered.
+        with importing_as(self.run.uuid):
             for entry in (entry for entry in own if entry.type != VOID and entry.successor is None):
                 void_unit_entry(by=by, id=uuid4(), entry=entry, reason=reason)
         # A void is final, so what this import replaced is entered again, as that of the import that gave it.

@@ -119,6 +119,8 @@ def _is_settled(form: GridForm, review: Review) -> bool:
             form.add_error(None, str(cause))
     elif not review.saves_anything:
         form.add_error(None, _("Nothing was saved: all these checks were entered before."))
+        for text in asked.values():
+            form.add_error(None, text)
     elif asked.keys() - confirmed_in(form):
         form.add_error(None, _("Nothing is saved yet. Correct this, or confirm it and send the form again."))
         vars(form).update(questions=asked, only_asks=True)
@@ -129,7 +131,7 @@ def _after(request: HttpRequest, run: ImportRun, back: str) -> HttpResponse:
     if run.state != "imported" or run.report is None:
         # Its page tells how it goes. What was typed stays in the browser until it is saved.
         return redirect("import", run.uuid)
-    text = _("Saved. New checks: %(created)s, corrected: %(changed)s, entered before: %(skipped)s.")
+    text = _("Saved. New checks: %(created)s, corrected: %(changed)s, skipped: %(skipped)s.")
     messages.success(request, text % run.report)
     return redirect(back)
 
@@ -199,11 +201,13 @@ def _shown(key: str, value: str | bool) -> str:
 
 
 def _found(user: User, words: Sequence[str]) -> list[Point]:
-    points = Point.objects.visible_to(user).filter(project=False).select_related("station", "district")
+    points = Point.objects.visible_to(user).filter(project=False, withdrawn=False)
     for word in words:
         points = points.filter(Q(search_key__contains=word) | Q(station__search_key__contains=word))
-    ordered = points.order_by("station__sort_key", "sort_key", "pk")[: MOST_FOUND + 1]
-    return [point for point in ordered if not getattr(point, "withdrawn", False)]
+    ordered = points.select_related("station", "district").order_by("station__sort_key", "sort_key", "pk")[
+        : MOST_FOUND + 1
+    ]
+    return list(ordered)
 
 
 def choose(request: HttpRequest) -> HttpResponse:

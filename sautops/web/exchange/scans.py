@@ -73,7 +73,7 @@ def _rows(form: MatchesForm, report: Mapping[str, Any]) -> list[dict[str, Any]]:
 def matches(request: HttpRequest, uuid: UUID, started: list[ImportRun]) -> HttpResponse:
     user = user_of(request)
     run = run_or_404(user, uuid)
-    if run.kind != SCANS or run.state == "imported":
+    if run.kind != SCANS or run.state in ("imported", "withdrawn"):
         return redirect("import", uuid)
     matcher, found, report = Matcher(run.district), list[Match](), run.report
     if report:

@@ -57,8 +57,10 @@ def test_name_tells_the_point_or_none_but_never_a_wrong_one(district, points):
 
 def test_point_in_service_is_preferred_to_a_retired_one_of_its_name(district, station, points):
     Point.objects.filter(name="Вх.Н").update(retired_on=date(2020, 1, 1))
-    later = Point.objects.create(district=district, station=station, name="ВхН")
+    later = Point.objects.create(district=district, station=station, name="Вх.Н")
     assert Matcher(district).candidates("Озёрная/Вх.Н.pdf") == [later]
+    Point.objects.filter(pk=later.pk).update(withdrawn=True)
+    assert Matcher(district).candidates("Озёрная/Вх.Н.pdf") == [points["Озёрная, Вх.Н"]]
 
 
 def test_scans_are_attached_once_and_service_files_are_named(send, points):

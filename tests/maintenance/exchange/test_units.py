@@ -109,3 +109,12 @@ def test_districts_units_take_a_few_queries_each(send, django_assert_max_num_que
     with django_assert_max_num_queries(470 * 9):
         run = send(*(f"ГПШ-31/27;{serial};2009;01.03.2022" for serial in range(470)))
     assert counts(run) == (470, 0, 0)
+
+
+def test_undoing_the_dates_and_then_the_register_leaves_no_unit(send, engineer, district, table):
+    head = "Станция;Точка;Система;Назначение;Генератор;Зав. №;a-d"
+    register = imported(engineer, district, "points", table(head, "Новая;Н;САУТ-Ц;входная;ГПШ-31/27;0501;20"))
+    undo(send(SPARE), engineer)
+    assert not spare().withdrawn
+    undo(register, engineer)
+    assert (spare().withdrawn, list(ledger_faults())) == (True, [])

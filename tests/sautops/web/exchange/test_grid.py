@@ -1,15 +1,18 @@
 import json
+from datetime import date
 from uuid import uuid4
 
 import pytest
 
 from maintenance.checks.models import Record
+from maintenance.checks.register import retire_point
 from maintenance.exchange.grid.layout import Layout
 from maintenance.exchange.models import ImportRun
 from maintenance.registry.nominal import stages_of
 from tests.support.examples import EXAMPLES, good_readings
 from tests.support.forms import forms_on
 from tests.support.grid import refitted
+from tests.support.import_runs import undo
 
 
 @pytest.fixture
@@ -110,3 +113,28 @@ def test_point_is_found_by_station_and_name_and_has_no_grid_for_a_ride(client, s
     make_point(name="Ч2")
     assert client.get("/imports/grid/", {"point": "озерная вх.н"}).context["points"] == [point]
     assert [client.get(f"/points/{point.pk}/grid/{card}/").status_code for card in (2, 6)] == [404, 404]
+
+
+def test_two_checks_of_a_day_are_saved_with_their_times_and_typed_again_after_an_undo(
+    send, point, supervisor
+):
+    rows, id_ = (
+        [length("01.03.2021", m, performed_time=at) for m, at in (("11", "9:00"), ("10", "15:00"))],
+        uuid4(),
+    )
+    assert "Новых проверок: 2" in send(point, 4, *rows, id=id_).text
+    undo(ImportRun.objects.get(), supervisor)
+    assert not Record.objects.all().standing().exists()
+    send(point, 4, *rows, id=id_)
+    assert [record.outcome for record in Record.objects.all().standing().in_history_order()] == [
+        "fail",
+        "pass",
+    ]
+
+
+def test_check_never_goes_to_a_retired_point_of_the_same_name(send, point, make_point, engineer):
+    retire_point(by=engineer, point=point, retired_on=date(2022, 1, 1), reason="Перенос")
+    later = make_point(commissioned_on="2022-02-01")
+    assert faults(send(later, 4, length("01.03.2021"))) == [(0, "performed_on")]
+    send(point, 4, length("01.03.2021"))
+    assert Record.objects.get().point == point
