@@ -125,7 +125,10 @@ def _withdraw_unknown(units: Sequence[Unit]) -> None:
     """A mistyped serial number must not live on as a spare that nobody has."""
     ids = [unit.pk for unit in units]
     by_hand = AuditLine.objects.filter(subject_type="unit", action="created", subject_id__in=map(str, ids))
-    unplaced = Unit.objects.filter(pk__in=ids, placements=None, entries=None)
+    with_history = Unit.objects.filter(
+        pk__in=ids, entries__isnull=False, entries__replaces=None, entries__replaced_by=None
+    )
+    unplaced = Unit.objects.filter(pk__in=ids, placements=None).exclude(pk__in=with_history)
     unplaced.exclude(pk__in=map(int, by_hand.values_list("subject_id", flat=True))).update(withdrawn=True)
 
 
