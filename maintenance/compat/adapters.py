@@ -51,3 +51,4 @@ def show_problems(form: object, entries: list[Any], error: Exception) -> None:
 
 NOTHING = '<span class="muted">–</span>'
 STATE_TYPES = ("event", "switch_off", "switch_on", "retirement")
+MOST_CLOSING_ROWS = 8

@@ -53,6 +53,9 @@ SERIAL_ORIGIN = date(1899, 12, 30)
 BECAME_A_DATE = phrase(
     "The spreadsheet turned this value into a date. Format the column as text and type it again."
 )
+NO_RESULT = phrase(
+    "The file holds no result of this formula. Open it in a spreadsheet and save it, or type the value."
+)
 
 
 def tidied(cell: Any) -> Any:
@@ -67,6 +70,13 @@ def tidied(cell: Any) -> Any:
     return cell
 
 
+def one_line(cell: Any) -> str:
+    """On one line, for a heading or a message."""
+    if isinstance(cell, dict):
+        return str(next(iter(cell.values())))
+    return typed.printable(" ".join(as_text(tidied(cell)).split()))
+
+
 def is_none(cell: Any) -> bool:
     return isinstance(cell, str) and (
         cell in NONE_MARKS or (len(cell) == 3 and search_key(cell) in NONE_WORDS)
@@ -79,7 +89,7 @@ def as_text(cell: Any) -> str:
     if isinstance(cell, dict):
         if "error" in cell:
             raise Unreadable(phrase("The cell's formula gives an error."))
-        raise Unreadable(BECAME_A_DATE)
+        raise Unreadable(NO_RESULT if "formula" in cell else BECAME_A_DATE)
     if isinstance(cell, bool):
         return str(cell)
     return f"{Decimal(f'{cell:.{SPREADSHEET_DIGITS}g}'):f}"
@@ -178,7 +188,7 @@ def lines(cell: Any) -> list[str]:
 def time_of_day(cell: Any) -> time:
     found = re.fullmatch(
         r"([01]?\d|2[0-3])[:-]([0-5]\d)(?::[0-9.]+)?",
-        cell.get("time", "") if isinstance(cell, dict) else text(cell),
+        cell.get("time", "") if isinstance(cell, dict) and cell.keys() & {"time", "date"} else text(cell),
     )
     if not found:
         raise Unreadable(phrase("Write the time as 14:30."))

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from maintenance.base.keys import search_key
 from maintenance.exchange import cells
@@ -32,6 +32,10 @@ CONTROL_NAMES = {
     "mixed": "смешанное",
     "central": "центральное",
 }
+# In a mapping: leave this column, or sheet, out.
+IGNORED = "-"
+# In a mapping, before a sheet's name: the value is the station and the point whose passport it is.
+SHEET = "sheet:"
 # The value of a date column is read by the file's own `cells.Dates`.
 DATE = None
 
@@ -52,6 +56,7 @@ class Column:
         return self.headings[0]
 
 
+@lru_cache(maxsize=8192)
 def heading_key(heading: str) -> str:
     """Spaces, case, ё, look-alike letters and a unit after a comma make no difference."""
     bare = UNIT.sub("", heading.strip().rstrip("*:")).strip()

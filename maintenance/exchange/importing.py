@@ -55,7 +55,7 @@ def import_file(
         head, refusal = head_of_long_csv(path), Report()
         if head and not sound_tables([head], kind, mapping or {}, refusal):
             return refusal
-        rows = read_tables(read_sheets(path), kind, mapping or {}, district.today(), report)
+        rows = read_tables(read_sheets(path), kind, mapping or {}, district.today(), report, district)
     except Unreadable as error:
         report.refuse(Place(), error.cause)
         return report

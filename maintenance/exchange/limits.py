@@ -4,7 +4,8 @@ FILE_MEGABYTES = 50
 UNPACKED_MEGABYTES = 400
 ROWS = 300_000
 COLUMNS = 200
-SHEETS = 200
+# A passport is retyped on a sheet of its own.
+SHEETS = 2000
 CELL_CHARACTERS = 50_000
 # For the process that opens a workbook.
 READER_MEGABYTES = 1024

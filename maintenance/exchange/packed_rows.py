@@ -8,6 +8,7 @@ from typing import Any, overload
 RawRow = tuple[int, list[Any]]
 
 _ENCODER = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"))
+_DECODER = json.JSONDecoder()
 
 
 class PackedRows(Sequence[RawRow]):
@@ -17,7 +18,7 @@ class PackedRows(Sequence[RawRow]):
         self._packed = list(packed)
 
     def append(self, row: RawRow) -> None:
-        self._packed.append(_ENCODER.encode(row).encode(errors="surrogatepass"))
+        self._packed.append(packed_row(row))
 
     def __len__(self) -> int:
         return len(self._packed)
@@ -41,6 +42,10 @@ def rows_where(rows: Sequence[RawRow], holds: Callable[[RawRow], bool]) -> Seque
     return rows._where(holds) if isinstance(rows, PackedRows) else list(filter(holds, rows))
 
 
+def packed_row(row: RawRow) -> bytes:
+    return _ENCODER.encode(row).encode(errors="surrogatepass")
+
+
 def _unpacked(packed: bytes) -> RawRow:
-    number, cells = json.loads(packed)
+    number, cells = _DECODER.raw_decode(packed.decode(errors="surrogatepass"))[0]
     return number, cells

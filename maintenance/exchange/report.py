@@ -1,6 +1,7 @@
 """What an import found, and what it did or would do."""
 
 from collections import Counter
+from collections.abc import Iterable, Sequence
 from copy import copy
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -13,6 +14,8 @@ from maintenance.norms.words import phrase
 MOST_FAULTS = 5000
 # Of each kind: created, changed and skipped.
 MOST_LINES = 200
+# More rows than this with one cause share a note.
+MOST_NOTES_ALIKE = 10
 
 
 class Place(NamedTuple):
@@ -35,7 +38,7 @@ class Fault(NamedTuple):
 @dataclass
 class Report:
     faults: list[Fault] = field(default_factory=list)
-    # Rows and sheets that were passed over, and why.
+    # Rows and sheets that were passed over, and what was read though it is hidden.
     notes: list[Fault] = field(default_factory=list)
     # Headings that were not recognised, each with its table and a sample of what stands under it.
     unknown: list[dict[str, str]] = field(default_factory=list)
@@ -47,6 +50,14 @@ class Report:
     warnings: list[Fault] = field(default_factory=list)
     # How many faults are no longer kept, since they would not be listed.
     unlisted: int = 0
+    # How many rows the notes name as passed over.
+    passed_over: int = 0
+    # As `unknown`, the headings that were recognised or mapped, each with its column's key.
+    columns: list[dict[str, str]] = field(default_factory=list)
+    # Passport sheets that name no point, or whose point was chosen: each with that choice.
+    sheets: list[dict[str, str]] = field(default_factory=list)
+    # The importer that a refused file's headings belong to.
+    looks_like: str | None = None
 
     @property
     def fault_count(self) -> int:
@@ -69,6 +80,19 @@ class Report:
     def warn(self, place: Place, doubt: Doubt) -> None:
         self.warnings.append(Fault(place, doubt))
 
+    def pass_over(self, place: Place, cause: object, value: str = "", rows: int = 1) -> None:
+        self.notes.append(Fault(place, cause, value[:60]))
+        self.passed_over += rows
+
+    def pass_over_rows(self, sheet: str, rows: Sequence[tuple[int, str]], cause: object) -> None:
+        """`rows` holds the number of each, and what it says."""
+        if len(rows) > MOST_NOTES_ALIKE:
+            listed = phrase("%(cause)s Rows: %(rows)s.", cause=cause, rows=spans(row for row, _said in rows))
+            self.pass_over(Place(sheet, rows[0][0]), listed, rows[0][1], len(rows))
+        else:
+            for row, said in rows:
+                self.pass_over(Place(sheet, row), cause, said)
+
     def will(self, action: str, place: Place, what: object, detail: object = "") -> None:
         """`action` is "created", "changed" or "skipped"."""
         self.counts[action] += 1
@@ -81,13 +105,29 @@ class Report:
             "fault_count": self.fault_count,
             "faults": _worded(self._first_faults()),
             "notes": _worded(self.notes),
+            "passed_over": self.passed_over,
             "warnings": _worded(self.warnings),
             "unknown_columns": self.unknown,
+            "columns": self.columns,
+            "sheets": self.sheets,
+            "looks_like": self.looks_like,
             **{action: self.counts[action] for action in ("created", "changed", "skipped")},
             "out_of_norm": self.out_of_norm,
             "new_stations": self.new_stations[:MOST_LINES],
             "lines": self.lines,
         }
+
+
+def spans(numbers: Iterable[int]) -> str:
+    """`3, 5–7`, cut short after `MOST_LINES` of them."""
+    found: list[list[int]] = []
+    for number in sorted(numbers):
+        if found and number <= found[-1][1] + 1:
+            found[-1][1] = number
+        else:
+            found.append([number, number])
+    worded = [str(first) if first == last else f"{first}–{last}" for first, last in found[:MOST_LINES]]
+    return ", ".join(worded + ["…"] * (len(found) > MOST_LINES))
 
 
 def _worded(faults: list[Fault]) -> list[dict[str, Any]]:
@@ -100,7 +140,7 @@ def worded_place(fault: dict[str, Any]) -> str:
     parts = [
         fault["sheet"] and phrase("sheet “%(name)s”", name=fault["sheet"]),
         row and phrase("row %(number)s", number=row),
-        column and phrase("cell %(cell)s", cell=f"{column}{row}"),
+        column and row and phrase("cell %(cell)s", cell=f"{column}{row}"),
     ]
     return ", ".join(str(part) for part in parts if part) + (f" ({heading})" if heading else "")
 

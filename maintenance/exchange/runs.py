@@ -1,6 +1,7 @@
 """Imports that come by upload run as jobs, so that a large one shows progress and survives a restart."""
 
 import shutil
+from collections.abc import Mapping
 from contextlib import suppress
 from datetime import timedelta
 from typing import IO
@@ -15,10 +16,10 @@ from maintenance.base import jobs
 from maintenance.base.errors import Conflict
 from maintenance.base.files import atomic_write
 from maintenance.checks.ledger import ID_TAKEN
+from maintenance.exchange.columns import IGNORED, SHEET, heading_key
 from maintenance.exchange.importing import ROLES, import_file
 from maintenance.exchange.models import ImportRun
 from maintenance.exchange.table_kinds import TABLES
-from maintenance.exchange.tables import IGNORED
 from maintenance.norms import typed
 from maintenance.norms.problems import Problems
 from maintenance.norms.words import phrase
@@ -26,6 +27,9 @@ from maintenance.norms.words import phrase
 # A file this small is done before a page could ask how far it has come.
 AT_ONCE_BYTES = 100_000
 KEPT_FOR = timedelta(days=7)
+# In these a run can be previewed again, or imported.
+OPEN_STATES = ("previewed", "refused", "failed")
+POINT_CHARACTERS = 500
 
 
 def start_import(
@@ -45,7 +49,7 @@ def start_import(
     run = ImportRun.objects.filter(uuid=id).first()
     if run is None:
         stated = {"district": district, "kind": kind, "made_by": by, "dry_run": dry_run}
-        stated |= {"name": typed.printable(typed.undirected(name)), "mapping": _read_mapping(kind, mapping)}
+        stated |= {"name": typed.printable(typed.undirected(name)), "mapping": _remapped(kind, {}, mapping)}
         # Under a name of its own until the id is won: the same upload may be arriving twice.
         arrived = ImportRun(uuid=uuid4()).path
         try:
@@ -66,26 +70,46 @@ def start_import(
 
 
 def rerun_import(
-    *, by: User, run: ImportRun, mapping: object, dry_run: bool, at_once: bool = True
+    *, by: User, run: ImportRun, mapping: object, dry_run: bool, at_once: bool = True, kind: str | None = None
 ) -> ImportRun:
-    """Previews the same file with more columns mapped, or imports it. A second tap changes nothing."""
-    require(by, ROLES[run.kind], run.district_id)
+    """Previews the file mapped anew or as another `kind`, or imports it. A second tap changes nothing."""
+    require(by, ROLES[kind or run.kind], run.district_id)
     with transaction.atomic():
         run = ImportRun.objects.select_for_update().get(pk=run.pk)
-        if run.state in ("working", "imported"):
+        if run.state not in OPEN_STATES:
             return run
+        # Someone may have changed its kind meanwhile.
+        require(by, ROLES[run.kind], run.district_id)
         if not run.path.exists():
             raise Conflict({"file": phrase("The uploaded file is no longer kept. Upload it again.")})
-        run.mapping, run.dry_run, run.report = run.mapping | _read_mapping(run.kind, mapping), dry_run, None
+        if kind and kind != run.kind:
+            # The columns' keys were those of the other kind.
+            run.kind = kind
+            run.mapping = {name: point for name, point in run.mapping.items() if name.startswith(SHEET)}
+        run.mapping, run.dry_run, run.report = _remapped(run.kind, run.mapping, mapping), dry_run, None
         _queue(run, by)
     return do_if_small(run) if at_once else run
 
 
+def _remapped(kind: str, old: Mapping[str, str], mapping: object) -> dict[str, str]:
+    """A new choice replaces the old one however its heading is spelled, and an empty one withdraws it."""
+
+    def meant(name: str) -> str:
+        return name if name.startswith(SHEET) else heading_key(name)
+
+    new = _read_mapping(kind, mapping)
+    replaced = set(map(meant, new))
+    kept = {name: key for name, key in old.items() if meant(name) not in replaced}
+    return kept | {name: key for name, key in new.items() if key}
+
+
 def _read_mapping(kind: str, mapping: object) -> dict[str, str]:
-    known, problems = {IGNORED, *(key for table in TABLES[kind] for key in table.by_key)}, Problems()
+    known, problems = {"", IGNORED, *(key for table in TABLES[kind] for key in table.by_key)}, Problems()
     with problems.at("mapping"):
         found = {heading: str(key) for heading, key in typed.read_mapping(mapping or {}).items()}
-        for key in set(found.values()) - known:
+        for name in (name for name in found if name.startswith(SHEET)):
+            found[name] = typed.read_text(found[name], POINT_CHARACTERS, required=False)
+        for key in {key for name, key in found.items() if not name.startswith(SHEET)} - known:
             problems["mapping"] = phrase("No column has the key “%(key)s”.", key=typed.printable(key))
     problems.raise_if_any()
     return found

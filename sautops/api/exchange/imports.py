@@ -43,12 +43,20 @@ class NewImport(RequestSerializer):
     district = CodeReference(District, help_text="The district's code.")
     file = File(help_text="XLSX, XLS, ODS or CSV.")
     dry_run = serializers.BooleanField(required=False, help_text="Checks the file, and saves nothing.")
-    mapping = Text(help_text='JSON: a column\'s key by its heading, such as {"Светофор": "point"}.')
+    mapping = Text(
+        help_text='JSON: a column\'s key by its heading, such as {"Светофор": "point"}, and a passport\'s '
+        'point by its sheet, such as {"sheet:Лист1": "Озёрная, Вх.Н"}. "-" leaves either out.'
+    )
 
 
 class ImportAgain(RequestSerializer):
     dry_run = serializers.BooleanField()
-    mapping = serializers.DictField(child=serializers.CharField(), required=False)
+    mapping = serializers.DictField(
+        child=serializers.CharField(allow_blank=True),
+        required=False,
+        help_text="Replaces the earlier choices for these headings and sheets. An empty value withdraws one.",
+    )
+    kind = serializers.ChoiceField(list(TABLES), required=False, help_text="Reads the file as this kind.")
 
 
 class ImportFault(ResponseSerializer):
@@ -67,11 +75,27 @@ class ImportReport(VerbatimSerializer):
     out_of_norm = serializers.IntegerField()
     fault_count = serializers.IntegerField()
     faults = ImportFault(many=True)
-    notes = ImportFault(many=True, help_text="Rows and sheets that were passed over.")
+    notes = ImportFault(many=True, help_text="What was passed over, and what was read though it is hidden.")
+    passed_over = serializers.IntegerField(required=False, help_text="How many rows were passed over.")
     warnings = ImportFault(
         many=True, required=False, help_text="Doubtful values, which are imported as they are."
     )
     unknown_columns = serializers.ListField(child=serializers.DictField(child=serializers.CharField()))
+    columns = serializers.ListField(
+        child=serializers.DictField(child=serializers.CharField()),
+        required=False,
+        help_text="The headings that were recognised or mapped, each with its column's `key`.",
+    )
+    sheets = serializers.ListField(
+        child=serializers.DictField(child=serializers.CharField()),
+        required=False,
+        help_text="Passport sheets whose `point` must be chosen, or was.",
+    )
+    looks_like = serializers.CharField(
+        required=False,
+        allow_null=True,
+        help_text="The kind of a file that was refused for being of that kind.",
+    )
     new_stations = serializers.ListField(child=serializers.CharField())
     lines = serializers.ListField(
         child=serializers.DictField(), help_text="The first 200 rows of each result."

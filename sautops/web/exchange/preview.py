@@ -1,20 +1,18 @@
 """An import's own page: what it would do or did, and the mapping of its columns."""
 
-import hashlib
-from typing import Any
 from uuid import UUID
 
-from django import forms
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
-from django.utils.html import escape
 from django.utils.translation import gettext_lazy as _
 
+from maintenance.accounts.rights import may
+from maintenance.exchange.columns import IGNORED, SHEET
+from maintenance.exchange.importing import ROLES
 from maintenance.exchange.models import ImportRun
 from maintenance.exchange.report import MOST_LINES, worded_place
-from maintenance.exchange.runs import rerun_import
+from maintenance.exchange.runs import OPEN_STATES, rerun_import
 from maintenance.exchange.table_kinds import TABLES
-from maintenance.exchange.tables import IGNORED
 from sautops.ui.current_user import user_of
 from sautops.ui.forms import (
     carry_version,
@@ -25,6 +23,7 @@ from sautops.ui.forms import (
 )
 from sautops.ui.links import link_to
 from sautops.web.exchange.imports import KINDS, STATES, run_or_404, then_doing_small_ones
+from sautops.web.exchange.mapping_forms import LEFT_OUT, MappingForm, RemappingForm, SheetsForm
 
 ACTIONS = {
     "created": ("ok", _("New")),
@@ -33,49 +32,37 @@ ACTIONS = {
 }
 
 
-class MappingForm(forms.Form):
-    """A choice for each heading that was not recognised."""
-
-    def __init__(self, *args: Any, run: ImportRun) -> None:
-        super().__init__(*args)
-        tables, self.headings = {table.key: table for table in TABLES[run.kind]}, {}
-        for unknown in run.report["unknown_columns"] if run.report else ():
-            name = f"column-{hashlib.sha256(unknown['heading'].encode()).hexdigest()[:12]}"
-            columns = [(column.key, column.heading) for column in tables[unknown["table"]].columns]
-            self.headings[name] = unknown["heading"]
-            self.fields[name] = forms.ChoiceField(
-                label=unknown["heading"],
-                choices=[("", _("Not recognised")), (IGNORED, _("Leave this column out")), *columns],
-                required=False,
-                help_text=escape(_("For example: %(sample)s") % unknown),
-            )
-
-    def mapping(self) -> dict[str, str]:
-        return {self.headings[name]: key for name, key in self.cleaned_data.items() if key}
-
-
 @then_doing_small_ones
 @edits(ImportRun)
 def preview(request: HttpRequest, uuid: UUID, started: list[ImportRun]) -> HttpResponse:
     user = user_of(request)
     run = run_or_404(user, uuid)
     form = MappingForm(posted(request), run=run)
+    remapping, sheets = RemappingForm(posted(request), run=run), SheetsForm(posted(request), run=run)
     report = run.report or {}
+    other = report.get("looks_like")
+    other = other if other in KINDS and may(user, ROLES[other], run.district_id) else None
     # A second tap finds the import begun, and changes nothing.
-    if run.state not in ("working", "imported"):
+    if run.state in OPEN_STATES:
         counts = {label: report.get(action) for action, (_tone, label) in ACTIONS.items()}
         columns = {column.key: column.heading for table in TABLES[run.kind] for column in table.columns}
-        carry_version(
-            form,
-            counts
-            | {name: columns.get(key, _("Leave this column out")) for name, key in run.mapping.items()},
-        )
-    if form.is_valid():
+        chosen = {
+            name: key if name.startswith(SHEET) else columns.get(key, LEFT_OUT)
+            for name, key in run.mapping.items()
+        }
+        carry_version(form, counts | chosen | {_("What it holds"): KINDS[run.kind]})
+    if form.is_valid() and remapping.is_valid() and sheets.is_valid():
         with problems_into(form):
-            # What is imported is what was shown: a newly mapped column is previewed first.
-            is_seen = "import" in request.POST and not set(form.mapping().values()) - {IGNORED}
+            changed = remapping.mapping() | sheets.mapping()
+            # What is imported is what was shown: whatever is mapped anew is previewed first.
+            is_seen = (
+                "import" in request.POST and not changed and not set(form.mapping().values()) - {IGNORED}
+            )
+            kind = other if "other_kind" in request.POST else None
+            mapping = {} if kind else form.mapping() | changed
+            dry_run = bool(kind) or not is_seen
             started.append(
-                rerun_import(by=user, run=run, mapping=form.mapping(), dry_run=not is_seen, at_once=False)
+                rerun_import(by=user, run=run, mapping=mapping, dry_run=dry_run, at_once=False, kind=kind)
             )
             return redirect("import", uuid)
     context = {
@@ -85,6 +72,11 @@ def preview(request: HttpRequest, uuid: UUID, started: list[ImportRun]) -> HttpR
         "run": run,
         "state": STATES[run.state],
         "report": report,
+        "is_open": run.state in OPEN_STATES,
+        "remapping": remapping,
+        "sheets": sheets,
+        "points": run.district.points.select_related("station").order_by("station__sort_key", "sort_key"),
+        "other_kind": other and KINDS[other],
         "faults": [(worded_place(fault), fault) for fault in report.get("faults", ())],
         "notes": [(worded_place(note), note) for note in report.get("notes", ())],
         "warnings": [(worded_place(warning), warning) for warning in report.get("warnings", ())],
