@@ -42,6 +42,7 @@ class PeopleImport:
             report.unknown.remove(column)
             cause = phrase("Passwords are never read from a file. Set them on each person's page.")
             self._warn(Place(heading=column["heading"]), cause)
+        report.columns = [column for column in report.columns if not PASSWORD.search(column["heading"])]
         self._as_read = Report().become(report)
         self._plan()
 

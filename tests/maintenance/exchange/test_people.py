@@ -106,7 +106,10 @@ def test_file_neither_changes_a_role_nor_reopens_an_account(send, root):
 def test_password_is_neither_set_nor_kept_in_the_report(send):
     run = send("Новиков Н. Н.;novikov;ШН;Тайна-12345", head="ФИО;Логин;Роль;Пароль")
     assert "Пароли из файла не читаются" in causes(run, "warnings")
-    assert "Тайна" not in str(run.report)
+    left_out = send(
+        "Новиков Н. Н.;novikov;ШН;Тайна-12345", head="ФИО;Логин;Роль;Пароль", mapping={"Пароль": "-"}
+    )
+    assert "Тайна" not in f"{run.report}{left_out.report}"
     assert not novikov().has_usable_password()
 
 

@@ -44,6 +44,12 @@ def test_colleagues_change_is_not_attached_unseen(client, send, point):
     assert press(client, page, {"import": ""}).context["run"].state == "previewed"
 
 
+def test_choice_for_one_file_leaves_that_for_a_like_name(client, send, point):
+    page = press(client, send("скан 1-2.pdf", "скан 12.pdf"), {"out-0": "on"})
+    assert "Исключено: 1" in press(client, page, {"point-1": point.full_name}).text
+    assert client.get(f"/imports/{page.context['run'].uuid}/").status_code == 200
+
+
 def test_only_scans_come_several_at_a_time_and_not_too_many(send):
     assert "Выберите один файл" in send("а.csv", "б.csv", kind="history").text
     assert "упакуйте сканы в ZIP" in send(*["а.pdf"] * 101).text
