@@ -36,6 +36,7 @@ RUSSIAN_WORD = re.compile(r"[А-Яа-яЁё]{3,}")
 # Capitals alone are PDF, REST and the like; jumpers are named by single letters.
 ENGLISH_WORD = re.compile(r"\b[A-Za-z][a-z]{2,}\b")
 NAMES = {"sautops", "English", "Русский", "Caps", "Lock", "Outlook", "Google", "Asia", "Yekaterinburg"}
+KEYS = {"Tab", "Enter"}
 LATIN_DATA = {"jpg", "csv", "admin", "mechanic", "supervisor", "engineer", "reader"}
 
 
@@ -50,7 +51,7 @@ def known_russian():
 def language_faults(page, language, russian=frozenset()):
     text = page.evaluate(WORDING)
     if language == "ru":
-        foreign = set(ENGLISH_WORD.findall(text)) - NAMES - LATIN_DATA
+        foreign = set(ENGLISH_WORD.findall(text)) - NAMES - KEYS - LATIN_DATA
     else:
         foreign = set(RUSSIAN_WORD.findall(text)) - russian
     return [f"not in {language}: {sorted(foreign)}"] if foreign else []

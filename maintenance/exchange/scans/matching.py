@@ -10,8 +10,9 @@ from maintenance.norms.words import phrase
 from maintenance.registry.models import Point
 
 Words = tuple[str, ...]
-# A copy's number, as Windows adds it, and the extension.
-ENDING = re.compile(r"(?: ?\(\d+\))?(?:\.(?:pdf|jpe?g|png|webp|tiff?|zip|docx?|xlsx?))?$", re.IGNORECASE)
+EXTENSION = re.compile(r"\.(?:pdf|jpe?g|png|webp|tiff?|zip|docx?|xlsx?)$", re.IGNORECASE)
+# A copy's number, as Windows adds it.
+COPY = re.compile(r" ?\(\d+\)$")
 # These may stand between a station and its point.
 BETWEEN = set(words_of("точка точки САУТ т паспорт паспорта скан сканы"))
 STATION_WORDS = BETWEEN | set(words_of("ст станция станции"))
@@ -51,11 +52,15 @@ class Matcher:
 
     def candidates(self, name: str) -> list[Point]:
         """One if the name is clear, none if it names no point, and several if it could be any of them."""
-        *folders, own = name.split("/")
-        parts = [tuple(words_of(part)) for part in (*folders, ENDING.sub("", own, count=1))]
-        return list(
-            dict.fromkeys(point for index in range(len(parts)) for point in self._from(parts[index:]))
-        )
+        stem = EXTENSION.sub("", name)
+        # The number in brackets may be a point's own.
+        bracketed = (point for point in self._in(stem) if COPY.search(point.name))
+        return list(dict.fromkeys([*self._in(COPY.sub("", stem)), *bracketed]))
+
+    def _in(self, path: str) -> Iterator[Point]:
+        parts = [tuple(words_of(part)) for part in path.split("/")]
+        for index in range(len(parts)):
+            yield from self._from(parts[index:])
 
     def _from(self, parts: Sequence[Words]) -> Iterator[Point]:
         """Points whose station is named in the first of these parts of a path."""

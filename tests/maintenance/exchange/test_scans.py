@@ -18,7 +18,7 @@ from tests.support.import_runs import causes, counts, imported, pdf, undo, zippe
 @pytest.fixture
 def points(district, station):
     other = Station.objects.create(district=district, name="Озёрная-2")
-    names = [(station, name) for name in ("Вх.Н", "Ч1", "Ч12", "1")] + [(other, "Ч1")]
+    names = [(station, name) for name in ("Вх.Н", "Ч1", "Ч12", "1", "Ч12 (2)")] + [(other, "Ч1")]
     made = [Point.objects.create(district=district, station=at, name=name) for at, name in names]
     return {point.full_name: point for point in made}
 
@@ -44,6 +44,8 @@ def test_name_tells_the_point_or_none_but_never_a_wrong_one(district, points):
         "Озёрная/Ч12.pdf": ["Озёрная, Ч12"],
         "Озёрная 2/Ч1.pdf": ["Озёрная-2, Ч1"],
         "Озёрная/Ч1/Ч12.pdf": ["Озёрная, Ч1", "Озёрная, Ч12"],
+        "Озёрная/Ч12 (2).pdf": ["Озёрная, Ч12", "Озёрная, Ч12 (2)"],
+        "Озёрная/Ч1 (2).pdf": ["Озёрная, Ч1"],
         "Озёрная/Ч1-2.pdf": [],
         "Озёрная/Ч13.pdf": [],
         "Озёрная/Вх.НД.pdf": [],
