@@ -73,7 +73,7 @@ def meeting_at(pattern, *jobs):
 
 @pytest.mark.parametrize("few_rows", [0, 500])
 @pytest.mark.parametrize(
-    ("second", "action"), [("Иванов;10", "skipped"), ("Петров;10", "skipped"), ("Иванов;10,01", "changed")]
+    ("second", "action"), [("Иванов;10", "skipped"), ("Петров;10", "changed"), ("Иванов;10,01", "changed")]
 )
 def test_two_history_imports_end_as_if_one_followed_the_other(
     point, importing, monkeypatch, few_rows, second, action

@@ -64,6 +64,7 @@ RIGHTS = {
     "start_import": ("engineer", 201, 400),
     "read_import": ("supervisor", 200, 404),
     "rerun_import": ("engineer", 200, 404),
+    "void_import": ("engineer", 200, 404),
     "import_template": ("reader", 200, 200),
     "export_points_xlsx": ("reader", 200, 200),
     "trip_act": ("reader", 200, 404),
