@@ -137,7 +137,7 @@ def model(cell: Any) -> str:
 def number(cell: Any) -> str:
     """As typed. The field that takes it knows its unit and its limits."""
     found = text(cell)
-    if DAY_AND_MONTH.fullmatch(found):
+    if DAY_AND_MONTH.fullmatch(found) and not found.lower().endswith(("кгц", "мкф")):
         raise Unreadable(BECAME_A_DATE)
     return f"{Decimal(found.replace(',', '.')):f}" if SCIENTIFIC.fullmatch(found) else found
 

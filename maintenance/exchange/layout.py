@@ -7,7 +7,7 @@ from itertools import pairwise, zip_longest
 from typing import Any
 
 from maintenance.exchange import cells, non_data
-from maintenance.exchange.columns import Column, TableKind, heading_key
+from maintenance.exchange.columns import POINT, STATION, Column, TableKind, heading_key
 from maintenance.exchange.files import RawSheet
 from maintenance.exchange.headings import Mapped, all_kinds, chosen_keys, columns_of, heading_of, tell
 from maintenance.exchange.packed_rows import RawRow, rows_where
@@ -20,6 +20,11 @@ HEADER_WITHIN = 30
 MOST_HEAD_ROWS = 4
 GENERATOR_HEAD = re.compile(r"(\d)(?:й)?ген(?:ератор)?|ген(?:ератор)?(\d)")
 UNIT_HEAD = re.compile(r"\(?(?:м|в|км|кгц|мкф)\.?\)?", re.IGNORECASE)
+# A row with one of these begins a head, and what stands above it is a title.
+FIRST_HEADS = {
+    heading_key(heading)
+    for heading in (*STATION.headings, *POINT.headings, "Дата проверки", "Дата измерения", "Дата изменения")
+}
 REPEATED_HEADER = phrase("Passed over as a repeated header.")
 COLUMN_NUMBERS = phrase("Passed over as a row of column numbers.")
 ABOVE_THE_HEADER = phrase("Passed over: the row stands above the header.")
@@ -110,6 +115,8 @@ def _joined(sheet: RawSheet, index: int, mapped: Mapped) -> tuple[list[str], int
 
 def _are_subheads(new: dict[int, str], above: dict[int, str], mapped: Mapped) -> bool:
     """Some are headings, and none of the others is a value of a known column."""
+    if any(heading_key(own) in FIRST_HEADS for own in new.values()):
+        return False
     heads = {
         at
         for at, own in new.items()

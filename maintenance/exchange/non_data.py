@@ -23,6 +23,9 @@ JOB_TITLES = re.compile(
 )
 COLUMN_NUMBER = re.compile(r"[(-]?(\d{1,3})(?:[а-яa-z]|[.,]0*)?\)?")
 DIGIT = re.compile(r"\d")
+INITIALS = re.compile(r"\b[А-ЯЁ]\. ?[А-ЯЁ]\.")
+# A post, a name and a date.
+SIGNATURE_CELLS = 3
 # No station has so long a name.
 REMARK_CHARACTERS = 100
 
@@ -68,16 +71,25 @@ def is_closing(table: Table, naming: list[int], row: list[Any]) -> bool:
     is_stated = CLOSING_WORDS.match(first)
     if not (is_stated or JOB_TITLES.match(first) or len(first) > REMARK_CHARACTERS):
         return False
-    filled = {at: text for at, text in filled_cells(row).items() if at in table.columns}
-    if any("___" in text for at, text in filled.items() if at in naming or at == position):
+    everything = filled_cells(row)
+    filled = {at: text for at, text in everything.items() if at in table.columns}
+    named, is_short = sum(at in filled for at in naming), len(everything) <= SIGNATURE_CELLS
+    if any("___" in text for at, text in everything.items() if at in naming or (is_short and at != position)):
         return True
     if position in naming:
         return bool(is_stated) or not _is_of_a_station(naming, position, filled)
-    if naming and all(at in filled for at in naming):
+    if named == len(naming):
         return False
-    if is_stated and position not in table.columns:
-        return True
-    return not _has_figures(filled, position) and not any(at in filled for at in naming)
+    if not is_stated:
+        is_signed = is_short and any(
+            INITIALS.search(text) for at, text in everything.items() if at != position
+        )
+        return is_signed or not (named or _has_figures(filled, position))
+    # A note may begin with such a word too.
+    column = table.columns.get(position)
+    if column and column.read is cells.text and first[is_stated.end() :].strip(" :"):
+        return not (named or _has_figures(filled, position))
+    return is_short or not named
 
 
 def _is_of_a_station(naming: list[int], position: int, filled: Mapping[int, str]) -> bool:

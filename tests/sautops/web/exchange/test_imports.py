@@ -125,3 +125,89 @@ def test_templates_own_columns_are_all_recognised(client, api, engineer, distric
         api(engineer), district, client.get(f"/imports/templates/{kind}.xlsx").getvalue(), kind=kind
     )
     assert answer.json() == {"file": ["В файле нет строк с данными."]}
+
+
+def previewed(client, user, district, *lines, kind="points"):
+    client.force_login(user)
+    file = upload("\n".join(lines).encode(), "файл.csv")
+    return client.post(
+        "/imports/new/", {"id": uuid4(), "district": district.pk, "kind": kind, "file": file}, follow=True
+    )
+
+
+def pressed(client, page, **fields):
+    return client.post(page.request["PATH_INFO"], fields, follow=True)
+
+
+def field_of(form, label):
+    return next(name for name, field in form.fields.items() if field.label == label)
+
+
+CHECKS = (
+    "Станция;Точка;Дата проверки;Карта;Длина шлейфа",
+    "Озёрная;Вх.Н;10.06.2025;4;10,12",
+    "Составил;Иной",
+)
+
+
+def test_file_of_another_kind_is_checked_as_that_kind_by_one_button(client, engineer, district, point):
+    page = previewed(client, engineer, district, *CHECKS)
+    assert "Проверить как «Прошлые проверки»" in page.text
+    page = pressed(client, page, other_kind="", **{"import": ""})
+    run = page.context["run"]
+    assert (run.kind, run.state, run.report["created"]) == ("history", "previewed", 1)
+    assert "Пропущено строк: 1." in page.text
+
+
+def test_other_kind_takes_its_own_role(client, api, supervisor, district):
+    page = previewed(client, supervisor, district, CLEAN.decode(), kind="history")
+    assert ("файл точек" in page.text, 'name="other_kind"' in page.text) == (True, False)
+    assert pressed(client, page, other_kind="").context["run"].kind == "history"
+    url = f"/api/v1/imports/{page.context['run'].uuid}/"
+    assert api(supervisor).post(url, {"dry_run": False, "kind": "points"}, format="json").status_code == 403
+
+
+def test_column_is_mapped_again_on_the_page_and_previewed_before_the_import(
+    client, engineer, district, point
+):
+    page = previewed(client, engineer, district, "Станция;Точка;Путь", "Озёрная;Вх.Н;А – Б")
+    name = field_of(page.context["remapping"], "Путь")
+    for key in ("-", "span"):
+        page = pressed(client, page, **{name: key, "import": ""})
+        assert (page.context["run"].state, page.context["remapping"][name].initial) == ("previewed", key)
+    pressed(client, page, **{name: "span", "import": ""})
+    assert Point.objects.values_list("track", "span").get() == ("", "А – Б")
+
+
+def test_rest_maps_a_column_again_and_withdraws_a_choice(api, engineer, district, point):
+    content = "Станция;Точка;Путь\nОзёрная;Вх.Н;II".encode()
+    answer = send(api(engineer), district, content, dry_run=True, mapping='{"Путь": "-"}').json()
+    url = f"/api/v1/imports/{answer['id']}/"
+    for mapping, key in (({"путь": "span"}, "span"), ({"ПУТЬ": ""}, "track")):
+        report = (
+            api(engineer).post(url, {"dry_run": True, "mapping": mapping}, format="json").json()["report"]
+        )
+        assert (report["columns"][-1]["key"], report["passed_over"]) == (key, 0)
+
+
+def test_passports_point_is_chosen_on_the_page(client, engineer, district, point):
+    page = previewed(
+        client, engineer, district, "Дата проверки;Отметка", "10.06.2025;соответствует", kind="history"
+    )
+    assert '<option value="Озёрная, Вх.Н">' in page.text
+    [name] = page.context["sheets"].fields
+    states = [
+        pressed(client, page, **{name: "Озёрная, Вх.Н", "import": ""}).context["run"].state for _ in range(2)
+    ]
+    assert states == ["previewed", "imported"]
+
+
+def test_report_of_an_earlier_release_is_still_shown(client, api, engineer, district, point):
+    page = previewed(client, engineer, district, *CHECKS, kind="history")
+    run = page.context["run"]
+    for key in ("passed_over", "columns", "sheets", "looks_like"):
+        del run.report[key]
+    run.save()
+    text = client.get(page.request["PATH_INFO"]).text
+    assert ("Составил Иной" in text, "Пропущено строк" in text) == (True, False)
+    assert "passed_over" not in api(engineer).get(f"/api/v1/imports/{run.uuid}/").json()["report"]
