@@ -17,6 +17,8 @@ from maintenance.norms.words import Phrase, phrase
 SLOTS = range(1, MOST_GENERATORS + 1)
 STRETCHES = [f"{a}-{b}" for index, a in enumerate(jumpers.JUMPERS) for b in jumpers.JUMPERS[index + 1 :]]
 UNIT = re.compile(r"\s*(?:,\s*|\(\s*|\[\s*)(?:м|m|в|v|b|км|кгц|мкф)\.?\s*[)\]]?\s*$", re.IGNORECASE)
+# `a b` and `b_c'`, as an export of another program writes `a-b` and `b-c'`.
+BETWEEN_JUMPERS = re.compile(r"^([a-d]'*)[ _]([a-d]'*)$", re.IGNORECASE)
 
 SYSTEM_NAMES = {"cm": "САУТ-ЦМ", "c": "САУТ-Ц", "u": "САУТ-У"}
 KIND_NAMES = {
@@ -60,7 +62,8 @@ class Column:
 def heading_key(heading: str) -> str:
     """Spaces, case, ё, look-alike letters and a unit after a comma make no difference."""
     bare = UNIT.sub("", heading.strip().rstrip("*:")).strip()
-    folded = jumpers.fold(re.sub(r"\s", "", bare)).removeprefix("длинa").replace("д", "d")
+    joined = re.sub(r"\s", "", BETWEEN_JUMPERS.sub(r"\1-\2", bare))
+    folded = jumpers.fold(joined).removeprefix("длинa").replace("д", "d")
     return folded if folded in STRETCHES else search_key(bare.replace("№", " ")).replace(" ", "")
 
 

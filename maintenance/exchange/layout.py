@@ -7,17 +7,18 @@ from itertools import pairwise, zip_longest
 from typing import Any
 
 from maintenance.exchange import cells, non_data
-from maintenance.exchange.columns import POINT, STATION, Column, TableKind, heading_key
+from maintenance.exchange.columns import DATE, POINT, STATION, Column, TableKind, heading_key
 from maintenance.exchange.files import RawSheet
 from maintenance.exchange.headings import Mapped, all_kinds, chosen_keys, columns_of, heading_of, tell
 from maintenance.exchange.packed_rows import RawRow, rows_where
-from maintenance.exchange.passport_forms import PRINTED_TEXT, Form, form_column, tell_form
+from maintenance.exchange.passport_forms import Form, form_column, is_printed, tell_form
 from maintenance.exchange.rows import REMARK, Table
 from maintenance.norms.words import phrase
 
 # A header that lacks a required column is looked for only among the first rows.
 HEADER_WITHIN = 30
 MOST_HEAD_ROWS = 4
+MOST_COVER_CELLS = 6
 GENERATOR_HEAD = re.compile(r"(\d)(?:й)?ген(?:ератор)?|ген(?:ератор)?(\d)")
 UNIT_HEAD = re.compile(r"\(?(?:м|в|км|кгц|мкф)\.?\)?", re.IGNORECASE)
 # A row with one of these begins a head, and what stands above it is a title.
@@ -165,7 +166,9 @@ def _tables_under(sheet: RawSheet, heads: Sequence[Head]) -> list[Table]:
     titles = list(sheet.rows[: heads[0].start]) if heads else []
     for row in titles:
         # A line of one cell is a title. More may be data.
-        if len(set(non_data.filled_cells(row[1]).values())) > 1 and not (tables[0].form and _is_printed(row)):
+        if len(set(non_data.filled_cells(row[1]).values())) > 1 and not (
+            tables[0].form and _is_printed(tables[0], row[1])
+        ):
             tables[0].pass_over(row, ABOVE_THE_HEADER)
     for table, (start, end, repeated) in zip(tables, extents, strict=True):
         table.titles, titles = titles, _take_body(table, sheet.rows[start:end], repeated)
@@ -187,9 +190,9 @@ def _take_body(table: Table, rows: Sequence[RawRow], repeated: set[int]) -> list
             cause = REPEATED_HEADER
         elif non_data.counts_columns(table, naming, raw, is_under_header):
             cause = COLUMN_NUMBERS
-        elif table.form and (_is_printed(row) or _is_blank(table, raw)):
+        elif table.form and (_is_printed(table, raw) or _is_blank(table, raw)):
             table.printed_rows += 1
-            titles += [row] * _is_printed(row)
+            titles += [row] * _is_printed(table, raw)
         elif non_data.is_closing(table, naming, raw):
             cause = REMARK
         elif table.form and _is_a_line_of_text(table, raw):
@@ -197,6 +200,7 @@ def _take_body(table: Table, rows: Sequence[RawRow], repeated: set[int]) -> list
             titles.append(row)
         else:
             width, is_under_header = max(width, len(raw)), False
+            table.lines_within += titles
             titles.clear()
             continue
         dropped.add(number)
@@ -209,10 +213,14 @@ def _take_body(table: Table, rows: Sequence[RawRow], repeated: set[int]) -> list
     return titles
 
 
-def _is_printed(row: RawRow) -> bool:
-    filled = [text for text in non_data.filled_cells(row[1]).values() if text.strip("_ ")]
-    # The railway's and the district's names stand before their labels.
-    return not filled or any(PRINTED_TEXT.match(text) for text in filled[: 2 if len(filled) == 2 else 1])
+def _is_printed(table: Table, row: list[Any]) -> bool:
+    filled = {at: text for at, text in non_data.filled_cells(row).items() if text.strip("_ ")}
+    if not filled:
+        return True
+    dated = (filled.get(at, "") for at, own in table.columns.items() if own.read is DATE)
+    if len(filled) > MOST_COVER_CELLS or any(text[:1].isdigit() and not is_printed(text) for text in dated):
+        return False
+    return is_printed(" ".join(filled.values()))
 
 
 def _is_blank(table: Table, row: list[Any]) -> bool:

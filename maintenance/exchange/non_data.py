@@ -24,6 +24,7 @@ JOB_TITLES = re.compile(
 COLUMN_NUMBER = re.compile(r"[(-]?(\d{1,3})(?:[а-яa-z]|[.,]0*)?\)?")
 DIGIT = re.compile(r"\d")
 INITIALS = re.compile(r"\b[А-ЯЁ]\. ?[А-ЯЁ]\.")
+SURNAME = re.compile(r"[А-ЯЁ][а-яё]{2,}(?:[оеё]ва?|ина?|[кц]ий|кая|ко|[ую]к|ич)")
 # A post, a name and a date.
 SIGNATURE_CELLS = 3
 # No station has so long a name.
@@ -99,7 +100,10 @@ def _is_of_a_station(naming: list[int], position: int, filled: Mapping[int, str]
         return len(filled[position].split()) == 1 and len(filled[position]) <= REMARK_CHARACTERS
     if not all(at in filled for at in naming):
         return len(filled) > 4
-    return len(filled) > 3 or _has_figures(filled, position) or bool(DIGIT.search(filled[position]))
+    if len(filled) > SIGNATURE_CELLS or DIGIT.search(filled[position]):
+        return True
+    others = [text for at, text in filled.items() if at != position]
+    return not any(SURNAME.fullmatch(text) or INITIALS.search(text) for text in others)
 
 
 def _has_figures(filled: Mapping[int, str], besides: int) -> bool:

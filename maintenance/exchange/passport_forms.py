@@ -53,13 +53,19 @@ PRINTED_TEXT = re.compile(
     r"(?:(?:\d|[ivx]+)\. ?)?(?:таблица|приложение|результаты|номинальные|схема шлейфа|чередование"
     r"|дата заполнения|длины указывать|вид проверки ?[-–—]|№ группы ?[-–—]|технический паспорт|паспорт"
     r"|раздел 1|для выходных|путевой точки|станция|ст\.(?! ?(?:эл|мех|шн))|наименование точки|точка|код точки"
-    r"|длина шлейфа|мпс|оао|к технологии|от \d|\(п\.)|.*(?:ж\.д\.|дистанция сигнализации)",
+    r"|длина шлейфа|мпс|оао|к технологии|от \d|\(п\.)",
     re.IGNORECASE,
 )
+# The railway's and the district's names stand before these.
+PRINTED_OWNER = re.compile(r"(?:ж\. ?д\.?|железная дорога|дистанция сигнализации.*)$", re.IGNORECASE)
 PRESENT = ("есть", "да", "имеется", "норма", "в норме", "присутствует", "соответствует", "х", "v")
 ABSENT = ("нет", "отсутствует", "отс", "не соответствует")
 PRESENCE = {search_key(word): word in PRESENT for word in (*PRESENT, *ABSENT)}
 NOT_PRESENCE = phrase("Write “есть” or “нет”.")
+
+
+def is_printed(line: str) -> bool:
+    return bool(PRINTED_TEXT.match(line) or PRINTED_OWNER.search(line))
 
 
 def presence(cell: Any) -> bool:
@@ -108,20 +114,25 @@ HEADS = {
         "контр2$": "working.control2_v",
         "^рабоч(?:ей|ая)|^наличие.*рабоч": "working_present",
         "^контрольн(?:ой|ая)|^наличие.*контрольн": "control_present",
-        "шл1$": "loop1_v",
+        "шл1(?:196|31|кгц)*$": "loop1_v",
         "шл2(?:27(?:кгц)?)?$": "loop2_v",
         "^шлейф$": "position",
         "^частота": "khz",
         "^положениеперемычек|^емкость$": "setting",
     }.items()
 }
-RELAY_HEAD = re.compile(r"(\d)генератор(шо\d)$")
+RELAY_HEADS = (
+    re.compile(r".*(?P<slot>\d)й?генератор(?P<relay>шо\d)$"),
+    re.compile(r"(?P<relay>шо\d)(?P<slot>\d)й?ген(?:ератор)?$"),
+)
 
 
 def form_column(heading: str, kind: TableKind = HISTORY) -> Column | None:
-    key = RELAY_HEAD.sub(r"\2ген\1", heading_key(heading))
     if not heading:
         return None
+    key = heading_key(heading)
+    for pattern in RELAY_HEADS:
+        key = pattern.sub(r"\g<relay>ген\g<slot>", key)
     if key in kind.by_heading:
         return kind.by_heading[key]
     found = next((own for pattern, own in HEADS.items() if pattern.search(key)), "")

@@ -13,7 +13,7 @@ from maintenance.base.keys import search_key
 from maintenance.exchange.columns import SHEET
 from maintenance.exchange.non_data import filled_cells
 from maintenance.exchange.packed_rows import RawRow
-from maintenance.exchange.passport_forms import PRINTED_TEXT
+from maintenance.exchange.passport_forms import is_printed
 from maintenance.exchange.report import Place, Report
 from maintenance.exchange.rows import Row, Table
 from maintenance.norms.spec import Spec
@@ -76,6 +76,11 @@ class KnownPoints:
         stations = (self._by_station[key] for key in keys if key in self._by_station)
         return {named for points in stations for key in keys for named in points.get(key, ())}
 
+    def ends_with_a_point(self, text: str) -> bool:
+        """Of any station, since the one that it names may be unknown."""
+        key = f" {bare(text)}"
+        return any(key.endswith(f" {point}") for points in self._by_station.values() for point in points)
+
     def chosen(self, text: str) -> set[Named]:
         found = self.named_in([text])
         return {named for named in found if search_key(str(named)) == search_key(text)} or found
@@ -111,8 +116,28 @@ def owners(
                 if index
                 else _owner(tables[0], known, mapping, told)
             )
-            if named:
-                yield from ((table, named) for table in own)
+            if named is None:
+                continue
+            for table in own:
+                _refuse_other_points_within(table, named, known, report)
+                yield table, named
+
+
+def _refuse_other_points_within(table: Table, named: Named, known: KnownPoints, report: Report) -> None:
+    """The rows under such a line would go to the wrong point."""
+    for row in table.lines_within:
+        [line] = _lines([row])
+        is_like_a_name = not is_printed(line) and known.ends_with_a_point(line)
+        names_a_point = _is_labelled(line) or is_like_a_name or known.named_in([line])
+        if names_a_point and bare(line) not in map(bare, named) and known.named_in([line]) != {named}:
+            cause = phrase(
+                "If another point's passport begins here, repeat the table's head under this line."
+            )
+            report.refuse(Place(table.sheet.name, row[0]), cause, line)
+
+
+def _is_labelled(line: str) -> bool:
+    return any(label.match(search_key(line)) for label in (STATION_LABEL, POINT_LABEL))
 
 
 def _passports(tables: Sequence[Table], known: KnownPoints) -> list[list[Table]]:
@@ -121,9 +146,12 @@ def _passports(tables: Sequence[Table], known: KnownPoints) -> list[list[Table]]
     for table in tables:
         lines = _lines(table.titles)
         is_again = passports and any(earlier.form is table.form for earlier in passports[-1])
-        is_titled = any(STATION_LABEL.match(key) or POINT_LABEL.match(key) for key in map(search_key, lines))
-        has_own_words = any(not PRINTED_TEXT.match(line) or _is_a_cover(line) for line in lines)
-        if not passports or is_titled or known.named_in(_texts(table.titles)) or (is_again and has_own_words):
+        is_titled = any(map(_is_labelled, lines))
+        has_own_words = any(not is_printed(line) or _is_a_cover(line) for line in lines)
+        is_named = known.named_in(_texts(table.titles)) or any(
+            known.ends_with_a_point(line) for line in lines if not is_printed(line)
+        )
+        if not passports or is_titled or is_named or (is_again and has_own_words):
             passports.append([])
         passports[-1].append(table)
     return passports
@@ -183,7 +211,7 @@ def _later_owner(table: Table, before: Named | None, known: KnownPoints, report:
     texts = _texts(table.titles)
     found = known.named_in(texts)
     # A line of its own that is no point's name may be that of a station that the district lacks.
-    if not found and before and sum(not PRINTED_TEXT.match(line) for line in _lines(table.titles)) < 2:
+    if not found and before and sum(not is_printed(line) for line in _lines(table.titles)) < 2:
         found = known.named_in([*texts, before.station])
     if len(found := _agreeing(found, table.titles)) == 1:
         return found.pop()

@@ -34,6 +34,8 @@ class Table:
     # Of a table of the paper passport: which it is, and the lines of text since the table before it.
     form: Form | None = None
     titles: list[RawRow] = field(default_factory=list)
+    # The lines of text between its rows.
+    lines_within: list[RawRow] = field(default_factory=list)
     # The form's own titles, legends and blank rows.
     printed_rows: int = 0
 

@@ -56,7 +56,8 @@ class _Package:
 
     def linked(self, links: Any, role: str) -> str | None:
         targets = (link.target for link in links if link.Type.endswith(f"/{role}"))
-        return next((target for target in targets if target.lower() in self.names), None)
+        usual = f"xl/{'workbook' if role == 'officeDocument' else role}.xml"
+        return next((target for target in (*targets, usual) if target.lower() in self.names), None)
 
 
 class _Parser(WorkSheetParser):
@@ -101,7 +102,9 @@ class _Parser(WorkSheetParser):
 
 def worksheets(archive: zipfile.ZipFile) -> Iterator[Worksheet]:
     package = _Package(archive)
-    book_name = package.linked(get_dependents(package, "_rels/.rels"), "officeDocument") or "xl/workbook.xml"
+    book_name = package.linked(get_dependents(package, "_rels/.rels"), "officeDocument")
+    if book_name is None:
+        raise ValueError("This archive is not a workbook.")
     book, links = parse(package.open(book_name)).getroot(), get_dependents(package, get_rels_path(book_name))
     strings = package.linked(links, "sharedStrings")
     parser = _Parser(

@@ -60,7 +60,7 @@ def preview(request: HttpRequest, uuid: UUID, started: list[ImportRun]) -> HttpR
             )
             kind = other if "other_kind" in request.POST else None
             mapping = {} if kind else form.mapping() | changed
-            dry_run = bool(kind) or not is_seen
+            dry_run = bool(report.get("looks_like")) or not is_seen
             started.append(
                 rerun_import(by=user, run=run, mapping=mapping, dry_run=dry_run, at_once=False, kind=kind)
             )

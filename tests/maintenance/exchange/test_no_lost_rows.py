@@ -94,7 +94,7 @@ def test_proper_quotes_and_cells_of_several_lines_are_read(table, typed, meant):
     ["Инженерная", "Механическая", "Итоговая", "Всеволожская", "Механик", "ШЧ-1", "Начальное", "127"],
 )
 def test_station_with_an_odd_name_is_data(table, station):
-    rows, report = read(table(NARROW, f"{station};Вх.Н;12,5", station, ";Вх.Ч;14", f"{station};Ч1;15"))
+    rows, report = read(table(NARROW, f"{station};Вх.Н;12,5", station, ";Вх.Ч;14", f"{station};Чд"))
     assert ([row.values["station"] for row in rows], report["notes"]) == ([station] * 3, [])
 
 
@@ -183,6 +183,11 @@ def test_file_is_told_by_its_headings(table, head, importer, looks_like):
     rows, report = read(table(head, "Озёрная;Вх.Н"), importer)
     assert report["looks_like"] == looks_like
     assert [row.table.kind.key for row in rows] == ["points"] * (importer == "points" and not looks_like)
+
+
+def test_length_is_recognised_without_its_hyphen(table):
+    [row], _report = read(table("Станция;Точка;A B;b_c'", "Озёрная;Вх.Н;5;3"))
+    assert list(row.values)[2:] == ["lengths.a-b", "lengths.b-c'"]
 
 
 def test_any_further_kind_is_told_too(table, monkeypatch):

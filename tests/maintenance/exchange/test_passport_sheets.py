@@ -280,3 +280,33 @@ def test_workbook_may_hold_a_districts_400_passports(run, tmp_path, table):
     run(table("Станция;Точка;Система;Назначение;Длина шлейфа;Генератор 1;Код 1", *new))
     sheets = (Sheet(f"Озёрная Ч{number}", TABLE_I) for number in range(400))
     assert run(write(tmp_path, "xlsx", *sheets), "history", dry_run=True)["created"] == 400
+
+
+@pytest.mark.parametrize(
+    ("line", "is_refused"),
+    [("Точка Вх.Ч", True), ("Лесная Вх.Ч", True), ("Озёрная Вх.Н", False), ("после замены кабеля", False)],
+)
+def test_line_within_a_table_is_a_remark_unless_it_names_another_point(
+    run, tmp_path, points, line, is_refused
+):
+    rows = ["Озёрная Вх.Н", *TABLE_I, line, "10.02.2022;соответствует"]
+    report = run(write(tmp_path, "csv", Sheet("", rows)), "history")
+    assert [fault["row"] for fault in report["faults"]] == [4] * is_refused
+    assert Record.objects.count() == (0 if is_refused else 2)
+
+
+def test_dated_row_is_data_whatever_words_it_begins_with(run, tmp_path, points):
+    rows = ["Озёрная Вх.Н", "Где;Дата проверки;Отметка", "Станция Озёрная;10.02.2021;соответствует"]
+    assert run(write(tmp_path, "csv", Sheet("", rows)), "history")["created"] == 1
+
+
+def test_heads_of_the_form_may_be_joined_into_one_row(run, tmp_path, make_point):
+    make_point("unswitched")
+    head = f"Дата измерения;{SUPPLY};{SOCKETS} шл.1;{SOCKETS} шл.2 (27 кГц);{RELAYS} 1 генератор ШО1"
+    run(write(tmp_path, "csv", Sheet("", ["Озёрная М5", head, "10.04.2021;220;1;0,9;12"])), "history")
+    assert readings()[5] == {
+        "supply_v": "220",
+        "group1.loop1_v": "1",
+        "group1.loop2_v": "0.9",
+        "group1.g1.sho1_v": "12",
+    }
