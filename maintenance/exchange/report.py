@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 from xlsxwriter.utility import xl_col_to_name
 
-from maintenance.base.doubts import Doubt
 from maintenance.norms.words import phrase
 
 MOST_FAULTS = 5000
@@ -77,8 +76,8 @@ class Report:
         vars(self).update({name: copy(value) for name, value in vars(other).items()})
         return self
 
-    def warn(self, place: Place, doubt: Doubt) -> None:
-        self.warnings.append(Fault(place, doubt))
+    def warn(self, place: Place, doubt: object, value: str = "") -> None:
+        self.warnings.append(Fault(place, doubt, value[:60]))
 
     def pass_over(self, place: Place, cause: object, value: str = "", rows: int = 1) -> None:
         self.notes.append(Fault(place, cause, value[:60]))
