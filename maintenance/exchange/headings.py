@@ -30,7 +30,11 @@ class Told(NamedTuple):
 
     @property
     def is_complete(self) -> bool:
-        return {column.key for column in self.kind.columns if column.required} <= self.keys
+        return needed_keys(self.kind) <= self.keys
+
+
+def needed_keys(kind: TableKind) -> set[str]:
+    return {*kind.carried, *kind.naming, *(column.key for column in kind.columns if column.required)}
 
 
 def all_kinds() -> list[TableKind]:
@@ -78,9 +82,7 @@ def tell(headings: Sequence[str], importer: str, mapped: Mapped) -> Told | None:
     best = None
     for kind in (*TABLES[importer], *(kind for kind in all_kinds() if importer_of(kind) != importer)):
         told = Told(kind, columns_of(kind, headings, mapped))
-        if _is_possible(told, importer) and (
-            best is None or _evidence(told, best, headings) > _evidence(best, told, headings)
-        ):
+        if _is_possible(told, importer) and (best is None or _is_better(told, best, headings)):
             best = told
     return best
 
@@ -95,6 +97,13 @@ def _is_possible(told: Told, importer: str) -> bool:
     if told.kind is not TABLES[whose][0] and required and not required & told.keys:
         return False
     return len(told.keys) >= (2 if whose == importer or told.is_complete else 3)
+
+
+def _is_better(told: Told, rival: Told, headings: Sequence[str]) -> bool:
+    own, other = _evidence(told, rival, headings), _evidence(rival, told, headings)
+    if own == other and importer_of(told.kind) == importer_of(rival.kind):
+        return told.is_complete and not rival.is_complete
+    return own > other
 
 
 def _evidence(told: Told, rival: Told, headings: Sequence[str]) -> tuple[bool, float]:

@@ -9,7 +9,15 @@ from typing import Any
 from maintenance.exchange import cells, non_data
 from maintenance.exchange.columns import DATE, POINT, STATION, Column, TableKind, heading_key
 from maintenance.exchange.files import RawSheet
-from maintenance.exchange.headings import Mapped, all_kinds, chosen_keys, columns_of, heading_of, tell
+from maintenance.exchange.headings import (
+    Mapped,
+    all_kinds,
+    chosen_keys,
+    columns_of,
+    heading_of,
+    needed_keys,
+    tell,
+)
 from maintenance.exchange.packed_rows import RawRow, rows_where
 from maintenance.exchange.passport_forms import Form, form_column, is_printed, tell_form
 from maintenance.exchange.rows import REMARK, Table
@@ -61,8 +69,10 @@ def table_under_widest_row(sheet: RawSheet, kind: TableKind, mapped: Mapped) -> 
 
 def _whole_heads(sheet: RawSheet, importer: str, mapped: Mapped) -> Iterator[Head]:
     """Those of the passport's tables, and those that have every required column."""
-    required = {key for kind in all_kinds() for key, own in kind.by_heading.items() if own.required}
-    required |= mapped.keys()
+    required = set(mapped)
+    for kind in all_kinds():
+        needed = needed_keys(kind)
+        required |= {key for key, own in kind.by_heading.items() if own.key in needed}
     end = 0
     for index, (_number, row) in enumerate(sheet.rows):
         words = (cell for cell in row if isinstance(cell, str) and cell and not cell[0].isdigit())

@@ -95,7 +95,7 @@ def _remapped(kind: str, old: Mapping[str, str], mapping: object) -> dict[str, s
     """A new choice replaces the old one however its heading is spelled, and an empty one withdraws it."""
 
     def meant(name: str) -> str:
-        return name if name.startswith(SHEET) else heading_key(name)
+        return heading_key(name) if _is_a_heading(kind, name) else name
 
     new = _read_mapping(kind, mapping)
     replaced = set(map(meant, new))
@@ -103,13 +103,18 @@ def _remapped(kind: str, old: Mapping[str, str], mapping: object) -> dict[str, s
     return kept | {name: key for name, key in new.items() if key}
 
 
+def _is_a_heading(kind: str, name: str) -> bool:
+    """Any other name is mapped to a point, which the importer looks up."""
+    return bool(TABLES[kind]) and not name.startswith(SHEET)
+
+
 def _read_mapping(kind: str, mapping: object) -> dict[str, str]:
     known, problems = {"", IGNORED, *(key for table in TABLES[kind] for key in table.by_key)}, Problems()
     with problems.at("mapping"):
         found = {heading: str(key) for heading, key in typed.read_mapping(mapping or {}).items()}
-        for name in (name for name in found if name.startswith(SHEET)):
+        for name in (name for name in found if not _is_a_heading(kind, name)):
             found[name] = typed.read_text(found[name], POINT_CHARACTERS, required=False)
-        for key in {key for name, key in found.items() if not name.startswith(SHEET)} - known:
+        for key in {key for name, key in found.items() if _is_a_heading(kind, name)} - known:
             problems["mapping"] = phrase("No column has the key “%(key)s”.", key=typed.printable(key))
     problems.raise_if_any()
     return found

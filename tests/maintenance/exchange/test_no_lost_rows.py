@@ -203,6 +203,13 @@ def test_any_further_kind_is_told_too(table, monkeypatch):
     assert read(table(NARROW, "Озёрная;Вх.Н;12"), "teams")[1]["looks_like"] == "points"
 
 
+def test_kind_with_no_required_column_has_its_repeated_header_passed_over(table, monkeypatch):
+    tools = [column("tool", "Инструмент", cells.text), column("shelf", "Полка", cells.text)]
+    monkeypatch.setitem(TABLES, "tools", (TableKind("tools", "Инструменты", tools, (), ("tool",)),))
+    rows, report = read(table(*["Инструмент;Полка", "Рулетка;верхняя"] * 2), "tools")
+    assert ([row.number for row in rows], report["passed_over"]) == ([2, 4], 1)
+
+
 def test_mapping_overrules_what_was_recognised(table):
     path = table("Станция;Точка;Дата;Код;Код", "Озёрная;Вх.Н;15.01.2020;412;413")
     [row], report = read(path, **{"Дата": "commissioned_on", "Код #E": "generators.2.code"})

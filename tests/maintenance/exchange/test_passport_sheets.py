@@ -8,6 +8,8 @@ from maintenance.checks.models import Record
 from maintenance.exchange.files import read_sheets
 from maintenance.exchange.report import Report
 from maintenance.exchange.tables import read_tables
+from maintenance.registry.models import Point
+from maintenance.registry.nominal import spec_on
 from tests.support.spreadsheets import FORMATS, Sheet, write
 
 SIGNED = "Подпись\nэлектромеханика"
@@ -310,3 +312,11 @@ def test_heads_of_the_form_may_be_joined_into_one_row(run, tmp_path, make_point)
         "group1.loop2_v": "0.9",
         "group1.g1.sho1_v": "12",
     }
+
+
+def test_passport_imported_as_points_gives_a_point_its_past_and_its_groups(run, tmp_path, points):
+    report = run(write(tmp_path, "xlsx", uncoded()))
+    assert (report["faults"], report["changed"]) == ([], 1)
+    point = Point.objects.get(pk=points[0].pk)
+    assert [str(spec_on(point, date(year, 1, 1)).lengths["b-c"]) for year in (2000, 2001)] == ["2.18", "1.50"]
+    assert [group.routes for group in spec_on(point, date.max).groups] == [("«З», +1/3, +15",)]

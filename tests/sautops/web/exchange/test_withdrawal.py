@@ -28,7 +28,10 @@ def test_page_names_what_rests_on_the_import_and_then_undoes_it(client, url, eng
     client.post(f"/entries/{scan.uuid}/void/", {"id": uuid4(), "reason": "не та точка"})
     page = client.post(f"{url}void/", {"id": uuid4(), "reason": "не та дистанция"}, follow=True)
     assert ("не та дистанция" in page.text, f"{url}void/" in page.text) == (True, False)
-    assert "Сосновый Лог" not in client.get("/points/").text + client.get("/stations/").text + client.get("/").text
+    assert (
+        "Сосновый Лог"
+        not in client.get("/points/").text + client.get("/stations/").text + client.get("/").text
+    )
     assert client.get(f"/points/{point.pk}/").status_code == 404
 
 
