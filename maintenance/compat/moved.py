@@ -207,7 +207,7 @@ MOVED: dict[str, str | Serialized] = {
     "sautops.web.health": "sautops.monitoring.health",
     "sautops.web.imports": "sautops.web.exchange.imports",
     "sautops.web.imports:ACTIONS": "sautops.web.exchange.preview:ACTIONS",
-    "sautops.web.imports:MappingForm": "sautops.web.exchange.preview:MappingForm",
+    "sautops.web.imports:MappingForm": "sautops.web.exchange.mapping_forms:MappingForm",
     "sautops.web.imports:preview": "sautops.web.exchange.preview:preview",
     "sautops.web.inbox": "sautops.web.planning.inbox",
     "sautops.web.language": "sautops.web.home.language",

@@ -110,7 +110,7 @@ def _swallows(typed: list[str], cells: list[str], mark: str, width: int, is_spac
         list(csv.reader(typed, delimiter=mark, skipinitialspace=True, strict=True))
     except csv.Error:
         # A closing quote with only spaces after it is sloppy, but in its place.
-        unpadded = [re.sub(rf'" +(?={re.escape(mark)}|\s*$)', '"', line) for line in typed]
+        unpadded = [re.sub(rf'" ++(?={re.escape(mark)}|\s*$)', '"', line) for line in typed]
         if unpadded == typed:
             return True
         return _swallows(unpadded, cells, mark, width, is_spaced)

@@ -12,6 +12,7 @@ from maintenance.exchange.table_kinds import TABLES
 
 # What a required column under its usual heading weighs against any other. It also settles a tie.
 REQUIRED_WEIGHT = 2.5
+HEADING_CHARACTERS = 300
 # Any table may have such a column.
 NEUTRAL = ("note",)
 
@@ -46,7 +47,7 @@ def importer_of(kind: TableKind) -> str:
 
 
 def heading_of(cell: Any) -> str:
-    return "" if isinstance(cell, dict) else cells.one_line(cell)
+    return "" if isinstance(cell, dict) else cells.one_line(cell)[:HEADING_CHARACTERS]
 
 
 def labels_of(headings: Sequence[str]) -> list[str]:

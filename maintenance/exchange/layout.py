@@ -10,6 +10,7 @@ from maintenance.exchange import cells, non_data
 from maintenance.exchange.columns import DATE, POINT, STATION, Column, TableKind, heading_key
 from maintenance.exchange.files import RawSheet
 from maintenance.exchange.headings import (
+    HEADING_CHARACTERS,
     Mapped,
     all_kinds,
     chosen_keys,
@@ -76,7 +77,7 @@ def _whole_heads(sheet: RawSheet, importer: str, mapped: Mapped) -> Iterator[Hea
     end = 0
     for index, (_number, row) in enumerate(sheet.rows):
         words = (cell for cell in row if isinstance(cell, str) and cell and not cell[0].isdigit())
-        if index < end or not any(heading_key(word) in required for word in words):
+        if index < end or not any(heading_key(word[:HEADING_CHARACTERS]) in required for word in words):
             continue
         headings, height = _joined(sheet, index, mapped)
         if found := tell_form(headings, chosen_keys(headings, mapped)):
@@ -116,8 +117,9 @@ def _joined(sheet: RawSheet, index: int, mapped: Mapped) -> tuple[list[str], int
         above = dict(enumerate(headings))
         if not (_are_subheads(new, above, mapped) if new else any(lower) and not sheet.is_text):
             return headings, height
+        own_slots = slots | _slots_in_turn(new, slots)
         headings = [
-            _subhead(new[at], old, slots.get(at), mapped) if at in new else old
+            _subhead(new[at], old, own_slots.get(at), mapped) if at in new else old
             for at, (old, _lower) in enumerate(zip_longest(headings, lower, fillvalue=""))
         ]
         slots |= _slots(lower)
@@ -149,6 +151,16 @@ def _slots(row: list[str]) -> dict[int, str]:
         if slot:
             slots[position] = slot
     return slots
+
+
+def _slots_in_turn(subheads: dict[int, str], slots: dict[int, str]) -> dict[int, str]:
+    """A subhead that each generator has goes to them in turn, wherever over it their heads were typed."""
+    generators, found = list(dict.fromkeys(slots.values())), dict[int, str]()
+    for subhead in set(subheads.values()) if len(generators) > 1 else ():
+        positions = [at for at, own in subheads.items() if own == subhead]
+        if len(positions) == len(generators):
+            found.update(zip(positions, generators, strict=True))
+    return found
 
 
 def _subhead(own: str, old: str, slot: str | None, mapped: Mapped) -> str:

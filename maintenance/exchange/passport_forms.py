@@ -95,7 +95,7 @@ ONLY_ON_THE_FORM = {
         column("control_present", "Наличие контрольной частоты", presence),
         column("position", "Шлейф", cells.text),
         column("khz", "Частота генератора", cells.number),
-        column("setting", "Положение перемычек", cells.as_text),
+        column("setting", "Положение перемычек", cells.text),
     )
 }
 # Searched for in a heading's key, since the form's heads carry norms, and are retyped with or without them.
@@ -122,7 +122,7 @@ HEADS = {
     }.items()
 }
 RELAY_HEADS = (
-    re.compile(r".*(?P<slot>\d)й?генератор(?P<relay>шо\d)$"),
+    re.compile(r"^.*(?P<slot>\d)й?генератор(?P<relay>шо\d)$"),
     re.compile(r"(?P<relay>шо\d)(?P<slot>\d)й?ген(?:ератор)?$"),
 )
 

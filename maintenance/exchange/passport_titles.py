@@ -4,7 +4,6 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
-from functools import lru_cache
 from itertools import groupby
 from typing import NamedTuple
 
@@ -30,6 +29,7 @@ STATION_LABEL = re.compile(r"станция\b")
 POINT_LABEL = re.compile(r"(?:наименование точки|точка)\b")
 # Further lines are not a cover.
 MOST_TITLES = 100
+TITLE_CHARACTERS = 500
 NO_POINT = phrase(
     "Neither the title nor the sheet's name gives a point of the district. Choose the point, or write the "
     "station and the point above the table."
@@ -45,10 +45,9 @@ class Named(NamedTuple):
         return f"{self.station}, {self.point}"
 
 
-@lru_cache(maxsize=4096)
 def bare(text: str) -> str:
     """`Технический паспорт точки Вх.Н, ст. Озёрная` gives `вх н озерная`."""
-    return " ".join(FORM_WORDS.sub("", search_key(text)).split())
+    return " ".join(FORM_WORDS.sub("", search_key(text[:TITLE_CHARACTERS])).split())
 
 
 class KnownPoints:
@@ -66,6 +65,7 @@ class KnownPoints:
             self._by_station[station][point_name].add(named)
             for text in (f"{station} {point_name}", f"{point_name} {station}"):
                 self._by_names[text].add(named)
+        self._point_names = {name for points in self._by_station.values() for name in points}
         self._stages: dict[int, list[Stage]] = {}
 
     def named_in(self, texts: Iterable[str]) -> set[Named]:
@@ -78,8 +78,8 @@ class KnownPoints:
 
     def ends_with_a_point(self, text: str) -> bool:
         """Of any station, since the one that it names may be unknown."""
-        key = f" {bare(text)}"
-        return any(key.endswith(f" {point}") for points in self._by_station.values() for point in points)
+        words = bare(text).split()
+        return any(" ".join(words[start:]) in self._point_names for start in range(len(words)))
 
     def chosen(self, text: str) -> set[Named]:
         found = self.named_in([text])

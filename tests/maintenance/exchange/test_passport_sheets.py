@@ -320,3 +320,10 @@ def test_passport_imported_as_points_gives_a_point_its_past_and_its_groups(run, 
     point = Point.objects.get(pk=points[0].pk)
     assert [str(spec_on(point, date(year, 1, 1)).lengths["b-c"]) for year in (2000, 2001)] == ["2.18", "1.50"]
     assert [group.routes for group in spec_on(point, date.max).groups] == [("«З», +1/3, +15",)]
+
+
+def test_relays_keep_their_generators_when_the_columns_are_reversed(run, tmp_path, points):
+    rows = [[*row, *[""] * (13 - len(row))][::-1] for row in uncoded().rows]
+    run(write(tmp_path, "csv", Sheet("", rows)), "history")
+    keys = ("g1.sho1_v", "g1.sho2_v", "g2.sho1_v", "g2.sho2_v")
+    assert [readings()[5][f"group1.{key}"] for key in keys] == ["11", "12", "13", "14"]
