@@ -19,7 +19,7 @@ from maintenance.checks.ledger import ID_TAKEN
 from maintenance.exchange.columns import IGNORED, SHEET, heading_key
 from maintenance.exchange.importing import ROLES, import_file
 from maintenance.exchange.models import ImportRun
-from maintenance.exchange.table_kinds import SCANS, TABLES
+from maintenance.exchange.table_kinds import TABLES
 from maintenance.norms import typed
 from maintenance.norms.problems import Problems
 from maintenance.norms.words import phrase
@@ -95,7 +95,7 @@ def _remapped(kind: str, old: Mapping[str, str], mapping: object) -> dict[str, s
     """A new choice replaces the old one however its heading is spelled, and an empty one withdraws it."""
 
     def meant(name: str) -> str:
-        return name if _names_a_point(kind, name) else heading_key(name)
+        return heading_key(name) if _is_a_heading(kind, name) else name
 
     new = _read_mapping(kind, mapping)
     replaced = set(map(meant, new))
@@ -103,18 +103,18 @@ def _remapped(kind: str, old: Mapping[str, str], mapping: object) -> dict[str, s
     return kept | {name: key for name, key in new.items() if key}
 
 
-def _names_a_point(kind: str, name: str) -> bool:
-    """A sheet or a scan is mapped to a point, and a heading to a column."""
-    return kind == SCANS or name.startswith(SHEET)
+def _is_a_heading(kind: str, name: str) -> bool:
+    """Any other name is mapped to a point, which the importer looks up."""
+    return bool(TABLES[kind]) and not name.startswith(SHEET)
 
 
 def _read_mapping(kind: str, mapping: object) -> dict[str, str]:
     known, problems = {"", IGNORED, *(key for table in TABLES[kind] for key in table.by_key)}, Problems()
     with problems.at("mapping"):
         found = {heading: str(key) for heading, key in typed.read_mapping(mapping or {}).items()}
-        for name in (name for name in found if _names_a_point(kind, name)):
+        for name in (name for name in found if not _is_a_heading(kind, name)):
             found[name] = typed.read_text(found[name], POINT_CHARACTERS, required=False)
-        for key in {key for name, key in found.items() if not _names_a_point(kind, name)} - known:
+        for key in {key for name, key in found.items() if _is_a_heading(kind, name)} - known:
             problems["mapping"] = phrase("No column has the key “%(key)s”.", key=typed.printable(key))
     problems.raise_if_any()
     return found

@@ -94,7 +94,7 @@ def test_proper_quotes_and_cells_of_several_lines_are_read(table, typed, meant):
     ["Инженерная", "Механическая", "Итоговая", "Всеволожская", "Механик", "ШЧ-1", "Начальное", "127"],
 )
 def test_station_with_an_odd_name_is_data(table, station):
-    rows, report = read(table(NARROW, f"{station};Вх.Н;12,5", station, ";Вх.Ч;14", f"{station};Ч1;15"))
+    rows, report = read(table(NARROW, f"{station};Вх.Н;12,5", station, ";Вх.Ч;14", f"{station};Чд"))
     assert ([row.values["station"] for row in rows], report["notes"]) == ([station] * 3, [])
 
 
@@ -185,6 +185,11 @@ def test_file_is_told_by_its_headings(table, head, importer, looks_like):
     assert [row.table.kind.key for row in rows] == ["points"] * (importer == "points" and not looks_like)
 
 
+def test_length_is_recognised_without_its_hyphen(table):
+    [row], _report = read(table("Станция;Точка;A B;b_c'", "Озёрная;Вх.Н;5;3"))
+    assert list(row.values)[2:] == ["lengths.a-b", "lengths.b-c'"]
+
+
 def test_any_further_kind_is_told_too(table, monkeypatch):
     crews = [
         column("crew", "Бригада", cells.text, required=True),
@@ -196,6 +201,13 @@ def test_any_further_kind_is_told_too(table, monkeypatch):
     assert report["looks_like"] not in (None, "points", "history")
     assert read(table(f"{NARROW};Бригада", "Озёрная;Вх.Н;12;Первая"))[1]["faults"] == []
     assert read(table(NARROW, "Озёрная;Вх.Н;12"), "teams")[1]["looks_like"] == "points"
+
+
+def test_kind_with_no_required_column_has_its_repeated_header_passed_over(table, monkeypatch):
+    tools = [column("tool", "Инструмент", cells.text), column("shelf", "Полка", cells.text)]
+    monkeypatch.setitem(TABLES, "tools", (TableKind("tools", "Инструменты", tools, (), ("tool",)),))
+    rows, report = read(table(*["Инструмент;Полка", "Рулетка;верхняя"] * 2), "tools")
+    assert ([row.number for row in rows], report["passed_over"]) == ([2, 4], 1)
 
 
 def test_mapping_overrules_what_was_recognised(table):

@@ -8,6 +8,8 @@ from maintenance.checks.models import Record
 from maintenance.exchange.files import read_sheets
 from maintenance.exchange.report import Report
 from maintenance.exchange.tables import read_tables
+from maintenance.registry.models import Point
+from maintenance.registry.nominal import spec_on
 from tests.support.spreadsheets import FORMATS, Sheet, write
 
 SIGNED = "Подпись\nэлектромеханика"
@@ -280,3 +282,48 @@ def test_workbook_may_hold_a_districts_400_passports(run, tmp_path, table):
     run(table("Станция;Точка;Система;Назначение;Длина шлейфа;Генератор 1;Код 1", *new))
     sheets = (Sheet(f"Озёрная Ч{number}", TABLE_I) for number in range(400))
     assert run(write(tmp_path, "xlsx", *sheets), "history", dry_run=True)["created"] == 400
+
+
+@pytest.mark.parametrize(
+    ("line", "is_refused"),
+    [("Точка Вх.Ч", True), ("Лесная Вх.Ч", True), ("Озёрная Вх.Н", False), ("после замены кабеля", False)],
+)
+def test_line_within_a_table_is_a_remark_unless_it_names_another_point(
+    run, tmp_path, points, line, is_refused
+):
+    rows = ["Озёрная Вх.Н", *TABLE_I, line, "10.02.2022;соответствует"]
+    report = run(write(tmp_path, "csv", Sheet("", rows)), "history")
+    assert [fault["row"] for fault in report["faults"]] == [4] * is_refused
+    assert Record.objects.count() == (0 if is_refused else 2)
+
+
+def test_dated_row_is_data_whatever_words_it_begins_with(run, tmp_path, points):
+    rows = ["Озёрная Вх.Н", "Где;Дата проверки;Отметка", "Станция Озёрная;10.02.2021;соответствует"]
+    assert run(write(tmp_path, "csv", Sheet("", rows)), "history")["created"] == 1
+
+
+def test_heads_of_the_form_may_be_joined_into_one_row(run, tmp_path, make_point):
+    make_point("unswitched")
+    head = f"Дата измерения;{SUPPLY};{SOCKETS} шл.1;{SOCKETS} шл.2 (27 кГц);{RELAYS} 1 генератор ШО1"
+    run(write(tmp_path, "csv", Sheet("", ["Озёрная М5", head, "10.04.2021;220;1;0,9;12"])), "history")
+    assert readings()[5] == {
+        "supply_v": "220",
+        "group1.loop1_v": "1",
+        "group1.loop2_v": "0.9",
+        "group1.g1.sho1_v": "12",
+    }
+
+
+def test_passport_imported_as_points_gives_a_point_its_past_and_its_groups(run, tmp_path, points):
+    report = run(write(tmp_path, "xlsx", uncoded()))
+    assert (report["faults"], report["changed"]) == ([], 1)
+    point = Point.objects.get(pk=points[0].pk)
+    assert [str(spec_on(point, date(year, 1, 1)).lengths["b-c"]) for year in (2000, 2001)] == ["2.18", "1.50"]
+    assert [group.routes for group in spec_on(point, date.max).groups] == [("«З», +1/3, +15",)]
+
+
+def test_relays_keep_their_generators_when_the_columns_are_reversed(run, tmp_path, points):
+    rows = [[*row, *[""] * (13 - len(row))][::-1] for row in uncoded().rows]
+    run(write(tmp_path, "csv", Sheet("", rows)), "history")
+    keys = ("g1.sho1_v", "g1.sho2_v", "g2.sho1_v", "g2.sho2_v")
+    assert [readings()[5][f"group1.{key}"] for key in keys] == ["11", "12", "13", "14"]
