@@ -93,7 +93,7 @@ def sheets_of(path: Path) -> Iterator[Sheet]:
 
 
 def write_rows(sheets: Iterable[Sheet]) -> None:
-    plain = resolve_name("maintenance.exchange.worksheets:plain")
+    plain = resolve_name("maintenance.exchange.reading.worksheets:plain")
     for name, rows, merged, marks in sheets:
         print(json.dumps({"sheet": name, "merged": merged}))
         for index, row in enumerate(rows):

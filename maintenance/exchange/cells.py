@@ -195,6 +195,18 @@ def time_of_day(cell: Any) -> time:
     return time(int(found[1]), int(found[2]))
 
 
+def time_in_date(cell: Any) -> time | None:
+    """Of a date that has been read: `15.01.2025 9:00`. A spreadsheet writes midnight for no time."""
+    said = cell.get("time", "") if isinstance(cell, dict) else str(cell)
+    found = ":" in said and re.search(
+        r"(?<![\d:])([01]?\d|2[0-3]):([0-5]\d)(?::[\d.]+)?( ?[ap]m)?", said, re.I
+    )
+    if not found:
+        return None
+    hour = int(found[1]) % 12 + 12 * ("p" in found[3].lower()) if found[3] else int(found[1])
+    return time(hour, int(found[2])) if hour or int(found[2]) else None
+
+
 @dataclass(frozen=True)
 class Dates:
     """Reads one file's dates.

@@ -12,10 +12,10 @@ from pathlib import Path
 from typing import Any
 
 from maintenance.exchange import limits
-from maintenance.exchange.csv_reader import BadRow, csv_rows
 from maintenance.exchange.packed_rows import PackedRows, RawRow
+from maintenance.exchange.reading.csv_reader import BadRow, csv_rows
+from maintenance.exchange.reading.worksheets import TooLarge
 from maintenance.exchange.workbook_reader import OLE_MARK, ZIP_MARK
-from maintenance.exchange.worksheets import TooLarge
 from maintenance.norms.problems import Unreadable
 from maintenance.norms.words import phrase
 

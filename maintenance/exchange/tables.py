@@ -13,14 +13,14 @@ from maintenance.exchange import cells
 from maintenance.exchange.columns import DATE, SHEET, heading_key
 from maintenance.exchange.columns import IGNORED as IGNORED
 from maintenance.exchange.files import RawSheet
-from maintenance.exchange.headings import Mapped, chosen_keys, columns_of, importer_of, labels_of
-from maintenance.exchange.layout import table_under_widest_row, tables_on
-from maintenance.exchange.passport_rows import passport_rows
-from maintenance.exchange.passport_titles import KnownPoints
+from maintenance.exchange.reading.headings import Mapped, chosen_keys, columns_of, importer_of, labels_of
+from maintenance.exchange.reading.layout import table_under_widest_row, tables_on
+from maintenance.exchange.reading.passport_rows import passport_rows
+from maintenance.exchange.reading.passport_titles import KnownPoints
+from maintenance.exchange.reading.rows import Row as Row
+from maintenance.exchange.reading.rows import Table as Table
+from maintenance.exchange.reading.rows import rows_of as rows_of
 from maintenance.exchange.report import MOST_LINES, Fault, Place, Report, spans
-from maintenance.exchange.rows import Row as Row
-from maintenance.exchange.rows import Table as Table
-from maintenance.exchange.rows import rows_of as rows_of
 from maintenance.exchange.table_kinds import TABLES
 from maintenance.norms.words import Phrase, phrase
 

@@ -15,7 +15,7 @@ from typing import BinaryIO
 
 from maintenance.exchange import limits
 from maintenance.exchange.packed_rows import RawRow, packed_row
-from maintenance.exchange.worksheets import TooLarge, Worksheet
+from maintenance.exchange.reading.worksheets import TooLarge, Worksheet
 
 OLE_MARK = b"\xd0\xcf\x11\xe0"
 ZIP_MARK = b"PK\x03\x04"
@@ -26,7 +26,7 @@ def worksheets(path: Path) -> Iterator[Worksheet]:
     with path.open("rb") as file:
         is_xls = file.read(4) == OLE_MARK
     if is_xls:
-        from maintenance.exchange import xls_reader
+        from maintenance.exchange.reading import xls_reader
 
         yield from xls_reader.worksheets(path)
         return
@@ -34,11 +34,11 @@ def worksheets(path: Path) -> Iterator[Worksheet]:
         if sum(member.file_size for member in archive.infolist()) > limits.UNPACKED_MEGABYTES * 2**20:
             raise TooLarge("unpacked")
         if "content.xml" in archive.namelist():
-            from maintenance.exchange import ods_reader
+            from maintenance.exchange.reading import ods_reader
 
             yield from ods_reader.worksheets(archive)
         else:
-            from maintenance.exchange import xlsx_reader
+            from maintenance.exchange.reading import xlsx_reader
 
             yield from xlsx_reader.worksheets(archive)
 

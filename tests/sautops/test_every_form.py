@@ -103,6 +103,7 @@ ONCE = {
     "grid": Case(typed_length("01.02.2003"), typed_length("01.02.2004"), page=grid_of_lengths),
     "import-scans": Case({"import": ""}),
     "import": Case({"import": ""}),
+    "import-void": Case(REASON),
     "import-new": Case({"file": table("Н")}, {"file": table("Ч")}),
     "period-new": Case({"months": "24", "effective_on": day(0), **ORDER}, {"months": "30"}),
     "person-new": Case({"name": "Новиков Н. Н.", "login": "novikov"}, {"login": "novikov2"}),

@@ -41,7 +41,7 @@ PAGES = {
         report-new unit-correct""",
     ("supervisor", "supervisor"): """entry-void import-new imports plan-days record-amend record-countersign
         report-correct switch-correct review switch-off switch-on trip-cancel trip-move trip-plan
-        unit-norms grid grid-choose import-scans""",
+        unit-norms grid grid-choose import-scans import-void""",
     ("supervisor", "engineer"): "import",
     ("engineer", "engineer"): """point-accept point-copy point-edit point-new point-retire point-revise
         point-rejudge renewal-new renewal-step station-edit station-new speed-order""",

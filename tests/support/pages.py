@@ -57,6 +57,8 @@ def demo_district():
     with (SAMPLES / "points-excel-1251.csv").open("rb") as file:
         about = {"district": person.district, "kind": "points", "name": "точки.csv", "mapping": {}}
         start_import(by=person, id=uuid4(), file=file, dry_run=True, **about)
+    units = BytesIO("Тип прибора;Зав. №\nГПУ-САУТ-ЦМ-Н1;77001".encode())
+    start_import(by=person, id=uuid4(), file=units, dry_run=False, **about | {"kind": "units"})
     scans = BytesIO(zipped(f"{record.point.station.name}/{record.point.name}"))
     start_import(
         by=person, id=uuid4(), file=scans, dry_run=True, **about | {"kind": "scans", "name": "сканы"}
@@ -106,6 +108,7 @@ def addresses_of(names, person):
         ("person", "person-password"): [[User.objects.get(login="reader").pk]],
         ("message",): [[Message.objects.visible_to(person).latest("pk").pk]],
         ("import",): [[ImportRun.objects.get(kind="points").uuid]],
+        ("import-void",): [[ImportRun.objects.get(kind="units").uuid]],
         ("import-scans",): [[ImportRun.objects.get(kind="scans").uuid]],
         ("grid",): [[coded.pk, 5], [uncoded.pk, 5]],
         ("printout",): [[Printout.objects.latest("pk").uuid]],

@@ -16,7 +16,7 @@ from maintenance.checks.locks import lock_points
 from maintenance.exchange.models import ImportRun
 from maintenance.exchange.origin import Dependent, made_by, note_made
 from maintenance.exchange.points import Progress
-from maintenance.exchange.report import Fault, Place, Report
+from maintenance.exchange.report import Place, Report
 from maintenance.exchange.scans.archive import Scan
 from maintenance.exchange.scans.matching import Matcher, label_of
 from maintenance.exchange.tables import IGNORED
@@ -106,7 +106,7 @@ class ScansImport:
     ) -> None:
         self.report, self.checked = report, list[Checked]()
         for scan in (scan for scan in scans if scan.is_service_file):
-            report.notes.append(Fault(Place(heading=scan.name), phrase("A service file, not a scan.")))
+            report.pass_over(Place(heading=scan.name), phrase("A service file, not a scan."))
         matches = list(matches_of(scans, Matcher(district), mapping))
         if not matches:
             report.refuse(Place(), phrase("The archive holds no scans."))
@@ -119,7 +119,7 @@ class ScansImport:
     def _check(self, match: Match) -> None:
         place = Place(heading=match.scan.name)
         if match.is_left_out:
-            self.report.notes.append(Fault(place, phrase("Left out, as was asked.")))
+            self.report.pass_over(place, phrase("Left out, as was asked."))
         elif match.point is None:
             self.report.refuse(place, match.cause)
         else:

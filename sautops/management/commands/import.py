@@ -86,7 +86,8 @@ class Command(BaseCommand):
         id_ = uuid4()
         with translation.override(options["language"]):
             try:
-                with as_one_file(file) as path:
+                # The report's lines are worded as it is made, and only the page shows them.
+                with as_one_file(file) as path, translation.override(by.language):
                     report = import_file(by=by, id=id_, path=path, progress=self.progress, **given)
             except (PermissionDenied, Unreadable) as error:
                 raise CommandError(str(error)) from None
@@ -104,7 +105,7 @@ class Command(BaseCommand):
 
     def tell(self, report: dict[str, Any], dry_run: bool) -> None:
         for note in report["notes"]:
-            self.stdout.write(f"Passed over: {worded_fault(note)}")
+            self.stdout.write(f"Note: {worded_fault(note)}")
         for warning in report["warnings"]:
             self.stdout.write(f"Warning: {worded_fault(warning)}")
         for column in report["unknown_columns"]:
@@ -114,4 +115,5 @@ class Command(BaseCommand):
             raise CommandError(f"Nothing was saved. Faults: {report['fault_count']}\n{faults}")
         counts = ", ".join(f"{report[action]} {action}" for action in ("created", "changed", "skipped"))
         failed = f", {report['out_of_norm']} out of norm" if report["out_of_norm"] else ""
+        failed += f", {report['passed_over']} passed over" if report["passed_over"] else ""
         self.stdout.write(f"{'Dry run, nothing saved' if dry_run else 'Imported'}: {counts}{failed}.")

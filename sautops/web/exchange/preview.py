@@ -32,6 +32,13 @@ ACTIONS = {
     "skipped": ("unknown", _("Skipped")),
 }
 
+# Where to see what was imported, if not among the points.
+LISTS = {
+    "history": (_("Records"), "records"),
+    "people": (_("People"), "people"),
+    "units": (_("Workshop"), "units"),
+}
+
 
 @then_doing_small_ones
 @edits(ImportRun)
@@ -73,10 +80,13 @@ def preview(request: HttpRequest, uuid: UUID, started: list[ImportRun]) -> HttpR
         "run": run,
         "state": STATES[run.state],
         "report": report,
+        "result": link_to(*LISTS.get(run.kind, (_("Points"), "points"))),
         "is_open": run.state in OPEN_STATES,
         "remapping": remapping,
         "sheets": sheets,
-        "points": run.district.points.select_related("station").order_by("station__sort_key", "sort_key"),
+        "points": run.district.points.filter(withdrawn=False)
+        .select_related("station")
+        .order_by("station__sort_key", "sort_key"),
         "other_kind": other and KINDS[other],
         "faults": [(worded_place(fault), fault) for fault in report.get("faults", ())],
         "notes": [(worded_place(note), note) for note in report.get("notes", ())],

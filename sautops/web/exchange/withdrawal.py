@@ -9,7 +9,7 @@ from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from maintenance.accounts.models import User
+from maintenance.accounts.models import Crew, User
 from maintenance.accounts.rights import may, require
 from maintenance.checks.models import Defect, Entry
 from maintenance.exchange.importing import ROLES
@@ -62,6 +62,10 @@ def _url_of(dependent: Dependent) -> str:
             return reverse("unit", args=[subject.unit_id])
         case Unit():
             return reverse("unit", args=[subject.pk])
+        case User():
+            return reverse("person", args=[subject.pk])
+        case Crew():
+            return reverse("crew", args=[subject.pk])
     return ""
 
 

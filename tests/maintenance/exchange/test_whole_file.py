@@ -1,6 +1,6 @@
 """A file is judged as a whole, and between imports the latest wins."""
 
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 
 import pytest
 
@@ -174,3 +174,18 @@ def test_check_made_at_the_track_is_not_copied_again(run, table, point, mechanic
     made = record(mechanic, point, 4, "2021-02-01")
     file = table(LENGTHS, measured(made.readings["length.loop"], by="Иной И. И."))
     assert counts(run(file, "history")) == (0, 0, 1)
+
+
+@pytest.mark.parametrize("form", ["csv", "xlsx"])
+def test_times_may_stand_in_the_cells_of_dates(run, table, workbook, register, form):
+    def as_moments(book):
+        for cell, hour in (("C2", 9), ("C3", 15)):
+            style = book.add_format({"num_format": "dd.mm.yyyy hh:mm"})
+            book.worksheets()[0].write_datetime(cell, datetime.fromisoformat(f"2021-02-01T{hour:02}"), style)
+
+    lines = [LENGTHS, measured(11, on="01.02.2021 9:00"), measured(10, on="01.02.2021 3:00:00 PM")]
+    run(table(*lines) if form == "csv" else workbook(as_moments, Лист=lines), "history")
+    assert [(one.moment.hour, one.outcome) for one in Record.objects.order_by("moment")] == [
+        (9, "fail"),
+        (15, "pass"),
+    ]

@@ -10,11 +10,11 @@ from typing import NamedTuple
 from maintenance.accounts.models import District
 from maintenance.base.keys import search_key
 from maintenance.exchange.columns import SHEET
-from maintenance.exchange.non_data import filled_cells
 from maintenance.exchange.packed_rows import RawRow
-from maintenance.exchange.passport_forms import is_printed
+from maintenance.exchange.reading.non_data import filled_cells
+from maintenance.exchange.reading.passport_forms import is_printed
+from maintenance.exchange.reading.rows import Row, Table
 from maintenance.exchange.report import Place, Report
-from maintenance.exchange.rows import Row, Table
 from maintenance.norms.spec import Spec
 from maintenance.norms.words import phrase
 from maintenance.registry.models import Point

@@ -6,12 +6,13 @@ from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from maintenance.exchange import cells, passport_forms
+from maintenance.exchange import cells
 from maintenance.exchange.columns import HISTORY
-from maintenance.exchange.passport_forms import NOT_PRESENCE, ONLY_ON_THE_FORM
-from maintenance.exchange.passport_titles import KnownPoints, Named, owners
+from maintenance.exchange.reading import passport_forms
+from maintenance.exchange.reading.passport_forms import NOT_PRESENCE, ONLY_ON_THE_FORM
+from maintenance.exchange.reading.passport_titles import KnownPoints, Named, owners
+from maintenance.exchange.reading.rows import MUST_BE_FILLED, NO_VALUES, Row, Table, read_row
 from maintenance.exchange.report import Report
-from maintenance.exchange.rows import MUST_BE_FILLED, NO_VALUES, Row, Table, read_row
 from maintenance.norms import typed
 from maintenance.norms.cards.shared import CONTROL_PRESENT
 from maintenance.norms.problems import Unreadable

@@ -8,7 +8,7 @@ from maintenance.exchange import cells
 from maintenance.exchange.columns import MARK, Column, TableKind
 from maintenance.exchange.files import RawSheet
 from maintenance.exchange.packed_rows import RawRow
-from maintenance.exchange.passport_forms import Form, presence
+from maintenance.exchange.reading.passport_forms import Form, presence
 from maintenance.exchange.report import Place, Report
 from maintenance.norms.problems import Unreadable
 from maintenance.norms.words import phrase
@@ -134,6 +134,8 @@ def read_row(table: Table, number: int, raw: list[Any], dates: cells.Dates, repo
             continue
         try:
             row.values[column.key] = (column.read or dates)(cell)
+            if column.key == "performed_on" and (at := cells.time_in_date(cell)):
+                row.values.setdefault("performed_time", at)
         except Unreadable as error:
             report.refuse(row.place(column.key), error.cause, cells.one_line(cell))
             row.faulty += (column.key,)

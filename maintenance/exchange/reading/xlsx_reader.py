@@ -21,7 +21,7 @@ from openpyxl.xml.constants import REL_NS, SHEET_MAIN_NS
 
 from maintenance.exchange import limits
 from maintenance.exchange.packed_rows import RawRow
-from maintenance.exchange.worksheets import BARE_FORMULA, ERROR, Worksheet, padded_width, plain
+from maintenance.exchange.reading.worksheets import BARE_FORMULA, ERROR, Worksheet, padded_width, plain
 
 MERGE_TAG, TEXT_TAG = f"{{{SHEET_MAIN_NS}}}mergeCell", f"{{{SHEET_MAIN_NS}}}t"
 TRUE = ("1", "true")

@@ -10,7 +10,7 @@ from charset_normalizer import from_bytes
 
 from maintenance.exchange import limits
 from maintenance.exchange.packed_rows import RawRow
-from maintenance.exchange.worksheets import TooLarge
+from maintenance.exchange.reading.worksheets import TooLarge
 from maintenance.norms.problems import Unreadable
 from maintenance.norms.words import phrase
 

@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element, iterparse
 
 from maintenance.exchange import limits
 from maintenance.exchange.packed_rows import RawRow
-from maintenance.exchange.worksheets import BARE_FORMULA, ERROR, TooLarge, Worksheet, plain
+from maintenance.exchange.reading.worksheets import BARE_FORMULA, ERROR, TooLarge, Worksheet, moment, plain
 
 OFFICE, STYLE, TABLE, TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "style", "table", "text")
@@ -110,7 +110,7 @@ def _value(cell: Element) -> Any:
     if kind == "string":
         return stored or shown
     if kind == "date":
-        return {"date": stored[:10]}
+        return moment(stored)
     if kind == "time":
         found = DURATION.fullmatch(stored)
         if found is None:

@@ -8,7 +8,7 @@ from typing import Any
 
 import xlrd
 
-from maintenance.exchange.worksheets import BARE_FORMULA, ERROR, Place, Worksheet, padded_width, plain
+from maintenance.exchange.reading.worksheets import BARE_FORMULA, ERROR, Place, Worksheet, padded_width, plain
 
 FORMULA_RECORD = 0x0006
 # In a formula's record: the marks of an empty result, and the tokens of "" and of a shared formula.

@@ -7,7 +7,7 @@ formula whose result the file does not hold.
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from datetime import date, datetime, time, timedelta
+from datetime import date, time, timedelta
 from typing import Any
 
 from maintenance.exchange.packed_rows import RawRow
@@ -45,10 +45,16 @@ def plain(value: Any, mark: Any = None) -> Any:
     if mark and type(value) in (int, float) and float(value).is_integer():
         return f"{int(value):0{mark}}"
     if isinstance(value, date):
-        return {"date": (value.date() if isinstance(value, datetime) else value).isoformat()}
+        return moment(value.isoformat())
     if isinstance(value, time | timedelta):
         return {"time": str(value)}
     return value
+
+
+def moment(iso: str) -> dict[str, str]:
+    """A date's cell has its time too, unless that is midnight."""
+    day, _t, at = iso.partition("T")
+    return {"date": day} | ({"time": at[:8]} if at[:5].strip("0:") else {})
 
 
 def padded_width(number_format: str | None) -> int:

@@ -6,10 +6,12 @@ from dataclasses import dataclass
 from itertools import pairwise, zip_longest
 from typing import Any
 
-from maintenance.exchange import cells, non_data
+from maintenance.exchange import cells
 from maintenance.exchange.columns import DATE, POINT, STATION, Column, TableKind, heading_key
 from maintenance.exchange.files import RawSheet
-from maintenance.exchange.headings import (
+from maintenance.exchange.packed_rows import RawRow, rows_where
+from maintenance.exchange.reading import non_data
+from maintenance.exchange.reading.headings import (
     HEADING_CHARACTERS,
     Mapped,
     all_kinds,
@@ -19,9 +21,8 @@ from maintenance.exchange.headings import (
     needed_keys,
     tell,
 )
-from maintenance.exchange.packed_rows import RawRow, rows_where
-from maintenance.exchange.passport_forms import Form, form_column, is_printed, tell_form
-from maintenance.exchange.rows import REMARK, Table
+from maintenance.exchange.reading.passport_forms import Form, form_column, is_printed, tell_form
+from maintenance.exchange.reading.rows import REMARK, Table
 from maintenance.norms.words import phrase
 
 # A header that lacks a required column is looked for only among the first rows.

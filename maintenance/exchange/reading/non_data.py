@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from maintenance.exchange import cells, limits
-from maintenance.exchange.rows import Table
+from maintenance.exchange.reading.rows import Table
 
 # Whole words at the start of a cell: «Итоговая» and «Инженерная» are stations.
 CLOSING_WORDS = re.compile(
