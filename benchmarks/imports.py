@@ -12,6 +12,7 @@ import time
 import uuid
 from datetime import date, timedelta
 from pathlib import Path
+from typing import Any
 from urllib.request import Request, urlopen
 
 from tests.support.installation import Installation
@@ -63,9 +64,12 @@ class Bench:
         station = self.post("stations/", {"district": self.district("other"), "name": "Другая"})
         self.point = self.post("points/", OTHER_POINT | {"station": station["id"]})["id"]
 
-    def post(self, route: str, body: dict[str, object]) -> dict[str, object]:
+    def post(self, route: str, body: dict[str, object]) -> dict[str, Any]:
+        return self.call(route, json.dumps(body).encode())
+
+    def call(self, route: str, body: bytes | None = None) -> dict[str, Any]:
         headers = {"Authorization": f"Bearer {self.token}", "Content-Type": "application/json"}
-        with urlopen(Request(f"{self.address}/api/v1/{route}", json.dumps(body).encode(), headers)) as answer:
+        with urlopen(Request(f"{self.address}/api/v1/{route}", body, headers)) as answer:
             return dict(json.load(answer))
 
     def district(self, code: str) -> str:
@@ -93,6 +97,17 @@ class Bench:
         print(f"{kind:8}{len(rows) - 1:8} rows {seconds:6.1f} s, longest wait {max(waits):5.1f} s. {said}")
         return seconds
 
+    def undo_latest(self, district: str) -> None:
+        runs = self.call(f"imports/?district={district}")["results"]
+        run = next(run for run in runs if run["state"] == "imported")
+        started, waits = time.perf_counter(), [0.0]
+        self.post(f"imports/{run['id']}/void/", {"id": str(uuid.uuid4()), "reason": "Замер"})
+        while self.call(f"imports/{run['id']}/")["state"] != "withdrawn":
+            waits.append(self.save_a_check())
+            time.sleep(0.5)
+        seconds = time.perf_counter() - started
+        print(f"Undoing {run['kind']} of {district}: {seconds:.1f} s, longest wait {max(waits):.1f} s")
+
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as directory:
@@ -107,6 +122,8 @@ def main() -> None:
             checks = [
                 bench.run("history", check_rows(n), code) for n, code in ((10_000, small), (100_000, large))
             ]
+            for code in (small, small, large, large):
+                bench.undo_latest(code)
     print(f"Ten times the rows: points ×{points[1] / points[0]:.1f}, history ×{checks[1] / checks[0]:.1f}")
 
 
