@@ -8,12 +8,15 @@ from maintenance.checks.models import Entry, EntryType
 from maintenance.lifecycle import renewal
 from maintenance.lifecycle.commissioning import take_back_acceptance
 from maintenance.lifecycle.first_rows import follow_check
+from maintenance.lifecycle.models import Renewal
 from maintenance.registry.models import Point
 
 
 def follow_entries(by: User, entries: Sequence[Entry]) -> None:
     """Each is a retirement or a check of §2, or replaces one."""
-    for entry in entries:
+    cases = Renewal.objects.filter(point__in={entry.point_id for entry in entries})
+    with_cases = set(cases.values_list("point", flat=True))
+    for entry in (one for one in entries if (one.replaces or one).card or one.point_id in with_cases):
         with open_ledgers(by, [entry.point_id]) as ledgers:
             if (entry.replaces or entry).card:
                 follow_check(ledgers, entry)
