@@ -22,6 +22,7 @@ from maintenance.registry.models import Point
 from maintenance.registry.nominal import installed_on, spec_on, stages_of
 from passports import coded, uncoded
 from passports.annexes import annexes
+from passports.changes import grounds
 from passports.in_force import checks_in_force
 from passports.pdf import FORM_LANGUAGE
 from passports.span import WHOLE, Span
@@ -29,7 +30,7 @@ from passports.tables import Table
 from passports.volume import Volume
 
 # Raise it when the same sources come to print something else: they then make a new printout.
-EDITION = 2
+EDITION = 3
 # The form prints these words itself, after the name.
 RAILWAY_WORDS = re.compile(r"\s+(железная дорога|ж\.?\s?д\.?)$", re.IGNORECASE)
 DISTRICT_WORDS = re.compile(r"\s+дистанция( сигнализации и связи| СЦБ)?$", re.IGNORECASE)
@@ -157,12 +158,22 @@ class Passport:
             return self.names | {
                 "point": self.point,
                 "span": str(self.span),
+                "refit": self._refit(),
                 "carried": [f"карта № {record.card} от {show(record.day)}" for record in self.carried],
                 "retired_on": show(self.retired_on or ""),
                 "printed_on": self.point.district.today(),
                 "head": self.head,
                 "forms": [self._form(volume) | {"annexes": annexes(volume)} for volume in self.volumes],
             }
+
+    def _refit(self) -> str:
+        """The day and the basis of the change that closed the former form."""
+        stages = [stage for stage in stages_of(self.point) if (stage.since or date.min) <= self.day]
+        refits = [later for stage, later in pairwise(stages) if stage.spec.is_coded != later.spec.is_coded]
+        if not refits:
+            return ""
+        basis, _signers = grounds([row for row in refits[-1].revisions if "generators" in row.changes])
+        return f"{show(refits[-1].since)} ({basis})"
 
     def _form(self, volume: Volume) -> dict[str, object]:
         form = coded.contents(volume) if volume.spec.is_coded else uncoded.contents(volume, self.point)

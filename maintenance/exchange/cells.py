@@ -26,6 +26,10 @@ YES_NO = {
     **{search_key(word): True for word in ("да", "д", "есть", "1", "yes", "true", "истина")},
     **{search_key(word): False for word in ("нет", "н", "0", "no", "false", "ложь")},
 }
+PRESENT = ("есть", "да", "имеется", "норма", "в норме", "присутствует", "соответствует", "х", "v")
+ABSENT = ("нет", "отсутствует", "отс", "не соответствует")
+PRESENCE = {search_key(word): word in PRESENT for word in (*PRESENT, *ABSENT)}
+NOT_PRESENCE = phrase("Write “есть” or “нет”.")
 LATIN_LOOK_ALIKES, CYRILLIC_TWINS = "ABCEHKMOPTXYaceopxyëË", "АВСЕНКМОРТХУасеорхуёЁ"
 TO_CYRILLIC = str.maketrans(LATIN_LOOK_ALIKES, CYRILLIC_TWINS)
 # A spreadsheet keeps 15 digits; the rest of a float is noise.
@@ -42,6 +46,7 @@ AFTER_A_DATE = r"(?: ?г(?:ода)?\.?)?(?:[ t,]+\d{1,2}:\d\d.*)?"
 YEAR_FIRST = re.compile(r"(\d{4})[-./](\d{1,2})[-./](\d{1,2})" + AFTER_A_DATE)
 YEAR_LAST = re.compile(r"(\d{1,2}) ?([-./,]) ?(\d{1,2}) ?[-./,] ?(\d{4}|\d\d)" + AFTER_A_DATE)
 MONTH_NAMED = re.compile(r"[«\"]?(\d{1,2})[»\"]?[-. ]*([^\W\d]{3,})[-., ]*(\d{4}|\d\d)" + AFTER_A_DATE)
+YEAR_OR_MONTH = re.compile(r"(?:(0?[1-9]|1[0-2])[./])?((?:19|20)\d\d)(?: ?г(?:ода?)?\.?)?")
 MONTH_FIRST = re.compile(r"([a-z]{3,})\.? (\d{1,2}),? (\d{4})")
 # What Excel makes of 10.01 in a Russian locale.
 DAY_AND_MONTH = re.compile(
@@ -187,12 +192,18 @@ def lines(cell: Any) -> list[str]:
 
 def time_of_day(cell: Any) -> time:
     found = re.fullmatch(
-        r"([01]?\d|2[0-3])[:-]([0-5]\d)(?::[0-9.]+)?",
+        r"([01]?\d|2[0-3])(?:[:-]|(?<=\d\d))([0-5]\d)(?::[0-9.]+)?",
         cell.get("time", "") if isinstance(cell, dict) and cell.keys() & {"time", "date"} else text(cell),
     )
     if not found:
         raise Unreadable(phrase("Write the time as 14:30."))
     return time(int(found[1]), int(found[2]))
+
+
+def year_or_month(cell: Any) -> date | None:
+    """A plate often gives no more. Its first day never overstates the life that is left."""
+    found = None if isinstance(cell, dict) else YEAR_OR_MONTH.fullmatch(text(cell))
+    return typed.read_date(date(int(found[2]), int(found[1] or 1), 1)) if found else None
 
 
 def time_in_date(cell: Any) -> time | None:
@@ -279,3 +290,13 @@ def cross(cell: Any) -> bool:
     if text(cell).lower() not in ("x", "х", "×", "+", "да", "1"):
         raise Unreadable(phrase("Put an “х”, or leave the cell empty."))
     return True
+
+
+def presence(cell: Any) -> bool:
+    """People also write the frequency that they found."""
+    found = text(cell)
+    if found in ("+", "✓", "✔", "×") or re.fullmatch(r"(?:19[.,]6|13[.,]06)0*(?: ?кГц)?", found):
+        return True
+    if search_key(found) not in PRESENCE:
+        raise Unreadable(NOT_PRESENCE)
+    return PRESENCE[search_key(found)]

@@ -52,6 +52,8 @@ class Column:
     required: bool = False
     # A dash says "none", and is read as "". Elsewhere it says nothing.
     takes_dash: bool = False
+    # Of a date: a year or a month will do.
+    takes_year: bool = False
 
     @property
     def heading(self) -> str:
@@ -346,6 +348,7 @@ MARK = cells.one_of(
     },
     ["соответствует", "не соответствует"],
 )
+OF_CODED_CARD_4 = phrase("Card 4, coded point: “есть” or “нет”. Judged if given.")
 OF_CODED_CARD_5 = phrase("Card 5, coded point: a row for each generator.")
 OF_UNCODED_CARD_5 = phrase("Card 5, other points: a row for each group.")
 OF_CARD_6 = phrase("Card 6: a row for each generator.")
@@ -356,12 +359,18 @@ HISTORY = TableKind(
     [
         STATION,
         POINT,
-        column("performed_on", "Дата проверки|Дата|Дата измерения", DATE, None, True),
+        column(
+            "performed_on",
+            "Дата проверки|Дата|Дата измерения|Дата измерений|Дата замера|Дата замеров|Дата проведения",
+            DATE,
+            None,
+            True,
+        ),
         column("card", "Карта|Номер карты|Технологическая карта", CARD, phrase("1, 4, 5 or 6."), True),
         column("performed_time", "Время", cells.time_of_day),
         column(
             "performed_by",
-            "Исполнитель|Подпись|Подпись электромеханика",
+            "Исполнитель|Измерил|Подпись|Подпись электромеханика",
             cells.text,
             phrase("The name signed on paper; several with ; between."),
         ),
@@ -379,6 +388,8 @@ HISTORY = TableKind(
             phrase("The generator's place on the point. Rows go in that order unless it is given."),
         ),
         column("code", "Код генератора|Код", cells.code, phrase("Cards 4 and 5. Judged if given.")),
+        column("working_present", "Рабочая частота", cells.presence, OF_CODED_CARD_4),
+        column("standby.control_present", "Контрольная частота", cells.presence, OF_CODED_CARD_4),
         column(
             "supply_v",
             "Напряжение питания, В|Напряжение на входе генератора",

@@ -16,6 +16,7 @@ from maintenance.checks.recording import (
 )
 from maintenance.exchange.history_plan import PointPlan
 from maintenance.exchange.history_undo import HistoryUndo
+from maintenance.exchange.paper_check import with_signatures_repeated
 from maintenance.exchange.points import Progress
 from maintenance.exchange.register.lookup import Register
 from maintenance.exchange.register.stated import identity_of
@@ -41,7 +42,7 @@ class HistoryImport:
         self.plans: dict[int, PointPlan] = {}
         register = Register(district)
         by_point: dict[Point, list[Row]] = defaultdict(list)
-        for row in (row for row in rows["history"] if row.is_identified):
+        for row in (row for row in with_signatures_repeated(rows["history"]) if row.is_identified):
             if point := register.on_day(identity_of(row), row.values["performed_on"]):
                 by_point[point].append(row)
             else:

@@ -66,7 +66,7 @@ class PointPlan:
         for day, card in sorted(checks, key=lambda check: (check[0], check[1] == 5, check[1])):
             if not any(row.faulty for row in checks[day, card]):
                 spec = stage_on(stages, day).spec
-                papers = [PaperCheck(rows, spec) for rows in checks_of_a_day(checks[day, card])]
+                papers = checks_of_a_day(checks[day, card], spec)
                 own = stored.get((day, card), ())
                 for paper, earlier in zip(papers, _paired(papers, own), strict=True):
                     self._plan_check(card, day, paper, earlier, own)
@@ -117,6 +117,7 @@ class PointPlan:
             sheet = sheet_for(paper.spec, card, copied=True)
             told = [*(_corrections(earlier, entry) if earlier else ())]
             told += [finding.message(sheet) for finding in judgement.findings]
+            told = told or ([str(phrase("judged anew"))] if earlier and not is_there else [])
             self.lines.append(("changed" if earlier else "created", place, what, show(told)))
 
     def _new_id(self, card: int, day: date, readings: Mapping[str, Any]) -> UUID:

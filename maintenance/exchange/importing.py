@@ -16,7 +16,7 @@ from maintenance.exchange.history import HistoryImport
 from maintenance.exchange.origin import importing_as
 from maintenance.exchange.people.importer import PeopleImport
 from maintenance.exchange.points import Progress, RegisterImport
-from maintenance.exchange.report import Place, Report
+from maintenance.exchange.report import Place, Report, digest_of
 from maintenance.exchange.scans.archive import scans_in
 from maintenance.exchange.scans.importer import ScansImport
 from maintenance.exchange.table_kinds import SCANS
@@ -61,14 +61,16 @@ def import_file(
     dry_run: bool = False,
     progress: Progress = lambda done, of: None,
     id: UUID | None = None,
+    seen: str = "",
 ) -> Report:
     """Saves nothing if the report has a fault. All is checked before the one transaction that writes.
 
-    What it saves is marked with `id`, which is that of its `ImportRun`.
+    What it saves is marked with `id`, which is that of its `ImportRun`. With `seen`, the `digest_of` a
+    preview, it saves only if it would do just that; otherwise the report `is_stale`.
     """
     require(by, ROLES[kind], district.pk)
     report = Report()
-    carry_out = partial(_carry_out, by, name, report, dry_run, progress, id or uuid4())
+    carry_out = partial(_carry_out, by, name, report, dry_run, progress, id or uuid4(), seen)
     try:
         if kind == SCANS:
             with scans_in(path, name) as scans:
@@ -90,6 +92,7 @@ def _carry_out(
     dry_run: bool,
     progress: Progress,
     id_: UUID,
+    seen: str,
     make_plan: Callable[[Report, Progress], Plan],
 ) -> Report:
     def between(start: int, end: int) -> Progress:
@@ -104,7 +107,8 @@ def _carry_out(
         with noting():
             checking = between(READ, PERCENT if dry_run else CHECKED)
             plan = make_plan(report.become(as_read), checking)
-        if report.faults or dry_run:
+        report.is_stale = bool(seen) and digest_of(report.as_json()) != seen
+        if report.faults or dry_run or report.is_stale:
             return report
         try:
             with noting() as doubts, importing_as(id_):

@@ -8,7 +8,7 @@ from maintenance.accounts.models import District, User
 from maintenance.base.models import Job, JobState, Withdrawal
 from maintenance.base.scope import ScopedQuerySet
 from maintenance.norms import text_limits
-from maintenance.norms.words import phrase
+from maintenance.norms.words import phrase, show
 
 
 class ImportRun(models.Model):
@@ -38,7 +38,10 @@ class ImportRun(models.Model):
 
     @property
     def caption(self) -> str:
-        return str(phrase("Import of the file %(name)s", name=self.name))
+        at = self.district.local(self.made_at)
+        return str(
+            phrase("The import “%(name)s” of %(day)s", name=self.name, day=f"{show(at.date())} {at:%H:%M}")
+        )
 
     @property
     def state(self) -> str:

@@ -16,6 +16,8 @@ from maintenance.exchange.models import ImportItem, ImportRun
 IMPORT = "import"
 # The same for an entry that undoing an import made.
 UNDOES = "undoes_import"
+# The kind of `ImportItem` for an attached scan, whose data is its `uuid`.
+SCAN = "scan"
 # Format 1 marked no entry. Only its revisions, retirements and amendments tell, by their grounds.
 EARLIER_GROUNDS = "Импорт файла "
 
@@ -64,10 +66,16 @@ def entries_of(run: ImportRun) -> EntryQuerySet[Entry]:
     return Entry.objects.filter(marked_by(run), district=run.district_id)
 
 
+def has_saved(run: ImportRun) -> bool:
+    return ImportItem.objects.filter(import_id=run.uuid).exists() or entries_of(run).exists()
+
+
 def as_dependents(entries: Iterable[Entry]) -> list[Dependent]:
-    """A later import is named once, however many of its entries there are."""
-    found = list(entries)
+    """A later import is named once, however many of its entries there are. The latest must go first."""
+    found = sorted(entries, key=lambda entry: -entry.pk)
     runs = ImportRun.objects.filter(uuid__in={entry.body[IMPORT] for entry in found if IMPORT in entry.body})
+    # A trip has an entry on each of its points.
+    found = list({entry.body.get("trip", entry.pk): entry for entry in found}.values())
     by_id = {str(run.uuid): run for run in runs}
     subjects = (by_id.get(entry.body.get(IMPORT, ""), entry) for entry in found)
     return [Dependent(one.uuid, one.caption, one) for one in dict.fromkeys(subjects)]

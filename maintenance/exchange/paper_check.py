@@ -1,8 +1,10 @@
 """The rows of one check in a file, as readings."""
 
+import re
 from collections import defaultdict
-from collections.abc import Sequence
-from datetime import time
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from datetime import date, time
 from decimal import Decimal, InvalidOperation
 from typing import Any
 
@@ -13,8 +15,9 @@ from maintenance.exchange.report import Place
 from maintenance.exchange.tables import Row
 from maintenance.norms import text_limits, typed
 from maintenance.norms.cards import sheet_for
+from maintenance.norms.judge import judge
 from maintenance.norms.problems import Invalid, Unreadable
-from maintenance.norms.spec import Spec
+from maintenance.norms.spec import Family, Spec
 from maintenance.norms.words import phrase
 
 # Columns that say which check or which row of it this is. Every other one is a reading.
@@ -24,6 +27,7 @@ FRAME = frozenset(
 OF_A_GENERATOR = frozenset(
     {
         "code",
+        "working_present",
         "outer_uf",
         "inner_uf",
         "working.current_v",
@@ -32,6 +36,8 @@ OF_A_GENERATOR = frozenset(
         "standby.control1_v",
     }
 )
+DITTO = re.compile(r"""[-–—/|"'«»„“”″〃 ]+|то же|тот же""", re.IGNORECASE)
+NEEDS_GROUPS = phrase("Card 1 is for a point with several signal groups. Import its table 1.2 first.")
 NOT_ON_THE_SHEET = phrase("This card of this point has no such reading.")
 
 
@@ -90,6 +96,8 @@ class PaperCheck:
                 row, column = self.cells[key]
                 is_known = key in sheet_for(self.spec, card, copied=True).fields
                 self.faults.append((row.place(column), cause if is_known else NOT_ON_THE_SHEET))
+            elif (key, card) == ("card", 1) and self.spec.family is Family.UNCODED and not self.spec.groups:
+                self.faults.append((self.rows[0].place(key), NEEDS_GROUPS))
             elif key in FRAME:
                 self.faults.append((self.rows[0].place(key), cause))
             elif self.readings:
@@ -126,14 +134,40 @@ def is_same(one: object, other: object) -> bool:
         return False
 
 
-def checks_of_a_day(rows: Sequence[Row]) -> list[list[Row]]:
+def with_signatures_repeated(rows: Sequence[Row]) -> Iterator[Row]:
+    """A ditto mark stands for the name above it."""
+    above: Row | None = None
+    for row in rows:
+        if "performed_by" in row.values and DITTO.fullmatch(row.values["performed_by"]):
+            del row.values["performed_by"]
+            if above and above.table.sheet is row.table.sheet:
+                row.values["performed_by"] = above.values["performed_by"]
+        above = row if "performed_by" in row.values else above
+        yield row
+
+
+def checks_of_a_day(rows: Sequence[Row], spec: Spec) -> list[PaperCheck]:
     """Of one point and card, by their times. A row with no time goes on with the check above it."""
-    checks: dict[time | None, list[Row]] = defaultdict(list)
-    times = {row.values["performed_time"] for row in rows if "performed_time" in row.values}
+    if len({row.values["performed_time"] for row in rows if "performed_time" in row.values}) < 2:
+        return [PaperCheck(rows, spec)]
+    by_time: dict[time | None, list[Row]] = defaultdict(list)
     at = None
     for row in rows:
         at = row.values.get("performed_time", at)
-        checks[at].append(row)
-    if len(times) == 1:
-        return [list(rows)]
-    return [checks[at] for at in sorted(checks, key=lambda at: at or time.max)]
+        by_time[at].append(row)
+    checks = [PaperCheck(by_time[at], spec) for at in sorted(by_time, key=lambda at: at or time.max)]
+    # Each generator or group of one check may have its own time.
+    if len(rows) <= max(len(spec.generators), len(spec.groups)) and not all(map(_is_whole, checks)):
+        as_one = PaperCheck(rows, spec)
+        return checks if as_one.faults else [as_one]
+    return checks
+
+
+def _is_whole(check: PaperCheck) -> bool:
+    values = check.rows[0].values
+    with suppress(Invalid):
+        if values["card"] in check.spec.cards:
+            sheet = sheet_for(check.spec, values["card"], copied=True)
+            judge(sheet, check.readings, values["performed_on"], date.max, copied=True)
+        return True
+    return False

@@ -1,6 +1,7 @@
 """Importing the register: works out what a file's rows would create and change, then does it."""
 
 from collections.abc import Callable, Mapping
+from datetime import date
 from typing import Any
 
 from django.db import transaction
@@ -22,9 +23,9 @@ from maintenance.exchange.register.stated import (
     Stated,
     as_cells,
     by_point,
+    is_new,
     is_nominal,
     laid_over,
-    meaning,
     under,
 )
 from maintenance.exchange.register.steps import (
@@ -66,12 +67,12 @@ class RegisterImport:
         self.with_records = set(
             Record.objects.filter(district=district).values_list("point", flat=True).distinct()
         )
-        # By each stored point that the file names, the number of its row.
-        self.taken: dict[int, int] = {}
+        # The stored points that the file's rows have named so far.
+        self.taken: set[int] = set()
         self.plans: list[Planned] = []
-        stated = list(by_point(rows, report))
+        stated = list(by_point(rows, report, self.register.ends))
         # A point's present name comes before a former one.
-        stated.sort(key=lambda pair: self.register.renamed(pair[0]) is not None)
+        stated.sort(key=lambda pair: not self.register.namesakes(pair[0]))
         for done, (identity, said) in enumerate(stated):
             progress(done, len(stated))
             self._plan(identity, said)
@@ -82,8 +83,7 @@ class RegisterImport:
 
     def _plan(self, identity: Identity, said: Stated) -> None:
         problems, dates = Problems(), (said.values.get("commissioned_on"), said.values.get("retired_on"))
-        named = said.rows[0].values.get("retired_on")
-        point = self.register.meant(identity, dates[0], dates[1] or named, self.taken)
+        point = self.register.meant(identity, said, self.taken)
         if point is None and said.row is None and "kind" not in said.rows[0].values:
             cause = phrase("Neither the district nor the file has this point.")
             self.report.refuse(said.place("point"), cause, said.rows[0].values["point"])
@@ -91,12 +91,13 @@ class RegisterImport:
         self._note_station(identity[0], said, problems)
         given, hand, faults = said.given(problems, self.report), HandEdits(), self.report.fault_count
         if point:
-            self.taken[point.pk] = said.rows[0].number
+            self.taken.add(point.pk)
             given, hand = self._news(identity, point, said, given)
         known = list(point.revisions.all()) if point else []
         old = installed_on(point, self.today) if point else None
         data, details, spec, past = laid_over(old.as_json() if old else {}, given), {}, None, None
-        if point or said.row:
+        # The past of a stored point comes first, since its row may be of generators that a refit brings.
+        if (point and not said.past) or (said.row and not point):
             with problems.under():
                 spec = old if old and not any(map(is_nominal, given)) else read_spec(data)
         if said.past and not problems and not any(row.faulty for row in said.rows):
@@ -126,7 +127,7 @@ class RegisterImport:
             self.report.warn(said.place_of(doubt.key, data), doubt)
         step = Step(identity[0], point, details, spec.as_json(), retired_on, past=past.added if past else [])
         if point and old:
-            step.nominal = revisions.changes_between(old, spec)
+            step.nominal, step.voided = revisions.changes_between(old, spec), past.voided if past else []
             # Until something was judged by them, nominal data are only being put right.
             is_dated = any(revision.effective_on for revision in (*known, *step.past))
             if point.pk in self.with_records or is_dated or _was_otherwise(point, old, step.nominal):
@@ -141,7 +142,7 @@ class RegisterImport:
 
     def _news(self, identity: Identity, point: Point, said: Stated, given: Cells) -> tuple[Cells, HandEdits]:
         """Those of the file's cells that say something new, and would undo nobody's work."""
-        if self.register.renamed(identity):
+        if point not in self.register.namesakes(identity):
             cause = phrase("The point is now named %(point)s, and keeps that name.", point=point.full_name)
             self.report.warn(said.place("point"), cause)
         stored = as_cells(installed_on(point, self.today).as_json()) | stored_details(point)
@@ -149,14 +150,18 @@ class RegisterImport:
             key: value
             for key, value in given.items()
             if is_nominal(key) or key.partition(".")[0] in (*DETAIL_FIELDS, "retired_on")
-            if value != stored.get(key) and meaning(key, value) != meaning(key, stored.get(key))
+            if is_new(key, value, stored.get(key))
         }
         is_edited = point.pk in self.edited or point.replacements
         hand = HandEdits(point if is_edited and (news or said.past) else None)
+        # All that a row says of a generator of a removed model is of the removed one.
+        models = (key for key in news if key.endswith(".model") and hand.has_replaced(key, news[key]))
+        removed = tuple(key.removesuffix("model") for key in models)
         for key, value in list(news.items()):
             place = said.place_of(key, given) if key in LISTS else said.place(key)
-            if hand.has_replaced(key, value) or (key == "retired_on" and key in hand.entered):
-                self.report.warn(place, KEPT, "" if key in LISTS else show(value))
+            is_redated = key == "retired_on" and key in hand.entered
+            if hand.has_replaced(key, value) or key.startswith(removed) or is_redated:
+                self.report.warn(place, KEPT, show(value) if isinstance(value, str | date) else "")
                 del news[key]
             elif key in hand.entered:
                 self.report.warn(place, OVERWRITES)
@@ -180,8 +185,7 @@ class RegisterImport:
             self.report.warn(past.last_row.place(), phrase("This changes the lengths that hold today."))
         now = with_replacements(point, now, self.today)
         with problems.under():
-            own = {key: value for key, value in given.items() if key not in past.said}
-            return now, read_spec(laid_over(now.as_json(), own))
+            return now, read_spec(laid_over(now.as_json(), given))
         return now, None
 
     def _spares(self, plan: Planned, point: Point) -> bool:
@@ -207,7 +211,7 @@ class RegisterImport:
                 "created", place, plan.name, show([*(u.model for u in plan.new.generators), *past])
             )
         elif step.is_idle:
-            self.report.will("skipped", place, plan.name, phrase("Nothing changes."))
+            self.report.will("skipped", place, plan.name)
         else:
             self.report.will("changed", place, plan.name, show([*past, *described(step, plan.old, plan.new)]))
 

@@ -1,5 +1,7 @@
 """What an import found, and what it did or would do."""
 
+import hashlib
+import json
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from copy import copy
@@ -49,6 +51,8 @@ class Report:
     warnings: list[Fault] = field(default_factory=list)
     # How many faults are no longer kept, since they would not be listed.
     unlisted: int = 0
+    # Nothing was saved, since the import would now do something other than its preview said.
+    is_stale: bool = False
     # How many rows the notes name as passed over.
     passed_over: int = 0
     # As `unknown`, the headings that were recognised or mapped, each with its column's key.
@@ -109,6 +113,7 @@ class Report:
             "unknown_columns": self.unknown,
             "columns": self.columns,
             "sheets": self.sheets,
+            **({"is_stale": True} if self.is_stale else {}),
             "looks_like": self.looks_like,
             **{action: self.counts[action] for action in ("created", "changed", "skipped")},
             "out_of_norm": self.out_of_norm,
@@ -131,6 +136,12 @@ def spans(numbers: Iterable[int]) -> str:
 
 def _worded(faults: list[Fault]) -> list[dict[str, Any]]:
     return [f.place.as_json() | {"cause": str(f.cause), "value": f.value} for f in faults[:MOST_FAULTS]]
+
+
+def digest_of(report: dict[str, Any]) -> str:
+    """Of what an import would do, from `Report.as_json`."""
+    told = [report.get(part) for part in ("created", "changed", "skipped", "warnings", "lines")]
+    return hashlib.sha256(json.dumps(told, sort_keys=True).encode()).hexdigest()
 
 
 def worded_place(fault: dict[str, Any]) -> str:

@@ -4,7 +4,7 @@ import shutil
 from collections.abc import Mapping
 from contextlib import suppress
 from datetime import timedelta
-from typing import IO
+from typing import IO, Any
 from uuid import UUID, uuid4
 
 from django.db import transaction
@@ -19,6 +19,8 @@ from maintenance.checks.ledger import ID_TAKEN
 from maintenance.exchange.columns import IGNORED, SHEET, heading_key
 from maintenance.exchange.importing import ROLES, import_file
 from maintenance.exchange.models import ImportRun
+from maintenance.exchange.origin import has_saved
+from maintenance.exchange.report import digest_of
 from maintenance.exchange.table_kinds import TABLES
 from maintenance.norms import typed
 from maintenance.norms.problems import Problems
@@ -70,9 +72,19 @@ def start_import(
 
 
 def rerun_import(
-    *, by: User, run: ImportRun, mapping: object, dry_run: bool, at_once: bool = True, kind: str | None = None
+    *,
+    by: User,
+    run: ImportRun,
+    mapping: object,
+    dry_run: bool,
+    at_once: bool = True,
+    kind: str | None = None,
+    as_previewed: bool = False,
 ) -> ImportRun:
-    """Previews the file mapped anew or as another `kind`, or imports it. A second tap changes nothing."""
+    """Previews the file mapped anew or as another `kind`, or imports it. A second tap changes nothing.
+
+    `as_previewed` gives a new preview instead, if the district has changed what the file would do.
+    """
     require(by, ROLES[kind or run.kind], run.district_id)
     with transaction.atomic():
         run = ImportRun.objects.select_for_update().get(pk=run.pk)
@@ -86,8 +98,9 @@ def rerun_import(
             # The columns' keys were those of the other kind.
             run.kind = kind
             run.mapping = {name: point for name, point in run.mapping.items() if name.startswith(SHEET)}
+        seen = {"seen": digest_of(run.report)} if as_previewed and run.report and not dry_run else {}
         run.mapping, run.dry_run, run.report = _remapped(run.kind, run.mapping, mapping), dry_run, None
-        _queue(run, by)
+        _queue(run, by, seen)
     return do_if_small(run) if at_once else run
 
 
@@ -120,8 +133,8 @@ def _read_mapping(kind: str, mapping: object) -> dict[str, str]:
     return found
 
 
-def _queue(run: ImportRun, by: User) -> None:
-    run.job = jobs.queue("imports:run", most_attempts=3, run_id=run.pk, user_id=by.pk)
+def _queue(run: ImportRun, by: User, more: Mapping[str, Any] | None = None) -> None:
+    run.job = jobs.queue("imports:run", most_attempts=3, run_id=run.pk, user_id=by.pk, **more or {})
     run.save()
 
 
@@ -132,15 +145,18 @@ def do_if_small(run: ImportRun) -> ImportRun:
     return run
 
 
-def do_import(run_id: int, user_id: int) -> None:
+def do_import(run_id: int, user_id: int, seen: str = "") -> None:
     """The job. Run twice, it finds everything already there and changes nothing."""
     run, by = ImportRun.objects.select_related("district").get(pk=run_id), User.objects.get(pk=user_id)
     with translation.override(by.language):
         given = {
             field: getattr(run, field) for field in ("district", "kind", "path", "name", "mapping", "dry_run")
         }
-        run.report = import_file(by=by, id=run.uuid, progress=jobs.report_progress, **given).as_json()
-    run.save(update_fields=["report"])
+        # If a first attempt has saved it all, there is nothing left to compare.
+        seen = "" if seen and has_saved(run) else seen
+        report = import_file(by=by, id=run.uuid, seen=seen, progress=jobs.report_progress, **given)
+        run.report, run.dry_run = report.as_json(), run.dry_run or report.is_stale
+    run.save(update_fields=["report", "dry_run"])
 
 
 def drop_old_uploads() -> None:

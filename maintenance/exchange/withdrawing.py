@@ -14,8 +14,8 @@ from maintenance.checks.ledger import ID_TAKEN
 from maintenance.checks.locks import lock_districts, lock_points
 from maintenance.checks.voiding import read_reason
 from maintenance.exchange.importing import IMPORTERS, ROLES
-from maintenance.exchange.models import ImportItem, ImportRun
-from maintenance.exchange.origin import Dependent, entries_of, undoing
+from maintenance.exchange.models import ImportRun
+from maintenance.exchange.origin import Dependent, entries_of, has_saved, undoing
 from maintenance.norms.problems import Invalid
 from maintenance.norms.words import phrase
 
@@ -28,14 +28,14 @@ def why_not(run: ImportRun) -> object:
     """None if it may be undone, for all that the run itself tells."""
     if run.state == "withdrawn":
         return phrase("This import has already been undone.")
-    if ImportItem.objects.filter(import_id=run.uuid).exists() or entries_of(run).exists():
+    if has_saved(run):
         return None if run.state == "imported" else phrase("This import has not ended yet.")
-    if run.state == "imported" and _rows_of(run):
+    if run.state == "imported" and rows_saved(run):
         return phrase("This import was made by an earlier release, which did not note what it saved.")
     return phrase("This import saved nothing, so there is nothing to undo.")
 
 
-def _rows_of(run: ImportRun) -> int:
+def rows_saved(run: ImportRun) -> int:
     return int(run.report["created"] + run.report["changed"]) if run.report else 0
 
 
@@ -59,7 +59,7 @@ def withdraw_import(*, by: User, id: UUID, run: ImportRun, reason: str) -> Impor
     """Raises `Blocked` with what rests on it. A large one is left to a job."""
     require(by, ROLES[run.kind], run.district_id)
     reason = read_reason(reason)
-    if _rows_of(run) <= AT_ONCE_ROWS:
+    if rows_saved(run) <= AT_ONCE_ROWS:
         return _withdraw(by, id, run.pk, reason)
     if not _is_done(by, id, run, reason):
         if found := dependents_of(run):

@@ -65,5 +65,11 @@ def _last_checked(value: object, today: date) -> dict[str, str]:
     return days
 
 
+def label_of(point: Point) -> str:
+    """Its full name, which tells a retired point from a later one of that name."""
+    retired = f" ({phrase('retired %(day)s', day=point.retired_on)})" if point.retired_on else ""
+    return point.full_name + retired
+
+
 def details_of(point: Point) -> dict[str, Any]:
     return {"station": point.station_id} | {field: getattr(point, field) for field in DETAIL_FIELDS}

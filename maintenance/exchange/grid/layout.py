@@ -40,6 +40,7 @@ SUPPLY = GridColumn("supply_v", phrase("Supply, V"))
 SLOT = GridColumn("slot", phrase("Generator no."), per_line=True)
 GROUP = GridColumn("group", phrase("Group no."), per_line=True)
 AGREES = GridColumn(MARK, phrase("Agrees with the documents"))
+FREQUENCIES = phrase("Frequencies in the loop")
 SOCKETS, RELAYS = phrase("Current sockets, V"), phrase("Control relays, V")
 
 
@@ -53,7 +54,12 @@ def _readings(card: int, specs: Sequence[Spec]) -> list[GridColumn]:
             *_of_lines(phrase("Capacitance, µF"), outer_uf=phrase("loop 1"), inner_uf=phrase("loop 2")),
         ]
     if specs[0].is_coded and card == 4:
-        return [GridColumn(f"length.{CODED_LENGTH}", phrase("Loop length, m")), CODE, AGREES]
+        return [
+            GridColumn(f"length.{CODED_LENGTH}", phrase("Loop length, m")),
+            CODE,
+            *_of_lines(FREQUENCIES, working_present=phrase("working, 19.6 kHz")),
+            GridColumn("standby.control_present", phrase("control, 13.06 kHz"), FREQUENCIES),
+        ]
     if card == 4:
         return [GridColumn(f"length.{name}", name, phrase("Length, m")) for name in LENGTHS]
     if specs[0].is_coded:

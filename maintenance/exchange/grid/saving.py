@@ -24,8 +24,9 @@ from maintenance.exchange.models import ImportRun
 from maintenance.exchange.register.lookup import Register
 from maintenance.exchange.report import Place, Report
 from maintenance.exchange.runs import start_import
+from maintenance.norms.cards import sheet_for
 from maintenance.norms.problems import Problems, Unreadable
-from maintenance.norms.words import phrase
+from maintenance.norms.words import phrase, show
 from maintenance.registry.models import Point
 
 # As many as a report lists, so that each check's fate is known before it is saved.
@@ -77,6 +78,12 @@ class TypedTable:
                     raise Unreadable(phrase("Type a date, such as 15.03.2026."))
                 self.days[index] = day = read_date(check[DATE])
                 self._check_day(day, at, times.setdefault(day, set()))
+                # Beside a plus, a dash may mean that the frequency was absent.
+                on_sheet = sheet_for(self.layout.spec_on(day), self.layout.card, copied=True).fields
+                dashes = (key for key, text in check.items() if text.strip() in cells.NONE_MARKS - {""})
+                problems |= {
+                    key: cells.NOT_PRESENCE for key in dashes if key.endswith("_present") and key in on_sheet
+                }
             yield from ((index, key, cause) for key, cause in problems.items())
             if problems:
                 self.days.pop(index, None)
@@ -161,7 +168,12 @@ class TypedTable:
         ]
         for place, cause in asked:
             index, _key = self._cell_at(place)
-            told = cause if index is None else phrase("%(day)s: %(cause)s", day=self.days[index], cause=cause)
+            is_dated = index is None or str(cause).startswith(show(self.days[index]))
+            told = (
+                cause
+                if index is None or is_dated
+                else phrase("%(day)s: %(cause)s", day=self.days[index], cause=cause)
+            )
             review.questions.append(Doubt("rows", "grid", told, is_possible=True))
         review.saves_anything = report.counts["skipped"] < len(self.checks)
         return review

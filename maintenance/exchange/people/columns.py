@@ -19,7 +19,7 @@ SERVED_HELP = phrase("The stations that the crew serves, with commas between.")
 
 PEOPLE = TableKind(
     "people",
-    "Сотрудники",
+    "Работники",
     [
         column(
             "person",

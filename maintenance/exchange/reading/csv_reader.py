@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator
+from itertools import takewhile
 from pathlib import Path
 from typing import TextIO
 
@@ -114,11 +115,32 @@ def _swallows(typed: list[str], cells: list[str], mark: str, width: int, is_spac
         if unpadded == typed:
             return True
         return _swallows(unpadded, cells, mark, width, is_spaced)
-    # Well-formed, so only the lines tell. In prose a space follows the mark; between cells it does not.
-    between_cells = re.compile(re.escape(mark) + ("" if is_spaced else "(?! )"))
+    # Well-formed, so only the lines tell: a row has many cells, with words and figures where this one has.
+    before = list(takewhile(lambda cell: len(cell.splitlines()) < 2, cells))
+    has_figures = any(_kind_of(cell) == "figure" for cell in before)
+    # With only words to go by: in prose a space follows the mark, and between cells it does not.
+    between_cells = re.compile(re.escape(mark) + ("" if is_spaced or has_figures else "(?! )"))
     in_a_row = max(width, 3) - 1
-    for lines in (cell.splitlines() for cell in cells if len(typed) > 1):
-        counts = [len(between_cells.findall(line)) for line in lines]
-        if len(lines) > 1 and (sum(counts) >= in_a_row or max(counts[1:]) >= max(3, in_a_row // 2)):
-            return True
-    return False
+    inside = [
+        [len(between_cells.findall(line)) for line in cell.splitlines()] for cell in cells[len(before) :]
+    ]
+    if not any(
+        sum(counts) >= in_a_row or max(counts[1:]) >= max(3, in_a_row // 2) for counts in inside if counts[1:]
+    ):
+        return False
+    rows = (
+        row
+        for row in map(between_cells.split, typed[1:])
+        if len(row) > max(2, in_a_row // 2) or len(row) >= width
+    )
+    return any(
+        all(
+            len({*kinds} - {""}) < 2 for kinds in zip(map(_kind_of, row), map(_kind_of, before), strict=False)
+        )
+        for row in rows
+    )
+
+
+def _kind_of(cell: str) -> str:
+    text = cell.strip(' "\r\n')
+    return text and ("figure" if text[0].isdigit() else "word")

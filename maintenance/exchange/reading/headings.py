@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from xlsxwriter.utility import xl_col_to_name
 
 from maintenance.exchange import cells
-from maintenance.exchange.columns import Column, TableKind, heading_key
+from maintenance.exchange.columns import HISTORY, POINTS, Column, TableKind, heading_key
 from maintenance.exchange.table_kinds import TABLES
 
 # What a required column under its usual heading weighs against any other. It also settles a tie.
@@ -85,6 +85,21 @@ def tell(headings: Sequence[str], importer: str, mapped: Mapped) -> Told | None:
         told = Told(kind, columns_of(kind, headings, mapped))
         if _is_possible(told, importer) and (best is None or _is_better(told, best, headings)):
             best = told
+    return best and _points_or_not(best, headings, importer, mapped)
+
+
+def _points_or_not(best: Told, headings: Sequence[str], importer: str, mapped: Mapped) -> Told:
+    """Where a count of headings would be wrong about a file that was sent as points."""
+    if importer != "points":
+        return best
+    points, checks = (Told(kind, columns_of(kind, headings, mapped)) for kind in (POINTS, HISTORY))
+    # A length beside the day on which it was taken is a measured one.
+    is_measured = "performed_on" in checks.keys and any(key.startswith("lengths.") for key in points.keys)
+    if best.kind is POINTS and is_measured and not points.keys & {"system", "kind"}:
+        return checks
+    # A register may tell when its generators were made.
+    if importer_of(best.kind) == "units" and {"station", "point", "generators.1.model"} <= points.keys:
+        return points
     return best
 
 

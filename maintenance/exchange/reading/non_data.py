@@ -24,7 +24,7 @@ JOB_TITLES = re.compile(
 COLUMN_NUMBER = re.compile(r"[(-]?(\d{1,3})(?:[а-яa-z]|[.,]0*)?\)?")
 DIGIT = re.compile(r"\d")
 INITIALS = re.compile(r"\b[А-ЯЁ]\. ?[А-ЯЁ]\.")
-SURNAME = re.compile(r"[А-ЯЁ][а-яё]{2,}(?:[оеё]ва?|ина?|[кц]ий|кая|ко|[ую]к|ич)")
+SURNAME = re.compile(r"[А-ЯЁ][а-яё]{2,}(?:[оеё]ва?|ина?|[кц]ий|кая|ко|[ую]к|ич|[ыи]х|ян)")
 # A post, a name and a date.
 SIGNATURE_CELLS = 3
 # No station has so long a name.
@@ -79,7 +79,10 @@ def is_closing(table: Table, naming: list[int], row: list[Any]) -> bool:
         return True
     if position in naming:
         return bool(is_stated) or not _is_of_a_station(naming, position, filled)
-    if named == len(naming):
+    # In a list of people, a row may begin with a post.
+    if named == len(naming) or (
+        not is_stated and position in filled and table.columns[position].key == "position"
+    ):
         return False
     if not is_stated:
         is_signed = is_short and any(
@@ -100,10 +103,20 @@ def _is_of_a_station(naming: list[int], position: int, filled: Mapping[int, str]
         return len(filled[position].split()) == 1 and len(filled[position]) <= REMARK_CHARACTERS
     if not all(at in filled for at in naming):
         return len(filled) > 4
-    if len(filled) > SIGNATURE_CELLS or DIGIT.search(filled[position]):
+    is_short = len(filled) <= SIGNATURE_CELLS and not DIGIT.search(filled[position])
+    if len(filled) > SIGNATURE_CELLS + 1:
         return True
-    others = [text for at, text in filled.items() if at != position]
-    return not any(SURNAME.fullmatch(text) or INITIALS.search(text) for text in others)
+    # A person stands where a point's name should. In a short row, anywhere will do.
+    return not any(
+        _is_a_person(text) for at, text in filled.items() if at != position and (is_short or at in naming)
+    )
+
+
+def _is_a_person(text: str) -> bool:
+    words = text.split()
+    return bool(INITIALS.search(text)) or (
+        all(map(str.isalpha, words)) and any(map(SURNAME.fullmatch, words))
+    )
 
 
 def _has_figures(filled: Mapping[int, str], besides: int) -> bool:

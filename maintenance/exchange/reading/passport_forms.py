@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from maintenance.base.keys import search_key
 from maintenance.exchange import cells
 from maintenance.exchange.columns import (
     CARD,
@@ -18,8 +17,6 @@ from maintenance.exchange.columns import (
     column,
     heading_key,
 )
-from maintenance.norms.problems import Unreadable
-from maintenance.norms.words import phrase
 
 
 @dataclass(frozen=True)
@@ -58,24 +55,10 @@ PRINTED_TEXT = re.compile(
 )
 # The railway's and the district's names stand before these.
 PRINTED_OWNER = re.compile(r"(?:ж\. ?д\.?|железная дорога|дистанция сигнализации.*)$", re.IGNORECASE)
-PRESENT = ("есть", "да", "имеется", "норма", "в норме", "присутствует", "соответствует", "х", "v")
-ABSENT = ("нет", "отсутствует", "отс", "не соответствует")
-PRESENCE = {search_key(word): word in PRESENT for word in (*PRESENT, *ABSENT)}
-NOT_PRESENCE = phrase("Write “есть” or “нет”.")
 
 
 def is_printed(line: str) -> bool:
     return bool(PRINTED_TEXT.match(line) or PRINTED_OWNER.search(line))
-
-
-def presence(cell: Any) -> bool:
-    """People also write the frequency that they found."""
-    found = cells.text(cell)
-    if found in ("+", "✓", "✔", "×") or re.fullmatch(r"(?:19[.,]6|13[.,]06)0*(?: ?кГц)?", found):
-        return True
-    if search_key(found) not in PRESENCE:
-        raise Unreadable(NOT_PRESENCE)
-    return PRESENCE[search_key(found)]
 
 
 def cards(cell: Any) -> list[int]:
@@ -91,8 +74,8 @@ ONLY_ON_THE_FORM = {
         column("no", "№ п/п", cells.one_line),
         column("signed", "Подпись", cells.one_line),
         column("cards", "Вид проверки", cards),
-        column("working_present", "Наличие рабочей частоты", presence),
-        column("control_present", "Наличие контрольной частоты", presence),
+        column("working_present", "Наличие рабочей частоты", cells.presence),
+        column("control_present", "Наличие контрольной частоты", cells.presence),
         column("position", "Шлейф", cells.text),
         column("khz", "Частота генератора", cells.number),
         column("setting", "Положение перемычек", cells.text),

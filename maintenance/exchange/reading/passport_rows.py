@@ -9,7 +9,7 @@ from typing import Any
 from maintenance.exchange import cells
 from maintenance.exchange.columns import HISTORY
 from maintenance.exchange.reading import passport_forms
-from maintenance.exchange.reading.passport_forms import NOT_PRESENCE, ONLY_ON_THE_FORM
+from maintenance.exchange.reading.passport_forms import ONLY_ON_THE_FORM
 from maintenance.exchange.reading.passport_titles import KnownPoints, Named, owners
 from maintenance.exchange.reading.rows import MUST_BE_FILLED, NO_VALUES, Row, Table, read_row
 from maintenance.exchange.report import Report
@@ -25,7 +25,7 @@ OF_GENERATOR = re.compile(r"\(?ген\w*\.?\s*№?\s*(\d)\b[):]?", re.IGNORECASE
 CAPACITANCE = re.compile(r"(\d+(?:[.,]\d+)?)\s*(?:мкф|[uµμ]f)|^\s*([01][.,]\d+)\s*$", re.IGNORECASE)
 NO_CAPACITANCE = phrase("The capacitance cannot be told from the jumpers. Add it to the cell: 0,47 мкФ.")
 MARK_ALONE = phrase("Passed over: card 4 needs lengths, and table 2.1 has none of this day.")
-FORM_KEYS = ONLY_ON_THE_FORM.keys() - HISTORY.by_key.keys()
+FORM_KEYS = ONLY_ON_THE_FORM.keys()
 
 
 def passport_rows(
@@ -42,7 +42,7 @@ def passport_rows(
         if table.form is passport_forms.FREQUENCIES:
             rows += _group_rows(read)
         elif table.form is passport_forms.NOMINAL:
-            rows += (_without(row, FORM_KEYS) for row in read)
+            rows += (_without(_with_signer(row), FORM_KEYS) for row in read)
         else:
             rows += (_without(row, FORM_KEYS) for row in _check_rows(read, named, known, report))
     return _without_marks_alone(rows)
@@ -50,6 +50,13 @@ def passport_rows(
 
 def _without(row: Row, keys: Container[str]) -> Row:
     row.values = {key: value for key, value in row.values.items() if key not in keys}
+    return row
+
+
+def _with_signer(row: Row) -> Row:
+    """A revision is signed by whoever imports it, so the name on paper goes with its basis."""
+    if signer := row.values.get("signed"):
+        row.values["basis"] = f"{row.values.get('basis', '')} (подпись в паспорте: {signer})".strip()
     return row
 
 
@@ -78,7 +85,7 @@ def _read(table: Table, named: Named, dates: cells.Dates, report: Report) -> Ite
         row.values |= named._asdict() | ({"slot": int(whose[1])} if whose else {})
         # Beside a plus, a dash may mean that the frequency was absent.
         for at, column in table.columns.items():
-            if column.read is passport_forms.presence and at < len(raw) and _is_a_dash(raw[at]):
+            if column.read is cells.presence and at < len(raw) and _is_a_dash(raw[at]):
                 row.values[column.key] = None
         yield row
 
@@ -145,7 +152,7 @@ def _name_frequencies(rows: Sequence[Row], spec: Spec, report: Report) -> None:
             not spec.continuous and not control
         )
         for key in (key for key in needed if key in row.values and row.values[key] is None):
-            report.refuse(row.place(key), NOT_PRESENCE, "-")
+            report.refuse(row.place(key), cells.NOT_PRESENCE, "-")
             row.faulty += (key,)
 
 

@@ -8,13 +8,13 @@ from maintenance.exchange import cells
 from maintenance.exchange.columns import MARK, Column, TableKind
 from maintenance.exchange.files import RawSheet
 from maintenance.exchange.packed_rows import RawRow
-from maintenance.exchange.reading.passport_forms import Form, presence
+from maintenance.exchange.reading.passport_forms import Form
 from maintenance.exchange.report import Place, Report
 from maintenance.norms.problems import Unreadable
 from maintenance.norms.words import phrase
 
 # In these columns "нет" is an answer.
-ANSWERS = (cells.yes_no, MARK, presence)
+ANSWERS = (cells.yes_no, MARK, cells.presence)
 REMARK = phrase("Passed over as a signature, a total or a remark.")
 NO_VALUES = phrase("Passed over: the recognised columns hold no values.")
 MUST_BE_FILLED = phrase("This must be filled in.")
@@ -133,7 +133,8 @@ def read_row(table: Table, number: int, raw: list[Any], dates: cells.Dates, repo
                 row.values[column.key] = ""
             continue
         try:
-            row.values[column.key] = (column.read or dates)(cell)
+            rough = cells.year_or_month(cell) if column.takes_year else None
+            row.values[column.key] = rough or (column.read or dates)(cell)
             if column.key == "performed_on" and (at := cells.time_in_date(cell)):
                 row.values.setdefault("performed_time", at)
         except Unreadable as error:

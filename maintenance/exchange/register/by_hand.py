@@ -9,6 +9,7 @@ from collections.abc import Iterator, Mapping
 from datetime import date
 from itertools import pairwise
 from typing import Any, NamedTuple
+from uuid import UUID
 
 from maintenance.accounts.models import AuditLine, District
 from maintenance.checks.history import histories_of
@@ -53,7 +54,8 @@ class HandEdits:
         self.replaced: list[Replaced] = []
         # The cells whose present value a person gave in place of another.
         self.entered: set[str] = set()
-        self.imported_days: set[date] = set()
+        # By day, the revisions that rows of the point's past have made.
+        self.imported: dict[date, list[UUID]] = {}
         if point:
             self._read_ledger(point)
             if point.replacements:
@@ -63,7 +65,12 @@ class HandEdits:
         return any(old.key == key and old.value in (UNKNOWN, meaning(key, value)) for old in self.replaced)
 
     def has_replaced_on(self, day: date | None, key: str, value: Any) -> bool:
-        return Replaced(key, meaning(key, value), day) in self.replaced
+        """By a revision of that day, or by a correction, which holds for all days."""
+        return any(Replaced(key, meaning(key, value), since) in self.replaced for since in (day, None))
+
+    def has_revised(self, key: str, after: date | None, until: date | None) -> bool:
+        days = (old.since for old in self.replaced if old.key == key and old.since)
+        return any((after or date.min) < day <= (until or date.min) for day in days)
 
     def _read_ledger(self, point: Point) -> None:
         details: Cells = {}
@@ -90,14 +97,16 @@ class HandEdits:
                     self._note(entry, before, after, day)
                     revisions = grown
                     if day and is_imported(entry) and day != point.district.local(entry.entered_at).date():
-                        self.imported_days.add(day)
+                        self.imported.setdefault(day, []).append(entry.uuid)
 
     def _note(self, entry: Entry, before: Cells, after: Cells, day: date | None = None) -> None:
         for key, old, new in _changes(before, after) if before else ():
             if is_imported(entry):
                 self.entered.discard(key)
             else:
-                self._replace(key, old, new, day)
+                model = key.replace(".serial", ".model")
+                is_of_another = model != key and before.get(model) not in (None, after.get(model))
+                self._replace(key, old or UNKNOWN if is_of_another else old, new, day)
 
     def _replace(self, key: str, old: object, new: object, day: date | None) -> None:
         self.entered.add(key)

@@ -11,6 +11,7 @@ from maintenance.exchange.register.stated import Stated
 from maintenance.exchange.register.steps import Step
 from maintenance.exchange.report import Report
 from maintenance.norms.spec import Generator, Spec
+from maintenance.registry.details import label_of
 from maintenance.registry.models import Placement
 from maintenance.registry.nominal import Stage
 from maintenance.registry.units import unit_key
@@ -28,7 +29,8 @@ class Planned(NamedTuple):
 
     @property
     def name(self) -> str:
-        return "{station}, {point}".format_map(self.said.rows[0].values)
+        name, point = "{station}, {point}".format_map(self.said.rows[0].values), self.step.point
+        return label_of(point) if point and point.retired_on else name
 
     @property
     def ends_on(self) -> date | None:

@@ -23,6 +23,7 @@ KEPT = phrase("This value was replaced by hand after it was imported. The later 
 NO_REFIT = phrase(
     "The point is coded now. Add a row with the date of its refit, and with the length of its loop from then."
 )
+NO_CHANGE = phrase("This row changes nothing, so it is not stored.")
 NO_OLD_GENERATOR = phrase("Name the generator that the point had then, in the column “Генератор 1”.")
 
 
@@ -43,14 +44,22 @@ class Past:
         self.known, self.hand, self.report = known, hand, report
         self.stages: list[Stage] = stages_from(known)
         self.added: list[Revision] = []
-        # All that the rows so far have said.
+        # Imported revisions that a row gives another basis, and so replaces.
+        self.voided: list[Revision] = []
+        # All that the rows so far have said, and from which day.
         self.said: Cells = {}
+        self.said_on: dict[str, date | None] = {}
         self.rows = self._by_day(rows, began)
         self.last_row = self.rows[max(self.rows, key=lambda day: day or date.min)]
 
     def _by_day(self, rows: Sequence[Row], began: date | None) -> dict[date | None, Row]:
         found: dict[date | None, Row] = {}
         for row in sorted(rows, key=lambda row: row.values.get("effective_on", date.min)):
+            if began and row.values.get("effective_on", began) < began:
+                cause = phrase("%(day)s is before the point was commissioned, on %(commissioned)s.")
+                self.report.warn(
+                    row.place("effective_on"), cause.given(day=row.values["effective_on"], commissioned=began)
+                )
             first = found.setdefault(row.values.get("effective_on"), row)
             if key := next((key for key in row.values if first.values.get(key) != row.values[key]), None):
                 cause = phrase("Row %(row)s has this point too, with another value here.", row=first.number)
@@ -65,17 +74,18 @@ class Past:
     def plan(self, today: date, entry_count: int) -> bool:
         """Tells whether the rows are sound. `entry_count` is that of the point's ledger."""
         # A whole table also puts right a day that only an earlier file had.
-        days = {*self.rows, *(self.hand.imported_days if None in self.rows else ())}
+        days = {*self.rows, *(self.hand.imported if None in self.rows else ())}
         wanted: list[tuple[date | None, Spec]] = []
         for day in sorted(days, key=lambda day: day or date.min):
-            base = stage_on(self.stages, day or date.min).spec if self.stages else None
-            spec = self._spec_on(day, base or (wanted[-1][1] if wanted else None))
+            spec = self._spec_on(day, wanted[-1][1] if wanted else None)
             if spec is None:
                 return False
             wanted.append((day, spec))
         added: list[Revision] = []
+        voided = list(self._with_another_basis())
+        kept = [revision for revision in self.known if revision not in voided]
         for day, spec in wanted:
-            so_far = stages_from([*self.known, *added])
+            so_far = stages_from([*kept, *added])
             changes = (
                 revisions.changes_between(stage_on(so_far, day or date.min).spec, spec) if so_far else None
             )
@@ -83,12 +93,22 @@ class Past:
                 basis = self.rows[day].values.get("basis", "") if day in self.rows else ""
                 changes = revisions.with_place(changes or spec.as_json(), entry_count + len(added) + 1)
                 added.append(Revision(effective_on=day, basis=basis, changes=changes))
-        stages = stages_from([*self.known, *added])
+            elif day in self.rows and day and day not in {stage.since for stage in so_far}:
+                self.report.warn(self.rows[day].place("effective_on"), NO_CHANGE)
+        stages = stages_from([*kept, *added])
         for cause in self._contradictions(wanted[-1], stages, today):
             self.report.refuse(self.last_row.place("effective_on"), cause)
             return False
-        self.added, self.stages = added, stages
+        self.added, self.voided, self.stages = added, voided, stages
         return True
+
+    def _with_another_basis(self) -> Iterator[Revision]:
+        for revision in self.known:
+            day = revision.effective_on
+            if day and day in self.rows and revision.uuid in self.hand.imported.get(day, ()):
+                basis = self.rows[day].values.get("basis")
+                if basis and basis not in {one.basis for one in self.known if one.effective_on == day}:
+                    yield revision
 
     def _contradictions(
         self, last: tuple[date | None, Spec], stages: list[Stage], today: date
@@ -101,12 +121,16 @@ class Past:
         except Invalid as error:
             yield from error.problems.values()
 
-    def _spec_on(self, day: date | None, base: Spec | None) -> Spec | None:
+    def _spec_on(self, day: date | None, before: Spec | None) -> Spec | None:
         problems, row = Problems(), self.rows.get(day)
+        # An empty cell repeats the row above, unless a person has changed the value between the two.
+        for key in [key for key in self.said if self.hand.has_revised(key, self.said_on.get(key), day)]:
+            del self.said[key]
         if row:
             with problems.at("basis"):
                 typed.read_text(row.values.get("basis"), text_limits.BASIS, required=False)
             self._take(day, row, with_lists(row.values, problems))
+        base = self._stored_on(day or date.min) or before
         data: dict[str, Any] = base.as_json() if base else {}
         if base and _is_coded(self.said) not in (None, base.is_coded):
             data = {key: value for key, value in data.items() if key not in OF_A_FAMILY}
@@ -119,6 +143,14 @@ class Past:
         for path, cause in problems.items():
             self.report.refuse(Stated(row or self.last_row).place_of(path, data), cause)
         return None if problems else spec
+
+    def _stored_on(self, day: date) -> Spec | None:
+        """A refit that is dated earlier than before takes its generators from the later stage."""
+        if not self.stages:
+            return None
+        stage = stage_on(self.stages, day)
+        later = (one.spec for one in self.stages[self.stages.index(stage) :])
+        return next((spec for spec in later if _is_coded(self.said) in (None, spec.is_coded)), stage.spec)
 
     def _take(self, day: date | None, row: Row, values: Mapping[str, Any]) -> None:
         given = {key: value for key, value in values.items() if is_nominal(key)}
@@ -135,7 +167,7 @@ class Past:
                 self.report.warn(row.place(key), KEPT)
                 self.said.pop(key, None)
             else:
-                self.said[key] = value
+                self.said[key], self.said_on[key] = value, day
 
     def disagrees_with(self, today: Mapping[str, Any]) -> list[str]:
         """The cells of the point's own row that the last row of its past has otherwise."""

@@ -1,7 +1,7 @@
 """What a file says of each point, as cells named by their columns' keys."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
@@ -18,6 +18,7 @@ from maintenance.norms import ordinates, typed
 from maintenance.norms.problems import Problems, Unreadable
 from maintenance.norms.spec_input import SPEC_FIELDS
 from maintenance.norms.words import phrase, show
+from maintenance.registry.units import unit_key
 
 Identity = tuple[str, str]
 Cells = dict[str, Any]
@@ -46,6 +47,8 @@ class Stated:
     routes: list[Row] = field(default_factory=list)
     groups: list[Row] = field(default_factory=list)
     past: list[Row] = field(default_factory=list)
+    # Tells a retired point from a later one of its name.
+    ended_on: date | None = None
 
     @property
     def rows(self) -> list[Row]:
@@ -105,8 +108,13 @@ def with_lists(values: Mapping[str, Any], problems: Problems) -> Cells:
     return given
 
 
-def by_point(rows: Mapping[str, list[Row]], report: Report) -> Iterator[tuple[Identity, Stated]]:
-    """Points of one name are told apart by the day of their retirement, and come in that order."""
+def by_point(
+    rows: Mapping[str, list[Row]], report: Report, stored_ends: Callable[[Identity], list[date | None]]
+) -> Iterator[tuple[Identity, Stated]]:
+    """Points of one name are told apart by the day of their retirement, and come in that order.
+
+    `stored_ends` gives those days for the district's points of a name, None for the one in service.
+    """
     stated: dict[Identity, dict[date | None, Stated]] = defaultdict(lambda: defaultdict(Stated))
     for row in (row for row in rows["points"] if row.is_identified):
         namesakes = stated[identity_of(row)]
@@ -118,15 +126,33 @@ def by_point(rows: Mapping[str, list[Row]], report: Report) -> Iterator[tuple[Id
             said.row = row
         else:
             _repeated(row, said.row, report)
-    for table in ("past", *LISTS):
-        for row in (row for row in rows.get(table, ()) if row.is_identified):
+    pasts = defaultdict(list)
+    for row in (row for row in rows.get("past", ()) if row.is_identified):
+        pasts[identity_of(row)].append(row)
+    for identity, own in pasts.items():
+        for row, day in _lives_of(own, list(stated[identity]) or stored_ends(identity)):
+            stated[identity][day].past.append(row)
+    for table in LISTS:
+        for row in (row for row in rows[table] if row.is_identified):
             namesakes, day = stated[identity_of(row)], row.values.get("retired_on")
-            if day not in namesakes and len(namesakes) == 1 and (day is None or table == "past"):
+            if day is None and len(namesakes) == 1:
                 [day] = namesakes
             getattr(namesakes[day], table).append(row)
     for identity, namesakes in stated.items():
         for day in sorted(namesakes, key=lambda day: day or date.max):
+            namesakes[day].ended_on = day
             yield identity, namesakes[day]
+
+
+def _lives_of(past: Sequence[Row], ends: Sequence[date | None]) -> Iterator[tuple[Row, date | None]]:
+    """Each row with the end of the point that was in service then. First data go with the row below."""
+    in_order = sorted(ends, key=lambda end: end or date.max) or [None]
+    for index, row in enumerate(past):
+        day = next(
+            (one.values["effective_on"] for one in past[index:] if "effective_on" in one.values), date.max
+        )
+        end = next((end for end in in_order if day <= (end or date.max)), in_order[-1])
+        yield row, row.values["retired_on"] if row.values.get("retired_on", False) in ends else end
 
 
 def _is_one_life(earlier: Row, began: date | None, row: Row) -> bool:
@@ -193,9 +219,19 @@ def meaning(key: str, value: Any) -> object:
             return ordinates.as_typed(ordinates.read_ordinate(value))
         if key.startswith("lengths.") or key == "section_length_m":
             return typed.read_number(value)
+        if key.endswith(".serial"):
+            return _plain(value) and unit_key("", _plain(value))
         if key.endswith(".model"):
             return cells.model(value)
     return _plain(value)
+
+
+def is_new(key: str, value: Any, stored: Any) -> bool:
+    """A file may give a serial number its leading zeros, but not take them away."""
+    if value == stored:
+        return False
+    is_padded = key.endswith(".serial") and stored and value.lstrip("0") == stored
+    return bool(is_padded) or meaning(key, value) != meaning(key, stored)
 
 
 def _group_meaning(group: Mapping[str, Any]) -> tuple[str, list[str], list[tuple[str, object]]]:

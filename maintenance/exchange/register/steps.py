@@ -40,18 +40,27 @@ class Step:
     effective_on: date | None = None
     # Unsaved, and entered before `nominal`. Those of a new point follow its first data.
     past: list[Revision] = field(default_factory=list)
+    # Revisions that those of `past` replace.
+    voided: list[Revision] = field(default_factory=list)
     # It takes a generator from another point, or gives one up to it.
     passes_units: bool = False
 
     @property
     def is_idle(self) -> bool:
-        return bool(self.point) and not (self.details or self.nominal or self.retired_on or self.past)
+        return bool(self.point) and not (
+            self.details or self.nominal or self.retired_on or self.past or self.voided
+        )
 
 
 def described(step: Step, old: Spec, new: Spec) -> Iterator[object]:
     for key, value in step.details.items():
-        shown = show(ordinates.as_typed(value) if key == "km" else value)
-        yield phrase("dates of the last checks") if key == "last_checked" else f"{_heading(key)}: {shown}"
+        was, now = (
+            show((ordinates.as_typed(one) if key == "km" else one) or "—")
+            for one in (getattr(step.point, key), value)
+        )
+        yield (
+            phrase("dates of the last checks") if key == "last_checked" else f"{_heading(key)}: {was} → {now}"
+        )
     yield from _differences(old, new) if step.nominal else ()
     if step.retired_on:
         yield f"{_heading('retired_on')}: {show(step.retired_on)}"
@@ -74,8 +83,10 @@ def described_past(
     for index, stage in enumerate(after):
         if any(revision.effective_on == stage.since for revision in added) and (index or before):
             changes = show(list(_differences((after[index - 1] if index else before[0]).spec, stage.spec)))
-            if stage.since:
-                yield phrase("from %(day)s: %(changes)s", day=stage.since, changes=changes or "—")
+            if stage.since and not changes:
+                yield phrase("no change on %(day)s", day=stage.since)
+            elif stage.since:
+                yield phrase("from %(day)s: %(changes)s", day=stage.since, changes=changes)
             else:
                 yield phrase("first data: %(changes)s", changes=changes)
 
@@ -85,6 +96,10 @@ def _heading(key: str) -> str:
 
 
 def _differences(old: Spec, new: Spec) -> Iterator[str]:
+    if old.is_coded != new.is_coded:
+        lengths = (f"{_heading(f'lengths.{name}')} {show(length)}" for name, length in new.lengths.items())
+        yield ", ".join([*(unit.model for unit in new.generators), *lengths])
+        return
     changes = revisions.changes_between(old, new)
     for name in changes.get("lengths", ()):
         was, now = (show(spec.lengths.get(name, "—")) for spec in (old, new))
@@ -133,11 +148,17 @@ def change_points(by: User, basis: str, steps: Sequence[tuple[Point, Step]]) -> 
                 if step.details:
                     update_point(by=by, point=point, data=step.details, within=ledgers)
         redated = [point for point, step in batch if step.retired_on and point.retired_on]
-        changed = [point.pk for point, step in batch if step.past or step.nominal or step.retired_on]
+        changed = [
+            point.pk for point, step in batch if step.past or step.voided or step.nominal or step.retired_on
+        ]
         with open_ledgers(by, changed) as ledgers:
             for entry in Entry.objects.filter(point__in=redated, type=EntryType.RETIREMENT).standing():
                 append_void(ledgers, entry, basis)
                 ledgers.points[entry.point_id].retired_on = None
+            for entry in Entry.objects.filter(
+                uuid__in=[old.uuid for _point, step in batch for old in step.voided]
+            ):
+                append_void(ledgers, entry, basis)
             for point, step in batch:
                 append_past(ledgers, point, step.past, basis)
                 if step.nominal:

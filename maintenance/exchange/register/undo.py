@@ -5,19 +5,22 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from maintenance.accounts.audit import audit_line
 from maintenance.accounts.models import User
 from maintenance.base.bulk import insert_rows
 from maintenance.base.feed import note_changes
 from maintenance.base.models import Attachment
-from maintenance.checks.ledger import open_ledgers
+from maintenance.checks.ledger import Ledgers, open_ledgers
 from maintenance.checks.models import UNCOUNTED_STATES, Defect, Entry, EntryType
-from maintenance.checks.register import check_later_stages, update_point, withdraw_point
+from maintenance.checks.register import append_past, check_later_stages, update_point, withdraw_point
 from maintenance.checks.voiding import append_void
-from maintenance.exchange.models import ImportRun
+from maintenance.exchange.later_imports import later_imports
+from maintenance.exchange.models import ImportItem, ImportRun
 from maintenance.exchange.origin import (
+    IMPORT,
+    SCAN,
     UNDOES,
     Dependent,
     as_dependents,
@@ -33,9 +36,10 @@ from maintenance.norms.cards import sheet_for
 from maintenance.norms.problems import Invalid
 from maintenance.norms.spec_input import read_spec
 from maintenance.registry.details import DETAIL_FIELDS
-from maintenance.registry.models import Point, Revision, Station
-from maintenance.registry.nominal import Stage, stage_on, stages_from, stages_of
+from maintenance.registry.models import Placement, Point, Revision, Station
+from maintenance.registry.nominal import Stage, stage_on, stages_from, stages_of, with_replacements
 from maintenance.registry.stations import update_station
+from maintenance.registry.units import unit_key
 
 
 class RegisterUndo:
@@ -68,12 +72,35 @@ class RegisterUndo:
                     station=point.station_id, search_key=point.search_key, retired_on=None
                 )
                 later += others.filter(point__in=namesakes, number=1)
-        return [*as_dependents(later), *self._beside_the_ledger()]
+        return [*as_dependents([*later, *self._taking_units(others)]), *self._beside_the_ledger()]
+
+    def _taking_units(self, others: QuerySet[Entry]) -> Iterator[Entry]:
+        """What has put elsewhere a generator that would come back to its point."""
+        today, keys = self.run.district.today(), set()
+        for point in self.changed.prefetch_related("revisions"):
+            ids = {entry.uuid for entry in self.own[point.pk]}
+            spec = stage_on(
+                stages_from(row for row in point.revisions.all() if row.uuid not in ids), today
+            ).spec
+            if not point.retired_on or any(
+                entry.type == EntryType.RETIREMENT for entry in self.own[point.pk]
+            ):
+                units = with_replacements(point, spec, today).generators
+                keys |= {unit_key(unit.model, unit.serial) for unit in units if unit.serial}
+        places = Placement.objects.filter(
+            unit__district=self.run.district_id, unit__search_key__in=keys, until=None
+        )
+        putting_in = others.filter(Q(event_kind="generator") | Q(type=EntryType.REVISION))
+        for place in places.exclude(point__in=self.changed).exclude(point__in=self.created):
+            yield from putting_in.filter(point=place.point_id).reverse()[:1]
 
     def _beside_the_ledger(self) -> Iterator[Dependent]:
         ids = {str(pk) for pk in self.created.values_list("pk", flat=True)}
         files = Attachment.objects.standing().filter(district_id=self.run.district_id, subject_type="point")
-        for file in (file for file in files.order_by("pk") if file.subject_id in ids):
+        own = {str(file.uuid): file for file in files.order_by("pk") if file.subject_id in ids}
+        scans = ImportItem.objects.filter(kind=SCAN).values_list("import_id", "data") if own else ()
+        yield from later_imports([id_ for id_, scan in scans if own.pop(scan["uuid"], None)])
+        for file in own.values():
             point = Point.objects.select_related("station").get(pk=file.subject_id)
             yield Dependent(file.uuid, f"{point.full_name}: {file.caption}", point)
         by_hand = Defect.objects.filter(point__in=self.created, record=None).exclude(
@@ -96,10 +123,8 @@ class RegisterUndo:
                     append_void(ledgers, entry, reason)
             for entry in own:
                 if entry.type == EntryType.VOID and (old := entry.replaces):
-                    # The import gave its retirement another day.
                     with undoing(self.run, old):
-                        body = {key: old.body[key] for key in ("retired_on", "reason")}
-                        ledgers.append(old.point_id, EntryType.RETIREMENT, body, day=old.day)
+                        _enter_again(ledgers, old)
                 if entry.type == EntryType.DETAILS:
                     point = ledgers.points[entry.point_id]
                     update_point(by=by, point=point, data=_as_before(entry), within=ledgers)
@@ -110,7 +135,7 @@ class RegisterUndo:
         for item in made_by(self.run, "station"):
             station = Station.objects.filter(pk=item["id"]).first()
             if station and item["is_new"] and not station.points.filter(withdrawn=False).exists():
-                Station.objects.filter(pk=station.pk).update(withdrawn=True)
+                Station.objects.filter(pk=station.pk).update(withdrawn=True, crew=None)
                 audit_line(by, "withdrawn", station, station.district_id, {"reason": [None, reason]}).save()
                 note_changes([("station", station.pk, station.district_id)])
             elif station:
@@ -119,6 +144,15 @@ class RegisterUndo:
                 }
                 fields |= {key: old for key, (old, new) in item["changes"].items() if fields[key] == new}
                 update_station(by=by, station=station, **fields)
+
+
+def _enter_again(ledgers: Ledgers, old: Entry) -> None:
+    """A void is final. The import had given this retirement another day, or this revision another basis."""
+    if old.type == EntryType.REVISION:
+        append_past(ledgers, ledgers.points[old.point_id], [Revision.with_withdrawn.get(uuid=old.uuid)], "")
+    else:
+        body = {key: old.body[key] for key in ("retired_on", "reason")}
+        ledgers.append(old.point_id, EntryType.RETIREMENT, body, day=old.day)
 
 
 def _one_of_each_import(entries: QuerySet[Entry]) -> Iterator[Entry]:
@@ -155,9 +189,11 @@ def _as_before(entry: Entry) -> dict[str, Any]:
 def _resting_on(point: Point, own: list[Entry], later: list[Entry]) -> Iterator[Entry]:
     """Of the entries that came after the import's `own`."""
     for entry in (entry for entry in own if entry.type == EntryType.DETAILS):
-        given, last = _details(entry), _last_details(point)
-        if any(given.get(key) != last.get(key) for key in _changed_by(entry)):
-            yield from (one for one in later if one.type == EntryType.DETAILS and UNDOES not in one.body)
+        given, last, keys = _details(entry), _last_details(point), _changed_by(entry).keys()
+        is_changed = any(given.get(key) != last.get(key) for key in keys)
+        for one in (one for one in later if one.type == EntryType.DETAILS and UNDOES not in one.body):
+            if (is_changed or IMPORT in one.body) and keys & _changed_by(one).keys():
+                yield one
     ids = {entry.uuid for entry in own}
     fields = {
         field for row in point.revisions.all() if row.uuid in ids for field in revisions.stated(row.changes)

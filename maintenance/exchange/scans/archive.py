@@ -92,6 +92,8 @@ def _listed(archive: ZipFile) -> list[Scan]:
     scans: dict[str, Scan] = {}
     members = [member for member in archive.infolist() if not member.filename.endswith(("/", "\\"))]
     _check_totals([member.file_size for member in members])
+    if {"[Content_Types].xml", "mimetype"} & {member.filename for member in members}:
+        raise Unreadable(phrase("This is a workbook or a document, not a ZIP of scans."))
     for member in members:
         name = _tidied(_name_of(member))
         if name.count("/") > MOST_FOLDERS_DEEP:

@@ -14,19 +14,18 @@ from maintenance.base.models import Attachment, Withdrawal
 from maintenance.checks.attaching import attach
 from maintenance.checks.locks import lock_points
 from maintenance.exchange.models import ImportRun
-from maintenance.exchange.origin import Dependent, made_by, note_made
+from maintenance.exchange.origin import SCAN, Dependent, made_by, note_made
 from maintenance.exchange.points import Progress
 from maintenance.exchange.report import Place, Report
 from maintenance.exchange.scans.archive import Scan
-from maintenance.exchange.scans.matching import Matcher, label_of
+from maintenance.exchange.scans.matching import Matcher
 from maintenance.exchange.tables import IGNORED
 from maintenance.lifecycle.withdrawing import withdraw
 from maintenance.norms.problems import Unreadable
 from maintenance.norms.words import phrase
+from maintenance.registry.details import label_of
 from maintenance.registry.models import Point
 
-# The kind of `ImportItem`: {uuid} of an attachment.
-SCAN = "scan"
 # `attach` keeps a hundred characters of a name.
 LONGEST_STEM = 90
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from maintenance.accounts.models import District
 from maintenance.base.keys import search_key, words_of
-from maintenance.norms.words import phrase
+from maintenance.registry.details import label_of
 from maintenance.registry.models import Point
 
 Words = tuple[str, ...]
@@ -24,12 +24,6 @@ YEAR = re.compile(r"(?:19|20)\d\d")
 def _glued(words: Sequence[str]) -> str:
     """`Вх.Н` and `ВхН` are one name; `Ч1-2` and `Ч12` are two."""
     return re.sub(r"(?<!\d) | (?!\d)", "", " ".join(words))
-
-
-def label_of(point: Point) -> str:
-    """As a person names a point when assigning a file to it."""
-    retired = f" ({phrase('retired %(day)s', day=point.retired_on)})" if point.retired_on else ""
-    return point.full_name + retired
 
 
 class Matcher:

@@ -1,30 +1,17 @@
 """The table of generators and instruments."""
 
-import re
-from datetime import date
 from typing import Any
 
-from django.utils import timezone
-
 from maintenance.exchange import cells
-from maintenance.exchange.columns import DATE, TableKind, column
-from maintenance.norms import typed
+from maintenance.exchange.columns import DATE, Column, TableKind, column
 from maintenance.norms.spec import family_of
 from maintenance.norms.words import phrase
-
-YEAR_OR_MONTH = re.compile(r"(?:(0?[1-9]|1[0-2])[./])?((?:19|20)\d\d)(?: ?г(?:ода?)?\.?)?")
 
 
 def model(cell: Any) -> str:
     """An instrument's name may be Latin, and stays as it was typed."""
-    return found if family_of(found := cells.model(cell)) else cells.text(cell)
-
-
-def day_of_manufacture(cell: Any) -> date:
-    """A plate often gives only the year, or the month. Its first day never overstates the life left."""
-    if not isinstance(cell, dict) and (found := YEAR_OR_MONTH.fullmatch(cells.text(cell))):
-        return typed.read_date(date(int(found[2]), int(found[1] or 1), 1))
-    return cells.Dates(timezone.localdate(), None)(cell)
+    found = cells.model(cell).removeprefix("ПУТЕВОЙ ").removeprefix("ГЕНЕРАТОР ")
+    return found if family_of(found) else cells.text(cell)
 
 
 WHERE = phrase("Only compared with the register: this file puts no unit on a point.")
@@ -48,11 +35,12 @@ UNITS = TableKind(
             cells.serial,
             phrase("Needed. Text: leading zeros are kept."),
         ),
-        column(
+        Column(
             "made_on",
-            "Дата изготовления|Дата выпуска|Год выпуска|Год изготовления",
-            day_of_manufacture,
+            ("Дата изготовления", "Дата выпуска", "Год выпуска", "Год изготовления"),
+            DATE,
             phrase("A date; or a year or a month, which stands for its first day."),
+            takes_year=True,
         ),
         column(
             "checked_on",

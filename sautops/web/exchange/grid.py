@@ -27,6 +27,7 @@ from maintenance.norms import text_limits
 from maintenance.norms.cards import CARDS
 from maintenance.norms.typed import UNPRINTABLE
 from maintenance.norms.words import show
+from maintenance.registry.details import label_of
 from maintenance.registry.models import Point
 from maintenance.registry.nominal import stage_on, stages_of
 from sautops.listing import has_districts
@@ -155,7 +156,7 @@ def _context(user: User, point: Point, layout: Layout, form: GridForm, review: R
     forms_ = [is_coded for is_coded in (False, True) if cards_of(layout.stages, is_coded)]
     return {
         "title": _("Retype a paper passport"),
-        "subtitle": f"{point.full_name} · {CARDS[layout.card]}",
+        "subtitle": f"{label_of(point)} · {CARDS[layout.card]}",
         "breadcrumbs": [link_to(_("Points"), "points"), link_to(point.full_name, "point", point.pk)],
         "tables": [
             (FORMS[is_coded][1] if len(forms_) > 1 else "", list(_card_links(point, layout, is_coded)))
@@ -201,7 +202,7 @@ def _shown(key: str, value: str | bool) -> str:
 
 
 def _found(user: User, words: Sequence[str]) -> list[Point]:
-    points = Point.objects.visible_to(user).filter(project=False, withdrawn=False)
+    points = Point.objects.visible_to(user).filter(project=False)
     for word in words:
         points = points.filter(Q(search_key__contains=word) | Q(station__search_key__contains=word))
     ordered = points.select_related("station", "district").order_by("station__sort_key", "sort_key", "pk")[

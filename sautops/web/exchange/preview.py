@@ -70,7 +70,15 @@ def preview(request: HttpRequest, uuid: UUID, started: list[ImportRun]) -> HttpR
             mapping = {} if kind else form.mapping() | changed
             dry_run = bool(report.get("looks_like")) or not is_seen
             started.append(
-                rerun_import(by=user, run=run, mapping=mapping, dry_run=dry_run, at_once=False, kind=kind)
+                rerun_import(
+                    by=user,
+                    run=run,
+                    mapping=mapping,
+                    dry_run=dry_run,
+                    at_once=False,
+                    kind=kind,
+                    as_previewed=True,
+                )
             )
             return redirect("import", uuid)
     context = {
@@ -81,7 +89,7 @@ def preview(request: HttpRequest, uuid: UUID, started: list[ImportRun]) -> HttpR
         "state": STATES[run.state],
         "report": report,
         "result": link_to(*LISTS.get(run.kind, (_("Points"), "points"))),
-        "is_open": run.state in OPEN_STATES,
+        "is_open": run.state in OPEN_STATES and may(user, ROLES[run.kind], run.district_id),
         "remapping": remapping,
         "sheets": sheets,
         "points": run.district.points.filter(withdrawn=False)

@@ -15,10 +15,11 @@ from maintenance.exchange.report import worded_place
 from maintenance.exchange.runs import rerun_import
 from maintenance.exchange.scans.archive import scans_in
 from maintenance.exchange.scans.importer import Match, matches_of
-from maintenance.exchange.scans.matching import Matcher, label_of
+from maintenance.exchange.scans.matching import Matcher
 from maintenance.exchange.table_kinds import SCANS
 from maintenance.exchange.tables import IGNORED
 from maintenance.norms.problems import Unreadable
+from maintenance.registry.details import label_of
 from sautops.ui.current_user import user_of
 from sautops.ui.forms import edits, form_page, posted, problems_into
 from sautops.ui.links import link_to

@@ -19,6 +19,7 @@ from maintenance.exchange.withdrawing import (
     dependents_of,
     is_being_withdrawn,
     refusal_of,
+    rows_saved,
     why_not,
     withdraw_import,
 )
@@ -34,7 +35,7 @@ from sautops.web.lifecycle.withdrawal import Named, VoidForm
 def withdrawal_context(user: User, run: ImportRun) -> dict[str, Any]:
     """For `exchange/withdrawal.html`, on the import's own page."""
     is_at_work = is_being_withdrawn(run)
-    is_offered = run.state == "imported" and not is_at_work and may(user, ROLES[run.kind])
+    is_offered = run.state == "imported" and rows_saved(run) and not is_at_work and may(user, ROLES[run.kind])
     return {
         "actions": [link_to(_("Undo the import"), "import-void", run.uuid, icon="close")]
         if is_offered
@@ -50,8 +51,10 @@ def _url_of(dependent: Dependent) -> str:
             return reverse("import", args=[subject.uuid])
         case Entry() if subject.card:
             return reverse("record", args=[subject.uuid])
+        case Entry() if "trip" in subject.body:
+            return reverse("trip", args=[subject.body["trip"]])
         case Entry():
-            return reverse("point", args=[subject.point_id])
+            return reverse("entry-void", args=[subject.uuid])
         case Point():
             return reverse("point", args=[subject.pk])
         case Defect():

@@ -167,7 +167,7 @@ class CorrectionForm(ReportForm):
 
 
 class InvestigationForm(PageForm):
-    point = PointField(None, label=_("Point"), required=False)
+    point = PointField(None, label=_("Point"), required=False, empty_label="—")
     cause = forms.ChoiceField(
         label=_("Cause"), choices=[("", INVESTIGATING), *ReportCause.choices], required=False
     )

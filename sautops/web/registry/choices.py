@@ -7,6 +7,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from maintenance.accounts.models import Crew, User
+from maintenance.registry.details import label_of
 from maintenance.registry.models import Station
 from sautops.listing import has_districts
 from sautops.listing.filters import districts_of
@@ -56,7 +57,7 @@ class StationField(forms.ModelChoiceField):
 
 class PointField(forms.ModelChoiceField):
     def label_from_instance(self, obj: Any) -> str:
-        return str(obj.full_name)
+        return label_of(obj)
 
 
 def offer_choices(form: forms.BaseForm, user: User) -> None:

@@ -32,11 +32,12 @@ export const loadPack = (id) => freshOrStored("point", id, `field/points/${id}/`
 /** Stores a station's points anew. Gives the server's status. */
 export async function takeStation(stationId) {
   const { status, data } = await call(`field/stations/${stationId}/`);
-  if (!data?.points) return status === 200 ? 0 : status;
+  const isGone = status === 404 && data;
+  if (!data?.points && !isGone) return status === 200 ? 0 : status;
   await transact(async (items) => {
     const old = (await items.all("point")).filter((pack) => pack.station.id === stationId);
     await Promise.all(old.map((pack) => items.remove("point", pack.id)));
-    await Promise.all(data.points.map((pack) => items.put("point", pack.id, pack)));
+    await Promise.all((data.points ?? []).map((pack) => items.put("point", pack.id, pack)));
   });
   announce("point");
   return status;
@@ -52,6 +53,9 @@ export async function takeToField(onProgress) {
     const stationStatus = await takeStation(stationId);
     if (stationStatus !== 200) return stationStatus;
   }
+  // A station that was taken before may have gone since, with an import that was undone.
+  const others = new Set((await all("point")).map((pack) => pack.station.id).filter((id) => !profile.stations.includes(id)));
+  for (const stationId of others) await takeStation(stationId);
   await put("meta", "language", person.language);
   await put("meta", "taken", Date.now());
   return 200;

@@ -54,7 +54,7 @@ export class CheckRows {
       if (line && !perLine) return null;
       if (key === null) return el("td", {}, String(lines[line]));
       const name = perLine && lines.length > 1 ? `${head}, ${whose}` : head;
-      const isText = FRAME.includes(key) || key === "paper_mark";
+      const isText = FRAME.includes(key) || key === "paper_mark" || key.endsWith("_present");
       const input = el("input", {
         "data-cell": key,
         "aria-label": name,

@@ -57,7 +57,7 @@ export const sheetOn = (layout, day) =>
  */
 export function answerOf(text) {
   const word = text.trim().toLowerCase().replace(/\.$/, "");
-  if (/^(соотв(етствует)?|да|yes|\+)$/.test(word)) return true;
+  if (/^(соотв(етствует)?|да|есть|yes|\+)$/.test(word)) return true;
   return /^(не соотв(етствует)?|нет|no)$/.test(word) ? false : undefined;
 }
 

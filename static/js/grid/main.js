@@ -180,6 +180,7 @@ table.addEventListener("paste", (event) => {
 byId("grid-clear").addEventListener("click", () => {
   if (!confirm(gettext("Clear all that is typed and not saved?"))) return;
   draw([]);
+  document.querySelector("[data-error-summary]")?.remove();
   changed();
 });
 

@@ -1,6 +1,8 @@
 """The field app with the server stopped."""
 
 from datetime import datetime, timedelta
+from io import BytesIO
+from uuid import uuid4
 
 import pytest
 from django.contrib.sessions.models import Session
@@ -8,11 +10,14 @@ from playwright.sync_api import expect
 
 from maintenance.base.models import Attachment
 from maintenance.checks.models import Defect, Entry, Record
+from maintenance.exchange.runs import start_import
+from maintenance.exchange.withdrawing import withdraw_import
 from sautops.web.checks import field
 from tests.browser.sheet_steps import fill_sheet, reading
 from tests.support.examples import good_readings
 from tests.support.field import Phone, StoppableServer
 from tests.support.files import image_bytes
+from tests.support.imports import NEW_POINTS, new_point
 from tests.support.ledger import revise
 
 PASSWORD = "зелёный семафор"
@@ -266,3 +271,20 @@ def test_without_https_the_app_says_that_it_cannot_work_offline(
         expect(page.get_by_text("Сайт работает без HTTPS")).to_be_visible()
     finally:
         phone.close()
+
+
+def test_points_of_an_undone_import_leave_the_phone(device, server, mechanic, engineer, district, points):
+    file = BytesIO(f"{NEW_POINTS}\n{new_point('Ч1', station='Чужая')}".encode())
+    about = {"district": district, "kind": "points", "name": "чужие.csv", "mapping": {}, "dry_run": False}
+    run = start_import(by=engineer, id=uuid4(), file=file, **about)
+    page = device.open()
+    device.sign_in(mechanic)
+
+    def take(count):
+        page.goto("/work/")
+        page.get_by_role("link", name="Взять на линию").click()
+        expect(page.locator("#ready")).to_contain_text(f"Точек: {count}")
+
+    take(3)
+    withdraw_import(by=engineer, id=uuid4(), run=run, reason="не та дистанция")
+    take(2)

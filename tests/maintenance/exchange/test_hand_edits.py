@@ -141,3 +141,48 @@ def test_own_export_changes_nothing(run, client, tmp_path, engineer, mechanic, m
     path.write_bytes(client.get(f"/points/?export={kind}").getvalue())
     report = run(path)
     assert (counts(report), report["warnings"]) == ((0, 0, Point.objects.count()), [])
+
+
+def test_removed_generator_is_known_without_its_zeros_which_a_file_may_only_add(run, table, mechanic):
+    for serial in ("101", "00101", "101"):
+        run(table(NEW_POINTS, new_point("Вх.Н", serial)))
+    assert serial_of(named()) == "00101"
+    replace(mechanic, named(), "2025-06-01", "00777")
+    assert counts(run(table(NEW_POINTS, new_point("Вх.Н", "101")))) == (0, 0, 1)
+
+
+@pytest.mark.parametrize("row", ["ГППН-19,6;9034", ";9034"])
+def test_serial_of_a_generator_of_the_old_model_stays_off_the_new_one(run, table, make_point, engineer, row):
+    point = make_point("programmable")
+    coded = [{"slot": 1, "model": "ГПУ-САУТ-ЦМ-Н1", "code": "500", "serial": "55"}]
+    revise(engineer, point, "2025-06-01", lengths={"a-d": None, "loop": "10"}, generators=coded)
+    assert counts(run(table("Станция;Точка;Генератор 1;Зав. № 1", f"Озёрная;{point.name};{row}"))) == (
+        0,
+        0,
+        1,
+    )
+
+
+@pytest.mark.parametrize(
+    ("how", "began"), [("renamed", "15.01.2020"), ("retired", ""), ("retired", "16.01.2020")]
+)
+def test_old_row_never_rewrites_the_later_point_of_its_name(run, table, engineer, make_point, how, began):
+    run(table(NEW_POINTS, new_point("Вх.Н", "1")))
+    old = named()
+    if how == "renamed":
+        update_point(by=engineer, point=old, data={"name": "Н1"})
+    else:
+        retire(engineer, old, "2025-03-01")
+    make_point(commissioned_on="2025-06-01", lengths={"loop": "12"})
+    assert counts(run(table(NEW_POINTS, new_point("Вх.Н", "1", began=began)))) == (0, 0, 1)
+    run(table(LENGTHS, measured(10)), "history")
+    assert (Record.objects.get().point, named().entry_count) == (old, 2)
+
+
+def test_points_that_swapped_names_keep_their_generators(run, table, engineer):
+    file = table(NEW_POINTS, new_point("Ч1", "1"), new_point("Ч2", "2"))
+    run(file)
+    one, other = named("Ч1"), named("Ч2")
+    for point, name in ((one, "Ч0"), (other, "Ч1"), (one, "Ч2")):
+        update_point(by=engineer, point=point, data={"name": name})
+    assert counts(run(file)) == (0, 0, 2)

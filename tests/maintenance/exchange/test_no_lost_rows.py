@@ -109,6 +109,10 @@ def test_words_in_an_unrecognised_first_column_make_no_signature(table, first):
     [
         "Составил;Иванов И. И.;15.06.2025",
         "Инженер;Иванов И. И.",
+        "Начальник ШЧ-1;Иванов И.И.",
+        "Инженер 1 кат.;Петров П.П.",
+        "Инженер;Иванов Иван Иванович",
+        "Электромеханик;Черных",
         "Ст. электромеханик;______;Иванов",
         "Начальник ШЧ-1;;Иванов",
         "Итого по станции;2;26",
@@ -233,3 +237,43 @@ def test_table_with_a_date_of_change_is_a_points_past(table):
 def test_long_text_file_is_decoded_wherever_its_sample_ends(table, encoding, title):
     path = table(title, NARROW, *[f"Озёрная;Вх.Н;{'проверено ' * 40}"] * 3000, encoding=encoding)
     assert read_sheets(path)[0].rows[-1][1][0] == "Озёрная"
+
+
+def test_stray_quote_before_a_row_with_spaces_is_refused(table):
+    lines = [CHECKS, check(1, '"после'), check(2, 'замена"').replace(";", "; ")]
+    assert [fault["row"] for fault in read(table(*lines), "history")[1]["faults"]] == [2]
+
+
+@pytest.mark.parametrize(
+    ("mark", "note"), [(";", ";\n".join("абвгдежз")), (",", "замеры:\n10,01 10,02 10,03")]
+)
+def test_list_in_a_quoted_note_is_no_row(table, mark, note):
+    lines = [CHECKS.replace(";", mark), check(1, "@").replace(";", mark).replace("@", f'"{note}"')]
+    assert read(table(*lines), "history")[1]["faults"] == []
+
+
+@pytest.mark.parametrize(
+    ("heads", "looks_like"),
+    [
+        ("Дата;Длина шлейфа;Код генератора;Тип генератора", "history"),
+        ("Дата замера;Длина шлейфа;Измерил", "history"),
+        ("Генератор;Зав. №;Год выпуска", None),
+    ],
+)
+def test_length_beside_its_day_is_a_check_and_a_generators_year_is_no_list_of_units(table, heads, looks_like):
+    assert (read(table(f"Станция;Точка;{heads}", "Озёрная;Вх.Н;1"))[1]["looks_like"] or None) == looks_like
+
+
+def test_person_with_no_login_is_no_signature(table):
+    _rows, report = read(table("Должность;ФИО;Логин;Роль", "Инженер;Сидоров С. С.;;инженер"), "people")
+    assert [fault["column"] for fault in report["faults"]] == ["C"]
+
+
+def test_units_dates_are_read_by_the_files_others_and_its_model_without_the_word(table):
+    lines = (
+        "Тип прибора;Зав. №;Дата изготовления",
+        "ИТШ;9;25/03/2010",
+        "Генератор ГПУ-САУТ-ЦМ-Н1;10;04/03/2010",
+    )
+    rows, _report = read(table(*lines), "units")
+    assert (rows[1].values["model"], rows[1].values["made_on"]) == ("ГПУ-САУТ-ЦМ-Н1", date(2010, 3, 4))

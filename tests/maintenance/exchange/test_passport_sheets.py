@@ -191,7 +191,7 @@ def test_as_points_it_gives_the_past_lengths_and_the_groups(tmp_path, district, 
         "lengths.b-c": "1.50",
         "lengths.b-c''": "6.19",
         "effective_on": date(2000, 6, 15),
-        "basis": "Пр.№ 95/Н",
+        "basis": "Пр.№ 95/Н (подпись в паспорте: Образцов)",
     }
     assert [
         (row.values["group"], row.values["khz"], "stretch.a-b" in row.values) for row in rows["groups"]

@@ -126,3 +126,43 @@ def test_past_that_ends_in_another_length_warns_that_it_holds_today(run, table):
     run(table(*TODAY))
     [warning] = run(table(*LONGER[:2]), dry_run=True)["warnings"]
     assert "сегодня" in warning["cause"]
+
+
+@pytest.mark.parametrize("in_one_file", [False, True])
+def test_past_goes_to_the_point_that_was_in_service_then(run, table, workbook, in_one_file):
+    both = [f"{NEW_POINTS};Дата вывода", f"{TODAY[1]};01.03.2025", new_point("Вх.Н", began="01.06.2025")]
+    for file in [workbook(Точки=both, Изменения=LONGER)] if in_one_file else [table(*both), table(*LONGER)]:
+        counts(run(file))
+    assert (len(timeline()), length_of(named(retired_on="2025-03-01"), "2009-01-01")) == (1, "9.00")
+
+
+def test_empty_cell_does_not_undo_an_order_between_two_rows(run, table, make_point, engineer):
+    revise(engineer, make_point("unswitched", name="Вх.Н"), "2020-01-01", lengths={"b-c": "2.18"})
+    run(table(PAST, "Озёрная;Вх.Н;;;;5,10;3,28;12,40", ";;01.09.2025;Проект 2;;;;13"))
+    assert [timeline()[-1][2][name] for name in ("b-c", "a-d")] == ["2.18", "13.00"]
+
+
+def test_last_row_does_not_undo_a_correction(run, table, engineer):
+    run(table(*TODAY))
+    revise(engineer, named(), None, lengths={"loop": "10.50"})
+    assert "E3" in cells_of(run(table(*LONGER))["warnings"])
+    assert [length_of(named(), day) for day in ("2009-01-01", None)] == ["9.00", "10.50"]
+
+
+def test_right_workbook_after_a_wrong_file_wins(run, table, workbook):
+    book = workbook(Точки=TODAY, Изменения=LONGER)
+    for file in (book, table("Станция;Точка;Длина шлейфа", "Озёрная;Вх.Н;11"), book):
+        run(file)
+    assert length_of(named()) == "10.00"
+
+
+@pytest.mark.parametrize("year", ["2014", "2016"])
+def test_day_of_a_refit_can_be_corrected_and_prints_on_the_closed_form(run, table, bring, year):
+    bring(REFITTED)
+    counts(run(table(*(line.replace("2015", year) for line in REFITTED))))
+    assert f"до переоборудования точки 01.09.{year} (Проект 15" in passport_html(named())
+
+
+@pytest.mark.parametrize("row", [";;10.05.2014;Приказ 2;10", ";;10.05.2001;Приказ 2;8"])
+def test_row_that_changes_nothing_or_precedes_commissioning_is_named(bring, row):
+    assert cells_of(bring([*LONGER, row])["warnings"]) == ["C4"]

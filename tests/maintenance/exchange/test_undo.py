@@ -14,7 +14,7 @@ from maintenance.exchange.runs import rerun_import, start_import
 from maintenance.exchange.withdrawing import refusal_of, withdraw_import
 from maintenance.registry.models import Point, Station, Unit
 from sautops.api.registry.point_serializers import PointData
-from tests.maintenance.exchange.test_past import REFITTED, TODAY, timeline
+from tests.maintenance.exchange.test_past import LONGER, REFITTED, TODAY, timeline
 from tests.support.background import run_jobs
 from tests.support.examples import record
 from tests.support.imports import LENGTHS, NEW_POINTS, PITFALLS, measured, named, new_point, standing_lengths
@@ -120,7 +120,7 @@ def test_work_on_a_new_point_is_named_until_it_is_voided(undo, register, mechani
     rail = event(mechanic, named(), "rail", "2025-06-01")
     update_point(by=engineer, point=named("Вх.Ч"), data={"km": "5"})
     edit = named("Вх.Ч").entries.latest("number")
-    assert blockers(undo, register) == [rail.uuid, edit.uuid]
+    assert blockers(undo, register) == [edit.uuid, rail.uuid]
     void(engineer, rail)
     void(engineer, edit)
     assert undo(register).state == "withdrawn"
@@ -134,7 +134,7 @@ def test_only_work_that_rests_on_a_change_is_named(bring, undo, table, point, me
     update_point(by=engineer, point=point, data={"km": "5"})
     resting = [record(mechanic, point, 4, today), replace(mechanic, point, today, "00777")]
     resting.append(revise(engineer, point, str(district.today() + timedelta(1)), lengths={"loop": "12"}))
-    assert blockers(undo, run) == [one.uuid for one in resting]
+    assert blockers(undo, run) == [one.uuid for one in reversed(resting)]
     for one in reversed(resting):
         void(engineer, point.entries.get(uuid=one.uuid))
     undo(run)
@@ -177,3 +177,37 @@ def test_large_import_is_undone_by_a_job_which_looks_again(undo, register, mecha
     run_jobs()
     register.refresh_from_db()
     assert (register.state, refusal_of(register)) == ("withdrawn", "")
+
+
+def test_later_import_of_the_same_cell_is_named_though_it_gave_the_same_value(bring, undo, table, register):
+    first, *later = (bring(table("Станция;Точка;Километр", f"Озёрная;Вх.Н;{km}")) for km in "565")
+    assert blockers(undo, first) == [run.uuid for run in reversed(later)]
+
+
+def test_import_that_took_the_freed_generator_is_named(bring, undo, table, register):
+    freeing, taking = (
+        bring(table("Станция;Точка;Зав. № 1", f"Озёрная;{row}")) for row in ("Вх.Н;9", "Вх.Ч;00101")
+    )
+    assert blockers(undo, freeing) == [taking.uuid]
+
+
+def test_corrected_basis_replaces_the_old_one_until_it_is_undone(bring, undo, table):
+    def bases():
+        return [revision.basis for revision in named().revisions.exclude(effective_on=None)]
+
+    bring(table(*TODAY))
+    first = bring(table(*LONGER))
+    second = bring(table(*(line.replace("Приказ 12", "Приказ 21") for line in LONGER)))
+    assert bases() == ["Приказ 21"]
+    undo(second)
+    assert bases() == ["Приказ 12"]
+    undo(first)
+    assert timeline() == [(None, "cm", {"loop": "10.00"})]
+
+
+def test_crew_of_a_withdrawn_station_can_be_undone_too(bring, undo, table, register, engineer):
+    engineer.role = "admin"
+    engineer.save()
+    crews = bring(table("Бригада;Станции", "Северная;Инженерная"), "people")
+    undo(register)
+    assert undo(crews).state == "withdrawn"

@@ -189,3 +189,15 @@ def test_times_may_stand_in_the_cells_of_dates(run, table, workbook, register, f
         (9, "fail"),
         (15, "pass"),
     ]
+
+
+def test_generators_of_one_check_may_have_their_own_times(run, table, sample_points):
+    head = (PITFALLS / "twice-in-a-day.csv").read_text().splitlines()[0]
+    rows = (f"Озёрная;Вх.Ч;15.01.2025;5;{at};220;1,02;1,01;12,1;12,4" for at in ("0900", "09:20"))
+    assert counts(run(table(head, *rows), "history")) == (1, 0, 0)
+
+
+@pytest.mark.parametrize("mark", ["-//-", '""""', "то же"])
+def test_ditto_mark_is_the_signature_above(run, table, register, mark):
+    run(table(LENGTHS, measured(10, by="Иной И. И."), measured(10, by=mark, on="01.02.2022")), "history")
+    assert [record.performers for record in Record.objects.all()] == [["Иной И. И."]] * 2

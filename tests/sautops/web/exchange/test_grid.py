@@ -42,8 +42,10 @@ def faults(page):
 def test_every_table_of_every_kind_of_point_saves_what_was_typed(send, make_point, example, card):
     point = make_point(example)
     keys = Layout(stages := stages_of(point), card, stages[0].spec.is_coded).keys
-    typed = {key: str(value) for key, value in good_readings(example, card).items() if key in keys}
-    row = typed | {"performed_on": "15.03.21", "performed_by": '=Примеров; "П."', "performed_time": "9:30"}
+    good = {key: value for key, value in good_readings(example, card).items() if key in keys}
+    typed = {key: value if value is True else str(value) for key, value in good.items()}
+    row = {key: "есть" if value is True else value for key, value in typed.items()}
+    row |= {"performed_on": "15.03.21", "performed_by": '=Примеров; "П."', "performed_time": "9:30"}
     page = send(point, card, row | ({"paper_mark": "да"} if card == 1 else {}), {})
     assert "Новых проверок: 1" in page.text
     record = Record.objects.get()
@@ -138,3 +140,11 @@ def test_check_never_goes_to_a_retired_point_of_the_same_name(send, point, make_
     assert faults(send(later, 4, length("01.03.2021"))) == [(0, "performed_on")]
     send(point, 4, length("01.03.2021"))
     assert Record.objects.get().point == point
+
+
+def test_dash_for_a_frequency_is_asked_about_and_its_absence_fails_the_check(send, point):
+    assert faults(send(point, 4, length("01.02.2021", **{"g1.working_present": "-"}))) == [
+        (0, "g1.working_present")
+    ]
+    send(point, 4, length("01.02.2021", **{"g1.working_present": "+", "standby.control_present": "нет"}))
+    assert [finding.key for finding in Record.objects.get().findings] == ["standby.control_present"]

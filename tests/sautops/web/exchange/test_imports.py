@@ -4,7 +4,7 @@ from uuid import uuid4
 
 import pytest
 
-from maintenance.checks.register import retire_point
+from maintenance.checks.register import retire_point, update_point
 from maintenance.exchange import runs
 from maintenance.registry.models import Point
 from sautops.api.registry.point_serializers import PointData
@@ -211,3 +211,15 @@ def test_report_of_an_earlier_release_is_still_shown(client, api, engineer, dist
     text = client.get(page.request["PATH_INFO"]).text
     assert ("Составил Иной" in text, "Пропущено строк" in text) == (True, False)
     assert "passed_over" not in api(engineer).get(f"/api/v1/imports/{run.uuid}/").json()["report"]
+
+
+def test_preview_comes_back_if_the_file_would_now_do_something_else(client, api, engineer, district, point):
+    file = "Станция;Точка;Километр\nОзёрная;Вх.Н;20".encode()
+    url = f"/imports/{send(api(engineer), district, file, dry_run=True).json()['id']}/"
+    update_point(by=engineer, point=point, data={"km": "33.3"})
+    client.force_login(engineer)
+    page = client.post(url, {"import": ""}, follow=True)
+    assert (page.context["run"].state, Point.objects.get().km) == ("previewed", "33.3")
+    assert all(words in page.text for words in ("данные дистанции изменились", "33,3 → 20", "вручную"))
+    client.post(url, {"import": ""})
+    assert Point.objects.get().km == "20"
