@@ -9,7 +9,7 @@ import shutil
 import subprocess
 import textwrap
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from urllib.error import HTTPError
 from urllib.request import Request, urlopen
 from uuid import uuid4
@@ -43,7 +43,9 @@ WORDS = phrase("Clearance")
 STEP = step(WORDS, shared.clause(9), [Measurement("clearance_m", WORDS, METRE, Range("3", None))])
 CARD = Card(9, WORDS, "", lambda spec: [STEP], due_after=("rail",), guide=Guide(WORDS, WORDS, (), ()))
 """
-ZONE, PASSWORD = "Asia/Omsk", "зелёный семафор"
+# It is about noon there, so the day does not end while the tests run.
+ZONE = f"Etc/GMT{datetime.now(UTC).hour - 12:+d}"
+PASSWORD = "зелёный семафор"
 TODAY = datetime.now(ZoneInfo(ZONE)).date()
 COMMISSIONED = TODAY - timedelta(days=300)
 POINTS = ("rest", "phone", "passport", "event", "paper", "untouched")
@@ -227,8 +229,10 @@ def test_period_counts_from_a_date_on_paper_which_the_registers_export_keeps(sit
     register.write_bytes(site.rest("export/points.xlsx?district=%D0%A8%D0%A7-1"))
     site.rest(f"points/{site.points['paper']}/", {"last_checked": {}}, "PATCH")
     assert site.due("paper", 12) == [(COMMISSIONED + relativedelta(months=6), "overdue")]
-    succeed(site.sautops, "import", "points", register, "--district", "ШЧ-1", "--as", "admin")
-    assert site.rest(f"points/{site.points['paper']}/")["last_checked"] == {"12": str(day)}
+    site.rest("districts/", {"code": "D2", "name": "Иная", "railway": "Условная", "timezone": ZONE})
+    succeed(site.sautops, "import", "points", register, "--district", "D2", "--as", "admin")
+    copies = site.rest("points/?district=D2")["results"]
+    assert [point["last_checked"] for point in copies if point["last_checked"]] == [{"12": str(day)}]
 
 
 def test_passport_prints_the_card_that_says_so_and_no_other(site):
@@ -244,7 +248,7 @@ def test_passport_prints_the_card_that_says_so_and_no_other(site):
 def test_passport_without_its_checks_keeps_its_fingerprint(site):
     program = (
         "from maintenance.registry.models import Point; from passports.passport import Passport;"
-        "print(Passport(Point.objects.get(name='untouched')).fingerprint)"
+        f"print(Passport(Point.objects.get(pk={site.points['untouched']})).fingerprint)"
     )
     assert succeed(site.sautops, "shell", "-v0", "-c", program).strip() == site.fingerprint_before
 

@@ -10,6 +10,7 @@ from django.core import serializers
 from django.utils.translation.trans_real import translation
 
 from maintenance.accounts.models import User
+from maintenance.exchange.reading.headings import all_kinds
 from sautops.web.accounts.setup import setup_path
 from tests.support.browser import DESKTOP, PHONE
 from tests.support.pages import demo_district, page_addresses
@@ -41,10 +42,11 @@ LATIN_DATA = {"jpg", "csv", "admin", "mechanic", "supervisor", "engineer", "read
 
 
 def known_russian():
-    """What stays Russian on an English page: the data, and markings on equipment that the source quotes."""
+    """What stays Russian on an English page: the data, markings on equipment, and the headings of files."""
     models = [model for model in apps.get_models() if model.__module__.startswith("maintenance")]
     rows = (row for model in models if model.__name__ != "Message" for row in model._base_manager.all())
     source = " ".join(map(str, translation("ru")._catalog.keys()))
+    source += " ".join(f" {column.heading}" for kind in all_kinds() for column in kind.columns)
     return set(RUSSIAN_WORD.findall(serializers.serialize("json", rows) + source)) | NAMES
 
 
