@@ -42,6 +42,8 @@ def test_camera_and_photo_open_the_point_with_the_server_stopped(
         server.stop()
 
         page.get_by_role("link", name="Сканер").click()
+        # Or the refusal of the camera may come later, and replace what is said of the photo.
+        page.get_by_text("Камера недоступна").wait_for()
         photo = page.get_by_label("Считать этикетку с фото")
         photo.set_input_files({"name": "a.png", "mimeType": "image/png", "buffer": image_bytes("PNG")})
         page.get_by_text("На фото не найден код").wait_for()
