@@ -200,10 +200,16 @@ def revise_point(
         if point.project and not all(stage.spec.is_coded for stage in stages):
             raise Invalid({"generators": ONLY_CODED})
         _doubt_revision(point, effective_on, stages_from(stored), stages)
-        revision = append_revision(ledgers, point, effective_on, basis, placed)
-        revision.save()
-        summary = {"effective_on": [None, effective_on], "basis": [None, basis]}
-        audit_line(by, "revised", point, point.district_id, summary).save()
+        return _save_revision(ledgers, point, effective_on, basis, placed)
+
+
+def _save_revision(
+    ledgers: Ledgers, point: Point, day: date | None, basis: str, changes: dict[str, Any]
+) -> Revision:
+    revision = append_revision(ledgers, point, day, basis, changes)
+    revision.save()
+    summary = {"effective_on": [None, day], "basis": [None, basis]}
+    audit_line(ledgers.by, "revised", point, point.district_id, summary).save()
     return revision
 
 
@@ -292,10 +298,7 @@ def append_past(ledgers: Ledgers, point: Point, past: Sequence[Revision], basis:
     """Unsaved revisions that the caller has checked together: one by one they may contradict each other."""
     for draft in past:
         changes = revisions.with_place(revisions.stated(draft.changes), ledgers.next_number(point.pk))
-        revision = append_revision(ledgers, point, draft.effective_on, draft.basis or basis, changes)
-        revision.save()
-        summary = {"effective_on": [None, revision.effective_on], "basis": [None, revision.basis]}
-        audit_line(ledgers.by, "revised", point, point.district_id, summary).save()
+        _save_revision(ledgers, point, draft.effective_on, draft.basis or basis, changes)
 
 
 def _ledger_of(by: User, point: Point, within: Ledgers | None) -> AbstractContextManager[Ledgers]:

@@ -11,7 +11,6 @@ from maintenance.accounts.models import Crew, District, Role, User
 from maintenance.accounts.people import Account, change_person, create_person
 from maintenance.accounts.saving import field_problems
 from maintenance.accounts.structure import create_crew
-from maintenance.base.doubts import Doubt
 from maintenance.base.keys import search_key
 from maintenance.exchange.origin import note_made
 from maintenance.exchange.people.trail import CHANGE, Trail, account_of, last_line, lock_staff
@@ -41,13 +40,10 @@ class PeopleImport:
         for column in [column for column in report.unknown if PASSWORD.search(column["heading"])]:
             report.unknown.remove(column)
             cause = phrase("Passwords are never read from a file. Set them on each person's page.")
-            self._warn(Place(heading=column["heading"]), cause)
+            self.report.warn(Place(heading=column["heading"]), cause)
         report.columns = [column for column in report.columns if not PASSWORD.search(column["heading"])]
         self._as_read = Report().become(report)
         self._plan()
-
-    def _warn(self, place: Place, cause: object) -> None:
-        self.report.warn(place, Doubt("file", "kept", cause, is_possible=True))
 
     def _plan(self) -> None:
         self.report.become(self._as_read)
@@ -119,7 +115,7 @@ class PeopleImport:
     def _plan_new(self, row: Row, given: dict[str, Any], namesake: User | None) -> None:
         if namesake:
             cause = phrase("%(name)s already has the login “%(login)s”. This row makes a second account.")
-            self._warn(row.place("login"), cause.given(name=namesake.name, login=namesake.login))
+            self.report.warn(row.place("login"), cause.given(name=namesake.name, login=namesake.login))
         if "crew" in given:
             self._use(given["crew"], row)
         self.people.append((None, given))
@@ -130,12 +126,12 @@ class PeopleImport:
         what = f"{person.name} ({person.login})"
         if not person.is_active:
             cause = phrase("The account of %(name)s is closed, and stays so. Reopen it on the person's page.")
-            self._warn(row.place("login"), cause.given(name=person.name))
+            self.report.warn(row.place("login"), cause.given(name=person.name))
             self.report.will("skipped", row.place(), what, phrase("The account is closed."))
             return
         if given.pop("role", person.role) != person.role:
             cause = phrase("%(name)s keeps the role “%(role)s”. A role is changed on the person's page.")
-            self._warn(row.place("role"), cause.given(name=person.name, role=Role(person.role).label))
+            self.report.warn(row.place("role"), cause.given(name=person.name, role=Role(person.role).label))
         changes, told = {}, []
         for field, value in given.items():
             if (stored := getattr(person, field)) == value:
@@ -144,7 +140,7 @@ class PeopleImport:
                 changes[field] = value
                 told.append(f"{stored or '—'} → {value}")
             else:
-                self._warn(
+                self.report.warn(
                     row.place(COLUMNS[field]), KEPT.given(what=what, stored=stored or "—", given=value)
                 )
         if "crew" in changes:
@@ -188,7 +184,9 @@ class PeopleImport:
             self.report.will("changed", row.place(), what, f"{station.crew or '—'} → {crew}")
             return
         if station.crew != crew:
-            self._warn(row.place("stations"), KEPT.given(what=what, stored=station.crew or "—", given=crew))
+            self.report.warn(
+                row.place("stations"), KEPT.given(what=what, stored=station.crew or "—", given=crew)
+            )
         self.report.will("skipped", row.place(), what, station.crew or "")
 
     @transaction.atomic

@@ -78,13 +78,9 @@ class RegisterUndo:
         """What has put elsewhere a generator that would come back to its point."""
         today, keys = self.run.district.today(), set()
         for point in self.changed.prefetch_related("revisions"):
-            ids = {entry.uuid for entry in self.own[point.pk]}
-            spec = stage_on(
-                stages_from(row for row in point.revisions.all() if row.uuid not in ids), today
-            ).spec
-            if not point.retired_on or any(
-                entry.type == EntryType.RETIREMENT for entry in self.own[point.pk]
-            ):
+            own = self.own[point.pk]
+            if not point.retired_on or any(entry.type == EntryType.RETIREMENT for entry in own):
+                spec = stage_on(_stages_without(point, own), today).spec
                 units = with_replacements(point, spec, today).generators
                 keys |= {unit_key(unit.model, unit.serial) for unit in units if unit.serial}
         places = Placement.objects.filter(
@@ -200,7 +196,7 @@ def _resting_on(point: Point, own: list[Entry], later: list[Entry]) -> Iterator[
     }
     if not fields:
         return
-    without = stages_from(row for row in point.revisions.all() if row.uuid not in ids)
+    without = _stages_without(point, own)
     is_sound, with_them = _is_sound(point, without), stages_of(point)
     for entry in later:
         now, then = (stage_on(stages, entry.day).spec for stages in (with_them, without))
@@ -216,6 +212,11 @@ def _resting_on(point: Point, own: list[Entry], later: list[Entry]) -> Iterator[
             )
         if rests:
             yield entry
+
+
+def _stages_without(point: Point, own: list[Entry]) -> list[Stage]:
+    ids = {entry.uuid for entry in own}
+    return stages_from(row for row in point.revisions.all() if row.uuid not in ids)
 
 
 def _is_sound(point: Point, stages: list[Stage]) -> bool:

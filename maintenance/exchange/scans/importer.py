@@ -9,7 +9,6 @@ from django.db import transaction
 from maintenance.accounts.models import District, Role, User
 from maintenance.accounts.rights import require
 from maintenance.base import attachments
-from maintenance.base.doubts import Doubt
 from maintenance.base.models import Attachment, Withdrawal
 from maintenance.checks.attaching import attach
 from maintenance.checks.locks import lock_points
@@ -153,7 +152,7 @@ class ScansImport:
                 self.report.will("skipped", place, file.scan.name, cause)
             elif key in taken_off:
                 cause = phrase("This scan was taken off %(point)s by hand, and stays off.", point=label)
-                self.report.warn(place, Doubt("file", "kept", cause, is_possible=True))
+                self.report.warn(place, cause)
                 self.report.will("skipped", place, file.scan.name, cause)
             else:
                 attached.add(key)

@@ -8,7 +8,6 @@ from uuid import uuid4
 from django.db import transaction
 
 from maintenance.accounts.models import AuditLine, District, User
-from maintenance.base.doubts import Doubt
 from maintenance.base.keys import search_key
 from maintenance.checks.locks import lock_districts
 from maintenance.exchange.origin import IMPORT, note_made
@@ -54,7 +53,7 @@ class UnitsImport:
         self._plan()
 
     def _warn(self, row: Row, column: str, cause: object) -> None:
-        self.report.warn(row.place(column), Doubt("file", "kept", cause, is_possible=True))
+        self.report.warn(row.place(column), cause)
 
     def _plan(self) -> None:
         self.report.become(self._as_read)
