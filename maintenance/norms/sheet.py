@@ -1,9 +1,10 @@
 """A sheet: one card, for one point, as data. It drives the form, REST, import and the verdict."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
+from enum import IntEnum
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -178,6 +179,21 @@ class FollowUpDate(Field):
         return found
 
 
+class Phase(IntEnum):
+    """The order of the work at a point, when several cards are done together."""
+
+    SUPPLY = 0
+    LOOP = 1
+    TUNING = 2
+    STANDBY = 3
+    ROUTES = 4
+    CODES = 5
+    CIRCUITS = 6
+    OTHER = 7
+    # It breaks the loop, so nothing is measured after it.
+    FAULT = 8
+
+
 @dataclass(frozen=True)
 class Step:
     """Fields that are filled in together, in the order of the work, and the clause behind them."""
@@ -186,6 +202,11 @@ class Step:
     clause: Phrase
     fields: tuple[Field, ...]
     hint: Phrase | str = ""
+    # Sorts as text. Steps of one stage, of whichever card, are done with the station set once.
+    stage: str = str(Phase.OTHER)
+
+    def during(self, phase: Phase, number: int = 0) -> "Step":
+        return replace(self, stage=f"{phase}.{number:04}")
 
 
 def step(title: Phrase, clause: Phrase, fields: Iterable[Field], hint: Phrase | str = "") -> Step:
@@ -222,7 +243,9 @@ class Sheet:
     def describe(self) -> dict[str, Any]:
         return {
             "card": self.card,
-            "steps": [{"title": str(step.title), "hint": str(step.hint)} for step in self.steps],
+            "steps": [
+                {"title": str(step.title), "hint": str(step.hint), "stage": step.stage} for step in self.steps
+            ],
             "fields": [
                 field.describe() | {"step": index, "clause": str(step.clause)}
                 for index, step in enumerate(self.steps)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from maintenance.norms.cards import shared
 from maintenance.norms.cards.card import Card, Guide
 from maintenance.norms.rules import Range
-from maintenance.norms.sheet import Code, Confirmation, Field, Measurement, Step, step
+from maintenance.norms.sheet import Code, Confirmation, Field, Measurement, Phase, Step, step
 from maintenance.norms.spec import Route, Spec
 from maintenance.norms.units import SECOND
 from maintenance.norms.words import phrase
@@ -15,20 +15,22 @@ DELAY = Range("6", "15")
 
 def steps(spec: Spec) -> Iterator[Step]:
     yield from coded_steps(spec) if spec.is_coded else uncoded_steps(spec)
-    yield step(phrase("Delay circuit"), shared.clause(1, 3), delay_fields(spec))
+    yield step(phrase("Delay circuit"), shared.clause(1, 3), delay_fields(spec)).during(Phase.CIRCUITS)
 
 
 def coded_steps(spec: Spec) -> Iterator[Step]:
     clause = shared.clause(1, 2)
     if not spec.continuous:
-        yield step(shared.STANDBY, clause, [shared.CONTROL_PRESENT], shared.ALL_IN_STANDBY)
-    yield step(phrase("Generator codes"), clause, map(shared.code_field, spec.generators))
-    for route in spec.routes:
+        yield step(shared.STANDBY, clause, [shared.CONTROL_PRESENT], shared.ALL_IN_STANDBY).during(
+            Phase.STANDBY
+        )
+    yield step(phrase("Generator codes"), clause, map(shared.code_field, spec.generators)).during(Phase.CODES)
+    for index, route in enumerate(spec.routes):
         title = phrase("Route %(no)s: %(name)s", no=route.no, name=route.name)
         hint = phrase(
             "Aspect %(aspect)s, generator %(slot)s", aspect=route.aspect or "—", slot=route.generator
         )
-        yield step(title, clause, route_fields(spec, route), hint)
+        yield step(title, clause, route_fields(spec, route), hint).during(Phase.ROUTES, index)
 
 
 def route_fields(spec: Spec, route: Route) -> Iterator[Field]:
@@ -47,7 +49,9 @@ def uncoded_steps(spec: Spec) -> Iterator[Step]:
             Confirmation(f"{group.key}.route{number}.ok", phrase("Route %(name)s", name=name))
             for number, name in enumerate(group.routes, start=1)
         ]
-        yield step(shared.group_title(group.no), shared.clause(1, 1), fields, hint)
+        yield step(shared.group_title(group.no), shared.clause(1, 1), fields, hint).during(
+            Phase.ROUTES, group.no
+        )
 
 
 def delay_fields(spec: Spec) -> Iterator[Field]:

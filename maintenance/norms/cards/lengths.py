@@ -7,7 +7,7 @@ from maintenance.norms.cards import shared
 from maintenance.norms.cards.card import Card, Guide
 from maintenance.norms.jumpers import are_neighbours
 from maintenance.norms.rules import Neighbours, Range
-from maintenance.norms.sheet import Confirmation, Field, Measurement, Step, step
+from maintenance.norms.sheet import Confirmation, Field, Measurement, Phase, Step, step
 from maintenance.norms.spec import Family, Generator, Group, Spec
 from maintenance.norms.units import CENTIMETRE, DIVISION, METRE, MILLIMETRE
 from maintenance.norms.words import Phrase, phrase
@@ -23,8 +23,8 @@ NEIGHBOURS_DIFFER_BY = Decimal(3)
 
 
 def steps(spec: Spec) -> Iterator[Step]:
-    yield step(phrase("Layout of the loop"), shared.clause(4, 1), layout_fields(spec))
-    yield step(phrase("Loop lengths"), shared.clause(4, 1), shared.length_fields(spec))
+    yield step(phrase("Layout of the loop"), shared.clause(4, 1), layout_fields(spec)).during(Phase.LOOP)
+    yield step(phrase("Loop lengths"), shared.clause(4, 1), shared.length_fields(spec)).during(Phase.LOOP, 1)
     if spec.is_coded:
         yield from coded_steps(spec)
     elif spec.family is Family.UNCODED:
@@ -55,10 +55,11 @@ def layout_fields(spec: Spec) -> Iterator[Field]:
 def coded_steps(spec: Spec) -> Iterator[Step]:
     clause = shared.clause(4, 3)
     if not spec.continuous:
-        yield step(shared.STANDBY, clause, standby_fields(spec), shared.ALL_IN_STANDBY)
+        yield step(shared.STANDBY, clause, standby_fields(spec), shared.ALL_IN_STANDBY).during(Phase.STANDBY)
     for generator in spec.generators:
         hint = shared.at_work_hint(spec, generator)
-        yield step(shared.at_work_title(generator), clause, at_work_fields(spec, generator), hint)
+        at_work = step(shared.at_work_title(generator), clause, at_work_fields(spec, generator), hint)
+        yield shared.with_its_route(spec, generator, at_work)
 
 
 def standby_fields(spec: Spec) -> Iterator[Field]:
@@ -83,7 +84,8 @@ def indicator_field(spec: Spec, key: str, label: Phrase) -> Iterator[Field]:
 def uncoded_steps(spec: Spec) -> Iterator[Step]:
     for group in spec.groups or [Group(1, (), {})]:
         hint = shared.any_variant_hint(spec, group.no)
-        yield step(shared.group_title(group.no), shared.clause(4, 2), alternation_fields(group), hint)
+        alternation = step(shared.group_title(group.no), shared.clause(4, 2), alternation_fields(group), hint)
+        yield alternation.during(Phase.ROUTES, group.no)
 
 
 def alternation_fields(group: Group) -> Iterator[Field]:

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from maintenance.norms.jumpers import CODED_LENGTH
 from maintenance.norms.rules import Range
-from maintenance.norms.sheet import Code, Confirmation, Measurement
+from maintenance.norms.sheet import Code, Confirmation, Measurement, Phase, Step
 from maintenance.norms.spec import Generator, Spec
 from maintenance.norms.units import LOOP_METRE, METRE
 from maintenance.norms.words import Phrase, phrase
@@ -36,6 +36,12 @@ def at_work_hint(spec: Spec, generator: Generator) -> Phrase | str:
     if route is None or spec.continuous:
         return ""
     return phrase("Have a route set that starts this generator, such as “%(route)s”.", route=route.name)
+
+
+def with_its_route(spec: Spec, generator: Generator, at_work: Step) -> Step:
+    """A generator is measured at work while the first route that starts it is set for card 1."""
+    starting = (index for index, route in enumerate(spec.routes) if route.generator == generator.slot)
+    return at_work.during(Phase.ROUTES, next(starting, len(spec.routes) + generator.slot))
 
 
 def any_variant_hint(spec: Spec, group_no: int) -> Phrase | str:

@@ -7,7 +7,7 @@ from maintenance.norms.cards import shared
 from maintenance.norms.cards.card import Card, Guide
 from maintenance.norms.jumpers import INNER_LENGTHS, OUTER_LENGTHS
 from maintenance.norms.rules import Range
-from maintenance.norms.sheet import Choice, Field, Measurement, Step, step
+from maintenance.norms.sheet import Choice, Field, Measurement, Phase, Step, step
 from maintenance.norms.spec import Family, Generator, Spec
 from maintenance.norms.units import MICROFARAD, PERCENT
 from maintenance.norms.words import phrase
@@ -23,14 +23,14 @@ def outer_table(spec: Spec) -> str:
 
 def steps(spec: Spec) -> Iterator[Step]:
     for generator in spec.generators:
-        yield loop_step(spec, generator, outer_table(spec))
+        yield loop_step(spec, generator, outer_table(spec)).during(Phase.TUNING)
         if any(loops.has_inner for loops in spec.group_loops):
-            yield loop_step(spec, generator, "inner")
+            yield loop_step(spec, generator, "inner").during(Phase.TUNING)
     if spec.family is Family.UNCODED and spec.has_inner_length:
         jump = Measurement(
             "jump_pct", phrase("Jump of the indicator at the inner loop's jumpers"), PERCENT, JUMP
         )
-        yield step(phrase("Check with the indicator"), shared.clause(6), [jump])
+        yield step(phrase("Check with the indicator"), shared.clause(6), [jump]).during(Phase.TUNING, 1)
 
 
 def loop_step(spec: Spec, generator: Generator, table: str) -> Step:

@@ -6,7 +6,7 @@ from decimal import Decimal
 from maintenance.norms.cards import shared
 from maintenance.norms.cards.card import Card, Guide
 from maintenance.norms.rules import Band, Range, Rule
-from maintenance.norms.sheet import Confirmation, Field, Measurement, Step, step
+from maintenance.norms.sheet import Confirmation, Field, Measurement, Phase, Step, step
 from maintenance.norms.spec import Family, Generator, GroupLoops, Spec
 from maintenance.norms.units import VOLT
 from maintenance.norms.words import Phrase, phrase
@@ -42,7 +42,7 @@ DC = phrase("DC")
 def steps(spec: Spec) -> Iterator[Step]:
     terminals = CODED_SUPPLY_TERMINALS if spec.is_coded else ""
     supply = Measurement("supply_v", phrase("Supply voltage"), VOLT, SUPPLY, terminals=terminals, hint=AC)
-    yield step(phrase("Supply"), shared.clause(5), [supply])
+    yield step(phrase("Supply"), shared.clause(5), [supply]).during(Phase.SUPPLY)
     clause = shared.clause(5, 2 if spec.is_coded else 1)
     yield from coded_steps(spec, clause) if spec.is_coded else uncoded_steps(spec, clause)
     yield step(
@@ -52,7 +52,7 @@ def steps(spec: Spec) -> Iterator[Step]:
         phrase(
             "Take a loop wire off its terminal, ask the duty officer what the panel shows, and put it back."
         ),
-    )
+    ).during(Phase.FAULT)
 
 
 def socket_field(key: str, label: Phrase, limits: Rule, hint: Phrase = AC) -> Measurement:
@@ -66,10 +66,11 @@ def control_field(key: str, label: Phrase, terminals: str) -> Measurement:
 def coded_steps(spec: Spec, clause: Phrase) -> Iterator[Step]:
     for generator in () if spec.continuous else spec.generators:
         title = phrase("Generator %(slot)s in standby", slot=generator.slot)
-        yield step(title, clause, standby_fields(generator), shared.ALL_IN_STANDBY)
+        yield step(title, clause, standby_fields(generator), shared.ALL_IN_STANDBY).during(Phase.STANDBY)
     for generator in spec.generators:
         hint = shared.at_work_hint(spec, generator)
-        yield step(shared.at_work_title(generator), clause, at_work_fields(generator), hint)
+        at_work = step(shared.at_work_title(generator), clause, at_work_fields(generator), hint)
+        yield shared.with_its_route(spec, generator, at_work)
 
 
 def standby_fields(generator: Generator) -> Iterator[Field]:
@@ -94,10 +95,12 @@ def at_work_fields(generator: Generator) -> Iterator[Field]:
 def uncoded_steps(spec: Spec, clause: Phrase) -> Iterator[Step]:
     for loops in spec.group_loops:
         hint = shared.any_variant_hint(spec, loops.no)
-        yield step(shared.group_title(loops.no), clause, group_fields(spec, loops), hint)
+        group = step(shared.group_title(loops.no), clause, group_fields(spec, loops), hint)
+        yield group.during(Phase.ROUTES, loops.no)
     if spec.family is Family.PROGRAMMABLE:
         hint = phrase("Read the code with the БП-ГПП unit at the sockets “Х2 ток”.")
-        yield step(phrase("Generator codes"), clause, map(shared.code_field, spec.generators), hint)
+        codes = step(phrase("Generator codes"), clause, map(shared.code_field, spec.generators), hint)
+        yield codes.during(Phase.CODES)
 
 
 def group_fields(spec: Spec, loops: GroupLoops) -> Iterator[Field]:
