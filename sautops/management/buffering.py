@@ -26,7 +26,10 @@ LONGEST_ADDRESS = 4094
 # What a phone asks in order to deliver an entry. These have threads of their own.
 SAVES = {
     ("GET", "/api/v1/field/clock/"),
-    *(("POST", f"/api/v1/{kind}/") for kind in ("records", "events", "defects")),
+    *(
+        ("POST", f"/api/v1/{kind}/")
+        for kind in ("records", "records/batch", "events", "defects", "switch-off-requests", "trips")
+    ),
 }
 SAVING_THREADS = 4
 

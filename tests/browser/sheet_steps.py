@@ -10,7 +10,7 @@ def fill_sheet(page, readings):
     for key, value in readings.items():
         row = reading(page, key)
         if isinstance(value, bool):
-            row.get_by_role("radio", name="Да" if value else "Нет").check()
+            row.locator('[value="yes"]' if value else '[value="no"]').check()
         elif row.locator("select").count():
             row.locator("select").select_option(value)
         else:

@@ -7,10 +7,12 @@ import time
 from socketserver import ThreadingMixIn
 from wsgiref.simple_server import WSGIRequestHandler, WSGIServer, make_server
 
+import pytest
 from django.conf import settings
 from django.core.wsgi import get_wsgi_application
 from django.db import connections
 from django.test import Client
+from playwright.sync_api import expect
 
 from tests.support.browser import CHROMIUM_NAMES, PATIENCE_MS, PHONE
 
@@ -108,3 +110,23 @@ class Phone:
         client.force_login(user)
         cookie = {"name": settings.SESSION_COOKIE_NAME, "url": self.server.url, "expires": time.time() + 3600}
         self.context.add_cookies([cookie | {"value": client.cookies[cookie["name"]].value}])
+
+
+@pytest.fixture
+def server(transactional_db):
+    server = StoppableServer()
+    yield server
+    server.stop()
+
+
+@pytest.fixture
+def device(browser, tmp_path, server, browser_errors):
+    phone = Phone(browser.browser_type, tmp_path / "profile", server, browser_errors)
+    yield phone
+    phone.close()
+
+
+def take_along(page, points):
+    """Waits until the app and so many points are stored on the phone."""
+    page.goto("/field/?take")
+    expect(page.locator("#ready")).to_contain_text(f"Точек: {points}")

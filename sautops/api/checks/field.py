@@ -21,6 +21,7 @@ from maintenance.checks.models import Defect, DefectState, Due, Entry, Record
 from maintenance.norms.cards import WORK_ORDER
 from maintenance.norms.problems import Invalid
 from maintenance.norms.schedule import CARDS_DUE_AFTER, EVENTS
+from maintenance.planning.models import Trip
 from maintenance.registry.models import Point, Station, Unit, UnitKind
 from maintenance.registry.nominal import sheets_of, spec_for, spec_on, standing_on
 from maintenance.registry.stations import at_own_stations
@@ -107,7 +108,7 @@ class Clock(FieldEndpoint):
         asked = self.read_ids(request.GET.get("sent", ""))
         stored: set[UUID] = set()
         # Whoever may see them: an entry of the person's former district is not lost.
-        for model in (Entry, Defect) if asked else ():
+        for model in (Entry, Defect, Trip) if asked else ():
             stored.update(model._base_manager.filter(uuid__in=asked).values_list("uuid", flat=True))
         # A restore may bring a photo's row back without its file.
         photos = Attachment._base_manager.filter(uuid__in=asked).values_list("uuid", "sha256")

@@ -19,7 +19,7 @@ WORKER = "js/field/worker.js"
 NOT_IN_THE_APP = (WORKER, "js/field/presence.js")
 MODULES = ("js/field/**/*.js", "js/sheet/*.js", "js/dom.js", "js/rest.js")
 OTHER_FILES = (
-    *(f"css/{name}.css" for name in ("app", "checks", "sheet", "field")),
+    *(f"css/{name}.css" for name in ("app", "frame", "checks", "sheet", "field")),
     *("js/theme.js", "js/site.js", "vendor/jsqr/jsQR.js", "icons.svg", "favicon.svg"),
 )
 TEXT_LIMITS = {name: value for name, value in vars(text_limits).items() if name.isupper()}

@@ -7,9 +7,10 @@ import { empty, linkButton, pageHead, urls } from "./parts.js";
 import { currentPerson, person } from "./person.js";
 import { Unavailable, startRouter } from "./router.js";
 import { entryScreen, outboxScreen } from "./screens/entries.js";
-import { amendScreen, correctionScreen, defectScreen, eventScreen, sheetScreen } from "./screens/forms.js";
+import { amendScreen, correctionScreen, defectScreen, eventScreen, replacementScreen, sheetScreen, switchOffScreen } from "./screens/forms.js";
 import { homeScreen } from "./screens/home.js";
 import { guideScreen, labelScreen, pointScreen } from "./screens/point.js";
+import { rideScreen } from "./screens/ride.js";
 import { scanScreen } from "./screens/scan.js";
 import { onChange } from "./store.js";
 
@@ -44,6 +45,9 @@ const ROUTES = [
   [/^\/(?:field\/)?points\/(\d+)\/$/, pointScreen],
   [/^\/(?:field\/)?points\/(\d+)\/event\/$/, eventScreen],
   [/^\/(?:field\/)?points\/(\d+)\/defect\/$/, defectScreen],
+  [/^\/field\/points\/(\d+)\/replace\/$/, replacementScreen],
+  [/^\/field\/points\/(\d+)\/switch-off\/$/, switchOffScreen],
+  [/^\/field\/rides\/([\w-]+)\/$/, rideScreen],
   [/^\/(?:field\/)?cards\/(\d+)\/$/, guideScreen],
   [/^\/(?:field\/)?p\/([\w-]+)\/$/, labelScreen],
   [/^\/points\/(\d+)\/cards\/(\d+)\/$/, sheetScreen],

@@ -56,3 +56,5 @@ export class DefectForm extends EntryForm {
     return { kind: "defect", body: { id, ...this.place, description: details.description, opened_on: details.day } };
   }
 }
+
+export class SwitchOffForm extends DefectForm {}

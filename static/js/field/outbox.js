@@ -4,11 +4,11 @@
 import { call } from "../rest.js";
 import { makeContact } from "./contact.js";
 import { applyEntry, isAt } from "./effects.js";
+import { KINDS } from "./kinds.js";
 import { person } from "./person.js";
 import { forgetOld, keepSent, newestFirst } from "./sent.js";
 import { all, announce, get, holdsEntries, transact } from "./store.js";
 
-const ROUTES = { record: "records/", event: "events/", defect: "defects/" };
 // The server has read the request, and will not take it as it is.
 const REFUSED = [400, 403, 404, 409, 413, 415];
 const WRONG_CLOCK_MS = 60 * 60_000;
@@ -65,7 +65,7 @@ async function confirm(id, serverNow) {
       await items.remove("outbox", id);
       // By the later clock, so that a wrong one cannot shorten its keeping.
       await keepSent(items, entry, Math.max(Date.now(), serverNow), withPhotos);
-      const pack = await items.get("point", entry.point);
+      const pack = entry.point && (await items.get("point", entry.point));
       if (pack && isAt(entry, pack)) await items.put("point", entry.point, applyEntry(pack, entry));
     });
   await keep(true).catch(() => keep(false));
@@ -95,7 +95,7 @@ export const lacksPoint = (causes) => "point" in causes || "point_uuid" in cause
 function photoForm(entry, photo) {
   const form = new FormData();
   form.set("id", photo.id);
-  form.set("subject_type", entry.kind);
+  form.set("subject_type", KINDS[entry.kind].subject);
   form.set("subject_id", entry.id);
   form.set("file", new Blob([photo.bytes], { type: photo.type }), photo.name);
   return form;
@@ -107,9 +107,9 @@ async function deliver(entry, serverNow) {
     await update(entry.id, () => ({ refusal: { clock: true, causes: {} } }));
     return "";
   }
-  if (!entry.body.point_uuid) await nameByUuid(entry);
+  if (entry.point && !entry.body.point_uuid) await nameByUuid(entry);
   const steps = [
-    ...(entry.isSaved ? [] : [{ id: entry.id, route: ROUTES[entry.kind], body: entry.body }]),
+    ...(entry.isSaved ? [] : [{ id: entry.id, route: entry.route ?? KINDS[entry.kind].route, body: entry.body }]),
     ...entry.photos.filter((photo) => !photo.isSent).map((photo) => ({ id: photo.id, route: "attachments/", body: photoForm(entry, photo) })),
   ];
   await update(entry.id, () => ({ wasTried: true, body: entry.body }));

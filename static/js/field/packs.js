@@ -11,6 +11,8 @@ import { all, announce, get, put, transact } from "./store.js";
 const PATIENCE_MS = 1500;
 // The order of the work at a point, for a pack that was stored before packs named their own.
 const TRACK_CARDS = [1, 4, 6, 5];
+// Kept beside the profile, each from its own route.
+const LISTS = ["spares", "rides"];
 
 /** The server's copy if it comes soon, else the stored one. `status` is the server's if there is neither. */
 async function freshOrStored(kind, key, route) {
@@ -27,6 +29,8 @@ async function freshOrStored(kind, key, route) {
 }
 
 export const loadProfile = () => freshOrStored("meta", "profile", "field/profile/");
+/** One of `LISTS`. */
+export const loadList = (name) => freshOrStored("meta", name, `field/${name}/`);
 export const loadPack = (id) => freshOrStored("point", id, `field/points/${id}/`);
 
 /** Stores a station's points anew. Gives the server's status. */
@@ -48,6 +52,7 @@ export async function takeToField(onProgress) {
   const { status, data: profile } = await call("field/profile/");
   if (!profile?.stations) return status === 200 ? 0 : status;
   await put("meta", "profile", profile);
+  await Promise.all(LISTS.map(loadList));
   for (const [index, stationId] of profile.stations.entries()) {
     onProgress(index, profile.stations.length);
     const stationStatus = await takeStation(stationId);

@@ -9,7 +9,7 @@ function answers(field, id) {
   const answer = (value, tone, text) =>
     el("label", { class: `answer ${tone}` }, el("input", { type: "radio", name: field.key, value }), el("span", { class: "button" }, text));
   const labelled = { role: "radiogroup", "aria-labelledby": `${id}-label` };
-  return { labelled, parts: [answer("yes", "ok", gettext("Yes")), answer("no", "failed", gettext("No"))] };
+  return { labelled, parts: [answer("yes", "ok", field.answers?.yes ?? gettext("Yes")), answer("no", "failed", field.answers?.no ?? gettext("No"))] };
 }
 
 function signButton(input) {
@@ -48,7 +48,7 @@ class Reading {
     this.element = el(
       "div",
       { class: "reading", "data-key": field.key },
-      el(labelled ? "span" : "label", { class: "reading-label", id: `${id}-label`, for: !labelled && id }, field.label),
+      el(labelled ? "span" : "label", { class: "reading-label", id: `${id}-label`, for: !labelled && id }, field.question ?? field.label),
       el("p", { class: "reading-facts", id: `${id}-facts` }, [field.norm && this.norm, where, lastTime].filter(Boolean).map((fact) => el("span", {}, fact))),
       el("div", { class: "reading-control", ...labelled }, parts, this.state),
       this.verdict,

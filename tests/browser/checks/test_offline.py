@@ -15,27 +15,13 @@ from maintenance.exchange.withdrawing import withdraw_import
 from sautops.web.checks import field
 from tests.browser.sheet_steps import fill_sheet, reading
 from tests.support.examples import good_readings
-from tests.support.field import Phone, StoppableServer
+from tests.support.field import Phone, take_along
 from tests.support.files import image_bytes
 from tests.support.imports import NEW_POINTS, new_point
 from tests.support.ledger import revise
 
 PASSWORD = "зелёный семафор"
 PHOTO = {"name": "муфта.png", "mimeType": "image/png", "buffer": image_bytes("PNG", size=(3000, 2000))}
-
-
-@pytest.fixture
-def server(transactional_db):
-    server = StoppableServer()
-    yield server
-    server.stop()
-
-
-@pytest.fixture
-def device(browser, tmp_path, server, browser_errors):
-    phone = Phone(browser.browser_type, tmp_path / "profile", server, browser_errors)
-    yield phone
-    phone.close()
 
 
 @pytest.fixture
@@ -48,9 +34,7 @@ def page(device, server, mechanic, points):
     """The mechanic has taken his station to the field, and the network is gone."""
     page = device.open()
     device.sign_in(mechanic)
-    page.goto("/work/")
-    page.get_by_role("link", name="Взять на линию").click()
-    expect(page.locator("#ready")).to_contain_text("Точек: 2")
+    take_along(page, 2)
     server.stop()
     return page
 

@@ -4,6 +4,7 @@ import { badge, el, notice } from "../../dom.js";
 import { say, showDate } from "../../sheet/wording.js";
 import { unheardSinceRestore } from "../contact.js";
 import { isAt } from "../effects.js";
+import { KINDS } from "../kinds.js";
 import { discard, dropPhoto, lacksPoint, link, moveTo, receipts, retry, send, waiting } from "../outbox.js";
 import { pressingCards, storedPoints, takeStation, takeToField } from "../packs.js";
 import { button, empty, field, linkButton, pageHead, panel, rowLink, rows, stationPanel, urls } from "../parts.js";
@@ -62,7 +63,7 @@ function refusalActions(entry) {
 
 function deliveryNotice(entry, packs) {
   const [state, tone, word] = deliveryOf(entry);
-  const page = { record: `/records/${entry.id}/`, defect: `/defects/${entry.id}/`, event: `/points/${entry.point}/` }[entry.kind];
+  const page = KINDS[entry.kind].page(entry);
   const more = {
     sent: () => [" ", el("a", { href: page }, gettext("Open it on the site"))],
     waiting: () => [" ", link.stoppedBy ? gettext("It is safe on this device, and goes by itself when the server can be reached.") : ""],
@@ -96,7 +97,7 @@ export async function entryScreen({ signal }, id) {
   if (!first) throw new Unavailable(404);
   // After a restore the entry may move to another point, and its point's id may be another's.
   const stationOf = async (entry) => {
-    const pack = await get("point", entry.point);
+    const pack = entry.point && (await get("point", entry.point));
     return pack && isAt(entry, pack) ? pack.station.id : null;
   };
   const body = await live(["outbox", "link", "point"], signal, async () => {

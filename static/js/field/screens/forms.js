@@ -4,11 +4,12 @@ import { el } from "../../dom.js";
 import { call } from "../../rest.js";
 import { CheckForm, recordDetails, visitDetails } from "../check_form.js";
 import { isAt } from "../effects.js";
-import { DefectForm, EventForm } from "../note_forms.js";
+import { DefectForm, EventForm, SwitchOffForm } from "../note_forms.js";
 import { loadPack, loadProfile } from "../packs.js";
 import { linkButton, pageHead, pointCrumbs, urls } from "../parts.js";
 import { Unavailable } from "../router.js";
 import { get } from "../store.js";
+import { rideCorrectionScreen } from "./ride.js";
 
 // The form's own names for the keys that a refusal may hold.
 const CONTROLS = { performed_on: "day", occurred_on: "day", opened_on: "day", performed_time: "time", occurred_time: "time" };
@@ -52,6 +53,15 @@ export async function eventScreen({ signal }, pointId) {
   return screenOf(new EventForm({ ...(await toEnter(pointId)), signal, key: `event/${pointId}` }));
 }
 
+export async function replacementScreen({ signal }, pointId) {
+  const start = { details: { kind: "generator" } };
+  return screenOf(new EventForm({ ...(await toEnter(pointId)), signal, start, key: `replacement/${pointId}` }));
+}
+
+export async function switchOffScreen({ signal }, pointId) {
+  return screenOf(new SwitchOffForm({ ...(await toEnter(pointId)), signal, key: `request/${pointId}` }));
+}
+
 export async function defectScreen({ signal }, pointId) {
   return screenOf(new DefectForm({ ...(await toEnter(pointId)), signal, key: `defect/${pointId}` }));
 }
@@ -60,12 +70,13 @@ export async function defectScreen({ signal }, pointId) {
 export async function correctionScreen({ signal }, id) {
   const entry = await get("outbox", id);
   if (!entry?.refusal || entry.isSaved) throw new Unavailable(404);
+  if (entry.kind === "trip") return rideCorrectionScreen({ signal }, entry);
   const known = await toEnter(entry.point);
   if (!isAt(entry, known.pack)) throw new Unavailable(404);
   const causes = Object.entries(entry.refusal.causes).map(([key, cause]) => [CONTROLS[key] ?? key.replace(/^(performed_by|instruments)\..*/, "$1"), cause]);
   if (entry.refusal.clock) causes.push(["day", gettext("The device's clock was wrong. Check the date and the time.")]);
   const start = { ...entry.typed, photos: entry.photos, followsClock: false };
   const options = { ...known, signal, start, key: `entry/${id}`, refusals: Object.fromEntries(causes) };
-  if (entry.kind !== "record") return screenOf(new { event: EventForm, defect: DefectForm }[entry.kind](options));
+  if (entry.kind !== "record") return screenOf(new { event: EventForm, defect: DefectForm, request: SwitchOffForm }[entry.kind](options));
   return screenOf(new CheckForm({ ...options, sheet: await sheetOf(known.pack, entry.card, entry.body.performed_on, entry.body.amends) }));
 }

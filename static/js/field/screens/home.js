@@ -10,6 +10,7 @@ import { person, signOut } from "../person.js";
 import { go } from "../router.js";
 import { get } from "../store.js";
 import { colleaguesNotice, draftsPanel } from "./entries.js";
+import { ridesPanel } from "./ride.js";
 
 async function take(status) {
   const onProgress = (done, all) => status.replaceChildren(notice("info", say(gettext("Storing stations: %(done)s of %(all)s"), { done, all })));
@@ -59,6 +60,7 @@ export async function homeScreen() {
     status,
     await colleaguesNotice(),
     await draftsPanel(),
+    await ridesPanel(),
     ...stations.map(stationPanel),
     !packs.length && empty("point", gettext("Press “Take to the field” while you have a network. Your stations' points, sheets and help then work without one.")),
     el("p", {}, button(gettext("Sign out"), leave, "quiet")),
