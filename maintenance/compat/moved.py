@@ -89,6 +89,8 @@ MOVED: dict[str, str | Serialized] = {
     "sautops.api.events": "sautops.api.checks.events",
     "sautops.api.export": "sautops.api.exchange.export",
     "sautops.api.field": "sautops.api.checks.field",
+    "sautops.api.field:pack_of": "sautops.api.checks.packs:pack_of",
+    "sautops.api.field:standing": "sautops.api.checks.packs:standing",
     "sautops.api.figures": "sautops.api.planning.figures",
     "sautops.api.figures:failure_json": Serialized("sautops.api.planning.figures:FailureData", "defect"),
     "sautops.api.imports": "sautops.api.exchange.imports",

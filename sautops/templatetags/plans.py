@@ -1,16 +1,14 @@
-"""`{% my_visits %}`: the person's planned visits, for My work."""
+"""`{% my_visits %}`: the person's planned visits, for a site's own templates."""
 
-from datetime import timedelta
 from typing import Any
 
 from django import template
 from django.utils import timezone
 
 from maintenance.planning.progress import own_items, progress_of, visits_of
+from sautops.web.home.my_work import AHEAD, BEHIND
 
 register = template.Library()
-
-AHEAD, BEHIND = timedelta(14), timedelta(62)
 
 
 @register.inclusion_tag("planning/plans/my_visits.html", takes_context=True)

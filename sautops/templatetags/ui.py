@@ -11,6 +11,7 @@ from sautops.listing.views import Cell
 from sautops.monitoring.server_status import background_has_stopped
 from sautops.ui.display import badge, cached_fragment, fragment, icon, show, tone
 from sautops.ui.links import Link
+from sautops.web.home.frame import Frame, frame_of
 from sautops.web.home.menu import Menu, menu_for
 
 register = template.Library()
@@ -60,3 +61,8 @@ def longest_search() -> int:
 @register.simple_tag(takes_context=True)
 def menu(context: template.Context) -> Menu:
     return menu_for(context["user"], context["request"].path)
+
+
+@register.simple_tag(takes_context=True)
+def frame(context: template.Context) -> Frame:
+    return frame_of(context["user"], context["request"].path)

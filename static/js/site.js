@@ -1,14 +1,17 @@
 // What every page does: folding parts, and leading the eye to a refused form's errors.
 
-for (const button of document.querySelectorAll("button[data-unfolds]")) {
-  const part = document.getElementById(button.getAttribute("aria-controls"));
-  const unfold = (open) => {
-    part.classList.toggle("open", open);
-    button.setAttribute("aria-expanded", open);
-  };
-  button.addEventListener("click", () => unfold(!part.classList.contains("open")));
-  addEventListener("keydown", (event) => event.key === "Escape" && unfold(false));
+// Found at each use: the field app replaces its frame.
+function unfold(button, open) {
+  document.getElementById(button.getAttribute("aria-controls")).classList.toggle("open", open);
+  button.setAttribute("aria-expanded", open);
 }
+addEventListener("click", ({ target }) => {
+  const button = target.closest?.("button[data-unfolds]");
+  if (button) unfold(button, button.getAttribute("aria-expanded") !== "true");
+});
+addEventListener("keydown", ({ key }) => {
+  if (key === "Escape") for (const button of document.querySelectorAll("button[data-unfolds]")) unfold(button, false);
+});
 
 const currentTab = document.querySelector(".tabs [aria-current]");
 if (currentTab) currentTab.parentElement.scrollLeft = currentTab.offsetLeft - currentTab.offsetWidth;

@@ -1,9 +1,8 @@
 """What the field app stores on a phone. These routes serve that app alone, and are not in the schema."""
 
-from collections.abc import Sequence
 from uuid import UUID
 
-from django.db.models import Prefetch, Q, QuerySet
+from django.db.models import Q
 from django.middleware.csrf import get_token
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
@@ -16,19 +15,17 @@ from maintenance.accounts.rights import may
 from maintenance.base.attachments import path_of
 from maintenance.base.feed import current_epoch
 from maintenance.base.models import Attachment
-from maintenance.checks.blank import blank_sheet, days_of_sheet, last_passes
-from maintenance.checks.models import Defect, DefectState, Due, Entry, Record
-from maintenance.norms.cards import WORK_ORDER
+from maintenance.checks.models import Defect, DefectState, Entry
 from maintenance.norms.problems import Invalid
-from maintenance.norms.schedule import CARDS_DUE_AFTER, EVENTS
+from maintenance.norms.schedule import EVENTS
 from maintenance.planning.models import Trip
 from maintenance.registry.models import Point, Station, Unit, UnitKind
-from maintenance.registry.nominal import sheets_of, spec_for, spec_on, standing_on
 from maintenance.registry.stations import at_own_stations
-from maintenance.registry.units import warnings_for, worded
-from passports.diagram import loop_diagram
-from sautops.api.base import Endpoint, Json
+from maintenance.registry.units import WARNINGS, warnings_for, worded
+from sautops.api.base import Endpoint
+from sautops.api.checks.packs import packs_of, points_to_pack
 from sautops.web.checks.guides import guides_for
+from sautops.web.home.frame import frame_html
 
 MOST_STATIONS = 100
 MOST_ASKED = 100
@@ -41,58 +38,6 @@ def stations_to_take(user: User) -> list[int]:
         to_mend = Defect.objects.filter(responsible=user, state=DefectState.OPEN).values("point__station")
         stations = stations.filter(at_own_stations(user, "crew") | Q(pk__in=to_mend))
     return list(stations.order_by("district", "sort_key").values_list("pk", flat=True)[:MOST_STATIONS])
-
-
-def points_to_pack(user: User) -> QuerySet[Point]:
-    open_defects = Defect.objects.filter(state=DefectState.OPEN).select_related("record__snapshot")
-    points = Point.objects.visible_to(user).select_related("station", "district")
-    return points.prefetch_related("revisions", "dues", Prefetch("defects", open_defects))
-
-
-def packs_of(points: Sequence[Point]) -> list[Json]:
-    last = last_passes(points)
-    return [pack_of(point, last) for point in points]
-
-
-def pack_of(point: Point, last: dict[tuple[int, int | None], Record]) -> Json:
-    today = point.district.today()
-    spec, days, dues = (
-        spec_on(point, today),
-        days_of_sheet(point, today),
-        {d.card: d for d in point.dues.all()},
-    )
-    return {
-        "id": point.pk,
-        "uuid": point.uuid,
-        "name": point.name,
-        "full_name": point.full_name,
-        "subtitle": f"{point.station.name} · {point.system_label} · {point.kind_label}",
-        "sort_key": f"{point.station.sort_key} {point.sort_key}",
-        "station": {"id": point.station_id, "name": point.station.name},
-        "timezone": point.district.timezone,
-        "commissioned_on": None if point.project else point.commissioned_on,
-        "retired_on": point.retired_on,
-        "switched_off": point.switched_off_at is not None,
-        "generators": standing_on(point, today).as_json()["generators"],
-        "diagram": loop_diagram(spec, point.name),
-        "defects": [defect.summary for defect in point.defects.all()],
-        "due_after": CARDS_DUE_AFTER,
-        "work_order": WORK_ORDER,
-        "cards": {
-            card: {
-                "sheet": blank_sheet(spec_for(point, card, today), card, last.get((point.pk, card))) | days,
-                **standing(dues.get(card)),
-            }
-            for card in sheets_of(point, spec)
-        },
-    }
-
-
-def standing(due: Due | None) -> Json:
-    if due is None:
-        return {"due": None, "passed_on": None}
-    dates = {"due_on": due.due_on, "soon_from": due.soon_from, "unknown": due.reason == "unknown"}
-    return {"due": dates | {"failed": due.failed, "why": due.why}, "passed_on": due.last_passed_on}
 
 
 class FieldEndpoint(Endpoint):
@@ -139,6 +84,8 @@ class Profile(FieldEndpoint):
             ],
             "guides": guides_for(user),
             "events": {kind: str(label) for kind, label in EVENTS.items()},
+            "warnings": {code: str(text.given(unit="%(unit)s")) for code, text in WARNINGS.items()},
+            "frame": frame_html(user),
         }
         return Response(profile)
 

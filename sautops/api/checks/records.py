@@ -7,7 +7,13 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from maintenance.checks.models import Entry
-from maintenance.checks.recording import MOST_INSTRUMENTS, MOST_PERFORMERS, CheckEntry, record_check
+from maintenance.checks.recording import (
+    MOST_INSTRUMENTS,
+    MOST_PERFORMERS,
+    CheckEntry,
+    record_check,
+    record_checks,
+)
 from maintenance.norms.cards import SHEETS
 from maintenance.registry.models import Point
 from sautops.api.answers import VerbatimSerializer
@@ -17,6 +23,8 @@ from sautops.api.base import (
     Json,
     LocalTime,
     Reference,
+    RequestSerializer,
+    ResponseSerializer,
     Text,
     Texts,
     describe,
@@ -38,14 +46,18 @@ class Readings(serializers.Field[Any, Any, Any, Any]):
         return data
 
 
-class NewRecord(AtPoint):
-    id = Id(help_text="Made by the client: the same request sent again saves once.")
-    point = Reference(Point)
-    card = serializers.IntegerField(
+def card_number() -> serializers.IntegerField:
+    return serializers.IntegerField(
         min_value=1,
         max_value=max(SHEETS),
         help_text="A card's number; 7 and 8 are the sheets of commissioning.",
     )
+
+
+class NewRecord(AtPoint):
+    id = Id(help_text="Made by the client: the same request sent again saves once.")
+    point = Reference(Point)
+    card = card_number()
     performed_on = serializers.DateField()
     performed_time = LocalTime(required=False)
     readings = Readings()
@@ -58,6 +70,29 @@ class NewRecord(AtPoint):
     amends = Id(required=False, help_text="The record of the same point and card that this one replaces.")
     reason = Text(help_text="Required with `amends`.")
     spec = Text(help_text="The sheet's `spec`. If given, the record is refused once the nominal data differ.")
+
+
+class CheckOfVisit(RequestSerializer):
+    id = Id(help_text="The record's id, made by the client.")
+    card = card_number()
+    readings = Readings()
+    instruments = Texts(most=MOST_INSTRUMENTS, required=False)
+    spec = Text(help_text="As in a single check.")
+
+
+class NewRecords(AtPoint):
+    point = Reference(Point)
+    performed_on = serializers.DateField()
+    performed_time = LocalTime(required=False)
+    performed_by = Texts(most=MOST_PERFORMERS, required=False, help_text="As in a single check.")
+    journal_entry = Text()
+    note = Text()
+    checks = serializers.ListField(
+        child=CheckOfVisit(),
+        min_length=1,
+        max_length=len(SHEETS),
+        help_text="In the order of the work. A fault is named `INDEX.KEY`.",
+    )
 
 
 class FindingData(VerbatimSerializer):
@@ -105,6 +140,25 @@ class Records(Endpoint):
     def post(self, request: Request) -> Response:
         record = record_check(by=self.user, entry=CheckEntry(**self.read(NewRecord)))
         return saved(record, RecordData(record).data)
+
+
+class SavedRecords(ResponseSerializer):
+    results = RecordData(many=True)
+
+
+class RecordBatch(Endpoint):
+    @describe(
+        "Save the checks of one visit to a point, all or none",
+        {201: SavedRecords, 200: SavedRecords},
+        NewRecords,
+        name="save_records",
+    )
+    def post(self, request: Request) -> Response:
+        visit = self.read(NewRecords)
+        checks = visit.pop("checks")
+        records = record_checks(by=self.user, entries=[CheckEntry(**visit, **check) for check in checks])
+        is_new = any(record.is_new for record in records)
+        return Response(SavedRecords({"results": records}).data, 201 if is_new else 200)
 
 
 class OneRecord(Endpoint):

@@ -10,9 +10,12 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 from django.templatetags.static import static
 from django.urls import reverse
+from django.utils import translation
 from django.views.decorators.cache import cache_control
 
+from maintenance.accounts.models import Role, User
 from maintenance.norms import text_limits
+from sautops.web.home.frame import frame_of
 
 STATIC_DIR = settings.ASSETS_DIR / "static"
 WORKER = "js/field/worker.js"
@@ -33,10 +36,16 @@ def app_modules() -> list[str]:
     return sorted(name for name in found if name not in NOT_IN_THE_APP)
 
 
+def shell_context() -> dict[str, object]:
+    return {"modules": [static(name) for name in app_modules()], "text_limits": TEXT_LIMITS}
+
+
 def shell_html() -> str:
-    context = {"modules": [static(name) for name in app_modules()], "text_limits": TEXT_LIMITS}
     # With no request: nothing of the person who fetched it may get into a page that the next one is given.
-    return render_to_string("checks/field_shell.html", context)
+    # The app puts that person's own frame in the place of this one.
+    with translation.override(settings.LANGUAGE_CODE):
+        frame = frame_of(User(role=Role.MECHANIC), "")
+        return render_to_string("checks/field_shell.html", shell_context() | {"frame": frame})
 
 
 @login_not_required
@@ -49,12 +58,9 @@ def app_version() -> str:
     """Changes with any file of the app, which makes phones fetch them all again."""
     files = [STATIC_DIR / name for name in (*app_modules(), *OTHER_FILES)]
     files += [*settings.LOCALE_PATHS[0].glob("*/LC_MESSAGES/djangojs.mo")]
-    files += [
-        settings.ASSETS_DIR / "templates" / name for name in ("document.html", "checks/field_shell.html")
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files) + shell_html().encode()).hexdigest()[
+        :16
     ]
-    return hashlib.sha256(
-        b"".join(file.read_bytes() for file in files) + repr(TEXT_LIMITS).encode()
-    ).hexdigest()[:16]
 
 
 @login_not_required

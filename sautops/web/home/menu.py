@@ -32,7 +32,7 @@ class Item:
 
 
 def unread_count(user: User) -> int:
-    return Message.objects.visible_to(user).unread().count()
+    return Message.objects.visible_to(user).unread().count() if user.pk else 0
 
 
 FIELD = (Role.MECHANIC,)
@@ -42,7 +42,6 @@ EVERYONE = tuple(Role)
 MENU = [
     [
         Item(_("My work"), "my-work", "work", Role.MECHANIC, rare_for=OFFICE),
-        Item(_("In the field"), "field", "scan", Role.MECHANIC, rare_for=OFFICE),
         Item(_("Board"), "board", "board", rare_for=FIELD),
         Item(_("Plan-graph"), "plans", "calendar"),
         Item(_("Inbox"), "inbox", "inbox", Role.MECHANIC, unread_count),
@@ -94,5 +93,10 @@ def menu_for(user: User, current_path: str) -> Menu:
     return Menu(list(filter(None, daily)), [link for links in groups for link in links if link.rare])
 
 
+def home_of(user: User) -> Item:
+    name = "my-work" if user.role == Role.MECHANIC else "board"
+    return next(item for item in MENU[0] if item.url_name == name)
+
+
 def home(request: HttpRequest) -> HttpResponse:
-    return redirect("my-work" if user_of(request).role == Role.MECHANIC else "board")
+    return redirect(home_of(user_of(request)).url)

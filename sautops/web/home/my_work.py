@@ -1,13 +1,15 @@
-"""My work: what is due, by station."""
+"""My work: the field app's home page, and what is due, by station.
+
+The app draws the page itself. `open_work` and `visits` stay for programs that were written against them.
+"""
 
 from dataclasses import dataclass
+from datetime import timedelta
 from itertools import groupby
 
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.urls import reverse
-from django.utils.translation import gettext_lazy as _
 
 from maintenance.accounts.models import Role, User
 from maintenance.accounts.rights import require
@@ -15,11 +17,13 @@ from maintenance.checks.due import STATUSES, Calendar
 from maintenance.checks.models import Defect, DefectState, Due
 from maintenance.norms.cards import TRACK_CARDS
 from maintenance.registry.models import Point, Station
-from maintenance.registry.stations import at_own_stations
 from sautops.ui.current_user import user_of
-from sautops.ui.links import Link
+from sautops.web.checks.field import shell_context
+from sautops.web.home.frame import frame_of
 
 MOST_ROWS = 600
+# The planned visits that a person is shown.
+AHEAD, BEHIND = timedelta(14), timedelta(62)
 
 
 @dataclass(frozen=True)
@@ -69,17 +73,6 @@ def my_defects(user: User) -> QuerySet[Defect]:
 def my_work(request: HttpRequest) -> HttpResponse:
     user = user_of(request)
     require(user, Role.MECHANIC)
-    calendar = Calendar(user)
-    rows = open_work(user, calendar).filter(at_own_stations(user))
-    found = list(rows[: MOST_ROWS + 1])
-    context = {
-        "title": _("My work"),
-        "subtitle": user.crew or user.district,
-        "actions": [
-            Link(_("Take to the field"), reverse("field", query={"take": ""}), "download", primary=True)
-        ],
-        "visits": visits(found[:MOST_ROWS], calendar),
-        "defects": my_defects(user),
-        "cut_short": len(found) > MOST_ROWS,
-    }
-    return render(request, "home/my_work.html", context)
+    return render(
+        request, "checks/field_shell.html", shell_context() | {"frame": frame_of(user, request.path)}
+    )

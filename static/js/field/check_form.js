@@ -1,36 +1,23 @@
-// The form of a check: a card's sheet, judged while it is typed.
+// The form of a check: the sheet of one card or of several, judged while it is typed.
 
 import { badge, el, notice } from "../dom.js";
 import { call } from "../rest.js";
 import { farFromLast, judge } from "../sheet/judge.js";
+import { mergeSheets } from "../sheet/merge.js";
 import { SheetView } from "../sheet/view.js";
-import { errorText, findingText, say, showDate, showNumber } from "../sheet/wording.js";
+import { errorText, say, showDate, showNumber } from "../sheet/wording.js";
+import { entryOf, finishedChecks, listed, nameOf } from "./check_entry.js";
 import { clockIn } from "./clock.js";
+import { factList, signatureOf } from "./entry_contents.js";
 import { EntryForm, whenFields } from "./entry_form.js";
-import { field, panel } from "./parts.js";
-import { get, put } from "./store.js";
+import { button, cardsTitle, field, panel } from "./parts.js";
+import { leftOver } from "./sheet_drafts.js";
 import { TEXT_LIMITS } from "./text_limits.js";
+import { rememberVisit } from "./visit_details.js";
 
 // A value is blamed once typing pauses: 2 and 22 are only on the way to 220.
 const PAUSE_MS = 500;
 const SECTION_2 = [7, 8];
-// Entered once, these hold for the rest of the day; the second list only at the same station.
-const FOR_THE_DAY = ["performed_by", "partner", "instruments"];
-const FOR_THE_STATION = ["journal_entry"];
-
-const nameOf = (sheet, field) => `${sheet.steps[field.step].title} — ${field.label}`;
-const listed = (text = "") => text.split(";").map((item) => item.trim()).filter(Boolean);
-
-/** What a new check starts with: the details of today's visit. */
-export async function visitDetails(pack, profile) {
-  const visit = await get("meta", "visit");
-  const details = { performed_by: profile.person.name };
-  if (visit?.on !== clockIn(pack.timezone).day) return { details };
-  const isSameStation = visit.station === pack.station.id;
-  for (const name of [...FOR_THE_DAY, ...(isSameStation ? FOR_THE_STATION : [])]) details[name] = visit.details[name];
-  const isBackDated = isSameStation && visit.details.day !== visit.on && !visit.followsClock;
-  return isBackDated ? { details: { ...details, day: visit.details.day }, followsClock: false } : { details };
-}
 
 /** What a correction starts with: the record as it was saved. */
 export function recordDetails(record, sheet) {
@@ -46,20 +33,36 @@ export function recordDetails(record, sheet) {
 }
 
 export class CheckForm extends EntryForm {
-  constructor({ sheet, profile, ...options }) {
+  layout = "check";
+
+  /** `sheets` come in the order of the work. Those that `isJoint` share the point's one draft. */
+  constructor({ sheets, profile, isJoint = false, lastPerformer = "", ...options }) {
     super(options);
-    Object.assign(this, { sheet, profile, title: sheet.title, readings: {}, instruments: profile.instruments ?? [] });
+    const cards = sheets.map(({ card }) => card);
+    const title = cards.length > 1 ? cardsTitle(cards) : sheets[0].title;
+    Object.assign(this, { opened: sheets, cards, title, profile, isJoint, lastPerformer, readings: {}, instruments: profile.instruments ?? [] });
+  }
+
+  showSheets(sheets) {
+    this.sheets = sheets;
+    this.view = new SheetView(this.steps, mergeSheets(sheets));
   }
 
   parts() {
-    this.steps = el("div", { class: "stack" });
-    this.view = new SheetView(this.steps, this.sheet);
+    this.steps = el("div", { class: "stack sheet-steps" });
+    this.showSheets(this.opened);
+    // A finger that has answered goes straight on to typing. A keyboard keeps its place.
+    this.steps.addEventListener("click", ({ target, detail }) => detail && target.value === "yes" && this.view.inputAfter(target.name)?.focus());
     this.otherDay = el("div");
     const text = (name, label, more = {}) => field(name, label, el("input", { maxlength: 500, ...more }));
     const reason = this.initial.amends && [
       text("reason", gettext("Reason for the correction"), { required: true, maxlength: TEXT_LIMITS.REASON }),
       el("p", { class: "help" }, gettext("The correction is a new record. The original stays in the history, and leaves the passport.")),
     ];
+    const instruments = this.cards.map((card) => {
+      const label = [gettext("Instruments"), this.cards.length > 1 && cardsTitle([card]).toLowerCase()].filter(Boolean).join(", ");
+      return text(this.isJoint ? `instruments_${card}` : "instruments", label, { list: "instruments-known", placeholder: gettext("Type and number; separate several with ;") });
+    });
     const who = el(
       "div",
       { class: "panel-body fields" },
@@ -67,21 +70,44 @@ export class CheckForm extends EntryForm {
       text("performed_by", gettext("Performed by"), { list: "people" }),
       text("partner", gettext("Together with"), { list: "people" }),
       el("datalist", { id: "people" }, this.profile.people.map(({ name, position }) => el("option", { value: name }, position))),
-      text("instruments", gettext("Instruments"), { list: "instruments-known", placeholder: gettext("Type and number; separate several with ;") }),
+      instruments,
       el("datalist", { id: "instruments-known" }, this.instruments.map(({ name }) => el("option", { value: name }))),
       (this.instrumentWarnings = el("div")),
       text("journal_entry", gettext("Entry in the inspection log"), { maxlength: TEXT_LIMITS.JOURNAL_ENTRY }),
       field("note", gettext("Note"), el("textarea", { rows: 2, maxlength: TEXT_LIMITS.NOTE })),
     );
-    return [this.otherDay, reason && el("div", { class: "panel panel-body" }, reason), this.steps, panel(gettext("When and who"), who)];
+    const body = el("div", { class: "sheet-body" }, this.steps, panel(gettext("When and who"), who));
+    return [this.signaturePanel(), this.otherDay, reason && el("div", { class: "panel panel-body" }, reason), body];
+  }
+
+  signaturePanel() {
+    const performer = () => this.form.elements.performed_by;
+    this.signature = el("div");
+    this.asLastTime = button(say(gettext("As last time: %(name)s"), { name: this.lastPerformer }), () => {
+      performer().value = this.lastPerformer;
+      this.onInput(performer());
+    });
+    const change = button(gettext("Change"), () => {
+      performer().focus({ preventScroll: true });
+      performer().scrollIntoView({ block: "center" });
+    }, "quiet");
+    return el("div", { class: "panel signature", id: "signature" }, this.signature, el("div", { class: "actions" }, this.asLastTime, change));
   }
 
   get day() {
     return this.form.elements.day.value;
   }
 
+  get dates() {
+    return { day: this.day, today: clockIn(this.pack.timezone).day };
+  }
+
+  get typedDetails() {
+    return Object.fromEntries(this.details.map(({ name, value }) => [name, value]));
+  }
+
   judgement() {
-    return judge(this.view.sheet, this.view.readings, { day: this.day, today: clockIn(this.pack.timezone).day });
+    return judge(this.view.sheet, this.view.readings, this.dates);
   }
 
   fill(content) {
@@ -121,11 +147,14 @@ export class CheckForm extends EntryForm {
     if (failures) progress = badge("failed", `${gettext("Out of norm")}: ${failures}`);
     else if (filled === required.length && !judged.findings.length) progress = badge("ok", gettext("All in norm"));
     this.progress.replaceChildren(progress);
-    const used = listed(this.form.elements.instruments.value);
+    const details = this.typedDetails;
+    this.signature.replaceChildren(factList(signatureOf(details, this.cards)));
+    this.asLastTime.hidden = !this.lastPerformer || this.lastPerformer === details.performed_by;
+    const used = Object.keys(details).filter((name) => name.startsWith("instruments")).flatMap((name) => listed(details[name]));
     const warnings = this.instruments.filter(({ name }) => used.includes(name)).flatMap(({ warnings }) => warnings);
     this.instrumentWarnings.hidden = !warnings.length;
     this.instrumentWarnings.replaceChildren(...warnings.map((warning) => notice("overdue", warning)));
-    const isOtherDay = this.day && this.day !== clockIn(this.pack.timezone).day && !this.initial.amends;
+    const isOtherDay = this.day && this.day !== clockIn(this.pack.timezone).day && !this.initial.amends && !this.isStale;
     this.otherDay.hidden = !isOtherDay;
     if (isOtherDay) this.otherDay.replaceChildren(notice("soon", say(gettext("This check is dated %(day)s, not today."), { day: showDate(this.day) })));
     super.refresh();
@@ -135,11 +164,12 @@ export class CheckForm extends EntryForm {
   async prepare() {
     const { day } = this;
     const covers = ({ since, until }) => !(day < since) && !(day >= until);
-    if (!day || covers(this.view.sheet)) return;
+    if (!day || this.sheets.every(covers)) return;
     const amends = this.initial.amends ? `&amends=${this.initial.amends}` : "";
-    const sheet = covers(this.sheet) ? this.sheet : (await call(`points/${this.pack.id}/cards/${this.sheet.card}/?on=${day}${amends}`, null, 4000)).data;
-    if (!sheet?.fields || day !== this.form.elements.day?.value) return;
-    this.view = new SheetView(this.steps, sheet);
+    const ofTheDay = async (sheet) => (covers(sheet) ? sheet : (await call(`points/${this.pack.id}/cards/${sheet.card}/?on=${day}${amends}`, null, 4000)).data);
+    const sheets = await Promise.all(this.opened.map(ofTheDay));
+    if (!sheets.every((sheet) => sheet?.fields) || day !== this.form.elements.day?.value) return;
+    this.showSheets(sheets);
     this.view.readings = this.readings;
     this.refresh();
   }
@@ -152,7 +182,7 @@ export class CheckForm extends EntryForm {
 
   /** The sheets of §2, and a project's card 5, are filled in before commissioning. */
   get precedesService() {
-    return SECTION_2.includes(this.sheet.card) || !(4 in this.pack.cards);
+    return SECTION_2.includes(this.cards[0]) || !(4 in this.pack.cards);
   }
 
   async mayGo() {
@@ -167,35 +197,25 @@ export class CheckForm extends EntryForm {
     return false;
   }
 
-  entry({ id, details, amends }) {
-    const loginOf = (name) => this.profile.people.find((who) => who.name === name)?.login ?? name;
-    const { sheet, readings } = this.view;
-    const body = {
-      id,
-      ...this.place,
-      card: sheet.card,
-      spec: sheet.spec,
-      amends,
-      reason: details.reason,
-      performed_on: details.day,
-      performed_time: details.time || null,
-      performed_by: [...listed(details.performed_by), ...listed(details.partner)].map(loginOf),
-      instruments: listed(details.instruments),
-      journal_entry: details.journal_entry,
-      note: details.note,
-      readings,
-    };
-    const findings = this.judgement().findings.map((finding) => {
-      const field = sheet.fields.find(({ key }) => key === finding.key);
-      return `${nameOf(sheet, field)}. ${findingText(finding, field)}`;
-    });
-    return { kind: "record", card: sheet.card, verdict: findings.length ? "fail" : "pass", findings, body };
+  get finished() {
+    return finishedChecks(this.sheets, this.view.readings, this.dates);
+  }
+
+  entry(content) {
+    const { finished } = this;
+    const saved = this.sheets.filter((sheet) => finished.some(({ card }) => card === sheet.card));
+    const title = saved.length > 1 ? cardsTitle(saved.map(({ card }) => card)) : saved[0].title;
+    const unfinished = this.cards.filter((card) => !saved.some((sheet) => sheet.card === card));
+    const entry = entryOf(content, finished, this.place, this.profile.people);
+    return { ...entry, title: `${this.pack.full_name} · ${title}`, isJoint: this.isJoint, unfinished };
+  }
+
+  rest(content) {
+    const saved = this.finished.map(({ card }) => card);
+    return this.isJoint ? leftOver(this.pack, content, this.sheets.filter(({ card }) => saved.includes(card))) : null;
   }
 
   async afterSaving() {
-    if (this.initial.amends || this.initial.id) return;
-    const details = Object.fromEntries(this.details.map(({ name, value }) => [name, value]));
-    const visit = { on: clockIn(this.pack.timezone).day, station: this.pack.station.id, followsClock: this.followsClock, details };
-    await put("meta", "visit", visit).catch(() => {});
+    if (!this.initial.amends && !this.initial.id) await rememberVisit(this.pack, this.typedDetails, this.cards, this.followsClock).catch(() => {});
   }
 }

@@ -3,7 +3,7 @@
 import { el, icon, notice } from "../dom.js";
 import { errorText, say, showDate } from "../sheet/wording.js";
 import { clockIn } from "./clock.js";
-import { Draft, DraftGone } from "./draft.js";
+import { AlreadySent, Draft, DraftGone } from "./draft.js";
 import { send } from "./outbox.js";
 import { button, field, linkButton, panel, urls } from "./parts.js";
 import { photoUrl, readPhoto } from "./photos.js";
@@ -11,6 +11,8 @@ import { go } from "./router.js";
 import { onChange } from "./store.js";
 
 const MOST_PHOTOS = 10;
+// Work that runs past midnight follows the clock. After a longer break, another day is a question.
+const LONG_BREAK_MS = 3 * 60 * 60_000;
 
 export function whenFields({ withTime = true } = {}) {
   const day = field("day", gettext("Date"), el("input", { type: "date", required: true }));
@@ -19,7 +21,7 @@ export function whenFields({ withTime = true } = {}) {
 
 /**
  * A subclass gives `parts()` and `entry(content)`. A draft's content is {details, readings, photos,
- * followsClock}: `details` by the name of their control, `readings` by sheet key.
+ * followsClock, clockedAt}: `details` by the name of their control, `readings` by sheet key.
  */
 export class EntryForm {
   constructor({ key, pack, start = {}, refusals = {}, signal }) {
@@ -51,7 +53,8 @@ export class EntryForm {
       : ["info", gettext("What you typed earlier is back. It is not saved yet.")];
     const restored = kept && notice(tone, text, " ", button(gettext("Start again"), () => this.erase(), "quiet"));
     const bar = el("div", { class: "sheet-bar" }, this.trouble, this.progress, this.saveButton);
-    this.form = el("form", { class: "sheet stack narrow", novalidate: true, autocomplete: "off" }, restored, this.parts(), this.photoPanel(), bar);
+    this.dayQuestion = el("div", { id: "day-question", hidden: true });
+    this.form = el("form", { class: `sheet stack ${this.layout ?? "narrow"}`, novalidate: true, autocomplete: "off" }, restored, this.dayQuestion, this.parts(), this.photoPanel(), bar);
     this.form.addEventListener("input", ({ target }) => target.type !== "file" && this.onInput(target));
     this.form.addEventListener("keydown", (event) => this.onKey(event));
     this.form.addEventListener("submit", (event) => {
@@ -70,12 +73,34 @@ export class EntryForm {
 
   fill(content) {
     this.followsClock = content.followsClock;
+    this.clockedAt = content.clockedAt ?? content.changedAt;
     for (const control of this.details) control.value = content.details[control.name] ?? "";
     this.showPhotos(content.photos);
     this.refresh();
   }
 
+  /** It was typed on an earlier day, and nobody has said yet which day the work was done on. */
+  get isStale() {
+    const isOtherDay = this.form.elements.day?.value !== clockIn(this.pack.timezone).day;
+    return this.followsClock && isOtherDay && Date.now() - this.clockedAt > LONG_BREAK_MS;
+  }
+
+  whichDay() {
+    const day = showDate(this.form.elements.day.value);
+    const answer = (followsClock) => {
+      this.followsClock = followsClock;
+      this.clockedAt = Date.now();
+      this.onInput(this.form.elements.day, () => {}, { name: "" }, true);
+      this.prepare?.();
+    };
+    const then = button(say(gettext("On %(day)s"), { day }), () => answer(false));
+    const question = el("strong", {}, say(gettext("You began this on %(day)s. When was the work done?"), { day }));
+    return [question, el("div", { class: "actions" }, then, button(gettext("Today"), () => answer(true)))];
+  }
+
   refresh() {
+    this.dayQuestion.hidden = !this.isStale;
+    if (this.isStale && !this.dayQuestion.firstChild) this.dayQuestion.append(notice("soon", ...this.whichDay()));
     for (const control of this.details) {
       const message = this.refusals[control.name];
       control.parentElement.querySelector(".field-error")?.remove();
@@ -85,18 +110,21 @@ export class EntryForm {
   }
 
   /** Until the person sets them, the date and time are those of the latest keystroke in the entry itself. */
-  onInput(control, store = (content) => (content.details[name] = value), { name, value } = control) {
+  onInput(control, store = (content) => (content.details[name] = value), { name, value } = control, setsClock = this.setsTheClock(control)) {
     if (["day", "time"].includes(name)) this.followsClock = false;
     const { followsClock } = this;
-    const clock = followsClock && this.setsTheClock(control) ? clockIn(this.pack.timezone) : {};
+    const clock = followsClock && setsClock && !this.isStale ? clockIn(this.pack.timezone) : {};
+    if (clock.day) this.clockedAt = Date.now();
+    const { clockedAt } = this;
     for (const shown of this.details.filter((shown) => shown.name in clock)) shown.value = clock[shown.name];
     delete this.refusals[name];
     this.say();
     this.refresh(control);
+    const url = location.pathname;
     this.keep((content) => {
       store(content);
       Object.assign(content.details, clock);
-      content.followsClock = followsClock;
+      Object.assign(content, { followsClock, clockedAt, url, title: this.fullTitle });
     });
   }
 
@@ -124,6 +152,9 @@ export class EntryForm {
       if (error instanceof DraftGone) {
         const next = linkButton(gettext("Outbox"), urls.outbox);
         this.form.replaceChildren(notice("info", el("p", {}, gettext("This entry was saved or erased in another tab.")), next));
+      } else if (error instanceof AlreadySent) {
+        const entry = linkButton(gettext("Open the entry"), urls.entry(this.initial.id));
+        this.form.replaceChildren(notice("overdue", el("p", {}, gettext("This entry has gone to the server meanwhile. Correct or withdraw it on the site.")), entry));
       } else {
         this.say("failed", gettext("The device could not store this. Keep the page open, free some space, and press Save."));
       }
@@ -226,6 +257,10 @@ export class EntryForm {
 
   /** False holds the saving back for a question. */
   async mayGo() {
+    if (this.isStale) {
+      this.say("soon", ...this.whichDay());
+      return false;
+    }
     const doubt = this.doubtAboutDay();
     if (!doubt || doubt === this.confirmedDoubt) return true;
     this.ask([el("strong", {}, gettext("Is the date right?")), el("p", {}, doubt)], "day", () => (this.confirmedDoubt = doubt));
@@ -242,7 +277,8 @@ export class EntryForm {
       const problems = this.problems();
       if (Object.keys(problems).length) return this.pointAt(problems);
       if (!(await this.mayGo()) || !(await this.keep())) return;
-      const id = await this.guarded(() => this.draft.submit((content) => ({ point: this.pack.id, title: this.fullTitle, ...this.entry(content) })));
+      const entryOf = (content) => ({ point: this.pack.id, title: this.fullTitle, ...this.entry(content) });
+      const id = await this.guarded(() => this.draft.submit(entryOf, (content) => this.rest?.(content)));
       if (!id) return;
       await this.afterSaving?.();
       navigator.storage?.persist?.();

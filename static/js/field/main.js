@@ -1,29 +1,40 @@
 // The field app: sheets, events and defects, with or without a network.
 
-import { drawFrame } from "./frame.js";
+import { drawFrame, dropFrame } from "./frame.js";
+import { keepFreshIfUsed } from "./freshness.js";
 import { install } from "./install.js";
 import { keepSending } from "./outbox.js";
-import { empty, linkButton, pageHead, urls } from "./parts.js";
+import { loadProfile } from "./packs.js";
+import { button, empty, linkButton, pageHead, urls } from "./parts.js";
 import { currentPerson, person } from "./person.js";
 import { Unavailable, startRouter } from "./router.js";
-import { entryScreen, outboxScreen } from "./screens/entries.js";
-import { amendScreen, correctionScreen, defectScreen, eventScreen, replacementScreen, sheetScreen, switchOffScreen } from "./screens/forms.js";
-import { homeScreen } from "./screens/home.js";
+import { entryScreen } from "./screens/entry.js";
+import { amendScreen, cardsScreen, correctionScreen, defectScreen, eventScreen, replacementScreen, sheetScreen, switchOffScreen } from "./screens/forms.js";
+import { homeScreen, stationScreen } from "./screens/home.js";
+import { outboxScreen } from "./screens/outbox.js";
 import { guideScreen, labelScreen, pointScreen } from "./screens/point.js";
 import { rideScreen } from "./screens/ride.js";
 import { scanScreen } from "./screens/scan.js";
-import { onChange } from "./store.js";
+import { get, onChange } from "./store.js";
 
 // The service worker answers these addresses with the app, without asking the server.
 const OWN = /^\/(field\/.*|points\/\d+\/cards\/\d+\/)$/;
 
+/** The server's own page of signing in did not come, or the app would not be standing in for it. */
+function signInScreen() {
+  addEventListener("online", () => location.reload(), { once: true });
+  const again = button(gettext("Try again"), () => location.reload(), "primary");
+  const text = gettext("Signing in needs a network, and the server is out of reach. Entries on this device are safe.");
+  return [pageHead(gettext("No network")), empty("off", text, again, person && linkButton(gettext("My work"), urls.home))];
+}
+
 function refusal(status) {
-  const home = linkButton(gettext("In the field"), urls.home);
+  const home = linkButton(gettext("My work"), urls.home);
   if (status === 401) {
     return [pageHead(gettext("Sign in again")), empty("person", gettext("Sign in to see this."), linkButton(gettext("Sign in again"), urls.signIn(), null, "primary"))];
   }
   if (status === 403 || status === 404) return [pageHead(gettext("Not available")), empty("overdue", gettext("There is no such page, or your role may not open it."), home)];
-  return [pageHead(gettext("No network")), empty("off", gettext("This was not taken to the field, and the server is out of reach."), home)];
+  return [pageHead(gettext("No network")), empty("off", gettext("This page is not available without a network."), home)];
 }
 
 const guarded = (screen) => async (...given) => {
@@ -38,6 +49,8 @@ const guarded = (screen) => async (...given) => {
 // With no network, the service worker gives the app for any page. Some of them it can stand in for.
 const ROUTES = [
   [/^\/(?:field\/|work\/)?$/, homeScreen],
+  [/^\/sign-in\/$/, signInScreen],
+  [/^\/(?:field\/)?stations\/(\d+)\/$/, stationScreen],
   [/^\/field\/outbox\/$/, outboxScreen],
   [/^\/field\/scan\/$/, scanScreen],
   [/^\/field\/entries\/([\w-]+)\/$/, entryScreen],
@@ -45,6 +58,7 @@ const ROUTES = [
   [/^\/(?:field\/)?points\/(\d+)\/$/, pointScreen],
   [/^\/(?:field\/)?points\/(\d+)\/event\/$/, eventScreen],
   [/^\/(?:field\/)?points\/(\d+)\/defect\/$/, defectScreen],
+  [/^\/field\/points\/(\d+)\/cards\/([\d-]+)\/$/, cardsScreen],
   [/^\/field\/points\/(\d+)\/replace\/$/, replacementScreen],
   [/^\/field\/points\/(\d+)\/switch-off\/$/, switchOffScreen],
   [/^\/field\/rides\/([\w-]+)\/$/, rideScreen],
@@ -75,10 +89,14 @@ if (person) {
   document.addEventListener("visibilitychange", closeForTheNextPerson);
   onChange("link", closeForTheNextPerson);
   await drawFrame();
-  await startRouter(ROUTES.map(([pattern, screen]) => [pattern, guarded(screen)]), (path) => OWN.test(path));
+  await startRouter(ROUTES.map(([pattern, screen]) => [pattern, guarded(screen)]), (path) => OWN.test(path) || path === urls.home);
   closeForTheNextPerson();
   keepSending();
   install();
+  keepFreshIfUsed();
+  // The frame is in the profile, which a screen may not have asked for.
+  get("meta", "profile").then((profile) => profile?.frame || loadProfile());
 } else {
-  document.getElementById("main").replaceChildren(...refusal(401));
+  dropFrame();
+  document.getElementById("main").replaceChildren(...(location.pathname === "/sign-in/" ? signInScreen() : refusal(401)).filter(Boolean));
 }

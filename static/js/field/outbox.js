@@ -37,13 +37,29 @@ async function update(id, change) {
   announce("outbox");
 }
 
+/** Whether the server surely lacks it, so that it may be corrected or deleted here. An earlier release noted only `wasTried`. */
+export const isOnlyHere = (entry) => Boolean(entry) && !entry.isSaved && Boolean(entry.refusal || !(entry.isUnsure ?? entry.wasTried));
+
+/** The entries whose correction is begun. They are not sent meanwhile. */
+export const heldIds = async () => (await all("draft")).map(({ id }) => id);
+
+/** Gives false if the entry has gone to the server meanwhile. */
 export async function discard(id) {
-  await transact((items) => Promise.all([items.remove("outbox", id), items.remove("draft", `entry/${id}`)]));
+  const isGone = await transact(async (items) => {
+    if (!isOnlyHere(await items.get("outbox", id))) return false;
+    await Promise.all([items.remove("outbox", id), items.remove("draft", `entry/${id}`)]);
+    return true;
+  });
   announce("outbox");
+  return isGone;
 }
 
 /** Sends a refused entry again as it is. */
-export const retry = (id) => update(id, () => ({ refusal: null, datedByClock: false })).then(send);
+export async function retry(id) {
+  await transact((items) => items.remove("draft", `entry/${id}`));
+  await update(id, () => ({ refusal: null, datedByClock: false }));
+  return send();
+}
 
 export const dropPhoto = (id, photoId) =>
   update(id, ({ photos }) => ({ refusal: null, photos: photos.filter((photo) => photo.id !== photoId) })).then(send);
@@ -72,6 +88,25 @@ async function confirm(id, serverNow) {
   announce("outbox");
 }
 
+/** Marks an entry as on its way. Gives false if another tab has corrected or deleted it since it was read. */
+const setOff = (entry) =>
+  transact(async (items) => {
+    const stored = await items.get("outbox", entry.id);
+    if (!stored || stored.typed?.changedAt !== entry.typed?.changedAt || (await items.get("draft", `entry/${entry.id}`))) return false;
+    await items.put("outbox", entry.id, { ...stored, wasTried: true, isUnsure: !stored.isSaved, body: entry.body });
+    return true;
+  });
+
+/** What the entry keeps of the server's answer. A batch is answered with its `results`. */
+function heardFrom(answer, { verdict, checks }) {
+  const results = answer.results ?? [answer];
+  return {
+    verdict: answer.verdict ?? verdict,
+    checks: checks?.map((check, index) => ({ ...check, verdict: results[index]?.verdict ?? check.verdict })),
+    serverWarnings: [...new Set([answer, ...results])].flatMap(({ warnings }) => warnings ?? []),
+  };
+}
+
 /** An entry of an earlier release names its point by the id alone. The pack that it was typed on has the uuid. */
 async function nameByUuid(entry) {
   const pack = await get("point", entry.point);
@@ -96,7 +131,7 @@ function photoForm(entry, photo) {
   const form = new FormData();
   form.set("id", photo.id);
   form.set("subject_type", KINDS[entry.kind].subject);
-  form.set("subject_id", entry.id);
+  form.set("subject_id", entry.photosOf ?? entry.id);
   form.set("file", new Blob([photo.bytes], { type: photo.type }), photo.name);
   return form;
 }
@@ -112,29 +147,35 @@ async function deliver(entry, serverNow) {
     ...(entry.isSaved ? [] : [{ id: entry.id, route: entry.route ?? KINDS[entry.kind].route, body: entry.body }]),
     ...entry.photos.filter((photo) => !photo.isSent).map((photo) => ({ id: photo.id, route: "attachments/", body: photoForm(entry, photo) })),
   ];
-  await update(entry.id, () => ({ wasTried: true, body: entry.body }));
+  if (!(await setOff(entry))) return "";
+  announce("outbox");
   for (const step of steps) {
     const answer = await call(step.route, step.body);
     const isPhoto = step.id !== entry.id;
     if (REFUSED.includes(answer.status) && (answer.data || answer.status === 413)) {
+      await update(entry.id, () => ({ isUnsure: false }));
       if (entry.body.point_uuid && lacksPoint(causesOf(answer)) && (await followPoint(entry))) return "";
       await update(entry.id, () => ({ refusal: { photo: isPhoto && step.id, causes: causesOf(answer) } }));
       return "";
     }
     // Only the server's own answer names the id. A Wi-Fi portal answers 200 too.
-    if (answer.status >= 300 || answer.data?.id !== step.id) return answer.status === 401 ? "sign-in" : "network";
-    if (!isPhoto) entry.verdict = answer.data.verdict ?? entry.verdict;
+    if (answer.status >= 300 || (answer.data?.results?.[0] ?? answer.data)?.id !== step.id) return answer.status === 401 ? "sign-in" : "network";
+    const heard = isPhoto ? {} : heardFrom(answer.data, entry);
     const sent = (photo) => (photo.id === step.id ? { ...photo, isSent: true } : photo);
-    await update(entry.id, ({ photos }) => ({ isSaved: true, verdict: entry.verdict, photos: photos.map(sent) }));
+    await update(entry.id, ({ photos }) => ({ isSaved: true, isUnsure: false, ...heard, photos: photos.map(sent) }));
   }
   await confirm(entry.id, serverNow);
+  announce("arrived");
   return "";
 }
 
 let forgottenAt = 0;
 
 async function sendAll() {
-  const next = async () => (await waiting()).find((entry) => !entry.refusal);
+  const next = async () => {
+    const held = await heldIds();
+    return (await waiting()).find((entry) => !entry.refusal && !held.includes(entry.id));
+  };
   const isAnyWaiting = Boolean(await next());
   if (!isAnyWaiting && !(await holdsEntries())) return "";
   // Also renews the CSRF cookie, which may have lapsed during weeks in the field.

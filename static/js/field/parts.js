@@ -2,14 +2,16 @@
 
 import { badge, el, icon } from "../dom.js";
 import { say, showDate } from "../sheet/wording.js";
-import { pressingCards, statusOf } from "./packs.js";
+import { statusOf } from "./packs.js";
 
 export const urls = {
-  home: "/field/",
+  home: "/work/",
   outbox: "/field/outbox/",
   scan: "/field/scan/",
   point: (id) => `/field/points/${id}/`,
   sheet: (id, card) => `/points/${id}/cards/${card}/`,
+  cards: (id, cards) => `/field/points/${id}/cards/${cards.join("-")}/`,
+  station: (id) => `/field/stations/${id}/`,
   event: (id) => `/field/points/${id}/event/`,
   defect: (id) => `/field/points/${id}/defect/`,
   replacement: (id) => `/field/points/${id}/replace/`,
@@ -21,6 +23,7 @@ export const urls = {
   signIn: () => `/sign-in/?next=${encodeURIComponent(location.pathname)}`,
 };
 
+/** @param {string} title @param {{subtitle?: string, crumbs?: string[][], actions?: unknown[]}} parts */
 export function pageHead(title, { subtitle, crumbs = [], actions = [] } = {}) {
   document.title = `${title} · sautops`;
   const trail = el("ol", { class: "breadcrumbs" }, crumbs.map(([text, href]) => el("li", {}, el("a", { href }, text))));
@@ -32,7 +35,8 @@ export function pageHead(title, { subtitle, crumbs = [], actions = [] } = {}) {
   );
 }
 
-export const pointCrumbs = (pack) => [[gettext("In the field"), urls.home], [pack.full_name, urls.point(pack.id)]];
+export const homeCrumb = () => [gettext("My work"), urls.home];
+export const pointCrumbs = (pack) => [homeCrumb(), [pack.full_name, urls.point(pack.id)]];
 
 export const panel = (title, ...content) => el("section", { class: "panel" }, title && el("div", { class: "panel-head" }, el("h2", {}, title)), ...content);
 
@@ -51,37 +55,27 @@ export const rows = (items) => el("ul", { class: "rows" }, items.map((item) => e
 export const rowLink = (href, title, detail, end) =>
   el("a", { href }, el("span", {}, el("strong", {}, title), detail && el("small", { class: "muted" }, detail)), end);
 
-function dueBadges(pack, card) {
-  const { due } = pack.cards[card];
+export const cardsTitle = (cards) => say(cards.length > 1 ? gettext("Cards %(numbers)s") : gettext("Card %(numbers)s"), { numbers: cards.join(", ") });
+
+/** A card that `isPlanned` is on a visit's list, and one that `isAhead` on the list of a visit to come. */
+export function dueBadges(pack, card, { isPlanned = false, isAhead = false } = {}) {
+  const { due, passed_on: passedOn } = pack.cards[card];
+  const status = statusOf(pack, due);
+  const isQuiet = status !== "switched_off" && (isAhead || (isPlanned && status !== "overdue"));
   const shown = {
     overdue: ["overdue", gettext("Overdue")],
     due_soon: ["soon", gettext("Due soon")],
     ok: ["ok", gettext("On time")],
     unknown: ["unknown", gettext("No date")],
     switched_off: ["off", gettext("Switched off")],
-  }[statusOf(pack, due)];
-  const passedOn = pack.cards[card].passed_on;
-  const when = due?.due_on ? say(gettext("due %(day)s"), { day: showDate(due.due_on) }) : !due && passedOn && say(gettext("done on %(day)s"), { day: showDate(passedOn) });
-  return el("span", { class: "badges" }, due?.failed && badge("failed", gettext("Out of norm")), shown && badge(...shown), when);
+  }[status];
+  const when = due?.due_on ? say(gettext("by %(day)s"), { day: showDate(due.due_on) }) : !due && passedOn && say(gettext("done on %(day)s"), { day: showDate(passedOn) });
+  return el("span", { class: "badges" }, due?.failed && badge("failed", gettext("Out of norm")), shown && !isQuiet && badge(...shown), when);
 }
 
 export function taskLink(pack, card) {
   const { sheet, due } = pack.cards[card];
   return el("a", { class: "task", href: urls.sheet(pack.id, card) }, el("strong", {}, sheet.title), dueBadges(pack, card), due?.why && el("small", { class: "muted" }, due.why));
-}
-
-/** A station's points, each with the cards that press. */
-export function stationPanel(packs) {
-  const [busy, quiet] = [true, false].map((isBusy) => packs.filter((pack) => pressingCards(pack).length > 0 === isBusy));
-  const work = (pack) =>
-    el(
-      "div",
-      { class: "point-work" },
-      el("h3", {}, el("a", { href: urls.point(pack.id) }, pack.name)),
-      el("ul", { class: "tasks" }, pressingCards(pack).map((card) => el("li", {}, taskLink(pack, card)))),
-    );
-  const others = quiet.length > 0 && el("div", { class: "panel-foot" }, el("div", { class: "actions" }, quiet.map((pack) => linkButton(pack.name, urls.point(pack.id)))));
-  return panel(packs[0].station.name, busy.map(work), others);
 }
 
 export function field(name, label, control) {

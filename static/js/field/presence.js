@@ -1,13 +1,15 @@
-// On the site's ordinary pages: sends what waits in the outbox, and says that something does.
+// On the site's ordinary pages: sends what waits in the outbox, says that something does, and keeps the points fresh.
 
-import { keepSending, waiting } from "./outbox.js";
+import { keepFreshIfUsed } from "./freshness.js";
+import { keepSending } from "./outbox.js";
+import { showOutboxCount } from "./outbox_count.js";
 import { person } from "./person.js";
 import { onChange } from "./store.js";
 
 const banner = document.getElementById("outbox-banner");
 
 async function refresh() {
-  const { length } = await waiting();
+  const length = await showOutboxCount();
   banner.hidden = !length;
   banner.querySelector("[data-count]").textContent = length;
 }
@@ -16,4 +18,5 @@ if (person) {
   onChange("outbox", refresh);
   refresh();
   keepSending();
+  keepFreshIfUsed();
 }

@@ -21,6 +21,7 @@ export async function show() {
   // The page was emptied meanwhile for the next person, and is reloading.
   if (!main) return;
   main.replaceChildren(...[content].flat().filter(Boolean));
+  dispatchEvent(new Event("screen"));
   scrollTo(0, 0);
   (main.querySelector("[data-first]") ?? main).focus({ preventScroll: true });
 }

@@ -36,6 +36,11 @@ function onDisk(items) {
   return {
     get: (kind, key) => settled(items.get([person.id, kind, key])),
     all: (kind) => settled(items.getAll(IDBKeyRange.bound([person.id, kind], [person.id, kind, []]))),
+    entries: async (kind) => {
+      const range = IDBKeyRange.bound([person.id, kind], [person.id, kind, []]);
+      const [keys, values] = await Promise.all([settled(items.getAllKeys(range)), settled(items.getAll(range))]);
+      return keys.map((key, index) => [key[2], values[index]]);
+    },
     put: (kind, key, value) => settled(items.put(value, [person.id, kind, key])),
     remove: (kind, key) => settled(items.delete([person.id, kind, key])),
     countOthers: async (kind) => (await settled(items.getAllKeys())).filter((key) => key[0] !== person.id && key[1] === kind).length,
@@ -49,6 +54,7 @@ const inMemory = {
   get: async (kind, key) => structuredClone(memory[kind]?.[key]),
   all: async (kind) => structuredClone(Object.values(memory[kind] ?? {})),
   put: async (kind, key, value) => ((memory[kind] ??= {})[key] = structuredClone(value)),
+  entries: async (kind) => Object.entries(memory[kind] ?? {}),
   remove: async (kind, key) => delete memory[kind]?.[key],
   countOthers: async () => 0,
 };

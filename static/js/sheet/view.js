@@ -44,7 +44,7 @@ class Reading {
     const { parts, labelled } = control(field, id);
     const where = [field.terminals && say(gettext("Terminals %(terminals)s"), field), field.hint].filter(Boolean).join(" · ");
     const before = ["number", "choice"].includes(field.type) && last?.readings[field.key];
-    const lastTime = before && say(gettext("Last time: %(value)s (%(day)s)"), { value: showNumber(before, field.unit), day: showDate(last.performed_on) });
+    const lastTime = before && say(gettext("Last time: %(value)s (%(day)s)"), { value: showNumber(before, field.unit), day: showDate(last.days?.[field.key] ?? last.performed_on) });
     this.element = el(
       "div",
       { class: "reading", "data-key": field.key },
@@ -75,7 +75,8 @@ class Reading {
     const { rules, norm, unit } = this.field;
     const limits = rules[0]?.kind === "band" && bandLimits(rules[0], values);
     const text = limits ? say(gettext("from %(least)s to %(most)s"), { least: showNumber(limits.min), most: showNumber(limits.max) }) : norm;
-    return `${gettext("Norm")}: ${text}${unit ? `\u00a0${unit}` : ""}`;
+    const name = rules[0]?.kind === "equals" ? gettext("By the schedule of codes") : gettext("Norm");
+    return `${name}: ${text}${unit ? `\u00a0${unit}` : ""}`;
   }
 
   /** What helps beside a sound value: the loop current, or the terminals to join. */
@@ -109,20 +110,30 @@ export class SheetView {
   constructor(container, sheet) {
     this.sheet = sheet;
     this.rows = sheet.fields.map((field, index) => new Reading(field, `reading-${index}`, sheet.last));
-    container.replaceChildren(...sheet.steps.map((step, index) => this.stepPanel(step, index)));
+    const panels = [];
+    for (const [index, step] of sheet.steps.entries()) {
+      if (!step.joins) panels.push(el("section", { class: "panel" }));
+      panels[panels.length - 1].append(...this.stepParts(step, index).filter(Boolean));
+    }
+    container.replaceChildren(...panels);
   }
 
-  stepPanel(step, index) {
+  stepParts(step, index) {
     const rows = this.rows.filter(({ field }) => field.step === index);
     const isExtra = ({ field }) => !field.required && field.type === "number";
     const extra = rows.filter(isExtra).map((row) => row.element);
-    return el(
-      "section",
-      { class: "panel" },
-      el("div", { class: "panel-head" }, el("h2", {}, step.title), step.hint && el("p", {}, step.hint)),
-      rows.filter((row) => !isExtra(row)).map((row) => row.element),
-      extra.length > 0 && el("details", {}, el("summary", {}, gettext("More measurements, if taken")), extra),
-    );
+    return [
+      el("div", { class: "panel-head" }, el(step.joins ? "h3" : "h2", {}, step.title), step.hint && el("p", {}, step.hint)),
+      el("div", { class: "step-readings" }, rows.filter((row) => !isExtra(row)).map((row) => row.element)),
+      extra.length > 0 && el("details", {}, el("summary", {}, gettext("More measurements, if taken")), el("div", { class: "step-readings" }, extra)),
+    ];
+  }
+
+  /** The field to type in after this key's, if that is what comes next and it is still empty. */
+  inputAfter(key) {
+    const shown = [...this.rows].sort((a, b) => a.field.step - b.field.step).filter(({ element }) => !element.closest("details"));
+    const next = shown[shown.findIndex(({ field }) => field.key === key) + 1];
+    return next?.inputs[0].inputMode && !next.value ? next.inputs[0] : null;
   }
 
   /** As typed, by key. What is left empty is left out. */

@@ -2,20 +2,26 @@
 
 import { el } from "../../dom.js";
 import { call } from "../../rest.js";
-import { CheckForm, recordDetails, visitDetails } from "../check_form.js";
-import { isAt } from "../effects.js";
+import { say } from "../../sheet/wording.js";
+import { CheckForm, recordDetails } from "../check_form.js";
+import { cardsToFill, findStop, loadDay } from "../day.js";
+import { checksOf, isAt } from "../effects.js";
 import { DefectForm, EventForm, SwitchOffForm } from "../note_forms.js";
-import { loadPack, loadProfile } from "../packs.js";
-import { linkButton, pageHead, pointCrumbs, urls } from "../parts.js";
-import { Unavailable } from "../router.js";
+import { isOnlyHere } from "../outbox.js";
+import { loadPack, loadProfile, workOrder } from "../packs.js";
+import { button, cardsTitle, linkButton, pageHead, pointCrumbs, urls } from "../parts.js";
+import { Unavailable, go } from "../router.js";
+import { draftNotices, sheetKey } from "../sheet_drafts.js";
 import { get } from "../store.js";
+import { visitDetails } from "../visit_details.js";
+import { entryScreen } from "./entry.js";
 import { rideCorrectionScreen } from "./ride.js";
 
 // The form's own names for the keys that a refusal may hold.
 const CONTROLS = { performed_on: "day", occurred_on: "day", opened_on: "day", performed_time: "time", occurred_time: "time" };
 
-async function toEnter(pointId) {
-  const [pack, profile] = await Promise.all([loadPack(Number(pointId)), loadProfile()]);
+async function toEnter(pointId, correctedId = null) {
+  const [pack, profile] = await Promise.all([loadPack(Number(pointId), correctedId), loadProfile()]);
   for (const { value, status } of [pack, profile]) if (!value) throw new Unavailable(status);
   if (!profile.value.may_enter) throw new Unavailable(403);
   return { pack: pack.value, profile: profile.value };
@@ -28,17 +34,48 @@ async function sheetOf(pack, card, day, amends) {
   return sheet;
 }
 
-async function screenOf(form) {
-  const actions = form.sheet && form.profile.guides.some(({ card }) => card === form.sheet.card) ? [linkButton(gettext("How it is done"), urls.guide(form.sheet.card), "info", "quiet")] : [];
+async function screenOf(form, ...above) {
+  const guided = (form.cards ?? []).filter((card) => form.profile.guides.some((guide) => guide.card === card));
+  const actions = guided.map((card) => linkButton(form.cards.length > 1 ? cardsTitle([card]) : gettext("How it is done"), urls.guide(card), "info", "quiet"));
   const element = await form.render();
   if (!form.draft.id && !form.initial.id) element.querySelector("input, select, textarea")?.setAttribute("data-first", "");
-  return el("div", { class: "stack" }, pageHead(form.title, { crumbs: pointCrumbs(form.pack), actions }), element);
+  return el("div", { class: "stack" }, pageHead(form.title, { crumbs: pointCrumbs(form.pack), actions }), ...above, element);
 }
 
-export async function sheetScreen({ signal }, pointId, card) {
+export async function sheetScreen({ signal }, pointId, number) {
   const known = await toEnter(pointId);
-  const start = await visitDetails(known.pack, known.profile);
-  return screenOf(new CheckForm({ ...known, signal, start, key: `record/${pointId}/${card}`, sheet: await sheetOf(known.pack, card) }));
+  const [card, key] = [Number(number), `record/${pointId}/${number}`];
+  const sheets = [await sheetOf(known.pack, card)];
+  const stop = findStop((await loadDay()).visits, ({ id }) => id === known.pack.id);
+  const together = stop ? cardsToFill(stop) : [];
+  const offer = together.length > 1 && together.includes(card) && say(gettext("On one sheet: %(cards)s"), { cards: cardsTitle(together).toLowerCase() });
+  const notices = await draftNotices(known.pack, key);
+  const form = new CheckForm({ ...known, ...(await visitDetails(known.pack, known.profile, [card])), signal, key, sheets });
+  return screenOf(form, notices, offer && el("p", {}, linkButton(offer, urls.cards(pointId, together), "next")));
+}
+
+/** Adds a card to the sheet, or leaves one for later. What is typed stays, since the draft is the point's. */
+function cardChooser(pack, chosen) {
+  const chip = (card) => {
+    const isChosen = chosen.includes(card);
+    const cards = workOrder(pack).filter((other) => chosen.includes(other) !== (other === card));
+    const element = button(cardsTitle([card]), () => cards.length > 0 && go(urls.cards(pack.id, cards), { replace: true }));
+    element.setAttribute("aria-pressed", isChosen);
+    element.title = pack.cards[card].sheet.title;
+    return element;
+  };
+  return el("div", { class: "card-chooser", role: "group", "aria-label": gettext("Cards on this sheet") }, workOrder(pack).map(chip));
+}
+
+/** Several cards of a point as one sheet. */
+export async function cardsScreen({ signal }, pointId, numbers) {
+  const known = await toEnter(pointId);
+  const { pack, profile } = known;
+  const cards = workOrder(pack).filter((card) => numbers.split("-").includes(String(card)));
+  if (cards.length === 0) throw new Unavailable(404);
+  const [key, sheets] = [sheetKey(pack.id), cards.map((card) => pack.cards[card].sheet)];
+  const notices = await draftNotices(pack, key);
+  return screenOf(new CheckForm({ ...known, ...(await visitDetails(pack, profile, cards)), signal, key, sheets, isJoint: true }), cardChooser(pack, cards), notices);
 }
 
 export async function amendScreen({ signal }, id) {
@@ -46,7 +83,7 @@ export async function amendScreen({ signal }, id) {
   if (status !== 200) throw new Unavailable(status);
   const known = await toEnter(record.point);
   const sheet = await sheetOf(known.pack, record.card, record.performed_on, id);
-  return screenOf(new CheckForm({ ...known, signal, sheet, key: `amends/${id}`, start: recordDetails(record, sheet) }));
+  return screenOf(new CheckForm({ ...known, signal, sheets: [sheet], key: `amends/${id}`, start: recordDetails(record, sheet) }));
 }
 
 export async function eventScreen({ signal }, pointId) {
@@ -66,17 +103,32 @@ export async function defectScreen({ signal }, pointId) {
   return screenOf(new DefectForm({ ...(await toEnter(pointId)), signal, key: `defect/${pointId}` }));
 }
 
-/** A refused entry stays in the outbox, as it was, until its correction is saved. */
+/** A refusal's causes by the form's controls. A batch names a fault `INDEX.KEY`. */
+function refusalsOf(entry) {
+  const controlOf = (key) => {
+    const [, index = 0, name] = /^(?:checks\.)?(?:(\d+)\.)?(.*)$/.exec(key);
+    if (name.startsWith("instruments")) return entry.isJoint ? `instruments_${checksOf(entry)[index].card}` : "instruments";
+    return CONTROLS[name] ?? name.replace(/^performed_by\..*/, "performed_by");
+  };
+  const causes = Object.entries(entry.refusal?.causes ?? {}).map(([key, cause]) => [controlOf(key), cause]);
+  if (entry.refusal?.clock) causes.push(["day", gettext("The device's clock was wrong. Check the date and the time.")]);
+  return Object.fromEntries(causes);
+}
+
+/** The entry stays in the outbox, as it was, until its correction is saved. */
 export async function correctionScreen({ signal }, id) {
   const entry = await get("outbox", id);
-  if (!entry?.refusal || entry.isSaved) throw new Unavailable(404);
+  if (!entry || !isOnlyHere(entry)) return entryScreen({ signal }, id);
   if (entry.kind === "trip") return rideCorrectionScreen({ signal }, entry);
-  const known = await toEnter(entry.point);
+  const known = await toEnter(entry.point, id);
   if (!isAt(entry, known.pack)) throw new Unavailable(404);
-  const causes = Object.entries(entry.refusal.causes).map(([key, cause]) => [CONTROLS[key] ?? key.replace(/^(performed_by|instruments)\..*/, "$1"), cause]);
-  if (entry.refusal.clock) causes.push(["day", gettext("The device's clock was wrong. Check the date and the time.")]);
   const start = { ...entry.typed, photos: entry.photos, followsClock: false };
-  const options = { ...known, signal, start, key: `entry/${id}`, refusals: Object.fromEntries(causes) };
-  if (entry.kind !== "record") return screenOf(new { event: EventForm, defect: DefectForm, request: SwitchOffForm }[entry.kind](options));
-  return screenOf(new CheckForm({ ...options, sheet: await sheetOf(known.pack, entry.card, entry.body.performed_on, entry.body.amends) }));
+  const options = { ...known, signal, start, key: `entry/${id}`, refusals: refusalsOf(entry) };
+  const checks = checksOf(entry);
+  if (checks.length === 0) return screenOf(new { event: EventForm, defect: DefectForm, request: SwitchOffForm }[entry.kind](options));
+  const { performed_on: day, amends } = entry.body;
+  const sheets = await Promise.all(checks.map(({ card }) => sheetOf(known.pack, card, day, amends)));
+  // What was typed for other cards has a draft of its own since the entry was saved.
+  start.readings = Object.assign({}, ...checks.map(({ readings }) => readings));
+  return screenOf(new CheckForm({ ...options, sheets, isJoint: Boolean(entry.isJoint) }));
 }

@@ -2,31 +2,49 @@
 
 import { el, notice } from "../../dom.js";
 import { call } from "../../rest.js";
-import { loadPack, loadProfile, storedPoints } from "../packs.js";
-import { linkButton, pageHead, panel, rows, taskLink, urls } from "../parts.js";
+import { onwardButton } from "../checklist.js";
+import { cardsToFill, findStop, loadDay } from "../day.js";
+import { openDefects } from "../effects.js";
+import { live } from "../live.js";
+import { loadPack, loadProfile, storedPoints, workOrder } from "../packs.js";
+import { homeCrumb, linkButton, pageHead, panel, rows, taskLink, urls } from "../parts.js";
 import { Unavailable } from "../router.js";
 
-export async function pointScreen(_context, id) {
-  const { value, status } = await loadPack(Number(id));
-  if (!value) throw new Unavailable(status);
-  const pack = (await storedPoints()).find((pack) => pack.id === value.id) ?? value;
-  const actions = [linkButton(gettext("Event"), urls.event(id), "plus"), linkButton(gettext("Defect"), urls.defect(id), "plus"), linkButton(gettext("History"), `/points/${id}/history/`)];
+function pointParts(pack, stop) {
   // Drawn by the server, which has escaped the names in it.
   const diagram = new DOMParser().parseFromString(pack.diagram, "image/svg+xml").documentElement;
   const unit = ({ slot, model, serial, code }) =>
     el("div", {}, el("span", {}, el("strong", {}, `${slot}. ${model}`), el("small", { class: "muted" }, [serial && `№ ${serial}`, code && `${gettext("Code")} ${code}`].filter(Boolean).join(" · "))));
+  const together = stop ? cardsToFill(stop) : [];
+  const order = [...new Set([...workOrder(pack), ...Object.keys(pack.cards).map(Number)])];
+  const repairs = [
+    linkButton(gettext("Replace the generator"), urls.replacement(pack.id)),
+    !pack.switched_off && !pack.asked_off && linkButton(gettext("Ask to switch the point off"), urls.switchOff(pack.id)),
+  ];
   return [
-    pageHead(pack.name, { subtitle: pack.subtitle, crumbs: [[gettext("In the field"), urls.home]], actions }),
-    pack.switched_off && notice("off", gettext("Point switched off")),
-    ...pack.defects.map((summary) => notice("failed", summary)),
-    el("ul", { class: "tasks" }, Object.keys(pack.cards).map((card) => el("li", {}, taskLink(pack, card)))),
+    pack.switched_off ? notice("off", gettext("Point switched off")) : pack.asked_off && notice("soon", gettext("The supervisor is asked to switch this point off.")),
+    ...openDefects(pack).map(({ summary }) => notice("failed", summary)),
+    together.length > 1 && onwardButton({ pack, cards: together }, gettext("On one sheet: %(cards)s")),
+    el("ul", { class: "tasks" }, order.map((card) => el("li", {}, taskLink(pack, card)))),
     el(
       "div",
       { class: "columns" },
       panel(gettext("Loop diagram"), el("div", { class: "panel-body scroll", role: "group", tabindex: 0, "aria-label": gettext("Loop diagram") }, diagram)),
-      panel(gettext("Generators"), rows(pack.generators.map(unit))),
+      panel(gettext("Generators"), rows(pack.generators.map(unit)), el("div", { class: "panel-foot" }, el("div", { class: "actions" }, repairs))),
     ),
   ];
+}
+
+export async function pointScreen({ signal }, id) {
+  const { value, status } = await loadPack(Number(id));
+  if (!value) throw new Unavailable(status);
+  const actions = [linkButton(gettext("Event"), urls.event(id), "plus"), linkButton(gettext("Defect"), urls.defect(id), "plus"), linkButton(gettext("History"), `/points/${id}/history/`)];
+  const body = await live(["point", "outbox"], signal, async () => {
+    const { packs, visits } = await loadDay();
+    const isIt = (pack) => pack.id === value.id;
+    return pointParts(packs.find(isIt) ?? value, findStop(visits, isIt));
+  });
+  return [pageHead(value.name, { subtitle: value.subtitle, crumbs: [homeCrumb()], actions }), body];
 }
 
 /** The point that a cabinet's label names. */
