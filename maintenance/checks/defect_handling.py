@@ -17,10 +17,11 @@ from maintenance.base.doubts import object_to
 from maintenance.base.errors import Blocked, Conflict
 from maintenance.base.feed import note_changes
 from maintenance.checks.alarms import raise_defect_alarm
+from maintenance.checks.causes import follow_causes
 from maintenance.checks.defects import leave_unmended
 from maintenance.checks.evaluate import check_day
 from maintenance.checks.ledger import ID_TAKEN
-from maintenance.checks.models import Defect, DefectCause, DefectState
+from maintenance.checks.models import CauseSource, Defect, DefectCause, DefectState
 from maintenance.checks.voiding import ALREADY, read_reason
 from maintenance.norms import text_limits, typed
 from maintenance.norms.problems import Invalid, Problems, Unreadable
@@ -73,7 +74,10 @@ def open_defect(
     problems.raise_if_any()
 
     stated = {field: getattr(defect, field) for field in ("point", "opened_on", "description")}
-    rest = {field: getattr(defect, field) for field in ("district", "opened_by", *ASSIGNMENT, *NOTES)}
+    rest = {
+        field: getattr(defect, field)
+        for field in ("district", "opened_by", "cause_from", *ASSIGNMENT, *NOTES)
+    }
     with transaction.atomic():
         leave_unmended(defect, _locked(point.pk).retired_on)
         rest |= {"state": defect.state, "closed_on": defect.closed_on}
@@ -83,6 +87,7 @@ def open_defect(
         if is_new:
             _note(by, "created", stored, differences({}, snapshot(stored, (*ASSIGNMENT, *NOTES))))
             raise_defect_alarm(stored)
+            _follow_causes(stored)
     return stored, is_new
 
 
@@ -171,6 +176,12 @@ def _changing(by: User, defect: Defect, **remarks: object) -> Iterator[Defect]:
         if changes or current.responsible_id != responsible_before:
             current.save()
             _note(by, "changed", current, {**changes, **remarks})
+            _follow_causes(current)
+
+
+def _follow_causes(defect: Defect) -> None:
+    if follow_causes([defect.point_id]):
+        defect.refresh_from_db(fields=["cause", "cause_from"])
 
 
 def _note(by: User, action: str, defect: Defect, changes: Mapping[str, object]) -> None:
@@ -182,6 +193,8 @@ def _apply(by: User, defect: Defect, details: Mapping[str, Any]) -> None:
     changed = {field: value for field, value in details.items() if value != getattr(defect, field)}
     if changed.keys() & set(ASSIGNMENT):
         require(by, Role.SUPERVISOR, defect.district_id)
+    if "cause" in changed:
+        defect.cause_from = CauseSource.PERSON
     problems = Problems()
     for field, value in changed.items():
         with problems.at(field):

@@ -16,7 +16,7 @@ from maintenance.base.keys import search_key
 from maintenance.checks.batch import batch_of_one, each
 from maintenance.checks.evaluate import check_day, check_time
 from maintenance.checks.ledger import ID_TAKEN, Ledgers, open_ledgers, says_the_same
-from maintenance.checks.models import Entry, EntryType
+from maintenance.checks.models import Entry, EntryType, RemovalReason
 from maintenance.norms import text_limits, typed
 from maintenance.norms.problems import Invalid, Problems, Unreadable
 from maintenance.norms.schedule import EVENTS
@@ -24,7 +24,7 @@ from maintenance.norms.spec import Family, Generator, family_of
 from maintenance.norms.words import phrase
 from maintenance.registry.models import Condition, Placement, Point, Unit, UnitKind
 from maintenance.registry.nominal import spec_for, standing_on
-from maintenance.registry.units import unit_key, warnings_for
+from maintenance.registry.units import unit_key, warnings_for, what_it_sends
 
 OTHER_FAMILY = phrase("%(unit)s is of another family than this point's generators. That takes a revision.")
 
@@ -44,6 +44,8 @@ class EventEntry:
     removed_serial: str = ""
     # Of the one put in, if that is neither the documented model nor a unit that the workshop knows.
     model: str = ""
+    # A `RemovalReason`, if it is known.
+    removal_reason: str = ""
 
 
 def record_event(*, by: User, entry: EventEntry) -> Entry:
@@ -73,6 +75,9 @@ def _record(ledgers: Ledgers, entry: EventEntry, stored: Entry | None) -> Entry:
     with problems.at("removed_serial"):
         if entry.removed_serial:
             stated["removed_serial"] = typed.read_text(entry.removed_serial, text_limits.SERIAL)
+    with problems.at("removal_reason"):
+        if entry.removal_reason:
+            stated["removal_reason"] = typed.read_choice(entry.removal_reason, RemovalReason.values)
     if stored:
         if not problems and says_the_same(stored, EntryType.EVENT, point.pk, body | stated):
             return stored
@@ -80,7 +85,10 @@ def _record(ledgers: Ledgers, entry: EventEntry, stored: Entry | None) -> Entry:
     check_day(point, entry.occurred_on, "occurred_on", problems)
     check_time(point.district, entry.occurred_on, entry.occurred_time, "occurred_time", problems)
     with problems.under():
-        body |= _replacement(point, entry) | stated
+        listed = _replacement(point, entry)
+        body |= listed | stated
+        if entry.removal_reason and len({_number(said["removed_serial"]) for said in (listed, body)}) > 1:
+            body["removed_unlisted"] = True
     if body.get("slot") and body.get("serial"):
         with problems.at("model"):
             body |= _other_model(point, entry, _documented(point, entry.occurred_on, body["slot"]), problems)
@@ -97,6 +105,10 @@ def _record(ledgers: Ledgers, entry: EventEntry, stored: Entry | None) -> Entry:
         event_kind=entry.kind,
     )
     return event
+
+
+def _number(serial: object) -> str:
+    return unit_key("", str(serial or ""))
 
 
 def _documented(point: Point, day: date, slot: int) -> Generator:
@@ -121,16 +133,10 @@ def _other_model(
     if search_key(model) == search_key(documented.model):
         # A renewal may yet be cancelled, and then the documented model is the old one again.
         return {"model": model} if point.system != "cm" and family_of(model) is Family.CODED else {}
-    if _what_it_sends(Generator(1, model)) != _what_it_sends(documented):
+    if what_it_sends(model) != what_it_sends(documented.model):
         cause = phrase("%(model)s does not send what the documented %(documented)s does.")
         question(problems, "model", "other_model", cause.given(model=model, documented=documented.model))
     return {"model": model}
-
-
-def _what_it_sends(generator: Generator) -> tuple[str | None, str]:
-    """A ГПУ's last digit tells its messages."""
-    is_coded = family_of(generator.model) is Family.CODED
-    return generator.outer_frequency, generator.model[-1] if is_coded else ""
 
 
 def _model_in_stock(point: Point, entry: EventEntry, documented: Generator, problems: Problems) -> str:
@@ -160,10 +166,12 @@ def _replacement(point: Point, entry: EventEntry) -> dict[str, object]:
         if entry.slot is not None or entry.serial or entry.removed_serial or entry.model:
             key = "serial" if entry.serial else "removed_serial" if entry.removed_serial else "slot"
             raise Invalid({key: phrase("Only a replaced generator has a slot and a serial number.")})
+        if entry.removal_reason:
+            raise Invalid({"removal_reason": phrase("Only a replaced generator has a reason for removal.")})
         return {"slot": None, "removed_serial": None}
     slots = [generator.slot for generator in spec_for(point, 5, entry.occurred_on).generators]
     slot = slots[0] if entry.slot is None and len(slots) == 1 else entry.slot
-    if slot is None and not entry.serial and not entry.removed_serial:
+    if slot is None and not (entry.serial or entry.removed_serial or entry.removal_reason):
         return {"slot": None, "removed_serial": None}
     if slot is None or slot not in slots:
         raise Invalid({"slot": phrase("Choose one of: %(choices)s.", choices=tuple(slots))})

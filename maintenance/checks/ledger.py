@@ -34,8 +34,9 @@ ID_TAKEN = phrase("Another entry already has this id.")
 # What the change feed calls the object that an entry creates or changes. Any other entry changes the point.
 OWN_FEED_TYPES = (EntryType.RECORD, EntryType.EVENT)
 MOVING_UNITS = {EntryType.REVISION, EntryType.EVENT, EntryType.RENEWAL, EntryType.VOID}
-# Named as a job is, since it stands in a higher app. It runs in the same transaction.
+# Named as a job is, since they stand in a higher app. They run in the same transaction.
 LIFECYCLE_FOLLOWER = "maintenance.lifecycle.following.follow_entries"
+REPAIRS_FOLLOWER = "maintenance.lifecycle.repairs.follow_replacements"
 
 
 class Recovery(NamedTuple):
@@ -210,6 +211,8 @@ class Ledgers:
         )
         if followed := [entry for entry in self.appended if _bears_on_lifecycle(entry)]:
             import_string(LIFECYCLE_FOLLOWER)(self.by, followed)
+        if moved := {e.point_id for e in self.appended if e.type in MOVING_UNITS and e.number > 1}:
+            import_string(REPAIRS_FOLLOWER)(self.by, [self.points[pk] for pk in sorted(moved)])
         raise_alarm(self.appended)
         # A point's first entry is its creation, which leaves nothing to watch.
         if changed := sorted({entry.point_id for entry in self.appended if entry.number > 1}):

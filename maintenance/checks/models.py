@@ -47,10 +47,21 @@ class Outcome(models.TextChoices):
     LATE = "late", _("Processed late")
 
 
+class RemovalReason(models.TextChoices):
+    """Why a replaced generator came out."""
+
+    FAULT = "fault", _("It is faulty")
+    PLANNED = "planned", _("Planned replacement")
+
+
 class EntryQuerySet(ScopedQuerySet[AnyEntry]):
     def standing(self) -> Self:
         """Neither amended nor voided."""
         return self.filter(replaced_by=None)
+
+    def faulty_generators(self) -> Self:
+        """Replacements for a fault."""
+        return self.filter(event_kind="generator", text__contains='"removal_reason":"fault"')
 
     def in_history_order(self) -> Self:
         return self.order_by("day", "moment", "place", "number")
@@ -149,6 +160,12 @@ class Entry(AppendOnly):
     def warnings(self) -> list[str]:
         """Of a unit or an instrument that was unchecked or overdue when it was used."""
         return units.worded(self.body.get("warnings", ()))
+
+    @property
+    def removal_reason(self) -> str:
+        """In words. Blank unless this is a replacement that gives one."""
+        reason = self.body.get("removal_reason")
+        return str(RemovalReason(reason).label) if reason else ""
 
     @property
     def recovered_at(self) -> datetime | None:
@@ -310,6 +327,11 @@ class DefectCause(models.TextChoices):
     OTHER = "other", _("Another cause")
 
 
+class CauseSource(models.TextChoices):
+    PERSON = "person"
+    REPLACEMENT = "replacement"
+
+
 class Defect(models.Model):
     """A замечание. One that a failed check opened follows the ledger: see `defects.py`."""
 
@@ -333,6 +355,8 @@ class Defect(models.Model):
     )
     deadline = models.DateField(_("Deadline"), null=True, blank=True)
     cause = models.CharField(_("Cause"), max_length=16, choices=DefectCause, blank=True)
+    # Only a cause that a replacement gave follows the ledger: see `causes.py`.
+    cause_from = models.CharField(max_length=16, choices=CauseSource, blank=True)
     remedy = models.TextField(_("What was done"), blank=True)
     incident_no = models.CharField(_("Incident number"), max_length=text_limits.INCIDENT_NO, blank=True)
 

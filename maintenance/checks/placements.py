@@ -83,7 +83,7 @@ def rewrite_placements(
         ]
     )
     refresh_dates([*units.values(), *left])
-    _withdraw_unknown(left)
+    withdraw_unknown(left)
     if refuse_doubles:
         after = _by_unit(units.values())
         for unit in units.values():
@@ -121,7 +121,7 @@ def _units(named: dict[tuple[int, str | None], Stay]) -> dict[tuple[int, str | N
     return found() if new else known
 
 
-def _withdraw_unknown(units: Sequence[Unit]) -> None:
+def withdraw_unknown(units: Sequence[Unit]) -> None:
     """A mistyped serial number must not live on as a spare that nobody has."""
     ids = [unit.pk for unit in units]
     by_hand = AuditLine.objects.filter(subject_type="unit", action="created", subject_id__in=map(str, ids))

@@ -10,6 +10,7 @@ from django.db.models import QuerySet
 from maintenance.base.errors import Conflict
 from maintenance.base.feed import note_changes
 from maintenance.base.giving_way import let_others_write
+from maintenance.checks.causes import follow_causes
 from maintenance.checks.defects import follow_ledger, follow_retirement
 from maintenance.checks.due import rewrite_due_dates
 from maintenance.checks.history import PointHistory, histories_of
@@ -42,6 +43,11 @@ def settle(points: Sequence[Point], *, refuse_doubles: bool = False, only_checks
             follow_retirement([history.point for history in histories])
         rewrite_due_dates(histories)
         follow_ledger(histories)
+        follow_causes([one.point.pk for one in histories if not only_checks or _has_replacements(one)])
+
+
+def _has_replacements(history: PointHistory) -> bool:
+    return any(cause.reason == "generator" for cause in history.causes)
 
 
 def states_from_ledger(

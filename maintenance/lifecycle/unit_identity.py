@@ -11,6 +11,7 @@ from maintenance.checks.locks import lock_districts
 from maintenance.checks.models import Entry, EntryType
 from maintenance.checks.register import append_revision
 from maintenance.checks.voiding import read_reason
+from maintenance.lifecycle.repairs import FOLLOWS
 from maintenance.lifecycle.workshop import ALREADY_HAS, read_identity
 from maintenance.norms import text_limits
 from maintenance.norms.problems import Invalid, Problems
@@ -23,6 +24,7 @@ from maintenance.registry.units import refresh_dates, unit_key
 
 IDENTITY = ("model", "serial")
 OF_AN_EVENT = ("occurred_on", "occurred_time", "kind", "note", "slot", "removed_serial")
+OF_A_REMOVAL = ("removal_reason", "removed_unlisted")
 
 
 def role_to_correct(unit: Unit) -> Role:
@@ -62,7 +64,8 @@ def _renamed(unit: Unit, model: str, serial: str) -> Unit:
         # It gives way under a key that nothing can be typed to match.
         Unit.objects.filter(pk=other.pk).update(search_key=f"{other.search_key} | {other.pk}")
     elif other:
-        if unit.entries.standing().exists():
+        # What a replacement entered moves to the other unit by itself.
+        if any(FOLLOWS not in entry.body for entry in unit.entries.standing()):
             cause = phrase("%(cause)s To merge the two, first withdraw the workshop's entries of this one.")
             raise Conflict({"serial": cause.given(cause=ALREADY_HAS.given(unit=str(other)))})
         Unit.objects.filter(pk=unit.pk).update(withdrawn=True)
@@ -102,11 +105,12 @@ def _correct_on_point(ledgers: Ledgers, point: Point, key: str, model: str, seri
         body = event.body
         models = {unit.slot: unit.model for unit in spec_for(point, 5, event.day, stages).generators}
         if is_it(Generator(1, body.get("model") or models.get(body["slot"], ""), body["serial"])):
+            kept = {field: body[field] for field in (*OF_AN_EVENT, *OF_A_REMOVAL) if field in body}
             corrected = {"serial": serial, "model": model, "amends": event.uuid, "reason": reason}
             ledgers.append(
                 point.pk,
                 EntryType.EVENT,
-                {field: body[field] for field in OF_AN_EVENT} | corrected,
+                kept | corrected,
                 day=event.day,
                 replaces=event,
                 event_kind=event.event_kind,

@@ -6,7 +6,7 @@ from datetime import date
 
 from maintenance.base.keys import search_key
 from maintenance.norms import equipment
-from maintenance.norms.spec import Family, family_of
+from maintenance.norms.spec import Family, Generator, family_of
 from maintenance.norms.words import Phrase, phrase
 from maintenance.registry.models import Condition, Placement, Unit
 
@@ -25,6 +25,12 @@ def unit_key(model: str, serial: str) -> str:
     """The same for a unit however its model and number were typed: ГПШ-31/27 № 0412 is гпш 31 27 | 412."""
     number = " ".join(word.lstrip("0") or "0" for word in search_key(serial.replace("№", " ")).split())
     return f"{search_key(model)} | {number}"
+
+
+def what_it_sends(model: str) -> tuple[Family | None, str | None, str]:
+    """Two models that give the same can stand in for each other. A ГПУ's last digit tells its messages."""
+    family = family_of(model)
+    return family, Generator(1, model).outer_frequency, model[-1] if family is Family.CODED else ""
 
 
 def refresh_dates(units: Sequence[Unit]) -> None:

@@ -7,6 +7,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from maintenance.checks.events import EventEntry, record_event, record_events
+from maintenance.checks.models import RemovalReason
 from maintenance.norms.problems import Invalid
 from maintenance.norms.schedule import EVENTS
 from maintenance.registry.models import Point, Station
@@ -44,6 +45,12 @@ class NewEvent(EventBody, AtPoint):
     model = Text(
         help_text="Of the one put in. Unless given: the documented one, or the spare's with this number."
     )
+    removal_reason = serializers.ChoiceField(
+        RemovalReason.values,
+        required=False,
+        allow_blank=True,
+        help_text="Of a replaced generator. `fault` sends it to repair, and gives the open defect its cause.",
+    )
 
 
 class NewEvents(EventBody):
@@ -61,6 +68,10 @@ class EventData(EntryData):
     removed_serial = serializers.CharField(allow_null=True)
     model = serializers.CharField(
         required=False, help_text="Of the generator put in, if not the documented one."
+    )
+    removal_reason = serializers.ChoiceField(RemovalReason.values, required=False)
+    removed_unlisted = serializers.BooleanField(
+        required=False, help_text="With `removal_reason`: the unit taken out was not the register's."
     )
 
 

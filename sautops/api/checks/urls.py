@@ -12,6 +12,7 @@ from sautops.api.checks import (
     periods,
     records,
     rejudging,
+    spares,
     switching,
 )
 from sautops.api.checks.entries import voiding
@@ -35,6 +36,7 @@ urlpatterns = [
     path("field/clock/", field.Clock.as_view(), name="field-clock"),
     path("field/day/", field_day.Day.as_view(), name="field-day"),
     path("field/profile/", field.Profile.as_view(), name="field-profile"),
+    path("field/spares/", spares.Spares.as_view(), name="field-spares"),
     path("field/stations/<int:pk>/", field.StationPacks.as_view(), name="field-station"),
     path("field/points/<int:pk>/", field.PointPack.as_view(), name="field-point"),
     path("field/labels/<uuid:uuid>/", field.Label.as_view(), name="field-label"),

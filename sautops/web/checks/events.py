@@ -17,12 +17,14 @@ from django.utils.translation import gettext_lazy as _
 from maintenance.accounts.models import Role
 from maintenance.accounts.rights import may, require
 from maintenance.checks.events import EventEntry, record_events
-from maintenance.checks.models import Entry, EntryType
+from maintenance.checks.models import Entry, EntryType, RemovalReason
+from maintenance.lifecycle.spares import Spare, spares_of
 from maintenance.norms import text_limits
 from maintenance.norms.schedule import CARDS_DUE_AFTER, EVENTS
 from maintenance.norms.spec import Generator
 from maintenance.registry.models import Point, Station
 from maintenance.registry.nominal import standing_on
+from maintenance.registry.units import what_it_sends
 from sautops.listing import Column, DayFilter, Listing
 from sautops.ui.current_user import user_of
 from sautops.ui.forms import (
@@ -66,6 +68,7 @@ EVENT_LIST = Listing(
         Column("note", _("Note"), lambda event: event.body["note"]),
         Column("state", _("State"), lambda event: STATES[event.state]),
         Column("entered_by", _("Typed by"), lambda event: event.body["entered_by"]["name"], export_only=True),
+        Column("removal_reason", _("Why it was taken out"), "removal_reason", export_only=True),
     ],
     sort="-occurred_on",
     empty=_(
@@ -75,15 +78,22 @@ EVENT_LIST = Listing(
 )
 
 
+ROW_PARTS = ("removed", "serial", "model", "reason")
+
+
 @dataclass(frozen=True)
 class GeneratorRow:
     generator: Generator
     removed: forms.BoundField
     serial: forms.BoundField
     model: forms.BoundField | None = None
+    reason: forms.BoundField | None = None
 
 
 class EventForm(PageForm):
+    # What a generator's row needs depends on the rest.
+    marks_optional = False
+
     id = EntryIdField()
     kind = forms.ChoiceField(label=_("What happened"), choices=list(EVENTS.items()), widget=forms.RadioSelect)
     occurred_on = DayField(label=_("Date"))
@@ -102,6 +112,9 @@ class EventForm(PageForm):
         self.generators = {
             point: standing_on(point, today).generators for point in in_service.order_by("sort_key")
         }
+        self.district = station.district
+        # Slots that take the same spares share one list of suggestions.
+        self.spare_lists: dict[object, str] = {}
         for point, generators in self.generators.items():
             self.fields[f"point{point.pk}"] = forms.BooleanField(label=point.name, required=False)
             for generator in generators:
@@ -110,7 +123,16 @@ class EventForm(PageForm):
                 self.fields[f"{prefix}.removed"] = forms.CharField(
                     label=_("Serial no. taken out"), initial=generator.serial, **optional
                 )
-                self.fields[f"{prefix}.serial"] = forms.CharField(label=_("Serial no. put in"), **optional)
+                sends = what_it_sends(generator.model)
+                suggestions = self.spare_lists.setdefault(sends, f"spares{len(self.spare_lists)}")
+                self.fields[f"{prefix}.serial"] = forms.CharField(
+                    label=_("Serial no. put in"), widget=forms.TextInput({"list": suggestions}), **optional
+                )
+                self.fields[f"{prefix}.reason"] = forms.ChoiceField(
+                    label=_("Why it was taken out"),
+                    choices=[("", "—"), *RemovalReason.choices],
+                    required=False,
+                )
                 self.fields[f"{prefix}.model"] = forms.CharField(
                     label=_("Its model, if another"), required=False, max_length=text_limits.MODEL
                 )
@@ -118,9 +140,15 @@ class EventForm(PageForm):
     def generator_rows(self, point: Point) -> Iterator[GeneratorRow]:
         for generator in self.generators[point]:
             prefix = f"point{point.pk}.{generator.key}"
-            yield GeneratorRow(
-                generator, self[f"{prefix}.removed"], self[f"{prefix}.serial"], self[f"{prefix}.model"]
-            )
+            yield GeneratorRow(generator, *(self[f"{prefix}.{part}"] for part in ROW_PARTS))
+
+    def spares(self) -> list[tuple[str, list[Spare]]]:
+        """Each list of suggestions, by its id."""
+        found = spares_of(self.district)
+        return [
+            (id_, [spare for spare in found if what_it_sends(spare.unit.model) == sends])
+            for sends, id_ in self.spare_lists.items()
+        ]
 
     def point_rows(self) -> list[tuple[forms.BoundField, list[GeneratorRow]]]:
         return [(self[f"point{point.pk}"], list(self.generator_rows(point))) for point in self.generators]
@@ -136,6 +164,17 @@ class EventForm(PageForm):
             self.add_error("whole_station", _("Choose at least one point."))
         if self.cleaned_data.get("kind") == "generator":
             self._refuse_what_would_be_dropped()
+            self._require_reasons()
+
+    def _replaced_rows(self, point: Point) -> list[GeneratorRow]:
+        data, rows = self.cleaned_data, self.generator_rows(point)
+        return [row for row in rows if data.get(row.serial.name) or (row.reason and row.reason.value())]
+
+    def _require_reasons(self) -> None:
+        for point in self.chosen_points():
+            for row in self._replaced_rows(point) or list(self.generator_rows(point))[:1]:
+                if row.reason and not row.reason.value():
+                    self.add_error(row.reason.name, _("Say why the generator was taken out."))
 
     def _refuse_what_would_be_dropped(self) -> None:
         data, chosen = dict(self.cleaned_data), self.chosen_points()
@@ -143,11 +182,13 @@ class EventForm(PageForm):
             for row in self.generator_rows(point):
                 if data.get(row.serial.name) and point not in chosen:
                     self.add_error(f"point{point.pk}", _("Tick this point, or clear its serial number."))
+                elif row.reason and data.get(row.reason.name) and point not in chosen:
+                    self.add_error(f"point{point.pk}", _("Tick this point, or clear the reason for removal."))
                 elif row.model and data.get(row.model.name) and not data.get(row.serial.name):
                     self.add_error(row.serial.name, _("This must be filled in."))
 
     def entries(self) -> Iterator[EventEntry]:
-        """One for each point; for replaced generators, one for each new serial number."""
+        """One for each point; for replaced generators, one for each generator."""
         data = self.cleaned_data
         common = {field: data[field] for field in ("kind", "occurred_on", "occurred_time", "note")}
         for point in self.chosen_points():
@@ -160,9 +201,10 @@ class EventForm(PageForm):
                     if row.removed.initial != data[row.removed.name]
                     else "",
                     "model": data[row.model.name] if row.model else "",
+                    "removal_reason": data[row.reason.name] if row.reason else "",
                 }
-                for row in self.generator_rows(point)
-                if data["kind"] == "generator" and data[row.serial.name]
+                for row in self._replaced_rows(point)
+                if data["kind"] == "generator"
             ]
             for own in replacements or [{}]:
                 yield EventEntry(

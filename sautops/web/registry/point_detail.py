@@ -72,6 +72,7 @@ def history_line(user: User, entry: Entry, places: Sequence[Placement] = ()) -> 
         step,
         body.get("model"),
         serials,
+        entry.removal_reason,
         *entry.warnings,
         logged,
         *map(body.get, ("basis", "reason", "note")),

@@ -3,10 +3,13 @@
 import { el } from "../dom.js";
 import { EntryForm, whenFields } from "./entry_form.js";
 import { field } from "./parts.js";
+import { Replacement, options } from "./replacement.js";
+import { loadStock } from "./spares.js";
 import { TEXT_LIMITS } from "./text_limits.js";
 
+const PATIENCE_MS = 2000;
+
 const fields = (...content) => el("div", { class: "panel panel-body fields" }, ...content);
-const options = (pairs) => [el("option", { value: "" }, "—"), ...pairs.map(([value, text]) => el("option", { value }, text))];
 
 export class EventForm extends EntryForm {
   title = gettext("Event");
@@ -14,34 +17,42 @@ export class EventForm extends EntryForm {
   constructor({ profile, ...options }) {
     super(options);
     this.profile = profile;
+    this.replacement = new Replacement(this.pack.generators);
+    if (options.start?.details?.kind === "generator") this.title = gettext("Replacing a generator");
+  }
+
+  async render() {
+    const loading = loadStock(this.initial.id).then((stock) => (this.replacement.stock = stock));
+    // A list that comes late is shown then: the form does not wait for a weak signal.
+    await Promise.race([loading, new Promise((resolve) => setTimeout(resolve, PATIENCE_MS))]);
+    const form = await super.render();
+    loading.then(() => this.refresh());
+    return form;
   }
 
   parts() {
-    const units = this.pack.generators.map(({ slot, model, serial }) => [slot, `${slot}. ${model}${serial ? `, № ${serial}` : ""}`]);
-    this.replacement = el(
-      "div",
-      { class: "fields" },
-      field("slot", gettext("Generator"), el("select", {}, options(units))),
-      field("serial", gettext("Serial no. put in"), el("input", { maxlength: TEXT_LIMITS.SERIAL })),
-    );
     return fields(
       field("kind", gettext("What happened"), el("select", { required: true }, options(Object.entries(this.profile.events)))),
-      this.replacement,
+      this.replacement.element,
       whenFields(),
       field("note", gettext("Note"), el("textarea", { rows: 2, maxlength: TEXT_LIMITS.NOTE })),
     );
   }
 
   refresh() {
-    const { kind, slot } = this.form.elements;
-    this.replacement.hidden = kind.value !== "generator";
-    slot.required = !this.replacement.hidden && this.pack.generators.length > 1;
+    const { kind, day } = this.form.elements;
+    this.replacement.refresh(kind.value === "generator", day.value);
     super.refresh();
   }
 
-  entry({ id, details: { kind, day, time, note, slot, serial } }) {
-    const replacement = kind === "generator" && { slot: Number(slot) || null, serial };
-    return { kind: "event", body: { id, ...this.place, kind, occurred_on: day, occurred_time: time || null, note, ...replacement } };
+  entry({ id, details: { kind, day, time, note } }) {
+    const { body, facts = [], ...more } = kind === "generator" ? this.replacement.entry() : {};
+    return {
+      kind: "event",
+      body: { id, ...this.place, kind, occurred_on: day, occurred_time: time || null, note, ...body },
+      facts: [[gettext("What happened"), this.profile.events[kind]], ...facts, ...(note ? [[gettext("Note"), note]] : [])],
+      ...more,
+    };
   }
 }
 

@@ -183,6 +183,7 @@ def test_event_defect_and_help_work_with_no_network(page, server, points):
     page.goto(f"/points/{points[1].pk}/")
     page.get_by_role("link", name="Событие", exact=True).click()
     page.get_by_label("Что произошло").select_option("generator")
+    page.get_by_label("Причина снятия").select_option("planned")
     page.get_by_label("Зав. № установленного").fill("0077")
     save(page)
     # The event has made card 6 due, though the server knows nothing of it yet.
