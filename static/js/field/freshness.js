@@ -71,7 +71,7 @@ async function refreshOnce() {
   if (stoppedBy) return stoppedBy;
   for (const name of ["profile", ...LISTS]) {
     const listStatus = await takeList(name);
-    if (listStatus !== 200 && listStatus !== 403) return causeOf(listStatus);
+    if (![200, 403, 404].includes(listStatus)) return causeOf(listStatus);
   }
   await put("meta", "taken", Date.now());
   return "";

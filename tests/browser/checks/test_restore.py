@@ -19,14 +19,12 @@ from maintenance.checks.models import Defect, Entry, Record
 from maintenance.registry.models import Point
 from tests.browser.checks.test_offline import (  # noqa: F401
     PASSWORD,
-    device,
     enter,
     enter_three,
     outbox,
     page,
     points,
     save,
-    server,
 )
 from tests.support.background import free_port, wait_until
 from tests.support.field import Phone

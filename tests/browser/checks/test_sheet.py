@@ -131,6 +131,7 @@ def test_sheet_left_open_is_never_signed_by_the_next_person(sheet, supervisor, s
 
 
 def test_screen_that_arrives_after_the_page_was_emptied_is_not_drawn(sheet):
+    sheet.locator("#save").wait_for()
     drawn = sheet.evaluate(
         """async () => {
             const { show } = await import("/static/js/field/router.js");
