@@ -1,5 +1,7 @@
 """What an electromechanic does on a sheet. `page` is signed in as one."""
 
+from tests.support.examples import good_readings
+
 
 def reading(page, key):
     return page.locator(f'.reading[data-key="{key}"]')
@@ -17,14 +19,19 @@ def fill_sheet(page, readings):
             row.locator("input").fill(str(value))
 
 
-def save_sheet(page):
-    """Returns the verdict, once the server has the entry. A value far from the last one is confirmed."""
+def _press_save(page, outcome):
+    """A value far from the last one is confirmed."""
     page.get_by_role("button", name="Сохранить").click()
-    sent, question = page.locator('[data-delivery="sent"]'), page.get_by_role("button", name="Да, верно")
-    sent.or_(question).wait_for()
+    question = page.get_by_role("button", name="Да, верно")
+    outcome.or_(question).wait_for()
     if question.is_visible():
         question.click()
-        sent.wait_for()
+        outcome.wait_for()
+
+
+def save_sheet(page):
+    """Returns the verdict, once the server has the entry."""
+    _press_save(page, page.locator('[data-delivery="sent"]'))
     return page.locator("[data-verdict]").get_attribute("data-verdict")
 
 
@@ -32,3 +39,20 @@ def enter_check(page, point_id, card, readings):
     page.goto(f"/points/{point_id}/cards/{card}/")
     fill_sheet(page, readings)
     return save_sheet(page)
+
+
+def readings_of(point, cards):
+    """Good ones for all these cards, as one sheet asks them."""
+    return {key: value for card in cards for key, value in good_readings(point.example, card).items()}
+
+
+def keep_sheet(page, readings):
+    """Returns the phone's verdict, once the entry is in the outbox."""
+    fill_sheet(page, readings)
+    _press_save(page, page.locator("[data-delivery]"))
+    return page.evaluate("document.querySelector('[data-verdict]')?.dataset.verdict")
+
+
+def wait_until_sent(page):
+    page.goto("/field/outbox/")
+    page.get_by_text("Всё, что вы сохранили, дошло до сервера").wait_for()

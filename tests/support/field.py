@@ -128,5 +128,5 @@ def device(browser, tmp_path, server, browser_errors):
 
 def take_along(page, points):
     """Waits until the app and so many points are stored on the phone."""
-    page.goto("/field/?take")
+    page.goto("/work/")
     expect(page.locator("#ready")).to_contain_text(f"Точек: {points}")

@@ -187,8 +187,8 @@ def test_event_defect_and_help_work_with_no_network(page, server, points):
     page.get_by_label("Зав. № установленного").fill("0077")
     save(page)
     # The event has made card 6 due, though the server knows nothing of it yet.
-    page.locator(f'a.task[href="/points/{points[1].pk}/cards/6/"]').click()
-    page.get_by_role("link", name="Порядок и нормы").click()
+    page.locator(f'a.task[href="/field/points/{points[1].pk}/cards/4-6-5/"]').click()
+    page.get_by_role("link", name="Карта 6").click()
     expect(page.get_by_text("Переберите ёмкости")).to_be_visible()
 
     server.start()
@@ -204,6 +204,7 @@ def test_next_person_on_a_shared_phone_neither_sees_nor_sends_the_entry(
 ):
     enter(page, points[0], 5)
     page.goto("/field/")
+    page.get_by_role("button", name="Меню").click()
     page.get_by_role("button", name="Выйти").click()
     expect(page.get_by_text("Чтобы это увидеть, войдите")).to_be_visible()
 
@@ -265,11 +266,6 @@ def test_points_of_an_undone_import_leave_the_phone(device, server, mechanic, en
     page = device.open()
     device.sign_in(mechanic)
 
-    def take(count):
-        page.goto("/work/")
-        page.get_by_role("link", name="Взять на линию").click()
-        expect(page.locator("#ready")).to_contain_text(f"Точек: {count}")
-
-    take(3)
+    take_along(page, 3)
     withdraw_import(by=engineer, id=uuid4(), run=run, reason="не та дистанция")
-    take(2)
+    take_along(page, 2)
