@@ -60,10 +60,10 @@ def test_entries_and_a_draft_of_the_first_release_are_read_offline_and_arrive(
     page.goto("/field/")
     expect(page.locator("#outbox-count")).to_have_text("4")
     expect(page.get_by_text("Оборвана перемычка")).to_be_visible()
-    page.get_by_role("link", name="Исходящие").click()
+    page.goto("/field/outbox/")
     page.get_by_role("link", name="Карта 5").click()
     expect(page.locator('[data-verdict="fail"]')).to_contain_text("197,9")
-    page.get_by_role("link", name="Исходящие").click()
+    page.goto("/field/outbox/")
     page.locator(".draft a").click()
     expect(reading(page, "length.loop").locator("input")).to_have_value("10,04")
     rest = {key: value for key, value in readings_of(coded, [4]).items() if key != "length.loop"}
