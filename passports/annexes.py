@@ -30,7 +30,10 @@ def annexes(volume: Volume) -> list[Annex]:
 
 def _rows(record: Record) -> Block:
     rows = [
-        [*cells(record.sheet.name_of(key), field.norm_given(record.readings)), _result(record, field)]
+        [
+            *cells(f"{record.sheet.step_of[key].title} — {field.caption}", field.norm_given(record.readings)),
+            _result(record, field),
+        ]
         for key, field in record.sheet.fields.items()
         if key in record.readings
     ]
@@ -42,7 +45,7 @@ def _result(record: Record, field: Field) -> Cell:
     if isinstance(field, Measurement | Choice):
         text = f"{show(Decimal(value))}\u00a0{field.symbol}"
     elif isinstance(field, Confirmation):
-        text = "да" if value else "нет"
+        text = field.answer(value).lower()
     else:
         text = show(date.fromisoformat(value) if isinstance(field, FollowUpDate) else value)
     return flagged(record, field.key, text)

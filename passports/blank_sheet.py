@@ -9,7 +9,7 @@ from django.utils import translation
 from maintenance.checks.blank import last_passed
 from maintenance.norms.cards import SHEETS, sheet_for
 from maintenance.norms.rules import Band, Neighbours, Rule
-from maintenance.norms.sheet import Choice, Field, Measurement, Sheet
+from maintenance.norms.sheet import Choice, Confirmation, Field, Measurement, Sheet
 from maintenance.norms.words import show
 from maintenance.registry.models import Point
 from maintenance.registry.nominal import installed_on, spec_for, spec_on
@@ -27,9 +27,10 @@ def _norm(rule: Rule) -> str:
 
 def _row(field: Field, last: Mapping[str, Any]) -> dict[str, object]:
     value = last.get(field.key)
+    norms = [field.norm_given({})] if isinstance(field, Confirmation) else map(_norm, field.rules)
     return {
         "field": field,
-        "norms": [norm for norm in map(_norm, field.rules) if norm],
+        "norms": [norm for norm in norms if norm],
         "last": Decimal(value) if value and isinstance(field, Measurement | Choice) else None,
     }
 

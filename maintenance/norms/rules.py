@@ -94,7 +94,7 @@ class Equals:
         return {"kind": "equals", "value": self.documented}
 
     def norm(self) -> Phrase:
-        return phrase("%(value)s as documented", value=self.documented)
+        return phrase("By the Ведомость: %(value)s", value=self.documented)
 
 
 class Yes:

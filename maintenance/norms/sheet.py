@@ -14,6 +14,11 @@ from maintenance.norms.rules import Band, Equals, Rule, WithinDays, Yes, digits
 from maintenance.norms.units import Unit
 from maintenance.norms.words import Phrase, phrase, show
 
+YES_NO = (phrase("Yes"), phrase("No"))
+# For a question that names a thing, which must be there or must not.
+PRESENCE = (phrase("Present"), phrase("Absent"))
+ABSENCE = (PRESENCE[1], PRESENCE[0])
+
 
 @dataclass(frozen=True)
 class Field:
@@ -32,6 +37,11 @@ class Field:
     @property
     def symbol(self) -> str:
         return ""
+
+    @property
+    def caption(self) -> Phrase:
+        """What stands beside the value on a sheet."""
+        return self.label
 
     def read(self, value: object, day: date, today: date) -> Any:
         raise NotImplementedError
@@ -66,7 +76,18 @@ class Field:
 
 @dataclass(frozen=True)
 class Confirmation(Field):
+    """`label` states what is so when the value is true, which is the norm. Findings quote it."""
+
     TYPE = "boolean"
+
+    # Asked in place of the label.
+    question: Phrase | None = field(default=None, kw_only=True)
+    # The words for true and for false.
+    answers: tuple[Phrase, Phrase] = field(default=YES_NO, kw_only=True)
+
+    @property
+    def caption(self) -> Phrase:
+        return self.question or self.label
 
     @property
     def rules(self) -> tuple[Rule, ...]:
@@ -74,6 +95,21 @@ class Confirmation(Field):
 
     def read(self, value: object, day: date, today: date) -> bool:
         return typed.read_yes_no(value)
+
+    def answer(self, value: bool) -> str:
+        return str(self.answers[not value])
+
+    def norm_given(self, readings: Mapping[str, Any]) -> str:
+        # A question that only names a thing does not say which answer is right.
+        return "" if self.answers == YES_NO else self.answer(True).lower()
+
+    def describe(self) -> dict[str, Any]:
+        described = super().describe()
+        if self.question:
+            described["question"] = str(self.question)
+        if self.answers != YES_NO:
+            described["answers"] = {"yes": self.answer(True), "no": self.answer(False)}
+        return described
 
 
 @dataclass(frozen=True)

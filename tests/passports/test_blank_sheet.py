@@ -16,7 +16,7 @@ def text_of(point, card):
 def test_paper_asks_for_every_field_of_the_screen_in_order(make_point, example, card):
     rest = "".join(text_of(make_point(example), card).split())
     for field in sheet_for(example_spec(example), card).fields.values():
-        _, label, rest = rest.partition("".join(str(field.label).split()))
+        _, label, rest = rest.partition("".join(str(field.caption).split()))
         assert label, field.key
     assert "Подпись" in rest
 

@@ -63,11 +63,10 @@ def steps(spec: Spec) -> Iterator[Step]:
     unstable = phrase("If not, the resistances of clause 2.6.7 are measured next.")
     stable = Confirmation(STABLE, phrase("The generators work steadily"), hint=unstable)
     yield step(phrase("Generators"), clause("2.6.7"), [stable])
-    shape = Confirmation("shape_ok", phrase("The shape has no inadmissible distortion"))
     yield step(
         phrase("Oscillogram"),
         clause("2.7"),
-        [shape],
+        [shared.UNDISTORTED],
         phrase("Taken from a locomotive. Attach it to this check."),
     )
 
@@ -82,7 +81,7 @@ def standby_fields(spec: Spec) -> Iterator[Field]:
     yield from lengths.standby_fields(spec)
     yield from (sockets(f"{unit.key}.standby.current_v", unit.slot) for unit in spec.generators)
     yield Confirmation(
-        "standby.relays_ok", phrase("Every ШО1 is up and every ШО2 down; the panel shows no fault")
+        "standby.relays_ok", phrase("Every ШО1 is up and every ШО2 down; the panel shows the point as sound")
     )
     for unit in spec.generators:
         label = phrase(
@@ -95,7 +94,7 @@ def standby_fields(spec: Spec) -> Iterator[Field]:
 def message_fields(spec: Spec, route: Route) -> Iterator[Field]:
     key = f"message{route.message}"
     if len(spec.generators) > 1:
-        yield Confirmation(f"{key}.frequencies_ok", phrase("19.6 kHz is present, and 13.06 kHz absent"))
+        yield Confirmation(f"{key}.frequencies_ok", phrase("The loop carries 19.6 kHz alone"))
         yield from (sockets(f"{key}.{unit.key}.current_v", unit.slot) for unit in spec.generators)
     if spec.control in ("local", "mixed"):
         yield Measurement(
@@ -106,7 +105,8 @@ def message_fields(spec: Spec, route: Route) -> Iterator[Field]:
             f"{key}.release_ok", phrase("The point switches when the train releases the section")
         )
     yield Confirmation(
-        f"{key}.relays_ok", phrase("Only the working generator has ШО2 up; the panel shows no fault")
+        f"{key}.relays_ok",
+        phrase("Only the working generator has ШО2 up; the panel shows the point as sound"),
     )
     yield Confirmation(
         f"{key}.fault_ok", phrase("With the loop broken, its relays drop and the panel shows a fault")

@@ -7,7 +7,7 @@ from maintenance.norms.cards import shared
 from maintenance.norms.cards.card import Card, Guide
 from maintenance.norms.jumpers import are_neighbours
 from maintenance.norms.rules import Neighbours, Range
-from maintenance.norms.sheet import Confirmation, Field, Measurement, Phase, Step, step
+from maintenance.norms.sheet import ABSENCE, PRESENCE, Confirmation, Field, Measurement, Phase, Step, step
 from maintenance.norms.spec import Family, Generator, Group, Spec
 from maintenance.norms.units import CENTIMETRE, DIVISION, METRE, MILLIMETRE
 from maintenance.norms.words import Phrase, phrase
@@ -20,6 +20,7 @@ SHORT_SECTION_M = 110
 ACTIVE_OFFSET = Range("220", "270")
 INDICATOR = Range("30", "40")
 NEIGHBOURS_DIFFER_BY = Decimal(3)
+WORKING_FREQUENCY = phrase("19.6 kHz in the loop")
 
 
 def steps(spec: Spec) -> Iterator[Step]:
@@ -31,14 +32,33 @@ def steps(spec: Spec) -> Iterator[Step]:
         yield from uncoded_steps(spec)
 
 
+def layout_question(spec: Spec, joint: Range) -> Phrase:
+    from_joint = phrase("%(norm)s m", norm=joint.norm())
+    if joint is JOINT and spec.section_length_m is None:
+        from_joint = phrase(
+            "%(norm)s m (%(short)s m on a section under %(length)s m)",
+            norm=joint.norm(),
+            short=JOINT_ON_SHORT_SECTION.norm(),
+            length=SHORT_SECTION_M,
+        )
+    return phrase(
+        "The layout meets the norms: boxes, stands and coils are at least %(clear)s m from the rail; "
+        "the joint to the first jumper is %(joint)s; jumpers are offset by at most %(offset)s cm",
+        clear=CLEAR_OF_RAIL.least,
+        joint=from_joint,
+        offset=JUMPER_OFFSET.most,
+    )
+
+
 def layout_fields(spec: Spec) -> Iterator[Field]:
+    short = spec.section_length_m is not None and spec.section_length_m < SHORT_SECTION_M
+    joint = JOINT_ON_SHORT_SECTION if short or spec.jointless else JOINT
     yield Confirmation(
         "layout_ok",
         phrase("The layout meets the norms"),
         hint=phrase("Jumpers are square to the rail for 1.0 m; nothing is earthed inside the loop."),
+        question=layout_question(spec, joint),
     )
-    short = spec.section_length_m is not None and spec.section_length_m < SHORT_SECTION_M
-    joint = JOINT_ON_SHORT_SECTION if short or spec.jointless else JOINT
     measured = [
         ("joint_m", phrase("From the joint to the first jumper"), METRE, joint),
         ("box_m", phrase("From the rail to boxes and stands"), METRE, CLEAR_OF_RAIL),
@@ -65,14 +85,29 @@ def coded_steps(spec: Spec) -> Iterator[Step]:
 def standby_fields(spec: Spec) -> Iterator[Field]:
     yield shared.CONTROL_PRESENT
     yield from indicator_field(spec, "standby.control_div", phrase("Indicator at “Контр.”"))
-    yield Confirmation("standby.working_absent", phrase("19.6 kHz is absent from the loop"))
+    yield Confirmation(
+        "standby.working_absent",
+        phrase("19.6 kHz is absent from the loop"),
+        question=WORKING_FREQUENCY,
+        answers=ABSENCE,
+    )
 
 
 def at_work_fields(spec: Spec, generator: Generator) -> Iterator[Field]:
     yield shared.code_field(generator)
-    yield Confirmation(f"{generator.key}.working_present", phrase("19.6 kHz is present in the loop"))
+    yield Confirmation(
+        f"{generator.key}.working_present",
+        phrase("19.6 kHz is present in the loop"),
+        question=WORKING_FREQUENCY,
+        answers=PRESENCE,
+    )
     yield from indicator_field(spec, f"{generator.key}.working_div", phrase("Indicator at “Раб.”"))
-    yield Confirmation(f"{generator.key}.control_absent", phrase("13.06 kHz is absent from the loop"))
+    yield Confirmation(
+        f"{generator.key}.control_absent",
+        phrase("13.06 kHz is absent from the loop"),
+        question=shared.CONTROL_FREQUENCY,
+        answers=ABSENCE,
+    )
 
 
 def indicator_field(spec: Spec, key: str, label: Phrase) -> Iterator[Field]:

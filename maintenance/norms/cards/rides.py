@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from maintenance.norms.cards import shared
 from maintenance.norms.cards.card import Card, Guide
 from maintenance.norms.rules import Range
-from maintenance.norms.sheet import Confirmation, Field, FollowUpDate, Measurement, Step, step
+from maintenance.norms.sheet import ABSENCE, Confirmation, Field, FollowUpDate, Measurement, Step, step
 from maintenance.norms.spec import Family, Spec
 from maintenance.norms.units import METRE, PERCENT, ROUTE_METRE, SIGNED_METRE
 from maintenance.norms.words import phrase
@@ -40,7 +40,12 @@ def upkeep_steps(spec: Spec) -> Iterator[Step]:
     clause = shared.clause(2)
     base_error = phrase("Block length: the locomotive's database minus the real one")
     reception = [
-        Confirmation("reception_ok", phrase("The point was received without a fault")),
+        Confirmation(
+            "reception_ok",
+            phrase("The point was received without a fault"),
+            question=phrase("A fault of reception"),
+            answers=ABSENCE,
+        ),
         Measurement("base_error_m", base_error, SIGNED_METRE, BASE_ERROR, required=False),
     ]
     yield step(phrase("Reception"), clause, reception)
@@ -48,8 +53,16 @@ def upkeep_steps(spec: Spec) -> Iterator[Step]:
 
 
 def oscillogram_fields(spec: Spec) -> Iterator[Field]:
-    yield Confirmation("shape_ok", phrase("The shape has no inadmissible distortion"))
-    yield Confirmation("signal_matches", phrase("The frequencies or the message agree with the route"))
+    yield shared.UNDISTORTED
+    yield Confirmation(
+        "signal_matches",
+        phrase("The frequencies or the message agree with the route"),
+        question=phrase(
+            "The frequencies or the message agree with the route, and loop lengths are within ±%(most)s cm",
+            most=int(shared.LENGTH_TOLERANCE * 100),
+        ),
+        hint=phrase("Enter a length that is out of tolerance among the further measurements."),
+    )
     distortions = {
         "spike_pct": phrase("Spikes and dips"),
         "slope_pct": phrase("Slope of the top"),

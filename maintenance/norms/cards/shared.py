@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from maintenance.norms.jumpers import CODED_LENGTH
 from maintenance.norms.rules import Range
-from maintenance.norms.sheet import Code, Confirmation, Measurement, Phase, Step
+from maintenance.norms.sheet import ABSENCE, PRESENCE, Code, Confirmation, Measurement, Phase, Step
 from maintenance.norms.spec import Generator, Spec
 from maintenance.norms.units import LOOP_METRE, METRE
 from maintenance.norms.words import Phrase, phrase
@@ -13,7 +13,19 @@ from maintenance.norms.words import Phrase, phrase
 LENGTH_TOLERANCE = Decimal("0.15")
 LENGTH_NORM = (phrase("A length's difference from the nominal"), Range(None, LENGTH_TOLERANCE), METRE)
 STANDBY = phrase("Standby")
-CONTROL_PRESENT = Confirmation("standby.control_present", phrase("13.06 kHz is present in the loop"))
+CONTROL_FREQUENCY = phrase("13.06 kHz in the loop")
+CONTROL_PRESENT = Confirmation(
+    "standby.control_present",
+    phrase("13.06 kHz is present in the loop"),
+    question=CONTROL_FREQUENCY,
+    answers=PRESENCE,
+)
+UNDISTORTED = Confirmation(
+    "shape_ok",
+    phrase("The shape has no inadmissible distortion"),
+    question=phrase("Inadmissible distortion of the shape"),
+    answers=ABSENCE,
+)
 ALL_IN_STANDBY = phrase("No route is set; every generator's indicator shows standby.")
 
 

@@ -6,7 +6,7 @@ from decimal import Decimal
 from maintenance.norms.cards import shared
 from maintenance.norms.cards.card import Card, Guide
 from maintenance.norms.rules import Band, Range, Rule
-from maintenance.norms.sheet import Confirmation, Field, Measurement, Phase, Step, step
+from maintenance.norms.sheet import ABSENCE, Confirmation, Field, Measurement, Phase, Step, step
 from maintenance.norms.spec import Family, Generator, GroupLoops, Spec
 from maintenance.norms.units import VOLT
 from maintenance.norms.words import Phrase, phrase
@@ -78,7 +78,11 @@ def standby_fields(generator: Generator) -> Iterator[Field]:
     yield socket_field(f"{key}.current_v", phrase("Sockets “ток”, 13.06 kHz"), SOCKETS)
     yield control_field(f"{key}.control1_v", phrase("Output Контр.1"), CONTROL_1_TERMINALS)
     yield Confirmation(
-        f"{key}.control2_absent", phrase("No voltage at Контр.2"), terminals=CONTROL_2_TERMINALS
+        f"{key}.control2_absent",
+        phrase("No voltage at Контр.2"),
+        terminals=CONTROL_2_TERMINALS,
+        question=phrase("Voltage at Контр.2"),
+        answers=ABSENCE,
     )
 
 
@@ -88,7 +92,11 @@ def at_work_fields(generator: Generator) -> Iterator[Field]:
     yield socket_field(f"{key}.current_v", phrase("Sockets “ток”, 19.6 kHz"), SOCKETS)
     yield control_field(f"{key}.control2_v", phrase("Output Контр.2"), CONTROL_2_TERMINALS)
     yield Confirmation(
-        f"{key}.control1_absent", phrase("No voltage at Контр.1"), terminals=CONTROL_1_TERMINALS
+        f"{key}.control1_absent",
+        phrase("No voltage at Контр.1"),
+        terminals=CONTROL_1_TERMINALS,
+        question=phrase("Voltage at Контр.1"),
+        answers=ABSENCE,
     )
 
 

@@ -26,6 +26,12 @@ from sautops.ui.lookup import point_or_404
 class FieldData(ResponseSerializer):
     key = serializers.CharField()
     label = serializers.CharField()  # type: ignore[assignment]
+    question = serializers.CharField(required=False, help_text="What a form asks in place of the label.")
+    answers = serializers.DictField(
+        child=serializers.CharField(),
+        required=False,
+        help_text="The words on the buttons: `yes` stores true, even where it reads “absent”.",
+    )
     type = serializers.ChoiceField(["number", "boolean", "code", "choice", "date"])
     required = serializers.BooleanField()  # type: ignore[assignment]
     unit = serializers.CharField(allow_null=True)

@@ -16,7 +16,7 @@ from django.utils.translation import gettext_lazy as _
 from maintenance.checks.defects import defect_of
 from maintenance.checks.models import Entry, EntryType, Outcome, Record
 from maintenance.checks.voiding import may_replace
-from maintenance.norms.sheet import Field
+from maintenance.norms.sheet import Confirmation, Field
 from maintenance.norms.words import show
 from sautops.listing import Column, DayFilter, Listing
 from sautops.ui.current_user import user_of
@@ -87,8 +87,8 @@ RECORDS = Listing(
 
 
 def shown_reading(field: Field, value: Any) -> str:
-    if isinstance(value, bool):
-        return str(_("Yes") if value else _("No"))
+    if isinstance(field, Confirmation):
+        return field.answer(value)
     if field.TYPE == "date":
         return show(date.fromisoformat(value))
     return value if field.TYPE == "code" else f"{show(Decimal(value))}\u00a0{field.symbol}"
@@ -100,9 +100,10 @@ def reading_steps(record: Record) -> Iterator[tuple[object, list[dict[str, objec
     for step in sheet.steps:
         rows: list[dict[str, object]] = [
             {
-                "label": field.label,
+                "label": field.caption,
                 "value": shown_reading(field, record.readings[field.key]),
                 "norm": field.norm_given(record.readings),
+                "is_code": field.TYPE == "code",
                 "cause": causes.get(field.key),
             }
             for field in step.fields

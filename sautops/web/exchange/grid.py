@@ -25,6 +25,7 @@ from maintenance.exchange.importing import ROLES
 from maintenance.exchange.models import ImportRun
 from maintenance.norms import text_limits
 from maintenance.norms.cards import CARDS
+from maintenance.norms.sheet import PRESENCE, YES_NO
 from maintenance.norms.typed import UNPRINTABLE
 from maintenance.norms.words import show
 from maintenance.registry.details import label_of
@@ -197,7 +198,7 @@ def _stored_lines(layout: Layout, record: Record) -> Iterator[list[dict[str, Any
 
 def _shown(key: str, value: str | bool) -> str:
     if isinstance(value, bool):
-        return str(_("Yes") if value else _("No"))
+        return str((PRESENCE if key.endswith("_present") else YES_NO)[not value])
     return value if key.endswith("code") else show(Decimal(value))
 
 

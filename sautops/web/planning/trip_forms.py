@@ -225,10 +225,10 @@ def says_the_same(answers: Mapping[str, str], record: Record) -> bool:
 
 def form_field(field: Field) -> forms.Field:
     if isinstance(field, Confirmation):
-        choices = [("yes", _("Yes")), ("no", _("No"))]
         return forms.TypedChoiceField(
-            label=str(field.label),
-            choices=choices,
+            label=str(field.caption),
+            help_text=str(field.hint or ""),
+            choices=[("yes", field.answer(True)), ("no", field.answer(False))],
             coerce="yes".__eq__,
             required=False,
             widget=forms.RadioSelect,

@@ -64,7 +64,7 @@ def test_an_uncoded_point_goes_through_renewal_to_both_passports(desktop, sign_i
     record(engineer, point, 5, "2025-03-03")
     sign_in(desktop, engineer)
     desktop.goto(f"/points/{point.pk}/")
-    follow(desktop, "Открыть дело о замене генераторов")
+    follow(desktop, "Открыть дело о переоборудовании на ГПУ")
     submit(desktop)
     case = desktop.url
 

@@ -38,7 +38,7 @@ def test_ride_over_ten_points_is_entered_judged_and_printed(
     distorted = phone.locator("section", has_text="Ельник, Ч1")
     distorted.get_by_text("Дополнительные измерения").click()
     distorted.get_by_label("Выбросы и просадки").fill("14,5")
-    phone.get_by_role("button", name="На остальное ответить «да»").click()
+    phone.get_by_role("button", name="Остальное в норме").click()
     phone.get_by_role("button", name="Сохранить").click()
     expect(phone.locator("tbody .badge", has_text="В норме").filter(has_not_text="Не")).to_have_count(7)
 
