@@ -10,6 +10,7 @@ from django.utils.translation import pgettext
 
 from maintenance.base.jobs import report_progress
 from maintenance.planning.graph import CrewGraph, Graph, Line, Row
+from maintenance.planning.outings import outings_of
 from passports import printer
 from passports.joining import joined
 from passports.pdf import render_pdf
@@ -51,8 +52,10 @@ def _parts(graph: Graph) -> list[dict[str, Any]]:
             if sum(len(piece.rows) for piece in parts[-1]) + len(rows) > most_rows:
                 parts.append([])
             parts[-1].append(Piece(crew, rows, start == 0, start + most_rows >= len(crew.rows)))
-    noted = [work.item for work in graph.total.work if work.item.reason]
-    moves = sorted({(item.planned_on, item.point.station.name, item.card, item.reason) for item in noted})
+    noted = outings_of(work for work in graph.total.work if work.item.reason)
+    moves = sorted(
+        {(one.day, one.place, work.item.card, work.item.reason) for one in noted for work in one.work}
+    )
     *ahead, last = parts
     return [
         *({"pieces": pieces} for pieces in ahead),
@@ -111,7 +114,7 @@ def _graph_sheet(book: Any, graph: Graph) -> None:
     for crew in graph.crews:
         sheet.write(row, 0, crew.name, bold)
         for number, line in enumerate(crew.rows):
-            write_pair(row + 1 + 2 * number, [line.station.name, str(line.card)], line)
+            write_pair(row + 1 + 2 * number, [line.place, str(line.card)], line)
         row += 2 * len(crew.rows) + 3
         write_pair(row - 2, [pgettext("plan", "Total"), None], crew)
 

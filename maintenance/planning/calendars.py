@@ -14,7 +14,8 @@ from maintenance.accounts.models import Role, User
 from maintenance.accounts.rights import require
 from maintenance.accounts.tokens import digest_of
 from maintenance.planning.models.plans import CalendarFeed
-from maintenance.planning.progress import Visit, calendar_items, progress_of, visits_of
+from maintenance.planning.outings import outings_of
+from maintenance.planning.progress import Visit, calendar_items, progress_of
 
 SHOWN_BACK = timedelta(31)
 REFRESH_EVERY = timedelta(hours=6)
@@ -54,7 +55,7 @@ def calendar_of(user: User, address_of: Callable[[Visit], str]) -> bytes:
     calendar.add("x-wr-calname", _("SAUT maintenance plan"))
     calendar.add("refresh-interval", icalendar.vDuration(REFRESH_EVERY), {"VALUE": "DURATION"})
     items = calendar_items(user).filter(planned_on__gte=timezone.localdate() - SHOWN_BACK)
-    for visit in visits_of(progress_of(items)):
+    for visit in outings_of(progress_of(items)):
         calendar.add_component(_event(visit, address_of(visit)))
     if not calendar.subcomponents:
         calendar.add_component(_utc())
@@ -76,8 +77,8 @@ def _utc() -> icalendar.Timezone:
 def _event(visit: Visit, address: str) -> icalendar.Event:
     items = [work.item for work in visit.work]
     changed_at = max(item.changed_at for item in items)
-    names = {"station": visit.station.name, "cards": ", ".join(map(str, visit.cards))}
-    lines = [f"{work.item.point.name}: {work.item.card_info} ({work.label})" for work in visit.work]
+    names = {"station": visit.place, "cards": ", ".join(map(str, visit.cards))}
+    lines = [f"{visit.name_of(work.item.point)}: {work.item.card_info} ({work.label})" for work in visit.work]
     event = icalendar.Event()
     # Named after its oldest item, so that a moved visit is the same event.
     event.add("uid", f"{min(items, key=lambda item: item.pk).uuid}@sautops")
@@ -86,7 +87,7 @@ def _event(visit: Visit, address: str) -> icalendar.Event:
     event.add("dtstart", visit.day)
     event.add("dtend", visit.day + timedelta(1))
     event.add("summary", _("SAUT: %(station)s, cards %(cards)s") % names)
-    event.add("location", visit.station.name)
+    event.add("location", visit.place)
     event.add("description", "\n".join([*visit.assignees, *lines]))
     event.add("url", address)
     event.add("transp", "TRANSPARENT")

@@ -12,8 +12,9 @@ from django.utils.dates import MONTHS, MONTHS_3, WEEKDAYS_ABBR
 from django.utils.translation import gettext as _
 
 from maintenance.accounts.models import Crew, District, User
-from maintenance.norms.cards import CARDS, Card
-from maintenance.planning.progress import Work, items_of, progress_of, worst_of
+from maintenance.norms.cards import CARDS, RIDE_CARDS, Card
+from maintenance.planning.outings import stations_of, stretch_name
+from maintenance.planning.progress import Work, items_of, progress_of, work_rank, worst_of
 from maintenance.planning.work_calendar import working_days_of
 from maintenance.registry.models import Station
 
@@ -64,8 +65,14 @@ class Line:
 
 @dataclass(frozen=True)
 class Row(Line):
+    """A card at a station, or the rides over all of a crew's stations, of which `station` is the first."""
+
     station: Station
     card: Card
+
+    @property
+    def place(self) -> str:
+        return stretch_name(stations_of(self.total.work)) if self.card.from_train else self.station.name
 
 
 @dataclass(frozen=True)
@@ -116,17 +123,25 @@ def graph_of(user: User, district: District, year: int, month: int | None, crew:
     crews = []
     for each_crew, of_crew in groupby(work, lambda one: one.item.point.station.crew):
         crews_work = list(of_crew)
-        by_row = groupby(crews_work, lambda one: (one.item.point.station, one.item.card))
-        rows = [Row(*tallied(list(some)), station, CARDS[card]) for (station, card), some in by_row]
+        by_row = groupby(crews_work, lambda one: (_station_of_row(one), one.item.card))
+        rows = []
+        for (_station, card), of_row in by_row:
+            some = list(of_row)
+            rows.append(Row(*tallied(some), some[0].item.point.station, CARDS[card]))
         crews.append(CrewGraph(*tallied(crews_work), each_crew, rows))
     return Graph(district, year, month, spans, crews, Tally(work))
+
+
+def _station_of_row(work: Work) -> Station | None:
+    return None if work.item.card in RIDE_CARDS else work.item.point.station
 
 
 def _line_order(work: Work) -> tuple[object, ...]:
     item, station = work.item, work.item.point.station
     crew = (0, station.crew.sort_key, station.crew.pk) if station.crew else (1,)
     place = (station.line, station.order or 0, station.sort_key, station.pk)
-    return crew, place, item.card, item.planned_on, item.point.sort_key
+    ride = item.card if item.card in RIDE_CARDS else 0
+    return crew, ride, place, work_rank(item.card), item.planned_on, item.point.sort_key
 
 
 def _spans(district: District, year: int, month: int | None) -> list[Span]:

@@ -23,7 +23,7 @@ def points_in_line_order(stations: Iterable[Station], direction: str, card: int,
     ]
     points.sort(key=lambda point: (KIND_RANK[point.kind], point.sort_key))
     # A station's `order` rises in the even direction.
-    points.sort(key=lambda point: _place_on_line(point.station), reverse=direction == "odd")
+    points.sort(key=lambda point: place_on_line(point.station), reverse=direction == "odd")
 
     # Kilometres may run either way along a line, so their sense is read from the points themselves.
     kilometres = [point.kilometre for point in points if point.kilometre is not None]
@@ -37,5 +37,5 @@ def points_in_line_order(stations: Iterable[Station], direction: str, card: int,
     return ordered
 
 
-def _place_on_line(station: Station) -> tuple[str, int, str]:
+def place_on_line(station: Station) -> tuple[str, int, str]:
     return station.line, station.order or 0, station.sort_key

@@ -7,7 +7,7 @@ from datetime import date
 from functools import reduce
 from itertools import groupby
 from operator import or_
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 from uuid import UUID
 
 from django.db.models import Min, Q, QuerySet
@@ -18,7 +18,7 @@ from maintenance.accounts.models import Crew, District, Role, User
 from maintenance.accounts.rights import may
 from maintenance.checks.due import SCHEDULED
 from maintenance.checks.models import Due, Outcome, Record
-from maintenance.norms.cards import RIDE_CARDS
+from maintenance.norms.cards import RIDE_CARDS, WORK_ORDER
 from maintenance.planning.layout import LABORATORY_CAR
 from maintenance.planning.models.plans import PlanItem
 from maintenance.registry.models import Point, Station
@@ -65,12 +65,18 @@ class Work:
         return "past_due" if item.planned_on > due_on else "planned"
 
     @property
+    def shown_state(self) -> str:
+        """A day that is still to come is not overdue, though its check may be."""
+        state = self.state
+        return "past_due" if state == "overdue" and self.item.planned_on >= self.today else state
+
+    @property
     def label(self) -> object:
-        return STATES[self.state][0]
+        return STATES[self.shown_state][0]
 
     @property
     def tone(self) -> str:
-        return STATES[self.state][1]
+        return STATES[self.shown_state][1]
 
 
 @dataclass(frozen=True)
@@ -81,13 +87,22 @@ class Visit:
     day: date
     work: list[Work]
 
+    is_ride: ClassVar[bool] = False
+
+    @property
+    def place(self) -> str:
+        return self.station.name
+
+    def name_of(self, point: Point) -> str:
+        return point.name
+
     @property
     def worst(self) -> Work:
         return worst_of(self.work)
 
     @property
     def cards(self) -> list[int]:
-        return sorted({work.item.card for work in self.work})
+        return sorted({work.item.card for work in self.work}, key=work_rank)
 
     @property
     def assignees(self) -> list[str]:
@@ -98,9 +113,14 @@ class Visit:
         return sum(work.done is not None for work in self.work)
 
 
+def work_rank(card: int) -> int:
+    """A card's place in the order that does each once. Rides come after the work at the track."""
+    return WORK_ORDER.index(card) if card in WORK_ORDER else len(WORK_ORDER) + card
+
+
 def worst_of(work: Iterable[Work]) -> Work:
     order = list(STATES)
-    return min(work, key=lambda one: order.index(one.state))
+    return min(work, key=lambda one: order.index(one.shown_state))
 
 
 def items_of(user: User) -> QuerySet[PlanItem]:
@@ -171,8 +191,8 @@ def progress_of(items: Iterable[PlanItem]) -> list[Work]:
 
 def visits_of(work: Iterable[Work]) -> list[Visit]:
     def order(one: Work) -> tuple[object, ...]:
-        point = one.item.point
-        return one.item.planned_on, point.station.sort_key, point.station_id, point.sort_key, one.item.card
+        item, point = one.item, one.item.point
+        return item.planned_on, point.station.sort_key, point.station_id, point.sort_key, work_rank(item.card)
 
     by_visit = groupby(sorted(work, key=order), lambda one: (one.item.point.station, one.item.planned_on))
     return [Visit(station, day, list(together)) for (station, day), together in by_visit]

@@ -1,5 +1,6 @@
-"""A planned visit: its work, and the supervisor's form that assigns or moves some or all of it."""
+"""A planned visit or ride: its work, and the supervisor's form that assigns or moves some or all of it."""
 
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -14,18 +15,24 @@ from django.utils.translation import gettext_lazy as _
 from maintenance.accounts.models import District, Role, User
 from maintenance.accounts.rights import may, require
 from maintenance.norms import text_limits
+from maintenance.norms.cards import CARDS, RIDE_CARDS
 from maintenance.norms.words import show
+from maintenance.planning.layout import LABORATORY_CAR
+from maintenance.planning.outings import PlannedRide, on_ride_through, outings_of, stations_of
 from maintenance.planning.plans import assign_work, assignable_people, move_work
-from maintenance.planning.progress import Visit, items_of, progress_of, visits_of
+from maintenance.planning.progress import Visit, items_of, progress_of
 from maintenance.registry.models import Station
 from sautops.ui.current_user import user_of
 from sautops.ui.forms import DayField, PageForm, carry_version, edits, form_page, posted, problems_into
+from sautops.ui.links import Link
 from sautops.web.planning.plans import month_link
 
 AS_IT_IS = "keep"
 
 
 def visit_address(visit: Visit) -> str:
+    if isinstance(visit, PlannedRide):
+        return reverse("plan-ride", args=[visit.station.pk, visit.day.isoformat(), visit.card])
     return reverse("plan-visit", args=[visit.station.pk, visit.day.isoformat()])
 
 
@@ -52,6 +59,7 @@ class VisitForm(PageForm):
     def __init__(self, data: QueryDict | None, visit: Visit) -> None:
         self.open = {work.item.pk: work.item for work in visit.work if work.is_open}
         self.visit = visit
+        self.is_movable = LABORATORY_CAR not in visit.cards
         self.people = {str(person.pk): person for person in assignable_people(visit.station.district_id)}
         assigned = {str(item.assignee_id or "") for item in self.open.values()}
         # Anything but one choice of the list is left as it is, unless the person chooses.
@@ -60,7 +68,7 @@ class VisitForm(PageForm):
             data, initial={"day": visit.day, "assignee": assigned.pop() if is_plain else AS_IT_IS}
         )
         fields: dict[str, Any] = self.fields
-        fields["items"].choices = [(pk, item.point.name) for pk, item in self.open.items()]
+        fields["items"].choices = [(pk, visit.name_of(item.point)) for pk, item in self.open.items()]
         as_it_is = [(AS_IT_IS, _("Leave as it is"))] if not is_plain else []
         fields["assignee"].choices = [*as_it_is, ("", _("The crew")), *self.people.items()]
 
@@ -79,7 +87,7 @@ class VisitForm(PageForm):
     def facts(self) -> dict[str, str]:
         """What the page showed of the open work."""
         return {
-            f"{item.point.name}, {item.card_info}": str(item.assignee or _("The crew"))
+            f"{self.visit.name_of(item.point)}, {item.card_info}": str(item.assignee or _("The crew"))
             for item in self.open.values()
         }
 
@@ -99,11 +107,10 @@ def save_visit(request: HttpRequest, user: User, form: VisitForm) -> HttpRespons
         messages.success(request, _("Saved."))
     else:
         messages.info(request, _("Nothing was changed: choose another person or another day."))
-    return redirect("plan-visit", form.visit.station.pk, (day or form.visit.day).isoformat())
+    return redirect(visit_address(replace(form.visit, day=day or form.visit.day)))
 
 
-@edits(lambda pk, day: District.objects.filter(stations=pk))
-def visit_page(request: HttpRequest, pk: int, day: str) -> HttpResponse:
+def _read_address(request: HttpRequest, pk: int, day: str) -> tuple[User, Station, date]:
     user = user_of(request)
     station = get_object_or_404(Station.objects.visible_to(user), pk=pk)
     try:
@@ -112,16 +119,54 @@ def visit_page(request: HttpRequest, pk: int, day: str) -> HttpResponse:
         raise Http404 from None
     if request.method == "POST":
         require(user, Role.SUPERVISOR, station.district_id)
-    back = month_link(station.district_id, planned_on)
-    visits = visits_of(progress_of(items_of(user).filter(point__station=station, planned_on=planned_on)))
-    if not visits:
-        messages.warning(request, _("Nothing is planned at this station on that day any more."))
-        if request.method == "POST":
-            messages.error(request, _("Nothing was saved: this work was moved or dropped meanwhile."))
-        return redirect(back.url)
+    return user, station, planned_on
 
-    form = VisitForm(posted(request), visits[0])
-    carry_version(form, form.facts(), ignore=["items", "assignee"])
+
+@edits(lambda pk, day: District.objects.filter(stations=pk))
+def visit_page(request: HttpRequest, pk: int, day: str) -> HttpResponse:
+    user, station, planned_on = _read_address(request, pk, day)
+    found = outings_of(progress_of(items_of(user).filter(point__station=station, planned_on=planned_on)))
+    # A calendar may still hold this address for the station's part of a ride.
+    if found and found[0].is_ride and request.method != "POST":
+        return redirect(visit_address(found[0]))
+    if not found or found[0].is_ride:
+        return _gone(
+            request, station, planned_on, _("Nothing is planned at this station on that day any more.")
+        )
+    return _outing_page(request, found[0], subtitle=station.crew)
+
+
+@edits(lambda pk, day, card: District.objects.filter(stations=pk))
+def ride_page(request: HttpRequest, pk: int, day: str, card: int) -> HttpResponse:
+    """`pk` is any station of the crew that rides."""
+    user, station, planned_on = _read_address(request, pk, day)
+    if card not in RIDE_CARDS:
+        raise Http404
+    items = items_of(user).filter(on_ride_through(station, card), planned_on=planned_on)
+    if not (found := outings_of(progress_of(items))):
+        return _gone(request, station, planned_on, _("This ride is no longer planned for that day."))
+    if card == LABORATORY_CAR:
+        trips = reverse("trips", query={"card": card, "since": day, "until": day})
+        actions = [Link(_("Trips"), trips, "train")]
+    else:
+        stations = [each.pk for each in stations_of(found[0].work)]
+        entering = reverse("trip-route", query={"card": card, "stations": stations})
+        actions = [Link(_("Enter a trip"), entering, "train")] if may(user, Role.MECHANIC) else []
+    return _outing_page(request, found[0], subtitle=CARDS[card], actions=actions)
+
+
+def _gone(request: HttpRequest, station: Station, day: date, cause: Any) -> HttpResponse:
+    messages.warning(request, cause)
+    if request.method == "POST":
+        messages.error(request, _("Nothing was saved: this work was moved or dropped meanwhile."))
+    return redirect(month_link(station.district_id, day).url)
+
+
+def _outing_page(request: HttpRequest, visit: Visit, **context: object) -> HttpResponse:
+    user, form = user_of(request), VisitForm(posted(request), visit)
+    carry_version(
+        form, form.facts(), ignore=["items", "assignee", *(() if form.is_movable else ("day", "reason"))]
+    )
     if form.is_valid():
         with problems_into(form), transaction.atomic():
             return save_visit(request, user, form)
@@ -129,11 +174,11 @@ def visit_page(request: HttpRequest, pk: int, day: str) -> HttpResponse:
         request,
         form,
         "planning/plans/visit.html",
-        title=f"{station.name}, {show(planned_on)}",
-        subtitle=station.crew,
-        breadcrumbs=[back],
-        visit=visits[0],
+        title=f"{visit.place}, {show(visit.day)}",
+        breadcrumbs=[month_link(visit.station.district_id, visit.day)],
+        visit=visit,
         ticked=form.ticked(),
         may_change=bool(form.open) and may(user, Role.SUPERVISOR),
         may_enter=may(user, Role.MECHANIC),
+        **context,
     )

@@ -19,8 +19,9 @@ from maintenance.accounts.rights import may
 from maintenance.norms.problems import Invalid
 from maintenance.norms.typed import EARLIEST_DAY, LATEST_DAY
 from maintenance.planning.graph import Graph, graph_of
+from maintenance.planning.outings import outings_of
 from maintenance.planning.plans import make_plan, plannable_years
-from maintenance.planning.progress import STATES, unplanned_dues, visits_of
+from maintenance.planning.progress import STATES, unplanned_dues
 from passports import printer
 from passports.plan import plan_pdf, plan_xlsx
 from passports.plan_orders import is_large, order_plan
@@ -101,7 +102,7 @@ def plan(request: HttpRequest, pk: int, year: int, month: int | None = None) -> 
         "may_make": is_ahead and may(user, Role.SUPERVISOR),
         "unplanned": unplanned[:MOST_UNPLANNED_SHOWN],
         "unplanned_count": len(unplanned),
-        "visits": visits_of(graph.total.work) if month else [],
+        "visits": outings_of(graph.total.work) if month else [],
     }
     return render(request, "planning/plans/graph.html", context | _links(user, graph, crew))
 

@@ -25,6 +25,7 @@ urlpatterns = [
     path("inbox/read/", inbox.read_all, name="inbox-read"),
     path("inbox/<int:pk>/", inbox.message_page, name="message"),
     path("plans/visits/<int:pk>/<str:day>/", plan_visits.visit_page, name="plan-visit"),
+    path("plans/visits/<int:pk>/<str:day>/<int:card>/", plan_visits.ride_page, name="plan-ride"),
     path("plans/", plans.plans, name="plans"),
     path("plans/<int:pk>/<int:year>/", plans.plan, name="plan-year"),
     path("plans/<int:pk>/<int:year>/<int:month>/", plans.plan, name="plan-month"),
