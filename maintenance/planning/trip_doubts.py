@@ -35,6 +35,19 @@ def of_an_unplanned_car(trip: Trip, point_ids: Collection[int], problems: Proble
         question(problems, "day", "car_is_planned", cause.given(day=other.day))
 
 
+def of_a_repeat(trip: Trip, passed: Collection[int], problems: Problems) -> None:
+    """Two people in one cab may each mark the ride, or one may enter at a desk what waits on the phone."""
+    same = Trip.objects.filter(
+        district=trip.district, day=trip.day, card=trip.card, direction=trip.direction, state=TripState.RIDDEN
+    )
+    over_them = same.filter(rows__point__in=passed, rows__mark__in=(Mark.RECEIVED, Mark.FAULTY))
+    if other := over_them.select_related("made_by").order_by("pk").first():
+        cause = phrase(
+            "%(name)s has entered a ride over some of these points on %(day)s. One ride needs only one trip."
+        )
+        question(problems, "day", "ride_is_entered", cause.given(name=str(other.made_by), day=trip.day))
+
+
 def of_a_switched_off_point(point: Point, key: str, problems: Problems) -> None:
     cause = phrase("%(point)s was switched off at the time of the ride, so it was not checked.")
     object_to(problems, key, "switched_off", cause.given(point=point.full_name))

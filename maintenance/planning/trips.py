@@ -118,6 +118,8 @@ def _check_points(trip: Trip, ride: Ride, *, planned: bool) -> None:
         seen.add(point.pk)
     if not planned:
         trip_doubts.of_an_unplanned_car(trip, seen, problems)
+        passed = {passing.point.pk for passing in ride.points if passing.mark != Mark.SKIPPED}
+        trip_doubts.of_a_repeat(trip, passed, problems)
     problems.raise_if_any()
 
 
@@ -192,6 +194,19 @@ def mark_trip(*, by: User, trip: Trip, ride: Ride) -> Trip:
         marked = [(index_of[row.point_id], row, old[row.point_id]) for row in rows]
         trip_records.follow_marks(by, trip, before, marked, ride.processed_on)
     return trip
+
+
+def mark_planned_trip(*, by: User, trip: Trip, ride: Ride) -> Trip:
+    """For marks that waited on a phone: sent twice they save once, and they never replace a colleague's."""
+    require(by, Role.MECHANIC, trip.district_id)
+    with transaction.atomic():
+        trip = Trip.objects.select_for_update().get(pk=trip.pk)
+        if trip.state != TripState.RIDDEN:
+            return mark_trip(by=by, trip=trip, ride=ride)
+        if not _is_same(trip, {"day": ride.day, "made_by": by}, ride):
+            cause = phrase("%(name)s has marked this trip already. Compare the marks on the site.")
+            raise Conflict({"state": cause.given(name=str(trip.made_by))})
+        return trip
 
 
 def _apply_head(trip: Trip, ride: Ride, problems: Problems) -> None:

@@ -5,5 +5,6 @@ from maintenance.planning.models.noted_days import NotedDay  # noqa: F401
 from maintenance.planning.models.plans import CalendarFeed, DistrictDay, Plan, PlanItem  # noqa: F401
 from maintenance.planning.models.reminders import Message, MessageKind  # noqa: F401
 from maintenance.planning.models.review import Comment, Countersignature  # noqa: F401
+from maintenance.planning.models.routes import RouteStop, SavedRoute  # noqa: F401
 from maintenance.planning.models.trips import Mark, Trip, TripRow, TripState  # noqa: F401
 from maintenance.planning.models.watch import Watch  # noqa: F401

@@ -4,11 +4,12 @@ from typing import Any, Self
 
 from django.db import models
 from django.db.models import Exists, OuterRef, Q, Subquery, Value
-from django.db.models.functions import Coalesce
+from django.db.models.functions import Cast, Coalesce, Concat, Replace, Substr
 from django.utils.translation import gettext_lazy as _
-from django.utils.translation import pgettext_lazy
+from django.utils.translation import pgettext, pgettext_lazy
 
 from maintenance.accounts.models import District, User
+from maintenance.base.models import Attachment
 from maintenance.base.scope import ScopedQuerySet
 from maintenance.checks.models import Entry, EntryType, Outcome, Record
 from maintenance.checks.outages import SWITCHES
@@ -67,12 +68,39 @@ def _was_judged_late() -> Exists:
     return Exists(TripRow.objects.filter(as_saved | amended, trip=OuterRef("pk")))
 
 
+@cache
+def _lacks_printouts() -> Q:
+    """The regulation keeps the printouts of the oscillograms with the act."""
+    # An attachment names its trip with dashes, which SQLite does not store.
+    digits = Replace(Cast(OuterRef("uuid"), models.TextField()), Value("-"), output_field=models.TextField())
+    groups = [Substr(digits, start, length) for start, length in ((1, 8), (9, 4), (13, 4), (17, 4), (21, 12))]
+    dashed = [part for group in groups for part in (Value("-"), group)][1:]
+    files = Attachment.objects.filter(
+        subject_type="trip", subject_id=Concat(*dashed, output_field=models.TextField())
+    )
+    received = TripRow.objects.filter(trip=OuterRef("pk"), mark=Mark.RECEIVED)
+    return Q(Exists(received), ~Exists(files.standing()), state=TripState.RIDDEN)
+
+
+def _is_incomplete() -> Q:
+    unnamed = Q(Q(vehicle="") | Q(companion=""), state=TripState.RIDDEN)
+    return unnamed | _lacks_printouts() | _waits_for_judging()
+
+
 class TripQuerySet(ScopedQuerySet["Trip"]):
     def with_progress(self) -> Self:
         """Adds `unprocessed` and `processed_late`: whether a received point still waits for its oscillogram
         to be judged, and whether one was judged too late for the ride to count.
         """
         return self.annotate(unprocessed=_waits_for_judging(), processed_late=_was_judged_late())
+
+    def with_lacks(self) -> Self:
+        """Adds `incomplete`, and what `Trip.lacks` needs besides `with_progress`."""
+        return self.annotate(lacks_printouts=_lacks_printouts(), incomplete=_is_incomplete())
+
+    def to_complete(self, since: date) -> Self:
+        """The unprocessed trips, and the incomplete ones from that day on."""
+        return self.filter(_waits_for_judging() | Q(_is_incomplete(), day__gte=since))
 
     def waiting(self) -> Self:
         """The unprocessed trips, at half the cost of filtering `with_progress`."""
@@ -100,6 +128,8 @@ class Trip(models.Model):
     is_new = False
     unprocessed: bool
     processed_late: bool
+    lacks_printouts: bool
+    incomplete: bool
 
     class Meta:
         indexes = [models.Index(fields=["district", "day"])]
@@ -117,6 +147,23 @@ class Trip(models.Model):
     def process_by(self) -> date | None:
         """Only card 2 sets a time for processing."""
         return self.day + timedelta(PROCESSING_DAYS) if self.card == 2 else None
+
+    @property
+    def lacks(self) -> list[str]:
+        """What a trip that was made has yet to be given, besides the judging."""
+        is_car = self.card == 3
+        wanted = [
+            (self.lacks_printouts, pgettext("lacking", "attached oscillograms")),
+            (
+                not self.vehicle,
+                pgettext("lacking", "the car") if is_car else pgettext("lacking", "the locomotive"),
+            ),
+            (
+                not self.companion,
+                pgettext("lacking", "the head of the car") if is_car else pgettext("lacking", "the driver"),
+            ),
+        ]
+        return [name for is_lacking, name in wanted if is_lacking and self.state == TripState.RIDDEN]
 
     @property
     def is_late(self) -> bool:

@@ -55,6 +55,8 @@ class Clock(FieldEndpoint):
         # Whoever may see them: an entry of the person's former district is not lost.
         for model in (Entry, Defect, Trip) if asked else ():
             stored.update(model._base_manager.filter(uuid__in=asked).values_list("uuid", flat=True))
+        # A laboratory car's trip is there before its marks are.
+        stored -= set(Trip.objects.filter(uuid__in=asked, state="planned").values_list("uuid", flat=True))
         # A restore may bring a photo's row back without its file.
         photos = Attachment._base_manager.filter(uuid__in=asked).values_list("uuid", "sha256")
         stored.update(id_ for id_, sha256 in photos if path_of(sha256).exists())

@@ -29,6 +29,7 @@ from sautops.api.base import (
     describe,
     describe_list,
 )
+from sautops.api.checks.at_point import AtPoint
 from sautops.api.checks.records import Readings
 from sautops.web.planning.trips import TRIPS, act_response, trip_or_404
 
@@ -45,7 +46,7 @@ class PointsAlong(ResponseSerializer):
     points = serializers.ListField(child=serializers.IntegerField())
 
 
-class TripPassing(RequestSerializer):
+class TripPassing(AtPoint):
     point = Reference(Point)
     mark = serializers.ChoiceField(Mark.values, required=False, help_text="Left out of a planned trip.")
     note = Text()

@@ -21,7 +21,7 @@ from maintenance.norms.cards import CARDS
 from maintenance.norms.schedule import PERIOD_MONTHS
 from maintenance.norms.typed import printable
 from maintenance.planning.attention import counted_as
-from maintenance.planning.models import Trip, Watch
+from maintenance.planning.models import Watch
 from maintenance.registry.models import Point, Station, Unit
 from maintenance.registry.unit_lists import past_a_deadline
 from sautops.listing.filters import districts_of
@@ -29,7 +29,7 @@ from sautops.ui.current_user import user_of
 from sautops.ui.display import cached_fragment
 from sautops.ui.links import link_to
 from sautops.web.lifecycle.reports import reports_of, suspects_in
-from sautops.web.planning.trips import trip_badge
+from sautops.web.planning.trips import trips_to_complete
 
 # The figures that the board counts, each with its label and its filter in the list of due dates.
 FIGURES: dict[str, tuple[object, str]] = {
@@ -142,7 +142,6 @@ def board(request: HttpRequest) -> HttpResponse:
     worn = Figure(
         "soon", _("Units past a deadline"), late_units, reverse("units", query={**query, "late": "true"})
     )
-    waiting = Trip.objects.visible_to(user).filter(scope).waiting().select_related("district", "made_by")
     listed = dues.select_related("point__station").only(*SHOWN_OF_A_DUE).order_by("due_on", "pk")
     context = {
         "title": _("Board"),
@@ -153,7 +152,7 @@ def board(request: HttpRequest) -> HttpResponse:
         "overdue": (overdue, listed.filter(counted_as("overdue", calendar))[:SHOWN_ROWS]),
         "failed": (failed, listed.filter(counted_as("failed", calendar))[:SHOWN_ROWS]),
         "switched_off": switched_off.order_by("switched_off_at")[:SHOWN_ROWS],
-        "waiting_trips": [(trip, trip_badge(trip)) for trip in waiting.order_by("day")[:SHOWN_ROWS]],
+        "waiting_trips": trips_to_complete(user, scope, SHOWN_ROWS),
         **suspects_in(reports_of(user).filter(scope)),
         "heads": [label for label, _query in FIGURES.values()],
         "by_card": [

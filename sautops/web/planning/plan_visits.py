@@ -26,6 +26,7 @@ from sautops.ui.current_user import user_of
 from sautops.ui.forms import DayField, PageForm, carry_version, edits, form_page, posted, problems_into
 from sautops.ui.links import Link
 from sautops.web.planning.plans import month_link
+from sautops.web.planning.trips import IN_THE_CAB
 
 AS_IT_IS = "keep"
 
@@ -151,7 +152,9 @@ def ride_page(request: HttpRequest, pk: int, day: str, card: int) -> HttpRespons
     else:
         stations = [each.pk for each in stations_of(found[0].work)]
         entering = reverse("trip-route", query={"card": card, "stations": stations})
-        actions = [Link(_("Enter a trip"), entering, "train")] if may(user, Role.MECHANIC) else []
+        actions = [Link(_("Enter a trip"), entering, "plus")] if may(user, Role.MECHANIC) else []
+    if may(user, Role.MECHANIC):
+        actions.append(Link(_("Mark a ride in the cab"), IN_THE_CAB, "train"))
     return _outing_page(request, found[0], subtitle=CARDS[card], actions=actions)
 
 

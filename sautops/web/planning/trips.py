@@ -1,10 +1,11 @@
 """Trips for cards 2 and 3: the list, a trip's page, and its steps."""
 
+from datetime import timedelta
 from uuid import UUID
 
 import django_filters
 from django.contrib import messages
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -50,11 +51,20 @@ from sautops.web.planning.trip_forms import (
 from sautops.web.registry.point_columns import card_filter
 
 MARK_TONES = {Mark.RECEIVED: "ok", Mark.FAULTY: "failed", Mark.SKIPPED: "unknown"}
+# The field app's list of rides.
+IN_THE_CAB = "/field/rides/new/"
+# How long the board asks for what a judged trip lacks. The list of trips always tells.
+ASKED_FOR = timedelta(31)
 NO_POINTS = _("These stations have no point of this card in this direction.")
 
 
 def trips_of(user: User) -> QuerySet[Trip]:
-    return Trip.objects.visible_to(user).with_progress().select_related("district__railway", "made_by")
+    return (
+        Trip.objects.visible_to(user)
+        .with_progress()
+        .with_lacks()
+        .select_related("district__railway", "made_by")
+    )
 
 
 def trip_or_404(user: User, uuid: UUID) -> Trip:
@@ -71,11 +81,21 @@ def trip_badge(trip: Trip) -> tuple[str, object]:
     return {"planned": "info", "ridden": "ok", "cancelled": "unknown"}[trip.state], trip.get_state_display()
 
 
+def trips_to_complete(user: User, scope: Q, most: int) -> list[tuple[Trip, tuple[str, object]]]:
+    """For the board, each with its badge. Those that wait to be judged come first: they have a deadline."""
+    trips = trips_of(user).filter(scope).to_complete(timezone.localdate() - ASKED_FOR)
+    return [
+        (trip, trip_badge(trip) if trip.unprocessed else ("info", _("Needs completing")))
+        for trip in trips.order_by("-unprocessed", "day", "pk")[:most]
+    ]
+
+
 class TripFilters(Filters):
     district = DistrictFilter()
     card = card_filter()
     state = django_filters.ChoiceFilter(label=_("State"), choices=TripState.choices)
     unprocessed = FlagFilter("unprocessed", label=_("Awaits processing"))
+    incomplete = FlagFilter("incomplete", label=_("Needs completing"))
     since = DayFilter("day", "gte", label=_("From"))
     until = DayFilter("day", "lte", label=_("To"))
 
@@ -83,7 +103,10 @@ class TripFilters(Filters):
 def list_actions(user: User) -> list[Link]:
     planning = link_to(_("Plan a laboratory car"), "trip-plan", icon="calendar")
     entering = adding(_("Enter a trip"), "trip-route", may(user, Role.MECHANIC))
-    return [planning, *entering] if may(user, Role.SUPERVISOR) else entering
+    if entering:
+        entering.insert(0, Link(_("Mark a ride in the cab"), IN_THE_CAB, "train"))
+    routes = link_to(_("Routes of rides"), "routes", icon="station")
+    return [planning, routes, *entering] if may(user, Role.SUPERVISOR) else entering
 
 
 TRIPS = Listing(
@@ -99,6 +122,7 @@ TRIPS = Listing(
         Column("vehicle", _("Locomotive or car")),
         Column("made_by", _("Performed by")),
         Column("state", _("State"), lambda trip: trip_badge(trip)[1], badge=lambda trip: trip_badge(trip)[0]),
+        Column("lacks", _("Lacks"), lambda trip: ", ".join(trip.lacks)),
     ],
     sort="-day",
     empty=_("No trips yet. One ride covers card 2 or card 3 for many points at once."),
@@ -203,6 +227,7 @@ def trip_page(request: HttpRequest, uuid: UUID) -> HttpResponse:
         "state": trip_badge(trip),
         "direction": DIRECTIONS[trip.direction],
         "lines": lines,
+        "may_name": not (trip.vehicle and trip.companion) and may(user, trips.role_to_correct(user, trip)),
     }
     return render(request, "planning/trips/trip.html", context)
 
