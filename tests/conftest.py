@@ -9,7 +9,13 @@ from maintenance.base.append_only import remove_guards
 from scripts.i18n.catalogue import COMPILED_DIR, compile_catalogue
 from tests.support.requests_in_flight import wait_for_requests
 
-pytest_plugins = ["tests.support.browser", "tests.support.field", "tests.fixtures", "tests.support.plans"]
+pytest_plugins = [
+    "tests.support.browser",
+    "tests.support.field",
+    "tests.fixtures",
+    "tests.support.plans",
+    "tests.support.rides",
+]
 
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis_settings.load_profile("seeded")

@@ -1,4 +1,4 @@
-"""What a demo district has besides its checks: causes of defects, a switch-off and trips."""
+"""What a demo district has besides its checks: causes of defects, a switch-off, routes and trips."""
 
 from datetime import time, timedelta
 from random import Random
@@ -12,7 +12,10 @@ from maintenance.checks.models import Defect, DefectCause, DefectState
 from maintenance.checks.switching import switch_point
 from maintenance.planning.line_order import points_in_line_order
 from maintenance.planning.models import Mark
+from maintenance.planning.outings import stretch_name
+from maintenance.planning.routes import save_route
 from maintenance.planning.trips import Passing, Ride, create_trip
+from maintenance.registry.details import DIRECTIONS
 
 REMEDIES = {
     DefectCause.ADJUSTMENT: "Ток шлейфа отрегулирован резистором",
@@ -48,6 +51,10 @@ def invent_defects_and_trips(district: District, staff: dict[Role, User], random
     )
 
     stations = district.stations.order_by("order")[:STATIONS_IN_A_TRIP]
+    for direction in DIRECTIONS:
+        if points := points_in_line_order(stations, direction, 2, today):
+            name = stretch_name([point.station for point in points])
+            save_route(by=supervisor, id=uuid4(), name=name, direction=direction, points=points)
     if points := points_in_line_order(stations, "odd", 2, today):
         received = [Passing(point, Mark.RECEIVED) for point in points]
         ride = Ride(

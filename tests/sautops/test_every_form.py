@@ -130,6 +130,8 @@ ONCE = {
         },
         {"train": "14"},
     ),
+    "route-delete": Case(),
+    "route-new": Case({"name": "Новый"}, {"name": "Другой"}),
     "speed-order": Case({"effective_on": day(0), "speed-*-0": "15", **ORDER}),
     "station-new": Case({"name": "Новая"}, {"name": "Другая"}),
     "switch-correct": Case({"journal_entry": "48", "correction": "Описка"}),
@@ -149,6 +151,7 @@ STALE = {
     "defect": Case({"remedy": "Моё"}, {"remedy": "Другое"}),
     "district": Case({"name": "Моя"}, {"name": "Другая"}),
     "person": Case({"position": "Моя"}, {"position": "Другая"}),
+    "plan-ride": Case({"day": day(330), **REASON}, {"day": None, "reason": "", "assignee": "*"}),
     "plan-visit": Case({"day": day(330), **REASON}, {"day": None, "reason": "", "assignee": "*"}),
     "point-edit": Case({"span": "Мой"}, {"span": "Другой"}),
     "point-rejudge": Case({"reason": "Моя"}, {"reason": "Другая"}, page=point_to_rejudge),
@@ -158,6 +161,7 @@ STALE = {
     "renewal-step": Case({"document": "Мой"}, {"document": "Другой", "code": "519"}),
     "report": Case({"conclusion": "Моё"}, {"conclusion": "Другое"}),
     "report-correct": Case({"train": "7771", **REASON}, {"train": "8"}),
+    "route": Case({"name": "Мой"}, {"name": "Другой"}),
     "station-edit": Case({"line": "Мой"}, {"line": "Другой"}),
     "switch-correct": Case({"journal_entry": "7771", "correction": "Описка"}, {"journal_entry": "8"}),
     "trip-marks": Case({"mark*": "received", "train": "7771"}, {"train": "8"}),
@@ -200,7 +204,7 @@ def target_of(form):
 def page_of(name, case, addresses, person):
     if callable(case.page):
         return case.page(person)
-    return addresses[case.page or name][-1 if name in ("trip-route", "speed-order") else 0]
+    return addresses[case.page or name][-1 if name in ("route-new", "trip-route", "speed-order") else 0]
 
 
 def form_for(name, page):

@@ -35,12 +35,13 @@ PAGES = {
         renewal renewal-candidates renewals station-commissioning unit unit-journal units
         manual manual-page onboard reports tool tools""",
     ("reader", "mechanic"): "defect",
-    ("reader", "supervisor"): "plan-month plan-visit plan-year report",
+    ("reader", "supervisor"): "plan-month plan-ride plan-visit plan-year report",
     ("mechanic", "mechanic"): """defect-new defect-withdraw event-new event-station my-work printout-place
         record-comment sheet station-place trip-marks trip-process trip-route unit-bench unit-new
         report-new unit-correct""",
     ("supervisor", "supervisor"): """entry-void import-new imports plan-days record-amend record-countersign
         report-correct switch-correct review switch-off switch-on trip-cancel trip-move trip-plan
+        route route-delete route-new routes
         unit-norms grid grid-choose import-scans import-void""",
     ("supervisor", "engineer"): "import",
     ("engineer", "engineer"): """point-accept point-copy point-edit point-new point-retire point-revise
@@ -57,7 +58,7 @@ COMMON = {"guide", "import-template", "manual-page", "tool"}
 SECRET = {"calendar-feed", "metrics"}
 # REST that the OpenAPI schema leaves out: who may GET it.
 UNLISTED_REST = {"schema": "nobody", "reference": "nobody"} | dict.fromkeys(
-    ["field-clock", "field-profile", "field-station", "field-point", "field-label"], "reader"
+    ["field-clock", "field-profile", "field-rides", "field-station", "field-point", "field-label"], "reader"
 )
 REST, *ROUTES = urlpatterns
 WRITE = re.compile(r"INSERT|UPDATE|DELETE")

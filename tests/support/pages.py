@@ -13,7 +13,8 @@ from maintenance.checks.models import Defect, DefectState, Outcome, Record
 from maintenance.exchange.models import ImportRun
 from maintenance.exchange.runs import start_import
 from maintenance.lifecycle.models import CrewReport, Renewal, UnitEntry
-from maintenance.planning.models import Message, PlanItem, Trip, TripState
+from maintenance.norms.cards import RIDE_CARDS
+from maintenance.planning.models import Message, PlanItem, SavedRoute, Trip, TripState
 from maintenance.planning.review import comment_on
 from maintenance.registry.models import Point
 from passports.bulk import ask_for_bundle
@@ -84,7 +85,12 @@ def addresses_of(names, person):
     coded, uncoded = (Point.objects.filter(system=system).earliest("pk") for system in ("cm", "c"))
     switched_off = Point.objects.get(switched_off_at__isnull=False)
     ridden, planned = (Trip.objects.get(state=state).uuid for state in (TripState.RIDDEN, TripState.PLANNED))
-    defect, item = Defect.objects.filter(state=DefectState.OPEN).latest("pk"), PlanItem.objects.latest("pk")
+    defect = Defect.objects.filter(state=DefectState.OPEN).latest("pk")
+    item, ride = (
+        PlanItem.objects.exclude(card__in=RIDE_CARDS).latest("pk"),
+        PlanItem.objects.filter(card=2).latest("pk"),
+    )
+    route = SavedRoute.objects.earliest("pk")
     day, both = item.planned_on, [[coded.pk], [uncoded.pk]]
     arguments = {
         ("point", "passport", "point-revise", "point-trends"): both,
@@ -102,6 +108,8 @@ def addresses_of(names, person):
         ("plan-year",): [[district.pk, day.year]],
         ("plan-month",): [[district.pk, day.year, day.month]],
         ("plan-visit",): [[item.point.station_id, day]],
+        ("plan-ride",): [[ride.point.station_id, ride.planned_on, 2]],
+        ("route", "route-delete"): [[route.uuid]],
         ("plan-days", "district"): [[district.pk]],
         ("railway",): [[district.railway_id]],
         ("crew",): [[Crew.objects.earliest("pk").pk]],
@@ -150,6 +158,9 @@ def addresses_of(names, person):
     at_point = [f"points/{coded.pk}/{screen}" for screen in ("", "event/", "defect/")]
     addresses["field-screen"] = [f"/field/{screen}" for screen in ("outbox/", "scan/", "cards/5/", *at_point)]
     addresses["trip-route"].append(f"/trips/new/?card=2&direction=odd&stations={coded.station_id}")
+    addresses["field-screen"] += ["/field/rides/new/", f"/field/rides/{route.uuid}/"]
+    if "route-new" in addresses:
+        addresses["route-new"].append(f"/trips/routes/new/?direction=odd&stations={coded.station_id}")
     if "tool" in addresses:
         addresses["tool"].append("/tools/pre-entry/?block_length_m=1500&elements=2+500%0A-1+700")
     if "onboard" in addresses:

@@ -66,6 +66,9 @@ class TripCorrection(TripMarks):
     processed_on = serializers.DateField(
         required=False, help_text="Corrects it in every record that has one."
     )
+    only_planned = serializers.BooleanField(
+        required=False, help_text="Never corrects: a trip that is marked otherwise already gets 409."
+    )
 
 
 class TripCancelling(RequestSerializer):
@@ -188,9 +191,9 @@ class Marks(TripEndpoint):
     )
     def post(self, request: Request, uuid: UUID) -> Response:
         trip = trip_or_404(self.user, uuid)
-        return self.answer(
-            trips.mark_trip(by=self.user, trip=trip, ride=ride_from(self.read(TripCorrection)))
-        )
+        data = self.read(TripCorrection)
+        mark = trips.mark_planned_trip if data.pop("only_planned", False) else trips.mark_trip
+        return self.answer(mark(by=self.user, trip=trip, ride=ride_from(data)))
 
 
 class Processing(TripEndpoint):

@@ -6,7 +6,6 @@ from sautops.web.planning.plans import FILES
 urlpatterns = [
     path("calendar/", calendars.Feed.as_view(), name="calendar"),
     path("field/rides/", field_rides.Rides.as_view(), name="field-rides"),
-    path("field/rides/<uuid:uuid>/", field_rides.CarMarks.as_view(), name="field-car-marks"),
     path("figures/", figures.AllFigures.as_view(), name="figures"),
     path("figures/terms/", figures.Terms.as_view(), name="figure-terms"),
     path("figures/downtimes/", figures.Downtimes.as_view(), name="figure-downtimes"),

@@ -18,7 +18,7 @@ from maintenance.norms import text_limits
 from maintenance.norms.cards import CARDS, RIDE_CARDS
 from maintenance.norms.words import show
 from maintenance.planning.layout import LABORATORY_CAR
-from maintenance.planning.outings import PlannedRide, on_ride_through, outings_of, stations_of
+from maintenance.planning.outings import PlannedRide, on_ride_through, outings_of
 from maintenance.planning.plans import assign_work, assignable_people, move_work
 from maintenance.planning.progress import Visit, items_of, progress_of
 from maintenance.registry.models import Station
@@ -146,13 +146,7 @@ def ride_page(request: HttpRequest, pk: int, day: str, card: int) -> HttpRespons
     items = items_of(user).filter(on_ride_through(station, card), planned_on=planned_on)
     if not (found := outings_of(progress_of(items))):
         return _gone(request, station, planned_on, _("This ride is no longer planned for that day."))
-    if card == LABORATORY_CAR:
-        trips = reverse("trips", query={"card": card, "since": day, "until": day})
-        actions = [Link(_("Trips"), trips, "train")]
-    else:
-        stations = [each.pk for each in stations_of(found[0].work)]
-        entering = reverse("trip-route", query={"card": card, "stations": stations})
-        actions = [Link(_("Enter a trip"), entering, "plus")] if may(user, Role.MECHANIC) else []
+    actions = [Link(_("Trips"), reverse("trips", query={"card": card}), "history")]
     if may(user, Role.MECHANIC):
         actions.append(Link(_("Mark a ride in the cab"), IN_THE_CAB, "train"))
     return _outing_page(request, found[0], subtitle=CARDS[card], actions=actions)

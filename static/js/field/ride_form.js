@@ -194,7 +194,7 @@ export class RideForm extends EntryForm {
       }));
     const marked = { day, time: time || null, vehicle, train, companion, points };
     const request = isCar(ride)
-      ? { route: `field/rides/${id}/`, body: marked }
+      ? { route: `trips/${id}/marks/`, body: { ...marked, only_planned: true } }
       : { body: { id, card: ride.card, direction: ride.direction, ...marked } };
     return { kind: "trip", ...request, facts: this.factsOf(details), warnings: this.warningsOf(details) };
   }

@@ -109,7 +109,7 @@ def test_the_files_show_plan_against_done_and_keep_text_as_text(planned, month, 
     graph, work = openpyxl.load_workbook(io.BytesIO(client.get(month, {"export": "xlsx"}).content))
     *_, planned_row, done_row = graph.values
     assert [(row[2 + 20], row[2 + 25], row[-1]) for row in (planned_row, done_row)] == [(1, 1, 3), (1, 0, 1)]
-    assert (work["K4"].value, work["K4"].data_type) == (TRICKY, "s")
+    assert (work["K3"].value, work["K3"].data_type) == (TRICKY, "s")
 
 
 def new_address(user):

@@ -270,7 +270,7 @@ def test_a_ride_judged_too_late_is_not_shown_as_made(browser, trip, points, supe
     process_trip(by=supervisor, trip=trip, processed_on=date(2026, 3, 2), points=judged)
 
     def states():
-        listed = body_rows(html_tables(browser.get("/trips/").text)[0])[0][-1]
+        listed = body_rows(html_tables(browser.get("/trips/").text)[0])[0][-2]
         return {listed, str(browser.get(f"/trips/{trip.uuid}/").context["state"][1])}
 
     assert states() == {str(standing(points[0]).get_outcome_display())}
