@@ -20,6 +20,8 @@ from sautops.web.home.frame import frame_of
 STATIC_DIR = settings.ASSETS_DIR / "static"
 WORKER = "js/field/worker.js"
 NOT_IN_THE_APP = (WORKER, "js/field/presence.js")
+# Stored with the app, but left out of its first load.
+LOADED_ON_DEMAND = ("js/field/ride_form.js",)
 MODULES = ("js/field/**/*.js", "js/sheet/*.js", "js/dom.js", "js/rest.js")
 OTHER_FILES = (
     *(f"css/{name}.css" for name in ("app", "frame", "checks", "sheet", "field")),
@@ -37,7 +39,8 @@ def app_modules() -> list[str]:
 
 
 def shell_context() -> dict[str, object]:
-    return {"modules": [static(name) for name in app_modules()], "text_limits": TEXT_LIMITS}
+    modules = [static(name) for name in app_modules() if name not in LOADED_ON_DEMAND]
+    return {"modules": modules, "text_limits": TEXT_LIMITS}
 
 
 def shell_html() -> str:

@@ -5,7 +5,7 @@ from uuid import UUID
 
 import django_filters
 from django.contrib import messages
-from django.db.models import Q, QuerySet
+from django.db.models import Q
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -19,6 +19,7 @@ from maintenance.checks.models import Outcome
 from maintenance.planning import trips
 from maintenance.planning.line_order import points_in_line_order
 from maintenance.planning.models import Mark, Trip, TripState
+from maintenance.planning.models.trips import TripQuerySet
 from maintenance.planning.trip_lines import Line, lines_of
 from maintenance.planning.trip_records import processing_days
 from maintenance.registry.details import DIRECTIONS
@@ -58,7 +59,7 @@ ASKED_FOR = timedelta(31)
 NO_POINTS = _("These stations have no point of this card in this direction.")
 
 
-def trips_of(user: User) -> QuerySet[Trip]:
+def trips_of(user: User) -> TripQuerySet:
     return (
         Trip.objects.visible_to(user)
         .with_progress()

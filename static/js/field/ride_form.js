@@ -4,7 +4,7 @@ import { badge, el, icon } from "../dom.js";
 import { say } from "../sheet/wording.js";
 import { EntryForm, whenFields } from "./entry_form.js";
 import { button, field, panel } from "./parts.js";
-import { isCar, kindOf, nameOf } from "./rides.js";
+import { isCar, kindOf, markName, nameOf, noteName } from "./rides.js";
 import { TEXT_LIMITS } from "./text_limits.js";
 
 /**
@@ -24,11 +24,6 @@ const marks = () => ({
   skipped: ["unknown", gettext("Not passed over")],
   [LEFT_OUT]: ["off", gettext("Leave it out of the ride")],
 });
-
-/** The names of a point's controls. @param {{id: number}} point */
-export const markName = ({ id }) => `mark${id}`;
-/** @param {{id: number}} point */
-export const noteName = ({ id }) => `note${id}`;
 
 export class RideForm extends EntryForm {
   /**

@@ -21,5 +21,10 @@ export const kindOf = (ride) => (isCar(ride) ? gettext("Laboratory car") : gette
 /** @param {string} key */
 export const draftKey = (key) => `ride/${key}`;
 
+/** The names of a point's controls. @param {{id: number}} point */
+export const markName = ({ id }) => `mark${id}`;
+/** @param {{id: number}} point */
+export const noteName = ({ id }) => `note${id}`;
+
 /** @returns {Promise<Ride[]>} */
 export const storedRides = async () => (await get("meta", "rides"))?.rides ?? [];

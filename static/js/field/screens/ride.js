@@ -7,8 +7,7 @@ import { live } from "../live.js";
 import { receipts, waiting } from "../outbox.js";
 import { loadList } from "../packs.js";
 import { empty, homeCrumb, pageHead, panel, rowLink, rows, urls } from "../parts.js";
-import { markName, noteName, RideForm } from "../ride_form.js";
-import { draftKey, isCar, kindOf, nameOf, storedRides } from "../rides.js";
+import { draftKey, isCar, kindOf, markName, nameOf, noteName, storedRides } from "../rides.js";
 import { Unavailable } from "../router.js";
 import { get } from "../store.js";
 import { entryScreen } from "./entry.js";
@@ -82,8 +81,13 @@ async function listScreen(signal) {
   ];
 }
 
-/** @param {RideForm} form @param {unknown} [above] */
-async function screenOf(form, above) {
+/**
+ * The form is not in the first load. The service worker stores it with the rest.
+ * @param {ConstructorParameters<typeof import("../ride_form.js").RideForm>[0]} options @param {unknown} [above]
+ */
+async function screenOf(options, above) {
+  const { RideForm } = await import("../ride_form.js").catch(() => Promise.reject(new Unavailable(0)));
+  const form = new RideForm(options);
   const head = pageHead(nameOf(form.ride), { subtitle: kindOf(form.ride), crumbs: [homeCrumb()] });
   return el("div", { class: "stack" }, head, above, await form.render());
 }
@@ -100,8 +104,8 @@ export async function rideScreen({ signal }, id) {
   if (earlier && isCar(ride)) return entryScreen({ signal }, earlier.id);
   const text = gettext("You have marked this ride already. Go on only if this is another one.");
   const link = earlier && el("a", { href: urls.entry(earlier.id) }, gettext("Open the entry"));
-  const form = new RideForm({ ride, key, signal, start: isCar(ride) ? { id } : {} });
-  return screenOf(form, earlier && notice("soon", text, " ", link));
+  const start = isCar(ride) ? { id } : {};
+  return screenOf({ ride, key, signal, start }, earlier && notice("soon", text, " ", link));
 }
 
 /** A refusal's causes by the form's controls. The server names a point's `points.INDEX.KEY`. @param {any} entry */
@@ -122,5 +126,5 @@ function refusalsOf({ refusal, body }) {
 export async function rideCorrectionScreen({ signal }, entry) {
   const start = { ...entry.typed, followsClock: false };
   const key = `entry/${entry.id}`;
-  return screenOf(new RideForm({ ride: start.ride, key, signal, start, refusals: refusalsOf(entry) }));
+  return screenOf({ ride: start.ride, key, signal, start, refusals: refusalsOf(entry) });
 }
