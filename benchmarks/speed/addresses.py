@@ -9,7 +9,7 @@ from django.urls import get_resolver
 from maintenance.accounts.models import Crew, User
 from maintenance.checks.models import Defect, Entry, EntryType, Record
 from maintenance.lifecycle.models import CrewReport, Renewal
-from maintenance.planning.models import Plan, PlanItem, Trip
+from maintenance.planning.models import Plan, PlanItem, SavedRoute, Trip
 from maintenance.registry.models import Point, Unit
 
 ARGUMENT = re.compile(r"<[^>]+>")
@@ -30,7 +30,7 @@ def _routes(patterns: Iterable[Any], prefix: str = "/") -> Iterator[str]:
 def _subjects(point: Point) -> dict[str, list[object]]:
     """By the words before a route's first argument: its arguments."""
     record = Record.objects.get_queryset().filter(point=point, card=5).standing().latest("number")
-    item, plan = PlanItem.objects.filter(point=point).latest("planned_on"), Plan.objects.latest("year")
+    items, plan = PlanItem.objects.filter(point=point), Plan.objects.latest("year")
     return {
         "points": [point.pk, 5],
         "stations": [point.station_id],
@@ -39,11 +39,13 @@ def _subjects(point: Point) -> dict[str, list[object]]:
         "events": [Entry.objects.filter(type=EntryType.EVENT).earliest("pk").uuid],
         "defects": [Defect.objects.earliest("pk").uuid],
         "trips": [Trip.objects.earliest("pk").uuid],
+        "trips/routes": [SavedRoute.objects.earliest("pk").uuid],
         "renewals": [Renewal.objects.earliest("pk").uuid, "designed"],
         "reports": [CrewReport.objects.earliest("pk").uuid],
         "units": [Unit.objects.earliest("pk").pk],
         "plans": [plan.district_id, plan.year, 6],
-        "plans/visits": [point.station_id, item.planned_on],
+        "plans/visits": [point.station_id, items.filter(card=5).latest("planned_on").planned_on],
+        "plans/rides": [point.station_id, items.filter(card=2).latest("planned_on").planned_on, 2],
         "cards": [5],
         "field/points": [point.pk],
         "field/stations": [point.station_id],

@@ -36,7 +36,7 @@ def test_ride_over_ten_points_is_entered_judged_and_printed(
     phone.get_by_role("link", name="Оценить осциллограммы").click()
     assert [defect.point.full_name for defect in Defect.objects.all()] == ["Луговая, Ч3"]
     distorted = phone.locator("section", has_text="Ельник, Ч1")
-    distorted.get_by_text("Дополнительные измерения").click()
+    distorted.locator("summary").click()
     distorted.get_by_label("Выбросы и просадки").fill("14,5")
     phone.get_by_role("button", name="Остальное в норме").click()
     phone.get_by_role("button", name="Сохранить").click()

@@ -89,13 +89,16 @@ def test_queries_do_not_grow_with_the_plan(planned, replan, make_point, month, v
     assert list(counts()) == before
 
 
-def test_my_work_shows_a_visit_until_it_is_done(planned, visit, mechanic, go_to):
+def test_my_work_shows_a_visit_until_it_is_done(planned, mechanic, go_to):
+    def left():
+        checks = client_of(mechanic).get("/api/v1/field/day/").json()["planned"]
+        return {(check["day"], check["card"]) for check in checks if not check["done"]}
+
     go_to("2026-03-20")
-    client = client_of(mechanic)
-    assert visit in client.get("/work/").text
+    assert left() == {("2026-03-20", 4), ("2026-03-20", 5)}
     for card in (4, 5):
         record(mechanic, planned, card, "2026-03-20")
-    assert visit not in client.get("/work/").text
+    assert left() == set()
 
 
 @pytest.mark.slow

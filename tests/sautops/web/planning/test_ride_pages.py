@@ -35,7 +35,7 @@ def rides_in_march():
 
 
 def ride_addresses(page):
-    return set(re.findall(r'href="(/plans/visits/\d+/[\d-]+/2/)"', page.text))
+    return set(re.findall(r'href="(/plans/rides/\d+/[\d-]+/2/)"', page.text))
 
 
 def ride_over(points, by, day=date(2026, 3, 1), **head):
