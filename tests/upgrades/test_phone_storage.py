@@ -1,7 +1,8 @@
 """What waited in a phone under a release is shown by today's app, and arrives.
 
 phone-0.1.0.json.gz is that release's whole storage, as [key, value] pairs, after these were entered with no
-network: cards 1 and 5 (failed, with a photo) and a draft of card 4 on point 1; an event and a defect on point 2.
+network: on point 1, cards 1 and 5 (failed, with a photo) and a draft of card 4; on point 2, an event and a
+defect.
 """
 
 import gzip

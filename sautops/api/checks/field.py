@@ -6,6 +6,7 @@ from django.db.models import Q
 from django.middleware.csrf import get_token
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
+from django.utils.translation import get_language
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -88,6 +89,7 @@ class Profile(FieldEndpoint):
             "events": {kind: str(label) for kind, label in EVENTS.items()},
             "warnings": {code: str(text.given(unit="%(unit)s")) for code, text in WARNINGS.items()},
             "frame": frame_html(user),
+            "language": get_language(),
         }
         return Response(profile)
 

@@ -73,7 +73,8 @@ export async function drawFrame() {
   onChange("profile", showOwnFrame);
   onChange("outbox", showOutboxCount);
   for (const kind of ["outbox", "link"]) onChange(kind, showNotices);
-  await Promise.all([showOwnFrame(), showOutboxCount(), showNotices()]);
+  const isOwn = document.querySelector("#bar .bar-person");
+  await Promise.all([isOwn || showOwnFrame(), showOutboxCount(), showNotices()]);
 }
 
 /** For a page that nobody is signed in to. */

@@ -62,7 +62,7 @@ const ROUTES = [
   [/^\/field\/points\/(\d+)\/replace\/$/, replacementScreen],
   [/^\/field\/points\/(\d+)\/switch-off\/$/, switchOffScreen],
   [/^\/field\/rides\/([\w-]+)\/$/, rideScreen],
-  [/^\/(?:field\/)?cards\/(\d+)\/$/, guideScreen],
+  [/^\/(?:field\/)?cards\/([\d-]+)\/$/, guideScreen],
   [/^\/(?:field\/)?p\/([\w-]+)\/$/, labelScreen],
   [/^\/points\/(\d+)\/cards\/(\d+)\/$/, sheetScreen],
   [/^\/records\/([\w-]+)\/correct\/$/, amendScreen],
@@ -95,7 +95,7 @@ if (person) {
   install();
   keepFreshIfUsed();
   // The frame is in the profile, which a screen may not have asked for.
-  get("meta", "profile").then((profile) => profile?.frame || loadProfile());
+  get("meta", "profile").then((profile) => profile?.language === person.language || loadProfile());
 } else {
   dropFrame();
   document.getElementById("main").replaceChildren(...(location.pathname === "/sign-in/" ? signInScreen() : refusal(401)).filter(Boolean));

@@ -55,7 +55,7 @@ export const rows = (items) => el("ul", { class: "rows" }, items.map((item) => e
 export const rowLink = (href, title, detail, end) =>
   el("a", { href }, el("span", {}, el("strong", {}, title), detail && el("small", { class: "muted" }, detail)), end);
 
-export const cardsTitle = (cards) => say(cards.length > 1 ? gettext("Cards %(numbers)s") : gettext("Card %(numbers)s"), { numbers: cards.join(", ") });
+export const cardsTitle = (cards) => say(cards.length > 1 ? gettext("Cards %(numbers)s") : gettext("Card %(numbers)s"), { numbers: cards.join(",\u00a0") });
 
 /** A card that `isPlanned` is on a visit's list, and one that `isAhead` on the list of a visit to come. */
 export function dueBadges(pack, card, { isPlanned = false, isAhead = false } = {}) {

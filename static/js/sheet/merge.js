@@ -40,8 +40,10 @@ export function mergeSheets(sheets) {
       }
       let index = steps.findIndex(({ title, stage }) => title === step.title && stage === step.stage);
       if (index < 0) {
-        const joins = Boolean(step.stage) && steps[steps.length - 1]?.stage === step.stage;
-        index = steps.push({ ...step, joins }) - 1;
+        const before = steps[steps.length - 1];
+        const joins = Boolean(step.stage) && before?.stage === step.stage;
+        const hint = joins && before.hint === step.hint ? "" : step.hint;
+        index = steps.push({ ...step, joins, hint }) - 1;
       }
       fields.set(field.key, { ...field, step: index });
     }

@@ -188,7 +188,8 @@ def test_event_defect_and_help_work_with_no_network(page, server, points):
     save(page)
     # The event has made card 6 due, though the server knows nothing of it yet.
     page.locator(f'a.task[href="/field/points/{points[1].pk}/cards/4-6-5/"]').click()
-    page.get_by_role("link", name="Карта 6").click()
+    page.get_by_role("link", name="Порядок и нормы").click()
+    page.get_by_text("Карта 6.").click()
     expect(page.get_by_text("Переберите ёмкости")).to_be_visible()
 
     server.start()

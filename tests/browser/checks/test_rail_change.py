@@ -2,7 +2,7 @@ from datetime import timedelta
 
 from playwright.sync_api import expect
 
-from tests.browser.sheet_steps import fill_sheet, reading, save_sheet
+from tests.browser.sheet_steps import enter_check, fill_sheet, reading
 from tests.support.examples import good_readings
 
 
@@ -12,31 +12,31 @@ def test_rail_change_makes_cards_4_5_and_6_due_until_each_is_done(
     point = make_point("uncoded", last_checked=dict.fromkeys("1245", district.today() - timedelta(days=2)))
     sign_in(phone, mechanic)
 
-    def cards_in_my_work():
-        phone.goto("/work/")
-        return [int(link.get_attribute("href").split("/")[-2]) for link in phone.locator("a.task").all()]
+    def assert_left(*cards):
+        with phone.expect_response("**/field/rides/"):
+            phone.goto("/work/")
+        left = phone.locator('.task-line[data-state="left"] strong')
+        expect(left).to_have_text([f"Карта {card}" for card in cards])
 
     def do(card):
-        phone.locator(f'a.task[href$="/cards/{card}/"]').click()
-        fill_sheet(phone, good_readings("uncoded", card))
-        assert save_sheet(phone) == "pass"
+        assert enter_check(phone, point.pk, card, good_readings("uncoded", card)) == "pass"
 
-    assert cards_in_my_work() == []
+    assert_left()
     phone.goto(f"/points/{point.pk}/")
     phone.get_by_role("link", name="Событие", exact=True).click()
     phone.get_by_label("Смена рельса").check()
     phone.get_by_role("button", name="Сохранить").click()
     expect(phone.get_by_role("status")).to_contain_text("карты: 4, 5, 6")
 
-    assert cards_in_my_work() == [4, 5, 6]
+    assert_left(4, 6, 5)
     do(4)
     do(5)
-    assert cards_in_my_work() == [6]
+    assert_left(6)
     do(6)
-    assert cards_in_my_work() == [5]
+    assert_left(5)
     expect(phone.locator("a.task")).to_contain_text("После настройки в резонанс")
     do(5)
-    assert cards_in_my_work() == []
+    assert_left()
 
 
 def test_card_6_proposes_the_capacitance_and_names_the_terminals(phone, sign_in, mechanic, make_point):

@@ -36,7 +36,7 @@ async function sheetOf(pack, card, day, amends) {
 
 async function screenOf(form, ...above) {
   const guided = (form.cards ?? []).filter((card) => form.profile.guides.some((guide) => guide.card === card));
-  const actions = guided.map((card) => linkButton(form.cards.length > 1 ? cardsTitle([card]) : gettext("How it is done"), urls.guide(card), "info", "quiet"));
+  const actions = guided.length > 0 ? [linkButton(gettext("How it is done"), urls.guide(guided.join("-")), "info", "quiet")] : [];
   const element = await form.render();
   if (!form.draft.id && !form.initial.id) element.querySelector("input, select, textarea")?.setAttribute("data-first", "");
   return el("div", { class: "stack" }, pageHead(form.title, { crumbs: pointCrumbs(form.pack), actions }), ...above, element);

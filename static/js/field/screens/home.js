@@ -139,8 +139,9 @@ export async function homeScreen({ signal }) {
     await readiness((await loadDay()).packs.length),
   ]);
   status.setAttribute("role", "status");
-  const actions = [button(gettext("Refresh"), refresh, "quiet")];
-  return [pageHead(gettext("My work"), { actions }), status, await live(CHANGES, signal, work)];
+  const head = pageHead(gettext("My work"), { actions: [button(gettext("Refresh"), refresh, "quiet")] });
+  head.classList.add("one-line");
+  return [head, status, await live(CHANGES, signal, work)];
 }
 
 /** @param {{signal: AbortSignal}} context @param {string} id */

@@ -58,18 +58,24 @@ export async function labelScreen(context, uuid) {
   return pointScreen(context, id);
 }
 
-export async function guideScreen(_context, card) {
-  const { value: profile, status } = await loadProfile();
-  const guide = profile?.guides.find((guide) => guide.card === Number(card));
-  if (!guide) throw new Unavailable(profile ? 404 : status);
+function guideParts(guide) {
   const facts = [[gettext("When"), guide.when.join(" · ")], [gettext("Performed by"), guide.performers], [gettext("Instruments"), guide.instruments]];
   const norm = ([label, limits]) => el("tr", {}, el("td", {}, label), el("td", { class: "number" }, limits));
-  return el(
-    "div",
-    { class: "stack narrow" },
-    pageHead(guide.title, { subtitle: guide.source }),
+  return [
     el("dl", { class: "panel panel-body facts" }, facts.flatMap(([label, text]) => [el("dt", {}, label), el("dd", {}, text)])),
     panel(gettext("Order of the work"), el("div", { class: "panel-body" }, el("ol", { class: "steps" }, guide.steps.map((step) => el("li", {}, step))))),
     panel(gettext("Norms"), el("table", { class: "table" }, el("tbody", {}, guide.norms.map(norm)))),
-  );
+  ];
+}
+
+/** One card's help, or that of each card on a sheet. */
+export async function guideScreen(_context, numbers) {
+  const { value: profile, status } = await loadProfile();
+  const guides = numbers.split("-").flatMap((card) => profile?.guides.find((guide) => guide.card === Number(card)) ?? []);
+  if (guides.length === 0) throw new Unavailable(profile ? 404 : status);
+  const [first] = guides;
+  if (guides.length === 1) return el("div", { class: "stack narrow" }, pageHead(first.title, { subtitle: first.source }), guideParts(first));
+  const folded = (guide) =>
+    el("details", { class: "stack guide" }, el("summary", { class: "task" }, el("strong", {}, guide.title), el("small", { class: "muted" }, guide.source)), guideParts(guide));
+  return el("div", { class: "stack narrow" }, pageHead(gettext("How it is done")), guides.map(folded));
 }
