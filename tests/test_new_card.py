@@ -256,13 +256,13 @@ def test_passport_without_its_checks_keeps_its_fingerprint(site):
 def test_phone_offers_the_card_and_takes_it_without_a_network(site, page_of):
     phone, point = page_of("mechanic", PHONE), site.points["phone"]
     sheet = f"/points/{point}/cards/12/"
-    phone.locator(f'a[href="{sheet}"]').click()
+    task = phone.locator(f'[data-point="{point}"] [data-card="12"]')
+    task.click()
     phone.get_by_role("link", name="Порядок и нормы").click()
-    expect(phone.get_by_text("Осмотрите заземляющий проводник")).to_be_visible()
+    expect(phone.get_by_text("Осмотрите заземляющий проводник")).to_be_attached()
     phone.goto("/work/")
-    phone.get_by_role("link", name="Взять на линию").click()
     expect(phone.locator("#ready")).to_contain_text(f"Точек: {len(site.points)}")
-    expect(phone.locator(f'a[href="{sheet}"]')).to_be_attached()
+    expect(task).to_be_visible()
 
     phone.context.set_offline(True)
     phone.goto(sheet)

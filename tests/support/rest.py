@@ -39,6 +39,13 @@ def record_body(point, card=5, changes=None, **fields):
     return body | {"readings": readings} | fields
 
 
+def visit_body(*records):
+    """Bodies of single checks as one batch. The first says where, when and by whom."""
+    own = {"id", "card", "readings", "instruments", "spec"}
+    checks = [{key: body[key] for key in body if key in own} | {"id": str(uuid4())} for body in records]
+    return {key: value for key, value in records[0].items() if key not in own} | {"checks": checks}
+
+
 @dataclass(frozen=True)
 class Call:
     method: str
@@ -69,7 +76,9 @@ def sound_calls(point, record):
     new_record = record_body(
         point, performed_time="14:30", performed_by=["Иной И. И."], instruments=["В7-63"]
     )
-    new_record |= {"journal_entry": "12", "note": "сухо", "amends": str(record.uuid), "reason": "описка"}
+    new_record |= {"journal_entry": "12", "note": "сухо"}
+    visit = visit_body(new_record | {"spec": record.spec.digest}, record_body(point, 4))
+    new_record |= {"amends": str(record.uuid), "reason": "описка"}
     nominals = {key: EXAMPLES["coded"]["point"][key] for key in ("generators", "routes", "delay_relays")}
     nominals |= {"effective_on": "2025-07-01", "basis": "Пр. 1", "lengths": {"loop": "9"}, "jointless": True}
     sheet = {"performed_on": "2025-06-02", "readings": good_readings("coded", 5, {"supply_v": "190"})}
@@ -95,6 +104,7 @@ def sound_calls(point, record):
         "labels": Call("GET", f"stations/{point.station_id}/labels.pdf"),
         "list_records": Call("GET", "records/"),
         "save_record": Call("POST", "records/", new_record | {"spec": record.spec.digest}),
+        "save_records": Call("POST", "records/batch/", visit),
         "read_record": Call("GET", f"records/{record.uuid}/"),
         "void_record": Call("POST", f"records/{record.uuid}/void/", {"id": str(uuid4()), "reason": "не та"}),
         "read_trends": Call("GET", at + "trends/"),

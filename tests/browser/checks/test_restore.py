@@ -163,7 +163,7 @@ def test_a_colleague_on_a_shared_phone_is_told_who_must_sign_in_after_a_restore(
         page.goto("/field/outbox/")
         page.evaluate("import('/static/js/field/outbox.js').then(({ send }) => send())")
         page.goto("/field/")
-        expect(page.get_by_role("heading", name="На линии")).to_be_visible()
+        expect(page.get_by_role("heading", name="Моя работа")).to_be_visible()
         return page.get_by_text("войти на этом устройстве: mechanic").is_visible()
 
     assert not is_told(colleague)

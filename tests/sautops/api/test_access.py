@@ -32,6 +32,7 @@ RIGHTS = {
     "labels": ("reader", 200, 404),
     "list_records": ("reader", 200, 200),
     "save_record": ("mechanic", 201, 400),
+    "save_records": ("mechanic", 201, 400),
     "read_record": ("reader", 200, 404),
     "void_record": ("mechanic", 201, 404),
     "list_events": ("reader", 200, 200),

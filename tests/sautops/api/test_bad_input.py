@@ -35,7 +35,7 @@ BAD_VALUES += [[], {}, [None], [[]], [{}], ["\ud800"], {"\x00": 1}, {"\ud800": "
 # Each field gets a seeded sample of the bad values: larger at the top level, and all of them in a long run.
 TOP_SAMPLE, SAMPLE = (len(BAD_VALUES),) * 2 if "FUZZ_EXAMPLES" in os.environ else (14, 4)
 WRITES = ["create_district", "create_station", "create_point", "change_point", "revise_point", "evaluate"]
-WRITES += ["save_record", "void_record"]
+WRITES += ["save_record", "save_records", "void_record"]
 WRITES += ["save_event", "save_events", "void_event", "switch_off", "switch_on", "set_period"]
 WRITES += ["open_defect", "change_defect", "close_defect", "withdraw_defect"]
 WRITES += ["save_trip", "trip_route", "mark_trip", "process_trip", "move_trip", "cancel_trip", "rerun_import"]
