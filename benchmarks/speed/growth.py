@@ -12,8 +12,14 @@ Reading = Callable[[], bytes]
 
 ROUNDS, CLOSER_ROUNDS = 3, 15
 MOST_FOR_THE_SAME_JOB, MOST_FOR_TEN_TIMES_THE_JOB = 1.5, 12
-OF_THE_MECHANIC = ("/work/", "/api/v1/field/profile/", "/api/v1/field/stations/ID/")
-WATCHED = ("/work/", "/api/v1/field/stations/ID/", "/api/v1/records/?point=ID")
+OF_THE_MECHANIC = (
+    "/work/",
+    "/api/v1/field/day/",
+    "/api/v1/field/rides/",
+    "/api/v1/field/profile/",
+    "/api/v1/field/stations/ID/",
+)
+WATCHED = ("/api/v1/field/day/", "/api/v1/field/stations/ID/", "/api/v1/records/?point=ID")
 # These count or sort something of each point of the district.
 WHOLE_DISTRICT = (
     *("/board/", "/figures/", "/api/v1/figures/", "/review/", "/defects/"),

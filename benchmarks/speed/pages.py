@@ -14,7 +14,7 @@ ROUNDS = 100
 def daily_work(mechanic: Visitor, supervisor: Visitor) -> dict[str, Callable[[], object]]:
     return {
         "Board": partial(supervisor.read, "/board/"),
-        "My work": partial(mechanic.read, "/work/"),
+        "My work": partial(mechanic.read, "/api/v1/field/day/"),
         "A point": partial(mechanic.read, f"/points/{mechanic.person['checks'][0]['point']}/"),
         "Search": partial(mechanic.read, f"/points/?{urlencode({'search': 'вх н'})}"),
         "Saving a check": mechanic.save_check,

@@ -15,6 +15,7 @@ from sautops.demo.districts import Demo
 
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(connection.vendor != "sqlite", reason="SQLite's planner")]
 NARROW = [
+    "/api/v1/field/day/",
     *("/work/", "/api/v1/field/stations/ID/", "/api/v1/field/points/ID/", "/points/ID/", "/stations/ID/"),
     *("/records/?point=ID", "/api/v1/records/?point=ID", "/api/v1/records/?station=ID", "/due/?point=ID"),
     *("/api/v1/events/?point=ID", "/points/ID/trends/", "/points/ID/history/", "/plans/ID/ID/?crew=ID"),

@@ -90,7 +90,7 @@ export class EntryForm {
     const answer = (followsClock) => {
       this.followsClock = followsClock;
       this.clockedAt = Date.now();
-      this.onInput(this.form.elements.day, () => {}, { name: "" }, true);
+      this.noteChange(null, () => {}, true);
       this.prepare?.();
     };
     const then = button(say(gettext("On %(day)s"), { day }), () => answer(false));
@@ -109,15 +109,19 @@ export class EntryForm {
     }
   }
 
-  /** Until the person sets them, the date and time are those of the latest keystroke in the entry itself. */
-  onInput(control, store = (content) => (content.details[name] = value), { name, value } = control, setsClock = this.setsTheClock(control)) {
+  onInput(control, store = (content) => (content.details[name] = value), { name, value } = control) {
     if (["day", "time"].includes(name)) this.followsClock = false;
+    delete this.refusals[name];
+    this.noteChange(control, store, this.setsTheClock(control));
+  }
+
+  /** Until the person sets them, the date and time are those of the latest keystroke in the entry itself. */
+  noteChange(control, store, setsClock) {
     const { followsClock } = this;
     const clock = followsClock && setsClock && !this.isStale ? clockIn(this.pack.timezone) : {};
     if (clock.day) this.clockedAt = Date.now();
     const { clockedAt } = this;
     for (const shown of this.details.filter((shown) => shown.name in clock)) shown.value = clock[shown.name];
-    delete this.refusals[name];
     this.say();
     this.refresh(control);
     const url = location.pathname;

@@ -10,7 +10,8 @@ def test_a_visit_saves_separate_records_in_its_order_and_only_once(api, mechanic
     first, again = (api(mechanic).post(BATCH, body) for _ in range(2))
     assert (first.status_code, again.status_code) == (201, 200)
     assert [(one["id"], one["verdict"]) for one in again.json()["results"]] == [
-        (check["id"], verdict) for check, verdict in zip(body["checks"], ("pass", "pass", "fail"), strict=True)
+        (check["id"], verdict)
+        for check, verdict in zip(body["checks"], ("pass", "pass", "fail"), strict=True)
     ]
     assert list(Record.objects.order_by("number").values_list("card", flat=True)) == [1, 4, 5]
     assert Defect.objects.get().record.card == 5
