@@ -128,7 +128,8 @@ def test_the_checklist_adds_what_else_is_due_and_does_each_card_once(
     page = set_out(4)
     expect(page.locator(".point-work h3")).to_have_text([tuned.name, points[2].name])
     expect(page.locator(".task-line strong")).to_have_text(["Карта 6", "Карта 5", "Карта 5"])
-    expect(page.get_by_role("link", name=defect.description)).to_be_visible()
+    page.get_by_role("link", name=defect.description).click()
+    expect(page.locator(f'a[href="/defects/{defect.uuid}/"]')).to_be_visible()
 
 
 def test_a_visit_ahead_is_never_called_overdue(set_out, points, district):

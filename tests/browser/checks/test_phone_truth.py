@@ -149,11 +149,11 @@ def test_a_week_old_draft_asks_which_day_it_belongs_to(page, point, district, an
 def test_a_defect_entered_with_no_network_shows_on_its_point(page, server, point):
     server.stop()
     page.goto(f"/points/{point.pk}/defect/")
-    page.get_by_label("Что не в норме").fill("Оборвана перемычка")
+    page.get_by_label("Что не в норме").fill("Оборвана <b>перемычка</b>")
     page.locator("#save").click()
     page.locator("[data-delivery]").wait_for()
     page.goto(f"/points/{point.pk}/")
-    expect(page.get_by_text("Оборвана перемычка")).to_be_visible()
+    expect(page.get_by_text("Оборвана <b>перемычка</b>")).to_be_visible()
 
 
 def test_signing_in_with_no_network_says_so(page, server):

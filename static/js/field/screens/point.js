@@ -10,6 +10,11 @@ import { loadPack, loadProfile, storedPoints, workOrder } from "../packs.js";
 import { homeCrumb, linkButton, pageHead, panel, rows, taskLink, urls } from "../parts.js";
 import { Unavailable } from "../router.js";
 
+/** Only one that the server gave, with its `responsible`, has a page there. */
+function defectNotice({ id, summary, responsible }) {
+  return notice("failed", summary, " ", responsible !== undefined && el("a", { href: `/defects/${id}/` }, gettext("Open it on the site")));
+}
+
 function pointParts(pack, stop) {
   // Drawn by the server, which has escaped the names in it.
   const diagram = new DOMParser().parseFromString(pack.diagram, "image/svg+xml").documentElement;
@@ -23,7 +28,7 @@ function pointParts(pack, stop) {
   ];
   return [
     pack.switched_off ? notice("off", gettext("Point switched off")) : pack.asked_off && notice("soon", gettext("The supervisor is asked to switch this point off.")),
-    ...openDefects(pack).map(({ summary }) => notice("failed", summary)),
+    ...openDefects(pack).map(defectNotice),
     together.length > 1 && onwardButton({ pack, cards: together }, gettext("On one sheet: %(cards)s")),
     el("ul", { class: "tasks" }, order.map((card) => el("li", {}, taskLink(pack, card)))),
     el(

@@ -9,8 +9,11 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from maintenance.accounts.models import Crew
+from maintenance.checks.due import Calendar
 from maintenance.checks.models import Record
+from maintenance.registry.models import Station
 from maintenance.registry.stations import create_station
+from sautops.web.home.my_work import open_work, visits
 from tests.support.examples import record
 
 PAPER = {"1": "2024-01-10", "2": "2025-03-25", "4": "2025-01-10", "5": "2025-01-10"}
@@ -65,21 +68,20 @@ def test_my_work_holds_my_crews_stations_and_those_of_no_crew(
         make_point(station=create_station(by=engineer, district=district, name=name, crew=crew))
     mechanic.crew = mine
     mechanic.save()
-    visits = get(client, mechanic, "/work/").context["visits"]
-    assert [visit.station.name for visit in visits] == ["Моя", "Ничья"]
+    stations = Station.objects.filter(pk__in=get(client, mechanic, "/api/v1/field/day/").json()["stations"])
+    assert sorted(station.name for station in stations) == ["Моя", "Ничья"]
 
 
-def test_my_work_lists_what_presses_and_says_why(client, mechanic, busy_station):
-    page = get(client, mechanic, "/work/")
-    work = {
-        point.name: [task.due.card for task in tasks] for point, tasks in page.context["visits"][0].points
-    }
+def test_open_work_lists_what_presses_and_says_why(mechanic, busy_station):
+    calendar = Calendar(mechanic)
+    [visit] = visits(list(open_work(mechanic, calendar)), calendar)
+    work = {point.name: [task.due.card for task in tasks] for point, tasks in visit.points}
     assert work == {"Отказ": [4], "Просрочена": [5], "Скоро": [5]}
-    assert "3 мес. после проверки 01.12.2024" in page.text
+    assert "3 мес. после проверки 01.12.2024" in [tasks[0].due.why for _point, tasks in visit.points]
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("url", ["/work/", "/board/", "/due/", "/records/", "/defects/", "/due/?export=csv"])
+@pytest.mark.parametrize("url", ["/board/", "/due/", "/records/", "/defects/", "/due/?export=csv"])
 def test_stranger_sees_nothing_of_the_district(client, supervisor, stranger, busy_station, url):
     assert "Отказ" in get(client, supervisor, url).getvalue().decode()
     assert "Отказ" not in get(client, stranger, url).getvalue().decode()
@@ -108,7 +110,7 @@ def test_owner_colleague_reader_and_stranger(
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("url", ["/work/", "/board/", "/due/", "/records/", "/defects/", "/points/{point}/"])
+@pytest.mark.parametrize("url", ["/board/", "/due/", "/records/", "/defects/", "/points/{point}/"])
 def test_query_count_does_not_grow_with_the_rows(client, mechanic, make_point, busy_station, url):
     def queries():
         with CaptureQueriesContext(connection) as captured:
@@ -152,11 +154,7 @@ def test_users_text_stays_text(client, mechanic, make_point):
     markup = "<img src=x>"
     point = make_point(name=f"Ч{markup}")
     saved = record(mechanic, point, 5, "2025-03-03", note=markup, performed_by=[markup])
-    for url in (
-        f"/records/{saved.uuid}/",
-        f"/points/{point.pk}/",
-        "/work/",
-    ):
+    for url in (f"/records/{saved.uuid}/", f"/points/{point.pk}/"):
         page = get(client, mechanic, url).text
         assert "&lt;img src=x&gt;" in page
         assert markup not in page

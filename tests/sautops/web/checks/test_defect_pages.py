@@ -34,7 +34,8 @@ def test_defect_form_undoes_nothing_that_a_colleague_saved_meanwhile(client, sup
     defect.refresh_from_db()
     assert (defect.responsible, defect.remedy) == (mechanic, "Заменена перемычка")
     client.force_login(mechanic)
-    assert f"/defects/{defect.uuid}/" in client.get("/work/").text
+    [held] = client.get(f"/api/v1/field/points/{defect.point_id}/").json()["open_defects"]
+    assert (held["id"], held["responsible"]) == (str(defect.uuid), mechanic.pk)
 
 
 def test_date_on_the_defects_page_closes_it_but_not_for_a_reader(client, reader, mechanic, defect):
