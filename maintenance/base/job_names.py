@@ -3,6 +3,8 @@
 FUNCTIONS = {
     "alerts:defect": "maintenance.planning.alerts.alert_of_defect",
     "alerts:entries": "maintenance.planning.alerts.alert_overseers",
+    "alerts:request_declined": "maintenance.planning.alerts.tell_of_refusal",
+    "alerts:switch_off_request": "maintenance.planning.alerts.alert_of_request",
     "backup:nightly": "sautops.backup.nightly.back_up_tonight",
     "digests:write": "maintenance.planning.digests.write_digest",
     "due:follow_periods": "maintenance.checks.new_periods.rewrite_in_batches",

@@ -9,6 +9,7 @@ from django.db import models
 from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from maintenance.accounts.models import District, Railway, User
 from maintenance.base.models import AppendOnly
@@ -398,3 +399,46 @@ class Recheck(models.Model):
 
     record = models.OneToOneField(Record, models.CASCADE, primary_key=True, related_name="recheck")
     defect = models.ForeignKey(Defect, models.CASCADE, related_name="rechecks")
+
+
+class RequestState(models.TextChoices):
+    WAITING = "waiting", _("Waits for the supervisor")
+    DONE = "done", _("Point switched off")
+    DECLINED = "declined", pgettext_lazy("request", "Declined")
+    RETIRED = "retired", _("Point retired")
+    WITHDRAWN = "withdrawn", _("Voided")
+
+
+class SwitchOffRequest(models.Model):
+    """Whether it is met follows the point's ledger: see `outages.follow_requests`."""
+
+    uuid = models.UUIDField(unique=True)
+    point = models.ForeignKey(Point, models.PROTECT, related_name="switch_off_requests")
+    district = models.ForeignKey(District, models.PROTECT, related_name="+", db_index=False)
+    state = models.CharField(max_length=16, choices=RequestState, default=RequestState.WAITING)
+    reason = models.TextField()
+    asked_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    asked_at = models.DateTimeField()
+    # From a phone with no network, this may be days later.
+    received_at = models.DateTimeField(default=timezone.now)
+    declined_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    declined_at = models.DateTimeField(null=True)
+    answer = models.TextField(blank=True)
+
+    objects = ScopedQuerySet["SwitchOffRequest"].as_manager()
+
+    class Meta:
+        indexes = [models.Index(fields=["district", "state", "asked_at"])]
+
+    @property
+    def when(self) -> str:
+        """By the district's clock."""
+        at = self.district.local(self.asked_at)
+        return f"{show(at.date())} {at:%H:%M}"
+
+    @property
+    def caption(self) -> str:
+        return f"{self.point.full_name}: {_('Request to switch off')}, {self.when}"
+
+    def __str__(self) -> str:
+        return self.caption

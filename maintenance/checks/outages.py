@@ -1,6 +1,6 @@
 """When a point was switched off, worked out from its standing switchings and its retirement."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import groupby
@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 
 from django.db.models import QuerySet
 
-from maintenance.checks.models import Entry, EntryType
+from maintenance.checks.models import Entry, EntryType, RequestState, SwitchOffRequest
 from maintenance.registry.models import Point
 
 SWITCHES = (EntryType.SWITCH_OFF, EntryType.SWITCH_ON)
@@ -74,3 +74,19 @@ def _paired(entries: list[Entry]) -> list[Outage]:
     if found and found[-1].on is None:
         found[-1].on = retirement
     return found
+
+
+def follow_requests(point_ids: Sequence[int]) -> None:
+    """A request is met if the point was off at any time since. The caller holds the points' locks."""
+    answered_by_people = (RequestState.DECLINED, RequestState.WITHDRAWN)
+    of_the_points = SwitchOffRequest.objects.filter(point__in=point_ids).select_related("point")
+    if not (requests := list(of_the_points.exclude(state__in=answered_by_people))):
+        return
+    found = outages([request.point for request in requests])
+    for request in requests:
+        ends = [outage.until for outage in found if outage.off.point_id == request.point_id]
+        if any(until is None or until > request.asked_at for until in ends):
+            request.state = RequestState.DONE
+        else:
+            request.state = RequestState.RETIRED if request.point.retired_on else RequestState.WAITING
+    SwitchOffRequest.objects.bulk_update(requests, ["state"])

@@ -16,7 +16,7 @@ from maintenance.checks.due import rewrite_due_dates
 from maintenance.checks.history import PointHistory, histories_of
 from maintenance.checks.locks import lock_districts
 from maintenance.checks.models import Entry, EntryType
-from maintenance.checks.outages import outages
+from maintenance.checks.outages import follow_requests, outages
 from maintenance.checks.placements import rewrite_placements
 from maintenance.checks.stays import Arrival, arrivals_of
 from maintenance.norms.words import phrase
@@ -41,6 +41,7 @@ def settle(points: Sequence[Point], *, refuse_doubles: bool = False, only_checks
             _update_points(histories, states_from_ledger(histories, arrivals))
             rewrite_placements(histories, refuse_doubles=refuse_doubles, arrivals=arrivals)
             follow_retirement([history.point for history in histories])
+            follow_requests([history.point.pk for history in histories])
         rewrite_due_dates(histories)
         follow_ledger(histories)
         follow_causes([one.point.pk for one in histories if not only_checks or _has_replacements(one)])

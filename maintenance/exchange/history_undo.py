@@ -8,7 +8,7 @@ from django.db.models import Q
 from maintenance.accounts.models import User
 from maintenance.base.models import Attachment
 from maintenance.checks.ledger import Ledgers, open_ledgers
-from maintenance.checks.models import Defect, Entry, EntryType
+from maintenance.checks.models import CauseSource, Defect, Entry, EntryType
 from maintenance.checks.recording import append_restated
 from maintenance.checks.voiding import append_void
 from maintenance.exchange.models import ImportRun
@@ -25,7 +25,8 @@ from maintenance.exchange.register.steps import POINTS_IN_A_BATCH
 from maintenance.norms.judge import judge
 from maintenance.norms.words import phrase
 
-WORKED_ON = Q(responsible__isnull=False) | ~Q(cause="") | ~Q(remedy="") | ~Q(incident_no="")
+HAS_CHOSEN_CAUSE = ~Q(cause="") & ~Q(cause_from=CauseSource.REPLACEMENT)
+WORKED_ON = Q(responsible__isnull=False) | HAS_CHOSEN_CAUSE | ~Q(remedy="") | ~Q(incident_no="")
 
 
 class HistoryUndo:

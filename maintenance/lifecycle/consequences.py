@@ -14,7 +14,16 @@ from django.utils import timezone
 from maintenance.accounts.models import User
 from maintenance.base.errors import Blocked, Blocker, Conflict
 from maintenance.checks.defect_handling import Closing
-from maintenance.checks.models import CardPeriod, Defect, DefectState, Entry, EntryType, Outcome, Record
+from maintenance.checks.models import (
+    CardPeriod,
+    Defect,
+    DefectState,
+    Entry,
+    EntryType,
+    Outcome,
+    Record,
+    SwitchOffRequest,
+)
 from maintenance.checks.outages import outages
 from maintenance.checks.rejudging import misjudged
 from maintenance.checks.voiding import ALREADY
@@ -101,6 +110,8 @@ def _facts(subject: Subject) -> dict[str, str]:
         facts += _of_point(subject.point_id)
     elif isinstance(subject, Closing):
         facts += _of_point(subject.defect.point_id)
+    elif isinstance(subject, SwitchOffRequest):
+        facts.append((phrase("State"), str(SwitchOffRequest.objects.get(pk=subject.pk).get_state_display())))
     elif isinstance(subject, UnitEntry):
         facts += _of_unit(Unit.objects.get(pk=subject.unit_id))
     return {str(label): show(value) for label, value in facts if value is not None}

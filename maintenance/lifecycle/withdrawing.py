@@ -20,15 +20,16 @@ from maintenance.checks import defect_handling
 from maintenance.checks.defect_handling import Closing
 from maintenance.checks.ledger import ID_TAKEN
 from maintenance.checks.locks import lock_points
-from maintenance.checks.models import CardPeriod, Defect, DefectState, Entry, EntryType
+from maintenance.checks.models import CardPeriod, Defect, DefectState, Entry, EntryType, SwitchOffRequest
 from maintenance.checks.outages import switchings_after
 from maintenance.checks.periods import may_set_periods, void_card_period
+from maintenance.checks.switch_off_requests import withdraw_request
 from maintenance.checks.voiding import ALREADY, read_reason, role_to_replace, void_entry, void_outage
 from maintenance.lifecycle import reports, workshop
 from maintenance.lifecycle.models import CrewReport, UnitEntry
 from maintenance.registry.models import Revision
 
-Subject = Entry | UnitEntry | Defect | Closing | CrewReport | Attachment | CardPeriod
+Subject = Entry | UnitEntry | Defect | Closing | CrewReport | Attachment | CardPeriod | SwitchOffRequest
 Void = Entry | UnitEntry | Withdrawal
 
 
@@ -82,6 +83,11 @@ KINDS: dict[type, Kind] = {
         _among(Attachment.objects.visible_to),
         lambda user, file: _own_or_supervisor(user, file.added_by_id),
         lambda by, file, reason: note_changes([("attachment", file.uuid, file.district_id)]),
+    ),
+    SwitchOffRequest: Kind(
+        _among(SwitchOffRequest.objects.visible_to),
+        lambda user, request: _own_or_supervisor(user, request.asked_by_id),
+        lambda by, request, reason: withdraw_request(request),
     ),
     CardPeriod: Kind(
         _among(

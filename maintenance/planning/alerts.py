@@ -8,8 +8,9 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 
 from maintenance.accounts.models import Role, User
+from maintenance.accounts.rights import may
 from maintenance.checks.alarms import alarming
-from maintenance.checks.models import Defect, DefectState, Entry, EntryType
+from maintenance.checks.models import Defect, DefectState, Entry, EntryType, RequestState, SwitchOffRequest
 from maintenance.norms.cards.rides import DESIGN_KEYS
 from maintenance.norms.words import show
 from maintenance.planning.inbox import Line, deliver, line, section
@@ -46,6 +47,35 @@ def alert_of_defect(defect_id: int) -> None:
             found = section(_("Defect"), "failed", [line(where, details, "defect", defect.uuid)])
             subject = _("SAUT defect: %(point)s") % {"point": where}
             deliver(person, MessageKind.ALERT, defect.uuid, subject, [found])
+
+
+def alert_of_request(request_id: int) -> None:
+    """One that has been met meanwhile, or that repeats one which still waits, is no news."""
+    waiting = SwitchOffRequest.objects.filter(state=RequestState.WAITING)
+    asked = waiting.filter(pk=request_id).select_related("point__station", "district", "asked_by").first()
+    if asked is None or waiting.filter(point=asked.point_id, pk__lt=request_id).exists():
+        return
+    for person in (one for one in overseers_of(asked.district) if one != asked.asked_by):
+        with translation.override(person.language):
+            subject = _("Request to switch off a SAUT point: %(point)s")
+            _tell_of_request(person, asked, subject, [asked.when, asked.reason, asked.asked_by])
+
+
+def tell_of_refusal(request_id: int) -> None:
+    asked = SwitchOffRequest.objects.select_related("point__station", "asked_by").get(pk=request_id)
+    person = asked.asked_by
+    if person != asked.declined_by and may(person, Role.READER, asked.district_id):
+        with translation.override(person.language):
+            subject = _("Your request to switch off is declined: %(point)s")
+            _tell_of_request(person, asked, subject, [asked.answer, asked.declined_by])
+
+
+def _tell_of_request(person: User, asked: SwitchOffRequest, subject: str, details: Sequence[object]) -> None:
+    where = asked.point.full_name
+    found = section(
+        _("Request to switch off"), "off", [line(where, details, "switch-off-request", asked.uuid)]
+    )
+    deliver(person, MessageKind.ALERT, asked.uuid, subject % {"point": where}, [found])
 
 
 def _concerns_the_design(entry: Entry) -> bool:

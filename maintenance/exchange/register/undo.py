@@ -13,7 +13,14 @@ from maintenance.base.bulk import insert_rows
 from maintenance.base.feed import note_changes
 from maintenance.base.models import Attachment
 from maintenance.checks.ledger import Ledgers, open_ledgers
-from maintenance.checks.models import UNCOUNTED_STATES, Defect, Entry, EntryType
+from maintenance.checks.models import (
+    UNCOUNTED_STATES,
+    Defect,
+    Entry,
+    EntryType,
+    RequestState,
+    SwitchOffRequest,
+)
 from maintenance.checks.register import append_past, check_later_stages, update_point, withdraw_point
 from maintenance.checks.voiding import append_void
 from maintenance.exchange.later_imports import later_imports
@@ -103,6 +110,8 @@ class RegisterUndo:
             state__in=UNCOUNTED_STATES
         )
         yield from (Dependent(defect.uuid, defect.caption, defect) for defect in by_hand)
+        asked = SwitchOffRequest.objects.filter(point__in=self.created).exclude(state=RequestState.WITHDRAWN)
+        yield from (Dependent(request.uuid, request.caption, request) for request in asked)
         reports = CrewReport.objects.filter(point__in=self.created)
         yield from (Dependent(report.uuid, report.caption, report) for report in reports)
 

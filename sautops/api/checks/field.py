@@ -16,7 +16,7 @@ from maintenance.accounts.rights import may
 from maintenance.base.attachments import path_of
 from maintenance.base.feed import current_epoch
 from maintenance.base.models import Attachment
-from maintenance.checks.models import Defect, DefectState, Entry
+from maintenance.checks.models import Defect, DefectState, Entry, SwitchOffRequest
 from maintenance.norms.problems import Invalid
 from maintenance.norms.schedule import EVENTS
 from maintenance.planning.models import Trip
@@ -54,7 +54,7 @@ class Clock(FieldEndpoint):
         asked = self.read_ids(request.GET.get("sent", ""))
         stored: set[UUID] = set()
         # Whoever may see them: an entry of the person's former district is not lost.
-        for model in (Entry, Defect, Trip) if asked else ():
+        for model in (Entry, Defect, Trip, SwitchOffRequest) if asked else ():
             stored.update(model._base_manager.filter(uuid__in=asked).values_list("uuid", flat=True))
         # A laboratory car's trip is there before its marks are.
         stored -= set(Trip.objects.filter(uuid__in=asked, state="planned").values_list("uuid", flat=True))

@@ -8,7 +8,7 @@ from django.utils.translation import get_language
 
 from maintenance.accounts.models import User
 from maintenance.checks.blank import blank_sheet, days_of_sheet, last_passes
-from maintenance.checks.models import Defect, DefectState, Due, Record
+from maintenance.checks.models import Defect, DefectState, Due, Record, RequestState, SwitchOffRequest
 from maintenance.norms.cards import WORK_ORDER
 from maintenance.norms.schedule import CARDS_DUE_AFTER
 from maintenance.registry.models import Point
@@ -25,8 +25,12 @@ def points_to_version(points: QuerySet[Point]) -> QuerySet[Point]:
         .select_related("record__snapshot")
         .order_by("pk")
     )
+    waiting = SwitchOffRequest.objects.filter(state=RequestState.WAITING).order_by("pk")
     return points.select_related("station", "district").prefetch_related(
-        "revisions", Prefetch("dues", Due.objects.order_by("card")), Prefetch("defects", open_defects)
+        "revisions",
+        Prefetch("dues", Due.objects.order_by("card")),
+        Prefetch("defects", open_defects),
+        Prefetch("switch_off_requests", waiting),
     )
 
 
@@ -42,7 +46,7 @@ def version_of(point: Point) -> str:
         return [getattr(row, field.attname) for field in row._meta.concrete_fields if not field.primary_key]
 
     today = point.district.today()
-    rows = (point, point.station, *point.dues.all(), *point.defects.all())
+    rows = (point, point.station, *point.dues.all(), *point.defects.all(), *point.switch_off_requests.all())
     in_force = sorted(
         revision.pk for revision in point.revisions.all() if (revision.effective_on or today) <= today
     )
@@ -76,6 +80,7 @@ def pack_of(point: Point, last: dict[tuple[int, int | None], Record]) -> Json:
         "commissioned_on": None if point.project else point.commissioned_on,
         "retired_on": point.retired_on,
         "switched_off": point.switched_off_at is not None,
+        "asked_off": bool(point.switch_off_requests.all()),
         "generators": standing_on(point, today).as_json()["generators"],
         "diagram": loop_diagram(spec, point.name),
         "defects": [defect.summary for defect in point.defects.all()],

@@ -13,6 +13,7 @@ from sautops.api.checks import (
     records,
     rejudging,
     spares,
+    switch_off_requests,
     switching,
 )
 from sautops.api.checks.entries import voiding
@@ -48,4 +49,10 @@ urlpatterns = [
     path("points/<int:pk>/rejudge/", rejudging.Rejudge.as_view(), name="point-rejudge"),
     path("points/<int:pk>/switch-off/", switching.switching(off=True), name="switch-off"),
     path("points/<int:pk>/switch-on/", switching.switching(off=False), name="switch-on"),
+    path("switch-off-requests/", switch_off_requests.SwitchOffRequests.as_view(), name="switch-off-requests"),
+    path(
+        "switch-off-requests/<uuid:uuid>/decline/",
+        switch_off_requests.DeclineRequest.as_view(),
+        name="switch-off-request-decline",
+    ),
 ]

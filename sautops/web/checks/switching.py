@@ -14,7 +14,7 @@ from django.utils.translation import gettext_lazy as _
 
 from maintenance.accounts.models import Role
 from maintenance.accounts.rights import require
-from maintenance.checks.models import DefectState, Entry, EntryType
+from maintenance.checks.models import DefectState, Entry, EntryType, SwitchOffRequest
 from maintenance.checks.outages import SWITCHES, moment_of
 from maintenance.checks.switching import correct_switching, owed_checks, switch_point
 from maintenance.norms import text_limits
@@ -71,15 +71,22 @@ def moments_of(form: SwitchForm, now: datetime) -> dict[str, Any]:
     return data | ({"until": datetime.combine(day, time, now.tzinfo)} if day else {})
 
 
+def _reason_asked(request: HttpRequest, point: Point) -> str:
+    """That of the request from which the supervisor came."""
+    try:
+        return point.switch_off_requests.get(uuid=UUID(request.GET.get("request", ""))).reason
+    except (ValueError, SwitchOffRequest.DoesNotExist):
+        return ""
+
+
 @saves_once
 def switch(request: HttpRequest, pk: int, off: bool) -> HttpResponse:
     user = user_of(request)
     point = point_or_404(user, pk)
     require(user, Role.SUPERVISOR, point.district_id)
     now = point.district.local(timezone.now())
-    form = (SwitchOffForm if off else SwitchForm)(
-        posted(request), initial={"day": now.date(), "time": now.time()}
-    )
+    initial = {"day": now.date(), "time": now.time(), "reason": _reason_asked(request, point) if off else ""}
+    form = (SwitchOffForm if off else SwitchForm)(posted(request), initial=initial)
     form.fields["reason"].required = off
     if form.is_valid():
         with problems_into(form, {"at": "time", "until": "until_time"}):

@@ -12,6 +12,7 @@ from sautops.web.checks import (
     records,
     rejudging,
     sheet,
+    switch_off_requests,
     switching,
 )
 
@@ -42,4 +43,7 @@ urlpatterns = [
     path("entries/<uuid:uuid>/correct/", switching.correct, name="switch-correct"),
     path("points/<int:pk>/switch-off/", switching.switch, {"off": True}, name="switch-off"),
     path("points/<int:pk>/switch-on/", switching.switch, {"off": False}, name="switch-on"),
+    path("points/<int:pk>/switch-off-request/", switch_off_requests.ask, name="switch-off-request-new"),
+    path("switch-off-requests/", list_view(switch_off_requests.REQUESTS), name="switch-off-requests"),
+    path("switch-off-requests/<uuid:uuid>/", switch_off_requests.request_page, name="switch-off-request"),
 ]

@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from maintenance.accounts.models import Crew, User
 from maintenance.accounts.rights import may, require
-from maintenance.checks.models import Defect, Entry
+from maintenance.checks.models import Defect, Entry, SwitchOffRequest
 from maintenance.exchange.importing import ROLES
 from maintenance.exchange.models import ImportRun
 from maintenance.exchange.origin import Dependent
@@ -59,6 +59,8 @@ def _url_of(dependent: Dependent) -> str:
             return reverse("point", args=[subject.pk])
         case Defect():
             return reverse("defect", args=[subject.uuid])
+        case SwitchOffRequest():
+            return reverse("switch-off-request", args=[subject.uuid])
         case CrewReport():
             return reverse("report", args=[subject.uuid])
         case UnitEntry():

@@ -28,6 +28,7 @@ from sautops.listing.filters import districts_of
 from sautops.ui.current_user import user_of
 from sautops.ui.display import cached_fragment
 from sautops.ui.links import link_to
+from sautops.web.checks.switch_off_requests import waiting_requests
 from sautops.web.lifecycle.reports import reports_of, suspects_in
 from sautops.web.planning.trips import trips_to_complete
 
@@ -148,6 +149,8 @@ def board(request: HttpRequest) -> HttpResponse:
         "subtitle": only or user.railway,
         "breadcrumbs": [link_to(_("All districts"), "board")] if code and not user.district_id else [],
         "is_empty": not (counts[place] or dues.exists()),
+        "switch_off_requests": waiting_requests(user).filter(scope)[:SHOWN_ROWS],
+        "all_requests": reverse("switch-off-requests", query=query),
         "tiles": [overdue, failed, off, soon, open_defects, worn, watched],
         "overdue": (overdue, listed.filter(counted_as("overdue", calendar))[:SHOWN_ROWS]),
         "failed": (failed, listed.filter(counted_as("failed", calendar))[:SHOWN_ROWS]),

@@ -15,7 +15,7 @@ from maintenance.accounts.models import User
 from maintenance.accounts.rights import require
 from maintenance.base.models import Attachment
 from maintenance.checks.defect_handling import Closing
-from maintenance.checks.models import CardPeriod, Defect, Entry, EntryType
+from maintenance.checks.models import CardPeriod, Defect, Entry, EntryType, SwitchOffRequest
 from maintenance.checks.outages import SWITCHES
 from maintenance.lifecycle.consequences import consequences_of, left_withdrawn, restating
 from maintenance.lifecycle.models import CrewReport, UnitEntry
@@ -63,6 +63,9 @@ def crumbs_of(user: User, subject: object) -> list[Link]:
     if isinstance(subject, Closing | Defect):
         defect = subject.defect if isinstance(subject, Closing) else subject
         return [*point_crumbs(defect.point), link_to(_("Defect"), "defect", defect.uuid)]
+    if isinstance(subject, SwitchOffRequest):
+        own = link_to(_("Request to switch off"), "switch-off-request", subject.uuid)
+        return [*point_crumbs(subject.point), own]
     if isinstance(subject, UnitEntry):
         return [link_to(_("Workshop"), "units"), link_to(str(subject.unit), "unit", subject.unit_id)]
     if isinstance(subject, CrewReport):

@@ -26,6 +26,7 @@ from sautops.ui.current_user import user_of
 from sautops.ui.links import Link, link_to
 from sautops.ui.lookup import point_or_404
 from sautops.web.checks.records import STATES, record_url, verdict_badge
+from sautops.web.checks.switch_off_requests import waiting_requests
 from sautops.web.home.my_work import Task
 from sautops.web.registry.point_list import direction_of
 
@@ -175,6 +176,10 @@ def field_actions(user: User, point: Point) -> list[Link]:
             (_("Switch on"), "switch-on") if point.switched_off_at else (_("Switch off"), "switch-off")
         )
         actions.append(link_to(label, url_name, point.pk, icon="off", rare=not point.switched_off_at))
+    elif may(user, Role.MECHANIC) and not point.retired_on and not point.switched_off_at:
+        actions.append(
+            link_to(_("Ask to switch off"), "switch-off-request-new", point.pk, icon="off", rare=True)
+        )
     if may(user, Role.ENGINEER) and point.project and not point.retired_on:
         actions.append(link_to(_("Accept into service"), "point-accept", point.pk, primary=True))
     return actions
@@ -192,6 +197,7 @@ def point_page(request: HttpRequest, pk: int) -> HttpResponse:
         "may_retype": may(user, Role.SUPERVISOR) and not point.project,
         "spec": spec,
         "generators": standing_on(point, point.district.today()).generators,
+        "switch_off_requests": waiting_requests(user).filter(point=point),
         "misjudged": misjudged(point),
         "owed": owed_before_acceptance(point) if point.project else None,
         "renewal": open_case(point),

@@ -1,6 +1,6 @@
-// The forms of an event and of a defect.
+// The forms of an event, of a defect, and of a request to switch a point off.
 
-import { el } from "../dom.js";
+import { el, notice } from "../dom.js";
 import { EntryForm, whenFields } from "./entry_form.js";
 import { field } from "./parts.js";
 import { Replacement, options } from "./replacement.js";
@@ -68,4 +68,24 @@ export class DefectForm extends EntryForm {
   }
 }
 
-export class SwitchOffForm extends DefectForm {}
+export class SwitchOffForm extends EntryForm {
+  title = gettext("Request to switch off");
+
+  parts() {
+    const advice = this.pack.switched_off
+      ? gettext("When this device last heard from the server, the point was already switched off.")
+      : gettext("A request does not switch the point off. If it cannot wait, also phone the supervisor.");
+    const reason = el("textarea", { rows: 3, maxlength: TEXT_LIMITS.REASON, required: true });
+    return fields(notice("info", advice), field("reason", gettext("Why it must be switched off"), reason), whenFields());
+  }
+
+  /** Photos belong to the failed check, or to the defect. */
+  photoPanel() {
+    return null;
+  }
+
+  entry({ id, details: { reason, day, time } }) {
+    const body = { id, ...this.place, reason, asked_on: day, asked_time: time || null };
+    return { kind: "request", body, facts: [[gettext("Why it must be switched off"), reason]] };
+  }
+}
