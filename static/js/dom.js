@@ -23,3 +23,10 @@ export function icon(name) {
 export const badge = (tone, text) => el("span", { class: `badge ${tone}` }, icon(tone), text);
 
 export const notice = (tone, ...content) => el("div", { class: `notice ${tone}` }, icon(tone), el("div", {}, ...content));
+
+/** As `requestSubmit`, which Safari has only from 16. */
+export function submit(form, submitter = null) {
+  const button = submitter ?? form.appendChild(el("button", { hidden: true }));
+  button.click();
+  if (!submitter) button.remove();
+}

@@ -1,5 +1,7 @@
 // The point editor. The server draws every row and the matrix; this puts them in without leaving the page.
 
+import { submit } from "./dom.js";
+
 const form = document.querySelector("form.editor");
 const unreachable = form.querySelector("[data-unreachable]");
 const typed = () => new URLSearchParams(new FormData(form));
@@ -75,7 +77,7 @@ form.addEventListener("submit", (event) => {
   if (!waiting) return;
   event.preventDefault();
   event.stopImmediatePropagation();
-  queue.then(() => unreachable.hidden && form.requestSubmit());
+  queue.then(() => unreachable.hidden && submit(form));
 }, { capture: true });
 
 form.addEventListener("change", ({ target }) => {

@@ -14,17 +14,22 @@ function csrfToken() {
 /** Gives {status, data}. Status 0 means that no answer came, though the server may have had the request. */
 export async function call(route, body, timeout = body instanceof FormData ? UPLOAD_TIMEOUT_MS : TIMEOUT_MS) {
   const isJson = body && !(body instanceof FormData);
+  // Not AbortSignal.timeout, which older phones lack: a request that hangs would hold up the outbox.
+  const patience = new AbortController();
+  const timer = setTimeout(() => patience.abort(), timeout);
   try {
     const response = await fetch(ROOT + route, {
       method: body ? "POST" : "GET",
       body: isJson ? JSON.stringify(body) : body,
       headers: { "X-CSRFToken": csrfToken(), "X-Sautops-User": person.id, ...(isJson && { "Content-Type": "application/json" }) },
       cache: "no-store",
-      signal: AbortSignal.timeout?.(timeout),
+      signal: patience.signal,
     });
     return { status: response.status, data: await response.json().catch(() => null) };
   } catch {
     return { status: 0, data: null };
+  } finally {
+    clearTimeout(timer);
   }
 }
 

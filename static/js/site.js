@@ -1,5 +1,7 @@
 // What every page does: folding parts, and leading the eye to a refused form's errors.
 
+import { submit } from "./dom.js";
+
 // Found at each use: the field app replaces its frame.
 function unfold(button, open) {
   document.getElementById(button.getAttribute("aria-controls")).classList.toggle("open", open);
@@ -44,7 +46,7 @@ async function sendIfSignedIn(form, submitter) {
   }
   for (const token of document.getElementsByName("csrfmiddlewaretoken")) token.value = session.csrf;
   confirmedAt = Date.now();
-  form.requestSubmit(submitter);
+  submit(form, submitter);
 }
 
 function holdStaleForm(event) {

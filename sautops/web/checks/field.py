@@ -25,7 +25,8 @@ LOADED_ON_DEMAND = ("js/field/ride_form.js",)
 MODULES = ("js/field/**/*.js", "js/sheet/*.js", "js/dom.js", "js/rest.js")
 OTHER_FILES = (
     *(f"css/{name}.css" for name in ("app", "frame", "checks", "sheet", "field")),
-    *("js/theme.js", "js/site.js", "vendor/jsqr/jsQR.js", "icons.svg", "favicon.svg"),
+    *("js/theme.js", "js/old_browser.js", "js/site.js", "icons.svg", "favicon.svg"),
+    *("vendor/qr/decode.js", "vendor/qr/index.js"),
 )
 TEXT_LIMITS = {name: value for name, value in vars(text_limits).items() if name.isupper()}
 

@@ -42,8 +42,8 @@ function whatItSends(model) {
 /** @param {{model: string, serial: string}} unit */
 export const nameOf = ({ model, serial }) => `${model} № ${serial}`;
 
-/** One of the `warnings` of the server's answer, in words. @param {{code: string, unit: string}} warning */
-export function warningText({ code, unit }) {
+/** @param {{code: string, unit: string}} warning */
+function warningText({ code, unit }) {
   const template = {
     unchecked: gettext("%(unit)s has no bench check on record."),
     failed: gettext("%(unit)s failed its last bench check."),

@@ -48,12 +48,19 @@ function onDisk(items) {
   };
 }
 
+/** A deep copy, without `structuredClone`, which Chrome has only from 98. A photo's bytes are shared. */
+export function copyOf(value) {
+  if (Array.isArray(value)) return value.map(copyOf);
+  if (value?.constructor !== Object) return value;
+  return Object.fromEntries(Object.entries(value).map(([key, part]) => [key, copyOf(part)]));
+}
+
 // Where a browser forbids storage, an entry can still be sent from the open page.
 const memory = {};
 const inMemory = {
-  get: async (kind, key) => structuredClone(memory[kind]?.[key]),
-  all: async (kind) => structuredClone(Object.values(memory[kind] ?? {})),
-  put: async (kind, key, value) => ((memory[kind] ??= {})[key] = structuredClone(value)),
+  get: async (kind, key) => copyOf(memory[kind]?.[key]),
+  all: async (kind) => copyOf(Object.values(memory[kind] ?? {})),
+  put: async (kind, key, value) => ((memory[kind] ??= {})[key] = copyOf(value)),
   entries: async (kind) => Object.entries(memory[kind] ?? {}),
   remove: async (kind, key) => delete memory[kind]?.[key],
   countOthers: async () => 0,

@@ -42,7 +42,6 @@ def test_camera_and_photo_open_the_point_with_the_server_stopped(
         server.stop()
 
         page.get_by_role("link", name="Сканер").click()
-        # Or the refusal of the camera may come later, and replace what is said of the photo.
         page.get_by_text("Камера недоступна").wait_for()
         photo = page.get_by_label("Считать этикетку с фото")
         photo.set_input_files({"name": "a.png", "mimeType": "image/png", "buffer": image_bytes("PNG")})
@@ -58,3 +57,15 @@ def test_camera_and_photo_open_the_point_with_the_server_stopped(
     finally:
         phone.close()
         server.stop()
+
+
+def test_a_late_refusal_of_the_camera_leaves_what_is_said_of_a_photo(phone, sign_in, mechanic):
+    phone.add_init_script("navigator.mediaDevices.getUserMedia = () => new Promise((_, no) => (refuse = no))")
+    sign_in(phone, mechanic)
+    phone.goto("/field/scan/")
+    photo = {"name": "a.png", "mimeType": "image/png", "buffer": image_bytes("PNG")}
+    phone.get_by_label("Считать этикетку с фото").set_input_files(photo)
+    phone.get_by_text("На фото не найден код").wait_for()
+    phone.evaluate("refuse()")
+    phone.get_by_text("Камера недоступна").wait_for()
+    expect(phone.get_by_text("На фото не найден код")).to_be_visible()
