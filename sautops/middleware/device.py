@@ -15,6 +15,9 @@ from maintenance.accounts.models import User
 COOKIE = "sautops_person"
 # Left by someone who signed out with no network.
 SIGNED_OUT = "out"
+# Set and deleted with the mark, but out of a script's reach. Safari erases what a script has written after
+# seven days, so this cookie alone means that the mark was SIGNED_OUT.
+WITNESS = "sautops_marked"
 LIFE = timedelta(days=400)
 
 
@@ -26,7 +29,8 @@ class DevicePersonMiddleware:
 
     def __call__(self, request: HttpRequest) -> HttpResponse:
         mark = request.COOKIES.get(COOKIE)
-        if mark == SIGNED_OUT and request.user.is_authenticated:
+        has_witness = WITNESS in request.COOKIES
+        if (mark == SIGNED_OUT or (has_witness and not mark)) and request.user.is_authenticated:
             logout(request)
         before = request.user
         response = self.get_response(request)
@@ -35,8 +39,11 @@ class DevicePersonMiddleware:
         person = next(
             (u for u in (request.user, before) if isinstance(u, User) and str(u.pk) == signed_in), None
         )
-        if person and mark != (wanted := f"{person.pk}.{person.language}"):
-            response.set_cookie(COOKIE, wanted, LIFE, secure=settings.SESSION_COOKIE_SECURE, samesite="Lax")
+        if person and (mark != (wanted := f"{person.pk}.{person.language}") or not has_witness):
+            secure = settings.SESSION_COOKIE_SECURE
+            response.set_cookie(COOKIE, wanted, LIFE, secure=secure, samesite="Lax")
+            response.set_cookie(WITNESS, "1", LIFE, secure=secure, httponly=True, samesite="Lax")
         elif mark and not person and request.resolver_match and request.resolver_match.url_name == "sign-out":
             response.delete_cookie(COOKIE, samesite="Lax")
+            response.delete_cookie(WITNESS, samesite="Lax")
         return response

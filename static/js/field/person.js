@@ -12,7 +12,7 @@ export function currentPerson() {
 /** The person that this page was opened for. */
 export const person = currentPerson();
 
-/** Works with no network: the server ends the session when it next sees this mark. */
+/** Works with no network: the server ends the session when it next sees this mark, or finds it erased. */
 export function signOut() {
   document.cookie = `${COOKIE}=out; path=/; max-age=${400 * 86_400}; samesite=lax`;
 }

@@ -3,6 +3,7 @@
 import re
 
 import pytest
+from django.contrib.sessions.models import Session
 from django.contrib.staticfiles import finders
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
@@ -77,3 +78,24 @@ def test_signing_out_takes_the_persons_mark_off_the_device(client, mechanic):
     client.force_login(mechanic)
     assert client.get("/work/").cookies["sautops_person"].value == f"{mechanic.pk}.ru"
     assert client.post("/sign-out/").cookies["sautops_person"].value == ""
+
+
+@pytest.mark.parametrize("mark", ["out", None], ids=["seen", "erased by Safari"])
+def test_signing_out_with_no_network_ends_the_session(client, mechanic, mark):
+    client.force_login(mechanic)
+    assert client.get("/work/").cookies["sautops_marked"]["httponly"]
+    del client.cookies["sautops_person"]
+    if mark:
+        client.cookies["sautops_person"] = mark
+    assert client.get("/work/").url.startswith("/sign-in/")
+    assert not Session.objects.exists()
+
+
+@pytest.mark.parametrize("kept", [[], ["sautops_person"]], ids=["a program", "an earlier release"])
+def test_a_session_that_comes_without_the_devices_cookies_goes_on(client, mechanic, kept):
+    client.force_login(mechanic)
+    client.get("/work/")
+    for name in {"sautops_person", "sautops_marked"} - set(kept):
+        del client.cookies[name]
+    answer = client.get("/work/")
+    assert (answer.status_code, "sautops_marked" in answer.cookies) == (200, True)
