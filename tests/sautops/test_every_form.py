@@ -136,6 +136,8 @@ ONCE = {
     "station-new": Case({"name": "Новая"}, {"name": "Другая"}),
     "switch-correct": Case({"journal_entry": "48", "correction": "Описка"}),
     "switch-off": Case({"journal_entry": "48", **REASON}),
+    "switch-off-request": Case(REASON),
+    "switch-off-request-new": Case({"reason": "Нет кода"}, {"reason": "Обрыв шлейфа"}),
     "switch-on": Case({"journal_entry": "48"}),
     "token-revoke": Case(page="tokens"),
     "tokens": Case({"name": "обмен"}, {"name": "зеркало"}),

@@ -8,6 +8,7 @@ from maintenance.accounts.models import Crew, District, Railway, User
 from maintenance.checks.attaching import attach
 from maintenance.checks.events import EventEntry, record_event
 from maintenance.checks.periods import set_card_period
+from maintenance.checks.switch_off_requests import ask_to_switch_off, decline_request
 from maintenance.checks.switching import switch_point
 from maintenance.exchange.models import ImportRun
 from maintenance.lifecycle.models import CrewReport
@@ -40,6 +41,8 @@ def fill_every_list():
     old = Point.objects.filter(system="c", renewals=None, switched_off_at=None).order_by("pk")
     for number, point in enumerate(old[:2], start=1):
         open_renewal(by=by, id=uuid4(), point=point, ground="life")
+        asked, _ = ask_to_switch_off(by=by, id=uuid4(), point=point, reason="Обрыв")
+        decline_request(by=by, request=asked, reason="Устранён")
         switch_point(
             by=by, id=uuid4(), point=point, off=True, at=timezone.now(), reason="н", journal_entry="1"
         )

@@ -9,7 +9,8 @@ from maintenance.accounts.models import Crew, User
 from maintenance.accounts.tokens import issue_token
 from maintenance.base.models import Attachment
 from maintenance.checks.attaching import attach
-from maintenance.checks.models import Defect, DefectState, Outcome, Record
+from maintenance.checks.models import Defect, DefectState, Outcome, Record, SwitchOffRequest
+from maintenance.checks.switch_off_requests import ask_to_switch_off
 from maintenance.exchange.models import ImportRun
 from maintenance.exchange.runs import start_import
 from maintenance.lifecycle.models import CrewReport, Renewal, UnitEntry
@@ -54,6 +55,8 @@ def demo_district():
     person, record = User.objects.get(login="mechanic"), shown_record()
     comment_on(by=User.objects.get(login="supervisor"), id=uuid4(), record=record, text="Уточните прибор")
     attach(by=person, subject=record, files=[(uuid4(), "фото.jpg", upload())])
+    working = Point.objects.filter(switched_off_at=None, retired_on=None).earliest("pk")
+    ask_to_switch_off(by=person, id=uuid4(), point=working, reason="Нет кода на шлейфе")
     issue_token(by=person, owner=person, name="обмен")
     with (SAMPLES / "points-excel-1251.csv").open("rb") as file:
         about = {"district": person.district, "kind": "points", "name": "точки.csv", "mapping": {}}
@@ -95,7 +98,8 @@ def addresses_of(names, person):
     arguments = {
         ("point", "passport", "point-revise", "point-trends"): both,
         ("point-history", "point-changes", "point-copy", "point-edit", "point-retire"): [[coded.pk]],
-        ("defect-new", "switch-off"): [[coded.pk]],
+        ("defect-new", "switch-off", "switch-off-request-new"): [[coded.pk]],
+        ("switch-off-request",): [[SwitchOffRequest.objects.earliest("pk").uuid]],
         ("switch-on",): [[switched_off.pk]],
         ("switch-correct",): [[switched_off.entries.filter(type="switch_off").latest("pk").uuid]],
         ("point-rejudge",): [[coded.pk]],
@@ -155,7 +159,9 @@ def addresses_of(names, person):
         name: [reverse(name, args=args) for args in given.get(name, [[]])]
         for name in names - {"field-screen"}
     }
-    at_point = [f"points/{coded.pk}/{screen}" for screen in ("", "event/", "defect/")]
+    at_point = [
+        f"points/{coded.pk}/{screen}" for screen in ("", "event/", "defect/", "replace/", "switch-off/")
+    ]
     addresses["field-screen"] = [f"/field/{screen}" for screen in ("outbox/", "scan/", "cards/5/", *at_point)]
     addresses["trip-route"].append(f"/trips/new/?card=2&direction=odd&stations={coded.station_id}")
     addresses["field-screen"] += ["/field/rides/new/", f"/field/rides/{route.uuid}/"]

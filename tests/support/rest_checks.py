@@ -9,6 +9,7 @@ from maintenance.checks.attaching import attach
 from maintenance.checks.defect_handling import open_defect
 from maintenance.checks.events import EventEntry, record_event
 from maintenance.checks.register import create_point
+from maintenance.checks.switch_off_requests import ask_to_switch_off
 from maintenance.checks.switching import switch_point
 from maintenance.exchange.runs import start_import
 from maintenance.planning.trips import Passing, Ride, create_trip
@@ -29,6 +30,7 @@ def checks_calls(point, mechanic):
     dark = create_point(by=root, station=point.station, data=EXAMPLES["coded"]["point"] | {"name": "Тёмная"})
     off = {"at": datetime(2025, 6, 2, tzinfo=UTC), "reason": "Ремонт", "journal_entry": "1"}
     switch_point(by=root, id=uuid4(), point=dark, off=True, **off)
+    asked, _ = ask_to_switch_off(by=mechanic, id=uuid4(), point=point, reason="Обрыв")
     ride = Ride(day=DAY, points=[Passing(point, "received")])
     made = create_trip(by=mechanic, id=uuid4(), card=2, direction="even", ride=ride)
     planned = create_trip(by=root, id=uuid4(), card=3, direction="even", ride=ride, planned=True)
@@ -51,6 +53,7 @@ def checks_calls(point, mechanic):
         "occurred_time": "10:00",
         "note": "н",
     }
+    replaced = {"slot": 1, "serial": "9", "removed_serial": "8", "removal_reason": "fault"}
     notes = {"cause": "cable", "remedy": "Заменён", "incident_no": "7"}
     assignment = {"responsible": mechanic.login, "deadline": "2025-06-09"}
     switch = new_id | {"at": "2025-06-03T10:00", "reason": "Ремонт", "journal_entry": "2"}
@@ -61,9 +64,7 @@ def checks_calls(point, mechanic):
     at_defect, at_trip = f"defects/{defect.uuid}/", f"trips/{made.uuid}/"
     return {
         "list_events": Call("GET", "events/"),
-        "save_event": Call(
-            "POST", "events/", happened | {"point": point.pk, "slot": 1, "serial": "9", "removed_serial": "8"}
-        ),
+        "save_event": Call("POST", "events/", happened | replaced | {"point": point.pk}),
         "save_events": Call(
             "POST", "events/batch/", happened | {"points": [point.pk], "station": point.station_id}
         ),
@@ -81,6 +82,15 @@ def checks_calls(point, mechanic):
         "withdraw_defect": Call("POST", at_defect + "withdraw/", {"reason": "не та"}),
         "switch_off": Call("POST", f"points/{point.pk}/switch-off/", switch),
         "switch_on": Call("POST", f"points/{dark.pk}/switch-on/", switch),
+        "list_switch_off_requests": Call("GET", "switch-off-requests/"),
+        "ask_to_switch_off": Call(
+            "POST",
+            "switch-off-requests/",
+            new_id | {"point": point.pk, "reason": "Обрыв", "asked_on": "2025-06-02", "asked_time": "10:00"},
+        ),
+        "decline_switch_off_request": Call(
+            "POST", f"switch-off-requests/{asked.uuid}/decline/", {"reason": "Устранён"}
+        ),
         "list_periods": Call("GET", "periods/"),
         "set_period": Call("POST", "periods/", order),
         "list_attachments": Call("GET", "attachments/"),

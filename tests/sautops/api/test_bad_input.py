@@ -37,6 +37,7 @@ TOP_SAMPLE, SAMPLE = (len(BAD_VALUES),) * 2 if "FUZZ_EXAMPLES" in os.environ els
 WRITES = ["create_district", "create_station", "create_point", "change_point", "revise_point", "evaluate"]
 WRITES += ["save_record", "save_records", "void_record"]
 WRITES += ["save_event", "save_events", "void_event", "switch_off", "switch_on", "set_period"]
+WRITES += ["ask_to_switch_off", "decline_switch_off_request"]
 WRITES += ["open_defect", "change_defect", "close_defect", "withdraw_defect"]
 WRITES += ["save_trip", "trip_route", "mark_trip", "process_trip", "move_trip", "cancel_trip", "rerun_import"]
 WRITES += ["void_import"]
