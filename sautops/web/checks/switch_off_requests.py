@@ -128,6 +128,9 @@ def request_page(request: HttpRequest, uuid: UUID) -> HttpResponse:
         tone=TONES[RequestState(asked.state)],
         may_answer=may_answer,
         withdrawal=Withdrawal.objects.filter(subject=uuid).select_related("by").first(),
+        is_mended=asked.point.defects.filter(
+            state=DefectState.CLOSED, closed_on__gte=asked.district.local(asked.asked_at).date()
+        ).exists(),
         defects=asked.point.defects.filter(state=DefectState.OPEN)
         .select_related("record__snapshot")
         .order_by("pk"),

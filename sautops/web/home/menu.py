@@ -61,6 +61,7 @@ MENU = [
         Item(_("Workshop"), "units", "settings", rare_for=FIELD),
         Item(_("Renewal"), "renewals", "history", rare_for=(*FIELD, Role.SUPERVISOR)),
         Item(_("Events"), "events", "history", rare_for=EVERYONE),
+        Item(_("Requests to switch off"), "switch-off-requests", "off", rare_for=EVERYONE),
         Item(_("Import"), "imports", "up", Role.SUPERVISOR),
     ],
     [

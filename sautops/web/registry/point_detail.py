@@ -178,7 +178,9 @@ def field_actions(user: User, point: Point) -> list[Link]:
         actions.append(link_to(label, url_name, point.pk, icon="off", rare=not point.switched_off_at))
     elif may(user, Role.MECHANIC) and not point.retired_on and not point.switched_off_at:
         actions.append(
-            link_to(_("Ask to switch off"), "switch-off-request-new", point.pk, icon="off", rare=True)
+            link_to(
+                _("Ask to switch the point off"), "switch-off-request-new", point.pk, icon="off", rare=True
+            )
         )
     if may(user, Role.ENGINEER) and point.project and not point.retired_on:
         actions.append(link_to(_("Accept into service"), "point-accept", point.pk, primary=True))

@@ -68,3 +68,14 @@ def test_the_phone_warns_of_an_unknown_or_unchecked_unit(page):
     for serial, warning in (("999", "в РТУ не числится"), ("№ 0502", "№ 502"), ("100", "номер снимаемого")):
         page.get_by_label("Зав. № установленного").fill(serial)
         expect(page.locator("#unit-warnings")).to_contain_text(warning)
+
+
+def test_the_servers_warning_of_a_unit_reaches_the_result(page, server):
+    page.get_by_label("Причина снятия").select_option("planned")
+    page.get_by_label("Зав. № установленного").fill("999")
+    page.locator("#save").click()
+    expect(page.locator('[data-delivery="waiting"]')).to_be_visible()
+    expect(page.get_by_text("в РТУ не числится")).to_be_visible()
+    server.start()
+    page.reload()
+    expect(page.get_by_text("№ 999: нет записи о проверке в РТУ")).to_be_visible()

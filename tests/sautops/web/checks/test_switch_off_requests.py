@@ -9,7 +9,8 @@ from maintenance.checks.switch_off_requests import ask_to_switch_off, decline_re
 from maintenance.checks.switching import switch_point
 from maintenance.planning.alerts import alert_of_request, tell_of_refusal
 from maintenance.planning.models import Message
-from tests.support.ledger import retire, switching, void
+from tests.support.examples import record
+from tests.support.ledger import LOW_SUPPLY, retire, switching, void
 
 ROUTE = "/api/v1/switch-off-requests/"
 REASON = "Нет <b>кода</b>"
@@ -127,3 +128,12 @@ def test_the_phones_pack_says_whether_a_request_waits(client, mechanic, supervis
     decline_request(by=supervisor, request=asked, reason="Уже исправлено")
     assert [one["asked_off"] for one in (before, waiting, pack())] == [False, True, False]
     assert before["version"] != waiting["version"] != pack()["version"]
+
+
+def test_the_supervisor_hears_of_a_mended_fault_only_if_a_defect_was_closed(client, mechanic, point):
+    client.force_login(mechanic)
+    page, today = f"/switch-off-requests/{ask(mechanic, point).uuid}/", point.district.today()
+    assert "уже устранена" not in client.get(page).text
+    record(mechanic, point, 5, str(today - timedelta(1)), LOW_SUPPLY)
+    record(mechanic, point, 5, str(today))
+    assert "уже устранена" in client.get(page).text
