@@ -8,7 +8,7 @@ import { send } from "./outbox.js";
 import { button, field, linkButton, panel, urls } from "./parts.js";
 import { photoUrl, readPhoto } from "./photos.js";
 import { go } from "./router.js";
-import { onChange } from "./store.js";
+import { copyOf, onChange } from "./store.js";
 
 const MOST_PHOTOS = 10;
 // Work that runs past midnight follows the clock. After a longer break, another day is a question.
@@ -29,7 +29,7 @@ export class EntryForm {
     const clock = clockIn(pack.timezone);
     const initial = { readings: {}, photos: [], followsClock: true, ...start, details: { ...clock, ...start.details } };
     this.initial = initial;
-    this.draft = new Draft(key, () => structuredClone({ ...initial, url: location.pathname, title: this.fullTitle, pointUuid: pack.uuid }));
+    this.draft = new Draft(key, () => copyOf({ ...initial, url: location.pathname, title: this.fullTitle, pointUuid: pack.uuid }));
   }
 
   get fullTitle() {

@@ -6,6 +6,7 @@ import { onwardButton, plannedText, summary, visitPanel } from "../checklist.js"
 import { clockIn } from "../clock.js";
 import { cardsToFill, hasWork, loadDay, tasksIn } from "../day.js";
 import { openDefects } from "../effects.js";
+import { evictionNotice } from "../eviction.js";
 import { freshness, keepFresh, refresh } from "../freshness.js";
 import { install } from "../install.js";
 import { live } from "../live.js";
@@ -115,6 +116,7 @@ async function work() {
   const idle = gettext("Nothing is overdue or falls due in the next two weeks.");
   const title = checklist.length + open.length > 0 ? gettext("Other stations") : gettext("Stations");
   return [
+    evictionNotice(),
     await colleaguesNotice(),
     ...(checklist.length > 0 ? todayParts(checklist, unsent) : []),
     isIdle && empty("ok", idle, linkButton(gettext("Open a point"), "/points/")),
