@@ -10,7 +10,8 @@ from maintenance.checks.models import UNCOUNTED_STATES, CauseSource, Defect, Def
 
 def follow_causes(point_ids: Sequence[int]) -> bool:
     """Tells whether any changed. What a person has chosen stays. The caller holds the points' locks."""
-    faults, defects = defaultdict(list), defaultdict(list)
+    faults: dict[int, list[Entry]] = defaultdict(list)
+    defects = defaultdict(list)
     ever_faulty = Entry.objects.filter(point__in=point_ids).faulty_generators()
     for event in ever_faulty.select_related("replaced_by"):
         faults[event.point_id] += [] if event.successor else [event]
