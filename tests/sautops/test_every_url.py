@@ -60,6 +60,7 @@ SECRET = {"calendar-feed", "metrics"}
 UNLISTED_REST = {"schema": "nobody", "reference": "nobody"} | dict.fromkeys(
     [
         "field-clock",
+        "field-day",
         "field-profile",
         "field-rides",
         "field-spares",

@@ -88,14 +88,14 @@ if (person) {
   for (const name of ["pageshow", "focus"]) addEventListener(name, closeForTheNextPerson);
   document.addEventListener("visibilitychange", closeForTheNextPerson);
   onChange("link", closeForTheNextPerson);
+  // The stored page's frame is in Russian and nobody's. The person's own is in their profile.
+  if ((await get("meta", "profile"))?.language !== person.language) await loadProfile();
   await drawFrame();
   await startRouter(ROUTES.map(([pattern, screen]) => [pattern, guarded(screen)]), (path) => OWN.test(path) || path === urls.home);
   closeForTheNextPerson();
   keepSending();
   install();
   keepFreshIfUsed();
-  // The frame is in the profile, which a screen may not have asked for.
-  get("meta", "profile").then((profile) => profile?.language === person.language || loadProfile());
 } else {
   dropFrame();
   document.getElementById("main").replaceChildren(...(location.pathname === "/sign-in/" ? signInScreen() : refusal(401)).filter(Boolean));

@@ -16,7 +16,7 @@ NOT_LISTS = {
     *("api:changes", "api:field-clock", "api:field-profile", "api:figures", "api:renewal-progress"),
     *("api:report-suspects", "board", "calendar", "event-station", "field", "figures", "guides", "my-work"),
     *("onboard", "password-change", "profile", "speed-order", "status", "tokens", "trip-plan", "trip-route"),
-    *("api:field-rides", "api:field-spares", "grid-choose"),
+    *("api:field-day", "api:field-rides", "api:field-spares", "grid-choose"),
 }
 ROUTES = {
     *(
