@@ -27,6 +27,7 @@ from maintenance.registry.nominal import spec_for, standing_on
 from maintenance.registry.units import unit_key, warnings_for, what_it_sends
 
 OTHER_FAMILY = phrase("%(unit)s is of another family than this point's generators. That takes a revision.")
+SAME_GENERATOR = phrase("No. %(serial)s stands there already. This replacement may have been entered twice.")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,6 +91,8 @@ def _record(ledgers: Ledgers, entry: EventEntry, stored: Entry | None) -> Entry:
         if entry.removal_reason and len({_number(said["removed_serial"]) for said in (listed, body)}) > 1:
             body["removed_unlisted"] = True
     if body.get("slot") and body.get("serial"):
+        if _number(body["serial"]) == _number(body["removed_serial"]):
+            question(problems, "serial", "same_generator", SAME_GENERATOR.given(serial=body["serial"]))
         with problems.at("model"):
             body |= _other_model(point, entry, _documented(point, entry.occurred_on, body["slot"]), problems)
     problems.raise_if_any()

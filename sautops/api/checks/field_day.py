@@ -42,6 +42,7 @@ def planned_check(work: Work) -> Json:
         "card": item.card,
         "day": item.planned_on,
         "counts_from": item.counts_from,
+        "counts_after": item.counts_after,
         "done": work.done is not None,
     }
 

@@ -1,14 +1,17 @@
 """A pack is all that the field app needs of one point. Its version tells whether a copy is current."""
 
 import hashlib
+from collections import defaultdict
 from collections.abc import Sequence
+from datetime import timedelta
 
-from django.db.models import Max, Model, Prefetch, QuerySet
+from django.db.models import Max, Model, Prefetch, Q, QuerySet
+from django.utils import timezone
 from django.utils.translation import get_language
 
 from maintenance.accounts.models import User
 from maintenance.checks.blank import blank_sheet, days_of_sheet, last_passes
-from maintenance.checks.models import Defect, DefectState, Due, Record, RequestState, SwitchOffRequest
+from maintenance.checks.models import Defect, DefectState, Due, Entry, Record, RequestState, SwitchOffRequest
 from maintenance.norms.cards import WORK_ORDER
 from maintenance.norms.schedule import CARDS_DUE_AFTER
 from maintenance.registry.models import Point
@@ -16,6 +19,9 @@ from maintenance.registry.nominal import sheets_of, spec_for, spec_on, standing_
 from passports.diagram import loop_diagram
 from sautops.api.base import Json
 from sautops.web.checks.field import app_version
+
+DECLINED_LATELY = timedelta(7)
+KEPT_ON_A_PHONE = timedelta(31)
 
 
 def points_to_version(points: QuerySet[Point]) -> QuerySet[Point]:
@@ -25,12 +31,13 @@ def points_to_version(points: QuerySet[Point]) -> QuerySet[Point]:
         .select_related("record__snapshot")
         .order_by("pk")
     )
-    waiting = SwitchOffRequest.objects.filter(state=RequestState.WAITING).order_by("pk")
+    declined = Q(state=RequestState.DECLINED, declined_at__gte=timezone.now() - DECLINED_LATELY)
+    requests = SwitchOffRequest.objects.filter(Q(state=RequestState.WAITING) | declined).order_by("pk")
     return points.select_related("station", "district").prefetch_related(
         "revisions",
         Prefetch("dues", Due.objects.order_by("card")),
         Prefetch("defects", open_defects),
-        Prefetch("switch_off_requests", waiting),
+        Prefetch("switch_off_requests", requests),
     )
 
 
@@ -56,11 +63,16 @@ def version_of(point: Point) -> str:
 
 def packs_of(points: Sequence[Point]) -> list[Json]:
     last = last_passes(points)
-    return [pack_of(point, last) for point in points]
+    replaced = defaultdict(list)
+    for point_id, uuid in Entry.objects.filter(
+        point__in=points, replaces__isnull=False, entered_at__gte=timezone.now() - KEPT_ON_A_PHONE
+    ).values_list("point", "replaces__uuid"):
+        replaced[point_id].append(uuid)
+    return [pack_of(point, last) | {"replaced": replaced[point.pk]} for point in points]
 
 
 def pack_of(point: Point, last: dict[tuple[int, int | None], Record]) -> Json:
-    today = point.district.today()
+    today, requests = point.district.today(), list(point.switch_off_requests.all())
     spec, days, dues = (
         spec_on(point, today),
         days_of_sheet(point, today),
@@ -80,7 +92,8 @@ def pack_of(point: Point, last: dict[tuple[int, int | None], Record]) -> Json:
         "commissioned_on": None if point.project else point.commissioned_on,
         "retired_on": point.retired_on,
         "switched_off": point.switched_off_at is not None,
-        "asked_off": bool(point.switch_off_requests.all()),
+        "asked_off": any(request.state == RequestState.WAITING for request in requests),
+        "declined": requests[-1].answer if requests else "",
         "generators": standing_on(point, today).as_json()["generators"],
         "diagram": loop_diagram(spec, point.name),
         "defects": [defect.summary for defect in point.defects.all()],

@@ -36,10 +36,11 @@ export function finishedChecks(sheets, typed, dates) {
       const field = sheet.fields.find(({ key }) => key === finding.key);
       return `${nameOf(sheet, field)}. ${findingText(finding, field)}`;
     });
+    const failed = found.map(({ key }) => key);
     const verdict = findings.length > 0 ? "fail" : "pass";
     return missing.length > 0
       ? []
-      : [{ card: sheet.card, spec: sheet.spec, readings, values, findings, verdict }];
+      : [{ card: sheet.card, spec: sheet.spec, readings, values, findings, failed, verdict }];
   });
 }
 
@@ -66,14 +67,20 @@ export function entryOf({ id, details, amends }, finished, place, people) {
     readings,
     instruments: listed(instrumentsFor(details, card)),
   }));
-  const checks = finished.map(({ card, verdict, values, findings }, index) => ({
+  const checks = finished.map(({ card, verdict, values, findings, failed }, index) => ({
     id: sent[index].id,
     card,
     verdict,
     values,
     findings,
+    failed,
   }));
-  const findings = [...new Set(checks.flatMap((check) => check.findings))];
+  // A reading that several cards share is blamed once.
+  const findings = finished.flatMap((check, index) =>
+    check.findings.filter(
+      (_, at) => !finished.slice(0, index).some(({ failed }) => failed.includes(check.failed[at])),
+    ),
+  );
   if (checks.length === 1) {
     const [{ card, verdict }] = checks;
     const body = { ...visit, ...sent[0], amends, reason: details.reason };

@@ -216,6 +216,6 @@ export class CheckForm extends EntryForm {
   }
 
   async afterSaving() {
-    if (!this.initial.amends && !this.initial.id) await rememberVisit(this.pack, this.typedDetails, this.cards, this.followsClock).catch(() => {});
+    if (!this.initial.amends && !this.initial.id) await rememberVisit(this.pack, { entry: this.draft.id, details: this.typedDetails, cards: this.cards, followsClock: this.followsClock }).catch(() => {});
   }
 }

@@ -4,7 +4,7 @@ import { badge, el } from "../dom.js";
 import { say, showDate } from "../sheet/wording.js";
 import { cardsToFill, tasksIn } from "./day.js";
 import { openDefects } from "./effects.js";
-import { cardsTitle, dueBadges, linkButton, urls } from "./parts.js";
+import { cardsTitle, dueBadges, linkButton, switchingNotice, urls } from "./parts.js";
 
 /** @typedef {import("./day.js").Visit} Visit */
 
@@ -44,6 +44,7 @@ function stopRow(stop, isAhead) {
       cards.length > 0
         ? el("a", { class: "task", href: urls.cards(pack.id, cards) }, lines)
         : el("div", { class: "task finished" }, lines),
+      switchingNotice(pack),
       defects.map(({ summary }) => el("p", { class: "help" }, `${gettext("Defect")}: ${summary}`)),
     ),
   );
@@ -105,8 +106,12 @@ export function summary(visits, unsent) {
   );
 }
 
-/** @param {{pack: any, cards: number[]}} next @param {string} template */
-export function onwardButton({ pack, cards }, template, kind = "primary") {
-  const text = say(template, { point: pack.name, cards: cardsTitle(cards).toLowerCase() });
+/**
+ * Stations share the names of points, so one that `isElsewhere` is named with its station.
+ * @param {{pack: any, cards: number[], isElsewhere?: boolean}} next @param {string} template
+ */
+export function onwardButton({ pack, cards, isElsewhere }, template, kind = "primary") {
+  const point = isElsewhere ? pack.full_name : pack.name;
+  const text = say(template, { point, cards: cardsTitle(cards).toLowerCase() });
   return linkButton(text, urls.cards(pack.id, cards), "next", `${kind} wide onward`);
 }

@@ -7,7 +7,8 @@ import { pressingCards, storedPoints, workOrder } from "./packs.js";
 import { get } from "./store.js";
 
 /**
- * @typedef {{point: number, card: number, day: string, counts_from: string, done: boolean}} Planned
+ * @typedef {{point: number, card: number, day: string, counts_from: string, counts_after: number,
+ *   done: boolean}} Planned
  * @typedef {{card: number, state: "done" | "failed" | "left", isToday: boolean, plannedOn?: string}} Task
  * @typedef {{pack: any, tasks: Task[]}} Stop
  * @typedef {{station: {id: number, name: string}, today: string, day?: string, isToday: boolean,
@@ -21,8 +22,15 @@ function lastPassOf(pack, card) {
   return [passedOn, sheet.last?.performed_on].reduce((latest, day) => (day > latest ? day : latest), "");
 }
 
-/** The plan may not have heard of a pass yet. @param {any} pack @param {Planned} item */
-const isDone = (pack, item) => item.done || lastPassOf(pack, item.card) >= item.counts_from;
+/**
+ * The plan may not have heard of a pass yet. With `counts_after`, a pass of the first day may be the very
+ * one that the item follows, unless it was entered here since.
+ * @param {any} pack @param {Planned} item
+ */
+function isDone(pack, { card, done, counts_from: from, counts_after: after }) {
+  const passedOn = lastPassOf(pack, card);
+  return done || passedOn > from || (passedOn === from && Boolean(!after || pack.cards[card].is_passed_here));
+}
 
 /** @param {any} pack @param {Planned[]} planned @param {string} today @returns {Task[]} */
 function tasksOf(pack, planned, today) {
@@ -83,7 +91,8 @@ export async function loadDay() {
   const visits = [...stations.values()].map((here) =>
     visitTo(here, day?.planned ?? [], [...unsent, ...sent]),
   );
-  const rank = (/** @type {Visit} */ visit) => visit.day ?? (hasWork(visit) ? "due" : "quiet");
+  const rank = (/** @type {Visit} */ visit) =>
+    visit.day === visit.today ? "" : (visit.day ?? (hasWork(visit) ? "due" : "quiet"));
   visits.sort((a, b) => rank(a).localeCompare(rank(b)));
   const todays = visits.filter((visit) => visit.isToday && tasksIn([visit]).length > 0);
   const checklist = todays.length > 0 ? todays : visits.filter((visit) => visit.day).slice(0, 1);
@@ -126,7 +135,7 @@ export function nextAfter({ visits, checklist }, entry) {
     const isOwn = stop === own[at];
     const isStuck = stop.tasks.some(({ state }) => state === "failed") && !(isOwn && entry.kind === "event");
     const cards = isStuck ? [] : cardsToFill(stop);
-    if (cards.length > 0) return { pack: stop.pack, cards };
+    if (cards.length > 0) return { pack: stop.pack, cards, isElsewhere: !own.includes(stop) };
   }
   return null;
 }

@@ -2,7 +2,7 @@
 
 /**
  * @typedef {{id: string, card: number, verdict: string, readings: Record<string, any>,
- *   values?: Record<string, any>}} Check
+ *   values?: Record<string, any>, failed?: string[]}} Check
  */
 
 /** The id alone does not tell: a restored server gives ids out again. @param {any} entry @param {any} pack */
@@ -53,7 +53,10 @@ function applyCheck(pack, { id, card, verdict, values, findings = [] }, day) {
   // A pass that is entered late does not mend a later failure.
   if (open?.failed_on > day) return pack;
   const sheet = values ? { ...held.sheet, last: { performed_on: day, readings: values } } : held.sheet;
-  const cards = { ...pack.cards, [card]: { ...held, sheet, due: null, passed_on: day } };
+  const cards = {
+    ...pack.cards,
+    [card]: { ...held, sheet, due: null, passed_on: day, is_passed_here: true },
+  };
   return makeDue({ ...pack, cards, open_defects: others }, `card${card}`, day);
 }
 

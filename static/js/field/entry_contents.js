@@ -13,7 +13,7 @@ export const instrumentsFor = (details, card) => details[`instruments_${card}`] 
 
 /** Who, when and with what. @param {Record<string, string>} details @param {number[]} cards @returns {Fact[]} */
 export function signatureOf(details, cards) {
-  const when = [details.day && showDate(details.day), details.time].filter(Boolean).join(", ");
+  const when = [details.day && showDate(details.day), details.time?.slice(0, 5)].filter(Boolean).join(", ");
   if (cards.length === 0) return [[gettext("When"), when]];
   const used = cards
     .filter((card) => instrumentsFor(details, card).trim())

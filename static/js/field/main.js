@@ -31,7 +31,7 @@ function signInScreen() {
 function refusal(status) {
   const home = linkButton(gettext("My work"), urls.home);
   if (status === 401) {
-    return [pageHead(gettext("Sign in again")), empty("person", gettext("Sign in to see this."), linkButton(gettext("Sign in again"), urls.signIn(), null, "primary"))];
+    return [pageHead(person ? gettext("Sign in again") : gettext("You are signed out")), empty("person", gettext("Sign in to see this."), linkButton(gettext("Sign in again"), urls.signIn(), null, "primary"))];
   }
   if (status === 403 || status === 404) return [pageHead(gettext("Not available")), empty("overdue", gettext("There is no such page, or your role may not open it."), home)];
   return [pageHead(gettext("No network")), empty("off", gettext("This page is not available without a network."), home)];

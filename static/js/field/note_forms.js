@@ -2,7 +2,7 @@
 
 import { el, notice } from "../dom.js";
 import { EntryForm, whenFields } from "./entry_form.js";
-import { field } from "./parts.js";
+import { field, switchingNotice } from "./parts.js";
 import { Replacement, options } from "./replacement.js";
 import { loadStock } from "./spares.js";
 import { TEXT_LIMITS } from "./text_limits.js";
@@ -45,6 +45,14 @@ export class EventForm extends EntryForm {
     super.refresh();
   }
 
+  async mayGo() {
+    if (!(await super.mayGo())) return false;
+    const doubt = this.form.elements.kind.value === "generator" && this.replacement.doubtAboutNumber;
+    if (!doubt || doubt === this.confirmedNumber) return true;
+    this.ask([el("p", {}, doubt)], "serial", () => (this.confirmedNumber = doubt));
+    return false;
+  }
+
   entry({ id, details: { kind, day, time, note } }) {
     const { body, facts = [], ...more } = kind === "generator" ? this.replacement.entry() : {};
     return {
@@ -76,7 +84,8 @@ export class SwitchOffForm extends EntryForm {
       ? gettext("When this device last heard from the server, the point was already switched off.")
       : gettext("A request does not switch the point off. If it cannot wait, also phone the supervisor.");
     const reason = el("textarea", { rows: 3, maxlength: TEXT_LIMITS.REASON, required: true });
-    return fields(notice("info", advice), field("reason", gettext("Why it must be switched off"), reason), whenFields());
+    const asked = this.pack.asked_off && switchingNotice(this.pack);
+    return fields(asked, notice("info", advice), field("reason", gettext("Why it must be switched off"), reason), whenFields());
   }
 
   /** Photos belong to the failed check, or to the defect. */

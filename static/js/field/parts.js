@@ -1,6 +1,6 @@
 // Pieces that several screens are built from.
 
-import { badge, el, icon } from "../dom.js";
+import { badge, el, icon, notice } from "../dom.js";
 import { say, showDate } from "../sheet/wording.js";
 import { statusOf } from "./packs.js";
 
@@ -71,6 +71,13 @@ export function dueBadges(pack, card, { isPlanned = false, isAhead = false } = {
   }[status];
   const when = due?.due_on ? say(gettext("by %(day)s"), { day: showDate(due.due_on) }) : !due && passedOn && say(gettext("done on %(day)s"), { day: showDate(passedOn) });
   return el("span", { class: "badges" }, due?.failed && badge("failed", gettext("Out of norm")), shown && !isQuiet && badge(...shown), when);
+}
+
+/** Whether the point is off, is asked to be, or the request was declined. */
+export function switchingNotice({ switched_off: isOff, asked_off: isAsked, declined }) {
+  if (isOff) return notice("off", gettext("Point switched off"));
+  if (isAsked) return notice("soon", gettext("The supervisor is asked to switch this point off."));
+  return declined && notice("overdue", say(gettext("The request to switch off was declined: %(reason)s"), { reason: declined }));
 }
 
 export function taskLink(pack, card) {

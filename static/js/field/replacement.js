@@ -3,7 +3,7 @@
 import { badge, el, notice } from "../dom.js";
 import { say } from "../sheet/wording.js";
 import { field } from "./parts.js";
-import { nameOf, warningsFor } from "./spares.js";
+import { keyOf, nameOf, warningsFor } from "./spares.js";
 import { TEXT_LIMITS } from "./text_limits.js";
 
 /** @typedef {{slot: number, model: string, serial: string | null, code: string | null}} Generator */
@@ -128,11 +128,24 @@ export class Replacement {
     return button;
   }
 
+  /** The number stands on this point already. It is asked about before saving. */
+  get doubtAboutNumber() {
+    const { serial } = this.typed;
+    const same = serial && this.generators.find((one) => keyOf(one.serial ?? "") === keyOf(serial));
+    if (!same) return "";
+    return same === this.generator
+      ? gettext(
+          "This is the number of the generator that is taken out. The replacement may be entered already.",
+        )
+      : say(gettext("This is the number of generator %(slot)s of this point."), same);
+  }
+
   /** @returns {string[]} */
   warnings() {
     const { generator, chosen, typed } = this;
     if (!typed.serial)
       return [gettext("No serial number was given, so the register still lists the old generator.")];
+    if (this.doubtAboutNumber) return [this.doubtAboutNumber];
     if (!generator || !this.stock) return [];
     if (!chosen) {
       const unit = nameOf({ ...typed, model: typed.model || generator.model });
@@ -141,9 +154,6 @@ export class Replacement {
           unit,
         }),
       ];
-    }
-    if (generator.serial && chosen === this.stock.find({ serial: generator.serial }, generator.model)) {
-      return [gettext("This is the number of the generator that is taken out.")];
     }
     const had = chosen.spare?.code;
     const template = gettext("It last sent the code %(had)s. This point needs %(code)s.");

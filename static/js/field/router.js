@@ -1,5 +1,9 @@
 // Shows the screen that an address names, without asking the server for a page.
 
+// A glove taps twice. The second tap must not press or answer anything on the screen that the first opened.
+const DOUBLE_TAP_MS = 450;
+
+let arriving;
 let routes = [];
 let leaving = new AbortController();
 
@@ -26,9 +30,13 @@ export async function show() {
   (main.querySelector("[data-first]") ?? main).focus({ preventScroll: true });
 }
 
-export function go(url, { replace = false } = {}) {
+export async function go(url, { replace = false } = {}) {
   history[replace ? "replaceState" : "pushState"](null, "", url);
-  return show();
+  await show();
+  const main = document.getElementById("main");
+  main?.classList.add("arriving");
+  clearTimeout(arriving);
+  arriving = setTimeout(() => main?.classList.remove("arriving"), DOUBLE_TAP_MS);
 }
 
 /** `table` pairs a pattern with a screen; the last pattern matches everything. `isOwn` tells the app's links. */

@@ -1,10 +1,12 @@
-// The drafts of a point's checks: what is left over from a sheet, and what a new generator makes void.
+// The drafts of a point's checks: joining them, what a sheet leaves over, and what a new generator voids.
 
 import { el, notice } from "../dom.js";
+import { say } from "../sheet/wording.js";
 import { asks, pick } from "./check_entry.js";
+import { clockIn } from "./clock.js";
 import { isAt } from "./effects.js";
 import { receipts, waiting } from "./outbox.js";
-import { workOrder } from "./packs.js";
+import { pressingCards, workOrder } from "./packs.js";
 import { cardsTitle, urls } from "./parts.js";
 import { announce, get, put, transact } from "./store.js";
 
@@ -13,6 +15,8 @@ const FIRST_STAGE_OF_A_GENERATOR = "2";
 
 /** @param {number} pointId */
 export const sheetKey = (pointId) => `sheet/${pointId}`;
+/** @param {number} pointId @param {number} card */
+export const cardKey = (pointId, card) => `record/${pointId}/${card}`;
 
 /**
  * What was typed for cards that are not saved now, as [key, content] of a draft; null if nothing was.
@@ -43,6 +47,61 @@ export function leftOver(pack, content, saved) {
   ];
 }
 
+/** Whether the reading is of the supply or the loop. @param {any} pack @param {string} key */
+export const isBeforeGenerator = (pack, key) =>
+  Object.values(pack.cards).some(({ sheet: { steps, fields } }) =>
+    fields.some(
+      (/** @type {any} */ field) => field.key === key && steps[field.step].stage < FIRST_STAGE_OF_A_GENERATOR,
+    ),
+  );
+
+/**
+ * Moves the drafts of single cards into the point's joint draft. One that was typed for another day, or
+ * disagrees with it, stays apart for the person to choose.
+ * @param {any} pack @param {number[]} cards
+ */
+async function joinDrafts(pack, cards) {
+  const key = sheetKey(pack.id);
+  for (const card of cards) {
+    const ownKey = cardKey(pack.id, card);
+    await transact(async (/** @type {any} */ items) => {
+      const own = await items.get("draft", ownKey);
+      if (!own || (own.pointUuid ?? pack.uuid) !== pack.uuid) return;
+      const joint = (await items.get("draft", key)) ?? own;
+      const readings = pick(own.readings, (name) => own.readings[name] !== null);
+      const differs = Object.entries(readings).some(
+        ([name, value]) => (joint.readings[name] ?? value) !== value,
+      );
+      if (differs || joint.details.day !== own.details.day) return;
+      const { instruments = "", ...details } = own.details;
+      const given = pick(joint.details, (name) => name !== "instruments" && Boolean(joint.details[name]));
+      await items.remove("draft", ownKey);
+      await items.put("draft", key, {
+        ...joint,
+        url: urls.cards(pack.id, cards),
+        title: `${pack.full_name} · ${cardsTitle(cards)}`,
+        details: { ...details, ...given, [`instruments_${card}`]: instruments },
+        readings: { ...joint.readings, ...readings },
+        photos: [...new Set([...joint.photos, ...own.photos])],
+      });
+    });
+  }
+}
+
+/** A colleague may have done a card since the sheet was begun. @param {any} pack @param {number[]} cards */
+export function doneTodayNotice(pack, cards) {
+  const today = clockIn(pack.timezone).day;
+  const pressing = pressingCards(pack);
+  const done = cards.filter((card) => pack.cards[card]?.passed_on === today && !pressing.includes(card));
+  const template = gettext("Already passed today: %(cards)s. Saving makes another record.");
+  // Card 6 calls for card 5 anew.
+  return (
+    done.length > 0 &&
+    !cards.includes(6) &&
+    notice("soon", say(template, { cards: cardsTitle(done).toLowerCase() }))
+  );
+}
+
 /** Erases from a draft what was measured on a generator that has been replaced since. @param {any} pack @param {string} key */
 async function forgetOldGenerator(pack, key) {
   const draft = await get("draft", key);
@@ -55,27 +114,25 @@ async function forgetOldGenerator(pack, key) {
       entry.typed.changedAt > draft.changedAt &&
       momentOf(entry.typed) >= momentOf(draft),
   );
-  const sheets = Object.values(pack.cards).map(({ sheet }) => sheet);
-  const holds = (/** @type {string} */ key) =>
-    sheets.some(({ steps, fields }) =>
-      fields.some(
-        (/** @type {any} */ field) =>
-          field.key === key && steps[field.step].stage < FIRST_STAGE_OF_A_GENERATOR,
-      ),
-    );
-  const readings = pick(draft.readings, holds);
+  const readings = pick(draft.readings, (key) => isBeforeGenerator(pack, key));
   if (!isReplaced || Object.keys(readings).length === Object.keys(draft.readings).length) return false;
   await put("draft", key, { ...draft, readings, changedAt: Date.now() });
   announce("draft");
   return true;
 }
 
-/** Call it before the form reads its draft, whose key is `key`. @param {any} pack @param {string} key */
-export async function draftNotices(pack, key) {
+/**
+ * Call it before the form reads its draft, whose key is `key`. A joint sheet gives its `cards`.
+ * @param {any} pack @param {string} key @param {number[]} cards
+ */
+export async function draftNotices(pack, key, cards = []) {
   const erased = gettext(
     "The generator was replaced after you began this sheet. What was measured on the old one is erased.",
   );
-  const wasReplaced = await forgetOldGenerator(pack, key);
+  let wasReplaced = await forgetOldGenerator(pack, key);
+  for (const card of cards)
+    wasReplaced = (await forgetOldGenerator(pack, cardKey(pack.id, card))) || wasReplaced;
+  await joinDrafts(pack, cards);
   /** @type {[string, any][]} */
   const drafts = await transact((/** @type {any} */ items) => items.entries("draft"), "readonly");
   const isSibling = (/** @type {string} */ other) =>

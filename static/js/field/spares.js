@@ -23,7 +23,7 @@ const LATIN = "abcehkmoptxyё";
 const CYRILLIC = "авсенкмортхуе";
 
 /** The same however a model or a number was typed. @param {string} text */
-function keyOf(text) {
+export function keyOf(text) {
   const folded = text.replace(/№/g, " ").normalize("NFKC").toLowerCase();
   const words = [...folded].map((letter) => CYRILLIC[LATIN.indexOf(letter)] ?? letter).join("");
   return (words.match(/\p{L}+|\d+/gu) ?? []).map((word) => word.replace(/^0+(?=\d)/, "")).join(" ");

@@ -75,8 +75,9 @@ class Reading {
     const { rules, norm, unit } = this.field;
     const limits = rules[0]?.kind === "band" && bandLimits(rules[0], values);
     const text = limits ? say(gettext("from %(least)s to %(most)s"), { least: showNumber(limits.min), most: showNumber(limits.max) }) : norm;
-    const name = rules[0]?.kind === "equals" ? gettext("By the schedule of codes") : gettext("Norm");
-    return `${name}: ${text}${unit ? `\u00a0${unit}` : ""}`;
+    // A documented value comes with its own heading.
+    if (rules[0]?.kind === "equals") return text;
+    return `${gettext("Norm")}: ${text}${unit ? `\u00a0${unit}` : ""}`;
   }
 
   /** What helps beside a sound value: the loop current, or the terminals to join. */

@@ -1,7 +1,7 @@
 """An electromechanic's day on the phone: the planned visit as a checklist."""
 
 import re
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 import pytest
 from playwright.sync_api import expect
@@ -9,8 +9,10 @@ from playwright.sync_api import expect
 from maintenance.checks.models import Defect, Entry, Record
 from maintenance.lifecycle.workshop import add_unit
 from maintenance.planning.models import PlanItem
+from maintenance.planning.plans import make_plan
 from maintenance.planning.progress import progress_of
 from maintenance.registry.models import Unit
+from maintenance.registry.stations import create_station
 from tests.browser.sheet_steps import fill_sheet, keep_sheet, readings_of, wait_until_sent
 from tests.support.examples import record
 from tests.support.field import take_along
@@ -132,6 +134,52 @@ def test_the_checklist_adds_what_else_is_due_and_does_each_card_once(
     expect(page.locator(f'a[href="/defects/{defect.uuid}/"]')).to_be_visible()
 
 
+def test_a_real_plan_is_ticked_by_todays_pass_and_not_by_the_one_before(
+    set_out, points, mechanic, supervisor, district
+):
+    today = district.today()
+    for card in CARDS:
+        record(mechanic, points[0], card, str(today - timedelta(30)))
+    make_plan(by=supervisor, district=district, year=today.year + 1)
+    items = PlanItem.objects.filter(point=points[0], counts_from=today - timedelta(30), card__in=CARDS)
+    assert items.update(planned_on=today) == 2
+    page = set_out(3)
+    states = page.locator(f'[data-point="{points[0].pk}"] .task-line')
+    expect(states.and_(page.locator("[data-state=left]"))).to_have_count(2)
+    page.goto(f"/points/{points[0].pk}/cards/4/")
+    keep_sheet(page, readings_of(points[0], [4]))
+    go_on(page, points[0], "карта 5")
+
+
+def test_todays_visit_comes_before_a_missed_one_whose_station_next_names(
+    set_out, points, make_point, engineer, district
+):
+    far = make_point(station=create_station(by=engineer, district=district, name="Дальняя"), name="Вх.Ч")
+    plan(far, CARDS, district.today() - timedelta(1))
+    plan(points[0], CARDS, district.today())
+    page = set_out(4)
+    page.goto(f"/points/{far.pk}/cards/4/")
+    keep_sheet(page, readings_of(far, [4]))
+    page.goto("/work/")
+    expect(page.locator(".visit h2")).to_have_text(["Озёрная", "Дальняя"])
+    expect(page.locator("a.onward")).to_contain_text("Далее: Озёрная, Вх.Ч")
+
+
+def test_a_second_tap_on_save_does_not_leave_the_verdict(set_out, points):
+    page = set_out(3)
+    page.goto(f"/points/{points[0].pk}/cards/5/")
+    fill_sheet(page, readings_of(points[0], [5]) | {"g1.code": "999"})
+    # Timers stand still, so that a slow machine's second tap is as quick as a finger's.
+    page.clock.install()
+    page.clock.pause_at(datetime.now().astimezone() + timedelta(seconds=30))
+    page.locator("#save").click()
+    page.get_by_role("link", name="Заменить генератор").tap(force=True)
+    assert "/field/entries/" in page.url
+    page.clock.resume()
+    page.get_by_role("link", name="Заменить генератор").tap()
+    page.wait_for_url("**/replace/")
+
+
 def test_a_visit_ahead_is_never_called_overdue(set_out, points, district):
     for point in points:
         plan(point, CARDS, district.today() + timedelta(3))
@@ -157,7 +205,6 @@ def test_a_failure_offers_to_measure_again_on_an_empty_sheet(set_out, points):
     keep_sheet(page, readings_of(points[0], [5]) | {"supply_v": "150"})
     page.get_by_role("link", name="Измерить снова").click()
     expect(page.locator("[name=supply_v]")).to_have_value("")
-    fill_sheet(page, {"supply_v": "220"})
 
 
 def test_home_and_a_sheet_keep_the_sites_bar_under_the_thumb(set_out, server, points):

@@ -83,6 +83,32 @@ def test_an_unfinished_card_is_not_saved_and_is_not_lost(open_cards, point):
     expect(reading(page, "g1.code").locator("input")).to_have_value("")
 
 
+def test_what_was_typed_on_one_cards_sheet_moves_to_the_joint_one(open_cards, phone, point):
+    phone.goto(f"/points/{point.pk}/cards/5/")
+    fill_sheet(phone, {"supply_v": "221"})
+    phone.locator("#instruments").fill("В7-63")
+    phone.get_by_role("link", name="На одном листе").click()
+    expect(phone.locator("#instruments_5")).to_have_value("В7-63")
+    fill_sheet(phone, {key: value for key, value in readings_of(point, CARDS).items() if key != "supply_v"})
+    assert save_sheet(phone) == "pass"
+    assert Record.objects.get(card=5).readings["supply_v"] == "221"
+    phone.goto("/field/outbox/")
+    expect(phone.get_by_text("Недавно отправлено")).to_be_visible()
+    expect(phone.locator(".draft")).to_have_count(0)
+
+
+def test_a_shared_reading_names_its_source_once_and_fails_once(open_cards, point):
+    page = open_cards(point)
+    expect(reading(page, "g1.code").locator("b")).to_have_text("По Ведомости: 412")
+    assert keep_sheet(page, readings_of(point, CARDS) | {"g1.code": "999"}) == "fail"
+    expect(page.locator("[data-verdict] li")).to_have_count(1)
+
+
+def test_the_sheet_tells_of_a_card_that_a_colleague_has_passed_today(open_cards, point, supervisor):
+    record(supervisor, point, 4, str(point.district.today()))
+    expect(open_cards(point, (4, 5)).get_by_text("Сегодня уже выполнено: карта 4.")).to_be_visible()
+
+
 def test_at_a_desk_the_steps_stand_side_by_side(desktop, sign_in, mechanic, point):
     sign_in(desktop, mechanic)
     desktop.goto(f"/field/points/{point.pk}/cards/1-4-5/")

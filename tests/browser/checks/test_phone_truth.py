@@ -1,11 +1,13 @@
 """What the phone shows is what the server holds, and what the person really entered."""
 
 from datetime import datetime, timedelta
+from uuid import uuid4
 
 import pytest
 from playwright.sync_api import expect
 
 from maintenance.checks.models import Defect, Record
+from maintenance.checks.switch_off_requests import ask_to_switch_off, decline_request
 from tests.browser.sheet_steps import (
     fill_sheet,
     keep_sheet,
@@ -45,6 +47,9 @@ def test_a_check_withdrawn_on_the_site_leaves_the_phone_at_its_next_contact(page
     server.stop()
     page.reload()
     expect(card).to_contain_text("Просрочено")
+    page.goto(f"/field/entries/{Record.objects.get().uuid}/")
+    expect(page.get_by_text("Аннулировано или исправлено на сайте: карта 5")).to_be_visible()
+    expect(page.locator("[data-verdict]")).to_have_count(0)
     open_sheet(page, point, 5)
     expect(reading(page, "supply_v")).not_to_contain_text("217")
 
@@ -81,14 +86,17 @@ def test_a_waiting_entry_is_read_corrected_and_arrives_once(page, server, point)
     assert not Defect.objects.exists()
 
 
-def test_a_deleted_entry_never_arrives_and_its_card_is_due_again(page, server, point):
+def test_a_deleted_entry_never_arrives_and_leaves_nothing_behind(page, server, point, district):
     server.stop()
     open_sheet(page, point, 5)
+    page.locator("#day").fill(str(district.today() - timedelta(3)))
     keep_sheet(page, readings_of(point, [5]))
     page.get_by_role("button", name="Удалить").click()
     page.wait_for_url("**/field/outbox/")
     page.goto("/work/")
     expect(page.locator('.task-line[data-card="5"]')).to_contain_text("Просрочено")
+    open_sheet(page, point, 4)
+    expect(page.locator("#day")).to_have_value(str(district.today()))
     server.start()
     wait_until_sent(page)
     assert not Record.objects.exists()
@@ -102,7 +110,7 @@ def test_an_entry_that_the_server_may_hold_cannot_be_deleted_here(page, server, 
     expect(page.get_by_role("button", name="Удалить")).to_have_count(0)
 
 
-def test_a_draft_is_deleted_though_its_sheet_opens_no_more(page, point, engineer):
+def test_a_draft_is_deleted_from_the_outbox(page, point):
     open_sheet(page, point, 5)
     fill_sheet(page, {"supply_v": "220"})
     page.get_by_role("link", name="Исходящие").click()
@@ -154,6 +162,15 @@ def test_a_defect_entered_with_no_network_shows_on_its_point(page, server, point
     page.locator("[data-delivery]").wait_for()
     page.goto(f"/points/{point.pk}/")
     expect(page.get_by_text("Оборвана <b>перемычка</b>")).to_be_visible()
+
+
+def test_a_declined_request_shows_on_my_work(page, point, mechanic, supervisor):
+    request, _is_new = ask_to_switch_off(by=mechanic, id=uuid4(), point=point, reason="Нет кода")
+    page.reload()
+    expect(page.get_by_text("Запрошено выключение")).to_be_visible()
+    decline_request(by=supervisor, request=request, reason="Замените генератор")
+    page.reload()
+    expect(page.get_by_text("отклонена: Замените генератор")).to_be_visible()
 
 
 def test_signing_in_with_no_network_says_so(page, server):

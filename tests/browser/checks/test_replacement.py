@@ -79,3 +79,11 @@ def test_the_servers_warning_of_a_unit_reaches_the_result(page, server):
     server.start()
     page.reload()
     expect(page.get_by_text("№ 999: нет записи о проверке в РТУ")).to_be_visible()
+
+
+def test_the_number_that_stands_there_is_asked_about_before_saving(page):
+    page.get_by_label("Причина снятия").select_option("fault")
+    page.get_by_label("Зав. № установленного").fill("0100")
+    page.locator("#save").click()
+    expect(page.locator("#trouble")).to_contain_text("замена уже внесена")
+    expect(page.locator("#outbox-count")).to_have_text("")

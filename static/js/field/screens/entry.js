@@ -10,27 +10,49 @@ import { contentsOf } from "../entry_contents.js";
 import { live } from "../live.js";
 import { heldIds, link, send } from "../outbox.js";
 import { takeStation } from "../packs.js";
-import { cardsTitle, linkButton, pageHead, panel, urls } from "../parts.js";
+import { cardsTitle, linkButton, pageHead, panel, switchingNotice, urls } from "../parts.js";
 import { Unavailable } from "../router.js";
+import { isBeforeGenerator } from "../sheet_drafts.js";
 import { get, transact } from "../store.js";
 
-/** A refused entry is no record, so it has no verdict. @param {any} entry */
-function verdictNotice(entry) {
-  const checks = checksOf(entry);
+/** Whether the site has withdrawn or corrected it since. @param {any} pack @param {string} id */
+const isReplaced = (pack, id) => pack?.replaced?.includes(id);
+
+/** @param {any} entry @param {any} pack */
+function replacedNotice(entry, pack) {
+  const cards = checksOf(entry).flatMap(({ id, card }) => (isReplaced(pack, id) ? [card] : []));
+  const text =
+    cards.length > 0
+      ? say(gettext("Withdrawn or corrected on the site: %(cards)s."), {
+          cards: cardsTitle(cards).toLowerCase(),
+        })
+      : isReplaced(pack, entry.id) && gettext("Withdrawn or corrected on the site.");
+  return text && notice("off", el("strong", {}, text));
+}
+
+/** A refused entry is no record, so it has no verdict. @param {any} entry @param {any} pack */
+function verdictNotice(entry, pack) {
+  const checks = checksOf(entry).filter(({ id }) => !isReplaced(pack, id));
   if (checks.length === 0 || (entry.refusal && !entry.isSaved)) return null;
   const cardsWith = (/** @type {string} */ wanted) =>
     checks.filter(({ verdict }) => verdict === wanted).map(({ card }) => card);
   const [passed, failed] = [cardsWith("pass"), cardsWith("fail")];
   /** @param {string} word @param {number[]} cards */
   const line = (word, cards) =>
-    el("strong", {}, checks.length > 1 ? `${word}: ${cardsTitle(cards).toLowerCase()}. ` : `${word}. `);
+    el(
+      "strong",
+      {},
+      checksOf(entry).length > 1 ? `${word}: ${cardsTitle(cards).toLowerCase()}. ` : `${word}. `,
+    );
   const findings = (entry.findings ?? []).map((/** @type {string} */ text) => el("li", {}, text));
   const element =
     failed.length > 0
       ? notice(
           "failed",
           line(gettext("Out of norm"), failed),
-          failed.includes(1) && gettext("Mend the point at once, or have it switched off."),
+          failed.includes(1) &&
+            !pack?.switched_off &&
+            gettext("Mend the point at once, or have it switched off."),
           el("ul", {}, findings),
           passed.length > 0 && line(gettext("In norm"), passed),
         )
@@ -66,9 +88,13 @@ function stepsAfterFailure(entry, pack, stop) {
   const again = cards.includes(failed[0].card)
     ? urls.cards(pack.id, cards)
     : urls.sheet(pack.id, failed[0].card);
-  const actions = [
+  const repairs = [
     linkButton(gettext("Replace the generator"), urls.replacement(pack.id), "settings", "onward"),
     linkButton(gettext("Measure again"), again, "history", "onward"),
+  ];
+  const isOfTheTrack = failed.every((check) => check.failed?.every((key) => isBeforeGenerator(pack, key)));
+  const actions = [
+    ...(isOfTheTrack ? repairs.reverse() : repairs),
     !pack.switched_off &&
       !pack.asked_off &&
       linkButton(gettext("Ask to switch the point off"), urls.switchOff(pack.id), "off", "onward"),
@@ -101,10 +127,12 @@ async function contents(entry) {
     "The server was restored from a backup that lacked this entry, so this device sends it again.",
   );
   return [
-    verdictNotice(entry),
+    replacedNotice(entry, pack),
+    verdictNotice(entry, pack),
     deliveryNotice(entry, day.packs, isHeld),
     entry.wasLost && notice("info", lost),
-    ...warningsOf(entry, profile),
+    ...(entry.refusal ? [] : warningsOf(entry, profile)),
+    entry.kind === "request" && entry.sentAt && pack && switchingNotice(pack),
     unfinishedNotice(entry),
     ...whatFollows(entry, day, pack),
     panel(null, ...contentsOf(entry, pack, profile), actions && el("div", { class: "panel-foot" }, actions)),

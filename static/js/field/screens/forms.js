@@ -11,7 +11,7 @@ import { isOnlyHere } from "../outbox.js";
 import { loadPack, loadProfile, workOrder } from "../packs.js";
 import { button, cardsTitle, linkButton, pageHead, pointCrumbs, urls } from "../parts.js";
 import { Unavailable, go } from "../router.js";
-import { draftNotices, sheetKey } from "../sheet_drafts.js";
+import { cardKey, doneTodayNotice, draftNotices, sheetKey } from "../sheet_drafts.js";
 import { get } from "../store.js";
 import { visitDetails } from "../visit_details.js";
 import { entryScreen } from "./entry.js";
@@ -44,14 +44,14 @@ async function screenOf(form, ...above) {
 
 export async function sheetScreen({ signal }, pointId, number) {
   const known = await toEnter(pointId);
-  const [card, key] = [Number(number), `record/${pointId}/${number}`];
+  const [card, key] = [Number(number), cardKey(known.pack.id, Number(number))];
   const sheets = [await sheetOf(known.pack, card)];
   const stop = findStop((await loadDay()).visits, ({ id }) => id === known.pack.id);
   const together = stop ? cardsToFill(stop) : [];
   const offer = together.length > 1 && together.includes(card) && say(gettext("On one sheet: %(cards)s"), { cards: cardsTitle(together).toLowerCase() });
   const notices = await draftNotices(known.pack, key);
   const form = new CheckForm({ ...known, ...(await visitDetails(known.pack, known.profile, [card])), signal, key, sheets });
-  return screenOf(form, notices, offer && el("p", {}, linkButton(offer, urls.cards(pointId, together), "next")));
+  return screenOf(form, notices, doneTodayNotice(known.pack, [card]), offer && el("p", {}, linkButton(offer, urls.cards(pointId, together), "next")));
 }
 
 /** Adds a card to the sheet, or leaves one for later. What is typed stays, since the draft is the point's. */
@@ -74,7 +74,7 @@ export async function cardsScreen({ signal }, pointId, numbers) {
   const cards = workOrder(pack).filter((card) => numbers.split("-").includes(String(card)));
   if (cards.length === 0) throw new Unavailable(404);
   const [key, sheets] = [sheetKey(pack.id), cards.map((card) => pack.cards[card].sheet)];
-  const notices = await draftNotices(pack, key);
+  const notices = [...(await draftNotices(pack, key, cards)), doneTodayNotice(pack, cards)];
   return screenOf(new CheckForm({ ...known, ...(await visitDetails(pack, profile, cards)), signal, key, sheets, isJoint: true }), cardChooser(pack, cards), notices);
 }
 

@@ -96,12 +96,13 @@ function todayParts(checklist, unsent) {
   const first = stops.find(
     (stop) => cardsToFill(stop).length > 0 && !stop.tasks.some(({ state }) => state === "failed"),
   );
-  const isToday = checklist[0].isToday;
+  const [{ isToday, day = "", today }] = checklist;
+  const other = day < today ? gettext("A missed visit") : gettext("The next visit");
+  const next = first && { pack: first.pack, cards: cardsToFill(first), isElsewhere: checklist.length > 1 };
   return [
-    el("h2", {}, isToday ? gettext("Today") : gettext("The next visit")),
+    el("h2", {}, isToday ? gettext("Today") : other),
     isToday && summary(checklist, unsent),
-    first &&
-      onwardButton({ pack: first.pack, cards: cardsToFill(first) }, gettext("Next: %(point)s, %(cards)s")),
+    next && onwardButton(next, gettext("Next: %(point)s, %(cards)s")),
     ...checklist.map(visitPanel),
   ];
 }

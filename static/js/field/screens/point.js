@@ -7,15 +7,16 @@ import { cardsToFill, findStop, loadDay } from "../day.js";
 import { openDefects } from "../effects.js";
 import { live } from "../live.js";
 import { loadPack, loadProfile, storedPoints, workOrder } from "../packs.js";
-import { homeCrumb, linkButton, pageHead, panel, rows, taskLink, urls } from "../parts.js";
+import { homeCrumb, linkButton, pageHead, panel, rows, switchingNotice, taskLink, urls } from "../parts.js";
 import { Unavailable } from "../router.js";
+import { get } from "../store.js";
 
 /** Only one that the server gave, with its `responsible`, has a page there. */
 function defectNotice({ id, summary, responsible }) {
   return notice("failed", summary, " ", responsible !== undefined && el("a", { href: `/defects/${id}/` }, gettext("Open it on the site")));
 }
 
-function pointParts(pack, stop) {
+function pointParts(pack, stop, mayEnter) {
   // Drawn by the server, which has escaped the names in it.
   const diagram = new DOMParser().parseFromString(pack.diagram, "image/svg+xml").documentElement;
   const unit = ({ slot, model, serial, code }) =>
@@ -27,15 +28,15 @@ function pointParts(pack, stop) {
     !pack.switched_off && !pack.asked_off && linkButton(gettext("Ask to switch the point off"), urls.switchOff(pack.id)),
   ];
   return [
-    pack.switched_off ? notice("off", gettext("Point switched off")) : pack.asked_off && notice("soon", gettext("The supervisor is asked to switch this point off.")),
+    switchingNotice(pack),
     ...openDefects(pack).map(defectNotice),
-    together.length > 1 && onwardButton({ pack, cards: together }, gettext("On one sheet: %(cards)s")),
+    mayEnter && together.length > 1 && onwardButton({ pack, cards: together }, gettext("On one sheet: %(cards)s")),
     el("ul", { class: "tasks" }, order.map((card) => el("li", {}, taskLink(pack, card)))),
     el(
       "div",
       { class: "columns" },
       panel(gettext("Loop diagram"), el("div", { class: "panel-body scroll", role: "group", tabindex: 0, "aria-label": gettext("Loop diagram") }, diagram)),
-      panel(gettext("Generators"), rows(pack.generators.map(unit)), el("div", { class: "panel-foot" }, el("div", { class: "actions" }, repairs))),
+      panel(gettext("Generators"), rows(pack.generators.map(unit)), mayEnter && el("div", { class: "panel-foot" }, el("div", { class: "actions" }, repairs))),
     ),
   ];
 }
@@ -43,13 +44,15 @@ function pointParts(pack, stop) {
 export async function pointScreen({ signal }, id) {
   const { value, status } = await loadPack(Number(id));
   if (!value) throw new Unavailable(status);
-  const actions = [linkButton(gettext("Event"), urls.event(id), "plus"), linkButton(gettext("Defect"), urls.defect(id), "plus"), linkButton(gettext("History"), `/points/${id}/history/`)];
+  const mayEnter = (await get("meta", "profile"))?.may_enter ?? true;
+  const notes = mayEnter ? [linkButton(gettext("Event"), urls.event(id), "plus"), linkButton(gettext("Defect"), urls.defect(id), "plus")] : [];
+  const actions = [...notes, linkButton(gettext("History"), `/points/${id}/history/`)];
   const body = await live(["point", "outbox"], signal, async () => {
     const { packs, visits } = await loadDay();
     const isIt = (pack) => pack.id === value.id;
-    return pointParts(packs.find(isIt) ?? value, findStop(visits, isIt));
+    return pointParts(packs.find(isIt) ?? value, findStop(visits, isIt), mayEnter);
   });
-  return [pageHead(value.name, { subtitle: value.subtitle, crumbs: [homeCrumb()], actions }), body];
+  return [pageHead(value.name, { subtitle: value.subtitle, crumbs: mayEnter ? [homeCrumb()] : [], actions }), body];
 }
 
 /** The point that a cabinet's label names. */

@@ -36,3 +36,11 @@ def test_replaced_generator_keeps_its_code_and_voiding_gives_the_serial_back(pos
     assert (event["removed_serial"], generator()) == ("007", ("008", "412"))
     assert post(mechanic, f"events/{event['id']}/void/", id=uuid4(), reason="не та точка").status_code == 201
     assert generator() == ("007", "412")
+
+
+def test_a_replacement_that_two_people_entered_is_saved_with_a_warning(api, mechanic, supervisor, point):
+    body = {"point": point.pk, "kind": "generator", "occurred_on": "2025-06-02", "serial": "888"}
+    answers = [api(by).post(API + "events/", body | {"id": str(uuid4())}) for by in (supervisor, mechanic)]
+    assert [answer.status_code for answer in answers] == [201, 201]
+    codes = [[warning["code"] for warning in answer.json()["warnings"]] for answer in answers]
+    assert ["same_generator" in own for own in codes] == [False, True]
