@@ -102,6 +102,7 @@ def test_a_reading_reaches_the_board_the_passport_and_the_export(site):
 
     assert board() == [1, 0]
     mechanic.goto("/")
+    mechanic.locator(f'[data-point="{uncoded}"] h3 a').click()
     mechanic.locator(f'a[href="/points/{uncoded}/cards/5/"]').click()
     fill_sheet(mechanic, {"supply_v": "220", "group1.loop1_v": "1,37"})
     expect(reading(mechanic, "group1.loop1_v")).to_contain_text("не более 1,13 В (Карта 5, раздел 1)")

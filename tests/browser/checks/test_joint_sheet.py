@@ -61,7 +61,7 @@ def test_a_refused_card_holds_back_the_others_until_it_is_corrected(open_cards, 
     revise(engineer, point, "2025-01-01", lengths={"loop": "12.00"})
     keep_sheet(page, readings_of(point, (4, 5)))
     expect(page.locator('[data-delivery="refused"]')).to_be_visible()
-    expect(page.locator("#main").get_by_text("В норме")).to_have_count(0)
+    expect(page.locator("[data-verdict]")).to_have_count(0)
     assert not Record.objects.exists()
     page.get_by_role("link", name="Исправить").click()
     fill_sheet(page, {"length.loop": "12"})

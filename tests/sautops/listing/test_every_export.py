@@ -6,6 +6,7 @@ import re
 import sys
 from datetime import date, datetime
 from importlib import import_module
+from uuid import uuid4
 
 import openpyxl
 import pytest
@@ -13,6 +14,7 @@ from django.core.management import call_command
 
 from maintenance.accounts.models import Crew, District, Railway, User
 from maintenance.checks.periods import set_card_period
+from maintenance.checks.switch_off_requests import ask_to_switch_off
 from maintenance.registry.models import Point, Station
 from sautops.listing import Listing, export
 from tests.support.background import run_jobs
@@ -33,6 +35,7 @@ def test_every_list_exports_numbers_as_numbers_and_text_as_text(db):
     admin, district = User.objects.get(login="admin"), District.objects.get()
     order = {"card": 5, "months": 6, "effective_on": date(2020, 1, 1), "basis": FORMULA}
     set_card_period(by=admin, railway=district.railway, **order)
+    ask_to_switch_off(by=admin, id=uuid4(), point=Point.objects.earliest("pk"), reason=FORMULA)
     run_jobs()
     for model in (Railway, District, Station, User):
         model.objects.update(name=FORMULA)

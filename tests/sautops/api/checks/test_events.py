@@ -4,6 +4,7 @@ import pytest
 
 from maintenance.checks.models import Entry
 from tests.support.ledger import due_of
+from tests.support.rest import API
 
 PAPER = {"1": "2024-01-10", "2": "2025-01-10", "4": "2025-01-10", "5": "2025-01-10"}
 
