@@ -49,7 +49,7 @@ REQUESTS = Listing(
     filters=RequestFilters,
     columns=[
         *point_columns(),
-        Column("asked_at", _("When"), "when", sort=["asked_at"]),
+        Column("asked_at", _("When"), sort=["asked_at"]),
         Column("reason", _("Reason"), link=lambda row: reverse("switch-off-request", args=[row.uuid])),
         Column("asked_by", _("Who asks")),
         Column("state", _("State"), SwitchOffRequest.get_state_display, badge=lambda row: TONES[row.state]),

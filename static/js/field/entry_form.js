@@ -56,6 +56,12 @@ export class EntryForm {
     this.dayQuestion = el("div", { id: "day-question", hidden: true });
     this.form = el("form", { class: `sheet stack ${this.layout ?? "narrow"}`, novalidate: true, autocomplete: "off" }, restored, this.dayQuestion, this.parts(), this.photoPanel(), bar);
     this.form.addEventListener("input", ({ target }) => target.type !== "file" && this.onInput(target));
+    // An empty field may scroll under the second of two taps. Chromium looks for a word to select, and then drops what is typed.
+    this.form.addEventListener("mousedown", (event) => {
+      if (event.detail < 2 || !event.target.matches("input[inputmode], input:not([type]), textarea") || event.target.value) return;
+      event.preventDefault();
+      event.target.focus();
+    });
     this.form.addEventListener("keydown", (event) => this.onKey(event));
     this.form.addEventListener("submit", (event) => {
       event.preventDefault();

@@ -115,3 +115,17 @@ def test_at_a_desk_the_steps_stand_side_by_side(desktop, sign_in, mechanic, poin
     desktop.locator("#save").wait_for()
     lefts = desktop.locator(".reading").evaluate_all("all => all.map((one) => one.getBoundingClientRect().x)")
     assert max(lefts) - min(lefts) > 300
+
+
+def test_a_field_that_gets_the_second_of_two_taps_takes_what_is_typed(open_cards, make_point):
+    page = open_cards(make_point("coded"))
+    reading(page, "supply_v").locator("input").tap()
+    field = reading(page, "g1.standby.control1_v").locator("input")
+    field.scroll_into_view_if_needed()
+    box = field.bounding_box()
+    field.evaluate("(input, top) => scrollBy(0, input.getBoundingClientRect().top - top + 150)", box["y"])
+    page.touchscreen.tap(box["x"] + 20, box["y"] + 20)
+    page.evaluate("scrollBy(0, -150)")
+    page.touchscreen.tap(box["x"] + 20, box["y"] + 20)
+    page.keyboard.type("12")
+    expect(field).to_have_value("12")
