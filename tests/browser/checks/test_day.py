@@ -216,6 +216,7 @@ def test_home_and_a_sheet_keep_the_sites_bar_under_the_thumb(set_out, server, po
             server.start()
         page.goto(url)
         expect(bar).to_have_text(re.compile(r"Моя работа\s*Сканер\s*Исходящие\s*Меню"))
-        places.append(bar.bounding_box())
+        # In one step: the person's frame may take the stored one's place at any moment.
+        places.append(page.evaluate("document.querySelector('.tab-bar').getBoundingClientRect().toJSON()"))
     assert places == [places[0]] * 5
     assert places[0]["y"] + places[0]["height"] == pytest.approx(page.viewport_size["height"], abs=1)

@@ -60,12 +60,10 @@ def test_board_of_several_districts_has_a_line_for_each(client, root, other_dist
     assert [(line.label, line.figures[0].count) for line in lines] == [("Заречная", 0), ("Озёрная", 1)]
 
 
-def test_my_work_holds_my_crews_stations_and_those_of_no_crew(
-    client, mechanic, engineer, district, make_point
-):
+def test_my_work_holds_my_crews_stations_and_those_of_no_crew(client, mechanic, engineer, district):
     mine, theirs = (Crew.objects.create(district=district, name=name) for name in ("1", "2"))
     for name, crew in (("Моя", mine), ("Чужая", theirs), ("Ничья", None)):
-        make_point(station=create_station(by=engineer, district=district, name=name, crew=crew))
+        create_station(by=engineer, district=district, name=name, crew=crew)
     mechanic.crew = mine
     mechanic.save()
     stations = Station.objects.filter(pk__in=get(client, mechanic, "/api/v1/field/day/").json()["stations"])
