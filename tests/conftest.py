@@ -32,7 +32,9 @@ def pytest_sessionstart(session):
 def pytest_collection_modifyitems(items):
     for item in items:
         fixtures = set(item.fixturenames)
-        if item.get_closest_marker("django_db") or fixtures & {"db", "transactional_db", "live_server"}:
+        stores = item.get_closest_marker("django_db") or fixtures & {"db", "transactional_db", "live_server"}
+        # A browser test is about the page. One that should also run on PostgreSQL marks itself.
+        if stores and "browser" not in fixtures:
             item.add_marker("database")
         if commits(item) or "browser" in fixtures:
             item.add_marker("slow")

@@ -64,9 +64,15 @@ async function showNotices() {
 
 export async function drawFrame() {
   addEventListener("submit", leave);
+  let isFirst = true;
   // The router has led to another screen.
   addEventListener("screen", () => {
     markPlace();
+    // A menu that was opened while the first screen was drawn stays open.
+    if (isFirst) {
+      isFirst = false;
+      return;
+    }
     if (location.pathname !== openedAt) document.getElementById("messages")?.remove();
     /** @type {HTMLElement | null} */ (document.querySelector('.tab-bar [aria-expanded="true"]'))?.click();
   });

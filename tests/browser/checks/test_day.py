@@ -61,6 +61,7 @@ def assert_summary(page, **counts):
         expect(page.locator(f"[data-summary={name}]")).to_have_text(str(count))
 
 
+@pytest.mark.database
 def test_a_planned_visit_is_walked_by_next_alone_with_the_server_stopped(
     set_out, server, points, mechanic, district
 ):
