@@ -13,6 +13,7 @@ from django.utils.translation import gettext as _
 
 from maintenance.accounts.models import Crew, District, User
 from maintenance.norms.cards import CARDS, RIDE_CARDS, Card
+from maintenance.planning.line_order import place_on_line
 from maintenance.planning.outings import stations_of, stretch_name
 from maintenance.planning.progress import Work, items_of, progress_of, work_rank, worst_of
 from maintenance.planning.work_calendar import working_days_of
@@ -139,7 +140,7 @@ def _station_of_row(work: Work) -> Station | None:
 def _line_order(work: Work) -> tuple[object, ...]:
     item, station = work.item, work.item.point.station
     crew = (0, station.crew.sort_key, station.crew.pk) if station.crew else (1,)
-    place = (station.line, station.order or 0, station.sort_key, station.pk)
+    place = (*place_on_line(station), station.pk)
     ride = item.card if item.card in RIDE_CARDS else 0
     return crew, ride, place, work_rank(item.card), item.planned_on, item.point.sort_key
 

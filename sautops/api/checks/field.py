@@ -22,7 +22,7 @@ from maintenance.norms.schedule import EVENTS
 from maintenance.planning.models import Trip
 from maintenance.registry.models import Point, Station, Unit, UnitKind
 from maintenance.registry.stations import at_own_stations
-from maintenance.registry.units import WARNINGS, warnings_for, worded
+from maintenance.registry.units import warnings_for, worded
 from sautops.api.base import Endpoint
 from sautops.api.checks.packs import packs_of, points_to_pack
 from sautops.web.checks.guides import guides_for
@@ -87,7 +87,6 @@ class Profile(FieldEndpoint):
             ],
             "guides": guides_for(user),
             "events": {kind: str(label) for kind, label in EVENTS.items()},
-            "warnings": {code: str(text.given(unit="%(unit)s")) for code, text in WARNINGS.items()},
             "frame": frame_html(user),
             "language": get_language(),
         }

@@ -17,6 +17,15 @@ export function deliveryOf(entry, isHeld) {
   return ["waiting", "soon", entry.isSaved ? gettext("Photos are waiting") : gettext("Waiting to be sent")];
 }
 
+const wrongClock = () => gettext("The device's clock was wrong. Check the date and the time.");
+
+/** A refusal's causes by a form's controls. @param {any} entry @param {(key: string) => string} controlOf */
+export function causesByControl({ refusal }, controlOf) {
+  const causes = Object.entries(refusal?.causes ?? {}).map(([key, cause]) => [controlOf(key), cause]);
+  if (refusal?.clock) causes.push(["day", wrongClock()]);
+  return Object.fromEntries(causes);
+}
+
 /** @param {any} entry */
 export function refusalText({ refusal }) {
   if (lacksPoint(refusal.causes)) {
@@ -24,7 +33,7 @@ export function refusalText({ refusal }) {
       "The server does not have this point, or it is no longer yours. If the point has been entered again, choose it.",
     );
   }
-  if (refusal.clock) return gettext("The device's clock was wrong. Check the date and the time.");
+  if (refusal.clock) return wrongClock();
   return [...new Set(Object.values(refusal.causes))].join(" ");
 }
 

@@ -43,7 +43,7 @@ function whatItSends(model) {
 export const nameOf = ({ model, serial }) => `${model} № ${serial}`;
 
 /** @param {{code: string, unit: string}} warning */
-function warningText({ code, unit }) {
+export function warningText({ code, unit }) {
   const template = {
     unchecked: gettext("%(unit)s has no bench check on record."),
     failed: gettext("%(unit)s failed its last bench check."),
@@ -53,7 +53,7 @@ function warningText({ code, unit }) {
     repair: gettext("%(unit)s is listed as in repair."),
     written_off: gettext("%(unit)s is written off."),
   }[code];
-  return template ? say(template, { unit }) : unit;
+  return say(template ?? "", { unit });
 }
 
 /** @param {Unit} unit @param {string} day @returns {string[]} */

@@ -13,6 +13,7 @@ import { takeStation } from "../packs.js";
 import { cardsTitle, linkButton, pageHead, panel, switchingNotice, urls } from "../parts.js";
 import { Unavailable } from "../router.js";
 import { isBeforeGenerator } from "../sheet_drafts.js";
+import { warningText } from "../spares.js";
 import { get, transact } from "../store.js";
 
 /** Whether the site has withdrawn or corrected it since. @param {any} pack @param {string} id */
@@ -61,10 +62,9 @@ function verdictNotice(entry, pack) {
   return element;
 }
 
-/** The phone's own until the server has spoken. @param {any} entry @param {any} profile */
-function warningsOf({ warnings = [], serverWarnings }, profile) {
-  const worded = (/** @type {any} */ warning) =>
-    warning.message ?? say(profile?.warnings?.[warning.code] ?? "", warning);
+/** The phone's own until the server has spoken. @param {any} entry */
+function warningsOf({ warnings = [], serverWarnings }) {
+  const worded = (/** @type {any} */ warning) => warning.message ?? warningText(warning);
   const texts = serverWarnings?.length > 0 ? serverWarnings.map(worded) : warnings;
   return [...new Set(texts)].filter(Boolean).map((text) => notice("overdue", text));
 }
@@ -131,7 +131,7 @@ async function contents(entry) {
     verdictNotice(entry, pack),
     deliveryNotice(entry, day.packs, isHeld),
     entry.wasLost && notice("info", lost),
-    ...(entry.refusal ? [] : warningsOf(entry, profile)),
+    ...(entry.refusal ? [] : warningsOf(entry)),
     entry.kind === "request" && entry.sentAt && pack && switchingNotice(pack),
     unfinishedNotice(entry),
     ...whatFollows(entry, day, pack),

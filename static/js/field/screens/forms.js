@@ -5,6 +5,7 @@ import { call } from "../../rest.js";
 import { say } from "../../sheet/wording.js";
 import { CheckForm, recordDetails } from "../check_form.js";
 import { cardsToFill, findStop, loadDay } from "../day.js";
+import { causesByControl } from "../delivery.js";
 import { checksOf, isAt } from "../effects.js";
 import { DefectForm, EventForm, SwitchOffForm } from "../note_forms.js";
 import { isOnlyHere } from "../outbox.js";
@@ -103,16 +104,14 @@ export async function defectScreen({ signal }, pointId) {
   return screenOf(new DefectForm({ ...(await toEnter(pointId)), signal, key: `defect/${pointId}` }));
 }
 
-/** A refusal's causes by the form's controls. A batch names a fault `INDEX.KEY`. */
+/** A batch names a fault `INDEX.KEY`. */
 function refusalsOf(entry) {
   const controlOf = (key) => {
     const [, index = 0, name] = /^(?:checks\.)?(?:(\d+)\.)?(.*)$/.exec(key);
     if (name.startsWith("instruments")) return entry.isJoint ? `instruments_${checksOf(entry)[index].card}` : "instruments";
     return CONTROLS[name] ?? name.replace(/^performed_by\..*/, "performed_by");
   };
-  const causes = Object.entries(entry.refusal?.causes ?? {}).map(([key, cause]) => [controlOf(key), cause]);
-  if (entry.refusal?.clock) causes.push(["day", gettext("The device's clock was wrong. Check the date and the time.")]);
-  return Object.fromEntries(causes);
+  return causesByControl(entry, controlOf);
 }
 
 /** The entry stays in the outbox, as it was, until its correction is saved. */

@@ -14,7 +14,7 @@ import { statusOf } from "../packs.js";
 import { button, empty, homeCrumb, linkButton, pageHead, panel, rowLink, rows, urls } from "../parts.js";
 import { person } from "../person.js";
 import { Unavailable } from "../router.js";
-import { announce, get } from "../store.js";
+import { all, announce, get } from "../store.js";
 import { colleaguesNotice, draftsPanel } from "./outbox.js";
 import { ridesPanel } from "./ride.js";
 
@@ -26,8 +26,7 @@ const CHANGES = ["outbox", "point", "draft"];
 /** Whether the app itself is stored; undefined until that is known. @type {boolean | undefined} */
 let isInstalled;
 
-/** @param {number} count */
-async function readiness(count) {
+async function readiness() {
   if (!isSecureContext) {
     const text = gettext(
       "This site has no HTTPS, so the app cannot open without a network. Ask the administrator for it. Entries typed in a page that is already open are still kept and sent later.",
@@ -59,6 +58,7 @@ async function readiness(count) {
       ? gettext("Works with no network. Points: %(count)s, refreshed today at %(time)s.")
       : gettext("Works with no network. Points: %(count)s, refreshed %(day)s at %(time)s.");
   const tone = stoppedBy === "full" || Date.now() - takenAt > STALE_MS ? "soon" : "ok";
+  const count = (await all("point")).length;
   const text = say(template, { count, day: showDate(day), time });
   return el("p", { class: `freshness ${tone}`, id: "ready" }, icon(tone), el("span", {}, text, " ", cause));
 }
@@ -138,9 +138,7 @@ export async function homeScreen({ signal }) {
     isInstalled = isStored;
     announce("freshness");
   });
-  const status = await live(["freshness"], signal, async () => [
-    await readiness((await loadDay()).packs.length),
-  ]);
+  const status = await live(["freshness"], signal, async () => [await readiness()]);
   status.setAttribute("role", "status");
   const head = pageHead(gettext("My work"), { actions: [button(gettext("Refresh"), refresh, "quiet")] });
   head.classList.add("one-line");

@@ -3,6 +3,7 @@
 import { badge, el, notice } from "../../dom.js";
 import { say, showDate } from "../../sheet/wording.js";
 import { clockIn } from "../clock.js";
+import { causesByControl } from "../delivery.js";
 import { live } from "../live.js";
 import { receipts, waiting } from "../outbox.js";
 import { loadList } from "../packs.js";
@@ -108,18 +109,14 @@ export async function rideScreen({ signal }, id) {
   return screenOf({ ride, key, signal, start }, earlier && notice("soon", text, " ", link));
 }
 
-/** A refusal's causes by the form's controls. The server names a point's `points.INDEX.KEY`. @param {any} entry */
-function refusalsOf({ refusal, body }) {
-  const causes = Object.entries(refusal?.causes ?? {}).map(([key, cause]) => {
+/** The server names a point's fault `points.INDEX.KEY`. @param {any} entry */
+function refusalsOf(entry) {
+  return causesByControl(entry, (key) => {
     const [, index, inner] = /^points\.(\d+)\.(.*)$/.exec(key) ?? [];
-    if (!index) return [key, cause];
-    const point = { id: body.points[index].point };
-    const ofTheRide = { performed_on: "day", performed_time: "time", note: noteName(point) }[inner];
-    return [ofTheRide ?? markName(point), cause];
+    if (!index) return key;
+    const point = { id: entry.body.points[index].point };
+    return { performed_on: "day", performed_time: "time", note: noteName(point) }[inner] ?? markName(point);
   });
-  if (refusal?.clock)
-    causes.push(["day", gettext("The device's clock was wrong. Check the date and the time.")]);
-  return Object.fromEntries(causes);
 }
 
 /** @param {{signal: AbortSignal}} context @param {any} entry */
