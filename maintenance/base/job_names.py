@@ -21,5 +21,7 @@ FUNCTIONS = {
     "passports:print_plan": "passports.plan_orders.print_plan",
     "plans:follow_points": "maintenance.planning.following.follow_points",
     "plans:release_work": "maintenance.planning.following.release_work",
+    "review:tell_of_declining": "maintenance.planning.signature_news.tell_of_declining",
+    "review:tell_of_replacing": "maintenance.planning.signature_news.tell_of_replacing",
     "upgrade:derive_anew": "sautops.management.upgrades.derive_anew",
 }

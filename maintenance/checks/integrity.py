@@ -14,7 +14,7 @@ from maintenance.base.scope import Row
 from maintenance.checks.due import CACHED, due_rows
 from maintenance.checks.history import histories_of
 from maintenance.checks.ledger import canonical, chained
-from maintenance.checks.models import Due, Entry, EntryType, Outcome
+from maintenance.checks.models import Due, Entry, EntryType, Outcome, Signature
 from maintenance.checks.settle import BATCH, states_from_ledger
 from maintenance.registry.details import details_of
 from maintenance.registry.models import Point, Revision, SpecSnapshot
@@ -24,7 +24,7 @@ UNREADABLE = (ValueError, KeyError, TypeError, IndexError, AssertionError, Attri
 
 
 def all_faults() -> Iterator[str]:
-    for points in _in_batches(Point.objects.select_related("station", "district")):
+    for points in in_batches(Point.objects.select_related("station", "district")):
         entries, revisions = (
             defaultdict(list),
             Revision.with_withdrawn.filter(point__in=points).in_bulk(field_name="uuid"),
@@ -33,7 +33,7 @@ def all_faults() -> Iterator[str]:
             entries[entry.point_id].append(entry)
         for point in points:
             yield from (
-                f"{_named(point)}: {fault}" for fault in _ledger_faults(point, entries[point.pk], revisions)
+                f"{named(point)}: {fault}" for fault in _ledger_faults(point, entries[point.pk], revisions)
             )
         yield from (f"Revision {uuid} has no ledger entry." for uuid in revisions)
         yield from _withdrawal_faults(points, entries)
@@ -53,18 +53,18 @@ def rewritten_since(heads: Iterable[tuple[int, int, str]]) -> Iterator[str]:
     for point_id, number, hash_ in heads:
         if not Entry.objects.filter(point=point_id, number=number, hash=hash_).exists():
             point = Point.objects.filter(pk=point_id).first()
-            name = _named(point) if point else f"Point {point_id}"
+            name = named(point) if point else f"Point {point_id}"
             yield f"{name}: the history up to entry {number} is not the one in the backup."
 
 
-def _in_batches(rows: QuerySet[Row]) -> Iterator[list[Row]]:
+def in_batches(rows: QuerySet[Row]) -> Iterator[list[Row]]:
     last = 0
     while batch := list(rows.filter(pk__gt=last).order_by("pk")[:BATCH]):
         yield batch
         last = batch[-1].pk
 
 
-def _named(point: Point) -> str:
+def named(point: Point) -> str:
     return f"{point.district.code}, {point.full_name} (point {point.pk})"
 
 
@@ -140,7 +140,7 @@ def _withdrawal_faults(points: Sequence[Point], entries: Mapping[int, Sequence[E
         voided = {entry.replaces_id for entry in entries[point.pk]}
         for entry in entries[point.pk]:
             if entry.type == EntryType.REVISION and (entry.pk in voided) == (entry.uuid in standing):
-                yield f"{_named(point)}: the register and the ledger differ on revision {entry.uuid}."
+                yield f"{named(point)}: the register and the ledger differ on revision {entry.uuid}."
 
 
 def _derived_faults(points: Sequence[Point]) -> Iterator[str]:
@@ -151,7 +151,7 @@ def _derived_faults(points: Sequence[Point]) -> Iterator[str]:
         wanted = {(due.point_id, due.card): due for history in histories for due in due_rows(history)}
     except UNREADABLE:
         if len(points) == 1:
-            yield f"{_named(points[0])}: its due dates cannot be worked out from its history."
+            yield f"{named(points[0])}: its due dates cannot be worked out from its history."
         for point in points if len(points) > 1 else ():
             yield from _derived_faults([point])
         return
@@ -169,16 +169,17 @@ def _derived_faults(points: Sequence[Point]) -> Iterator[str]:
 
 
 def _disagrees(point: Point, what: str, stored: object, derived: object) -> str:
-    return f"{_named(point)}: {what} {stored}, but its history gives {derived}."
+    return f"{named(point)}: {what} {stored}, but its history gives {derived}."
 
 
 def _vanished_entries() -> Iterator[str]:
     """The change feed remembers the id of a record that the ledger has lost."""
-    noted = Change.objects.filter(type__in=[EntryType.RECORD, EntryType.EVENT, "attachment"])
-    for changes in _in_batches(noted):
+    noted = Change.objects.filter(type__in=[EntryType.RECORD, EntryType.EVENT, "attachment", "signature"])
+    for changes in in_batches(noted):
         ids = {change.object_id: change.type for change in changes}
         present = [*Entry.objects.filter(uuid__in=ids).values_list("uuid", flat=True)]
         present += Attachment.objects.filter(uuid__in=ids).values_list("uuid", flat=True)
+        present += Signature.objects.filter(uuid__in=ids).values_list("uuid", flat=True)
         for id_ in sorted(ids.keys() - set(map(str, present))):
             yield f"The {ids[id_]} {id_} was removed."
 

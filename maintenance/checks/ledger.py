@@ -22,6 +22,7 @@ from maintenance.base.feed import note_changes
 from maintenance.base.jobs import queue
 from maintenance.checks.alarms import raise_alarm
 from maintenance.checks.models import Entry, EntryType
+from maintenance.checks.named_performers import ask_for_signatures
 from maintenance.checks.settle import settle
 from maintenance.norms.cards import CARDS
 from maintenance.norms.cards.commissioning import COMMISSIONING
@@ -214,6 +215,7 @@ class Ledgers:
         if moved := {e.point_id for e in self.appended if e.type in MOVING_UNITS and e.number > 1}:
             import_string(REPAIRS_FOLLOWER)(self.by, [self.points[pk] for pk in sorted(moved)])
         raise_alarm(self.appended)
+        ask_for_signatures(self.appended)
         # A point's first entry is its creation, which leaves nothing to watch.
         if changed := sorted({entry.point_id for entry in self.appended if entry.number > 1}):
             queue("figures:recount_points", ids=changed)

@@ -442,3 +442,63 @@ class SwitchOffRequest(models.Model):
 
     def __str__(self) -> str:
         return self.caption
+
+
+class Meaning(models.TextChoices):
+    """What a person says by signing a record."""
+
+    PERFORMED = "performed", pgettext_lazy("signature", "Performed")
+    DECLINED = "declined", pgettext_lazy("signature", "Declined")
+    ENTERED = "entered", pgettext_lazy("signature", "Entered")
+    COUNTERSIGNED = "countersigned", pgettext_lazy("signature", "Countersigned")
+    APPROVED = "approved", pgettext_lazy("signature", "Approved")
+
+
+class Signature(AppendOnly):
+    """A word given on a record after it was saved. Whoever saves an entry signs in its own text.
+
+    A point's signatures are chained as its ledger is, but apart from it, so no due date can depend on them.
+    `text` is the evidence, and holds the record's hash.
+    """
+
+    uuid = models.UUIDField(unique=True)
+    point = models.ForeignKey(Point, models.PROTECT, related_name="signatures", db_index=False)
+    number = models.PositiveIntegerField()
+    record = models.ForeignKey(Entry, models.PROTECT, related_name="signatures")
+    meaning = models.CharField(max_length=16, choices=Meaning)
+    by = models.ForeignKey(User, models.PROTECT, related_name="+", db_index=False)
+    at = models.DateTimeField()
+    text = models.TextField()
+    hash = models.CharField(max_length=64)
+
+    objects = ScopedQuerySet["Signature"].as_manager()
+
+    DISTRICT_PATH = "record__district"
+    is_new = False
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["point", "number"], name="signature_number_in_chain")]
+        indexes = [
+            models.Index(
+                fields=["point", "number"], condition=Q(meaning="declined"), name="signature_declined"
+            )
+        ]
+
+    @cached_property
+    def body(self) -> dict[str, Any]:
+        body: dict[str, Any] = json.loads(self.text)
+        return body
+
+
+class NamedPerformer(models.Model):
+    """Whom a record means by a colleague's login, which may be changed later or given to someone else."""
+
+    record = models.ForeignKey(Entry, models.CASCADE, related_name="named_performers")
+    person = models.ForeignKey(User, models.PROTECT, related_name="+", db_index=False)
+    login = models.CharField(max_length=text_limits.LOGIN)
+    has_answered = models.BooleanField(default=False)
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["person"], condition=Q(has_answered=False), name="performer_to_answer")
+        ]

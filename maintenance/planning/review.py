@@ -4,16 +4,18 @@ from collections.abc import Sequence
 from uuid import UUID
 
 from django.core.exceptions import PermissionDenied
-from django.db import transaction
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import translation
 from django.utils.translation import gettext as _
 
 from maintenance.accounts.models import Role, User
 from maintenance.accounts.rights import may, require
+from maintenance.base.bulk import insert_values
 from maintenance.base.errors import Conflict
 from maintenance.base.feed import note_changes
-from maintenance.checks.models import Entry, Record
+from maintenance.checks.confirming import require_standing
+from maintenance.checks.models import Entry, Meaning, Record
+from maintenance.checks.signature_chain import Chains, open_chains
 from maintenance.norms import text_limits, typed
 from maintenance.norms.problems import Problems
 from maintenance.norms.words import show
@@ -38,18 +40,50 @@ def countersign(*, by: User, records: Sequence[Record]) -> list[Countersignature
     for district_id in {record.district_id for record in records}:
         require(by, Role.SUPERVISOR, district_id)
     ids = [record.pk for record in records]
-    if replaced := Entry.objects.filter(replaces__in=ids).select_related("point__station").first():
-        cause = _("A record of %(point)s has been amended or voided. Nothing was signed.")
-        raise Conflict({"records": cause % {"point": replaced.point.full_name}})
-    signatures = [
-        Countersignature(record=record, district_id=record.district_id, by=by, signature=by.signature())
-        # In id order, so that two supervisors who sign the same records cannot deadlock.
-        for record in sorted(set(records), key=lambda record: record.pk)
-    ]
-    with transaction.atomic():
-        Countersignature.objects.bulk_create(signatures, ignore_conflicts=True)
-        note_changes(("countersignature", record.uuid, record.district_id) for record in records)
+    with open_chains(by, records) as chains:
+        require_standing(records)
+        signed = set(Countersignature.objects.filter(record__in=ids).values_list("record", flat=True))
+        new = sorted({record for record in records if record.pk not in signed}, key=lambda record: record.pk)
+        append_countersignatures(chains, new)
     return list(Countersignature.objects.filter(record__in=ids).select_related("record").order_by("record"))
+
+
+def append_countersignatures(chains: Chains, records: Sequence[Record]) -> None:
+    """Checks nothing: for records that are known to stand unsigned."""
+    for record in records:
+        chains.append(record, Meaning.COUNTERSIGNED)
+    alike = {"by": chains.by.pk, "signature": chains.by.signature(), "at": chains.now}
+    columns = {name: [value] * len(records) for name, value in alike.items()}
+    columns |= {"record": [one.pk for one in records], "district": [one.district_id for one in records]}
+    fields = list(map(Countersignature._meta.get_field, columns))
+    insert_values(Countersignature, fields, list(columns.values()))
+    note_changes(("countersignature", record.uuid, record.district_id) for record in records)
+
+
+def is_returned() -> Exists:
+    """For a query of records."""
+    return Exists(Comment.objects.filter(record=OuterRef("pk"), returns=True))
+
+
+def corrects_a_returned_one() -> Exists:
+    """For a query of records. Amendments keep the place of the first."""
+    earlier = {"record__point": OuterRef("point"), "record__place": OuterRef("place")}
+    return Exists(Comment.objects.filter(returns=True, record__number__lt=OuterRef("number"), **earlier))
+
+
+def returned_to(user: User) -> list[Comment]:
+    """The latest comment on each of the person's records that was returned, and is not corrected yet."""
+    if not may(user, Role.MECHANIC):
+        return []
+    open_ones = Comment.objects.visible_to(user).filter(
+        returns=True, record__replaced_by=None, record__countersignature=None
+    )
+    latest = {one.record: one for one in open_ones.select_related("record__point__station").order_by("pk")}
+    return [comment for record, comment in latest.items() if is_author(user, record)]
+
+
+def is_author(user: User, record: Record) -> bool:
+    return record.entered_by_id == user.pk or user.login in authors_of(record)
 
 
 def authors_of(record: Record) -> set[str]:
@@ -59,13 +93,17 @@ def authors_of(record: Record) -> set[str]:
 
 
 def may_comment(user: User, record: Record) -> bool:
-    is_author = may(user, Role.MECHANIC, record.district_id) and user.login in authors_of(record)
-    return is_author or may(user, Role.SUPERVISOR, record.district_id)
+    return may(user, Role.MECHANIC if is_author(user, record) else Role.SUPERVISOR, record.district_id)
 
 
-def comment_on(*, by: User, id: UUID, record: Record, text: str) -> tuple[Comment, bool]:
-    """A supervisor comments, and the record's authors may answer. Also tells whether the comment is new."""
-    require(by, Role.MECHANIC, record.district_id)
+def comment_on(
+    *, by: User, id: UUID, record: Record, text: str, returns: bool = False
+) -> tuple[Comment, bool]:
+    """A supervisor comments, or `returns` the record, and its authors may answer.
+
+    Also tells whether the comment is new.
+    """
+    require(by, Role.SUPERVISOR if returns else Role.MECHANIC, record.district_id)
     if not may_comment(by, record):
         raise PermissionDenied(_("Only a supervisor or the record's own performers may comment on it."))
     problems = Problems()
@@ -73,10 +111,20 @@ def comment_on(*, by: User, id: UUID, record: Record, text: str) -> tuple[Commen
         text = typed.read_text(text, LONGEST_COMMENT, lines=True)
     problems.raise_if_any()
     fields = {"record": record, "district_id": record.district_id, "by": by, "signature": by.signature()}
-    with transaction.atomic():
-        comment, is_new = Comment.objects.get_or_create(uuid=id, defaults={**fields, "text": text})
-        if (comment.record_id, comment.by_id, comment.text) != (record.pk, by.pk, text):
+    # For its lock: the record is neither corrected nor countersigned while it is being returned.
+    with open_chains(by, [record]):
+        said = {"text": text, "returns": returns}
+        comment, is_new = Comment.objects.get_or_create(uuid=id, defaults=fields | said)
+        if (comment.record_id, comment.by_id, comment.text, comment.returns) != (
+            record.pk,
+            by.pk,
+            text,
+            returns,
+        ):
             raise Conflict({"id": _("Another comment already has this id.")})
+        if is_new and returns and not awaiting_review(by).filter(pk=record.pk).exists():
+            cause = _("The record waits for review no more: it was countersigned, amended or voided.")
+            raise Conflict({"returns": cause})
         if is_new:
             note_changes([("comment", comment.uuid, comment.district_id)])
             _tell_the_others(comment)
@@ -86,10 +134,17 @@ def comment_on(*, by: User, id: UUID, record: Record, text: str) -> tuple[Commen
 def _tell_the_others(comment: Comment) -> None:
     record = comment.record
     logins = authors_of(record) | set(record.comments.values_list("by__login", flat=True))
-    for person in User.objects.filter(login__in=logins).exclude(pk=comment.by_id):
+    for person in User.objects.filter(Q(login__in=logins) | Q(pk=record.entered_by_id)).exclude(
+        pk=comment.by_id
+    ):
         if may(person, Role.READER, record.district_id):
             with translation.override(person.language):
-                subject = _("Comment on a record: %(point)s") % {"point": record.point.full_name}
+                words = (
+                    _("Record returned: %(point)s")
+                    if comment.returns
+                    else _("Comment on a record: %(point)s")
+                )
+                subject = words % {"point": record.point.full_name}
                 about = f"{record.point.full_name} · {record.card_info} · {show(record.day)}"
                 said = section(comment.by.name, "info", [line(about, [comment.text], "record", record.uuid)])
                 deliver(person, MessageKind.COMMENT, comment.uuid, subject, [said])

@@ -1,10 +1,13 @@
 """What a trip says of each point. A record outranks the mark of the day, so its corrections show."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import time
+from uuid import UUID
 
-from maintenance.checks.models import Outcome, Record
+from django.db.models import QuerySet
+
+from maintenance.checks.models import Entry, Outcome, Record
 from maintenance.norms import text_limits
 from maintenance.norms.words import show
 from maintenance.planning.models import Mark, Trip, TripRow
@@ -102,3 +105,8 @@ def results_by_row(rows: Sequence[TripRow]) -> dict[TripRow, Record]:
     )
     standing = records.standing().select_related("snapshot", "replaced_by")
     return {row: record for record in standing if (row := places.get((record.point_id, record.place)))}
+
+
+def trips_by_place(records: QuerySet[Entry]) -> Iterable[tuple[UUID, int, int]]:
+    """For those that a trip wrote: the trip's id, the point, and the place that amendments keep."""
+    return TripRow.objects.filter(record__in=records).values_list("trip__uuid", "point", "record__place")

@@ -17,7 +17,7 @@ from maintenance.base.keys import search_key
 from maintenance.base.models import Attachment
 from maintenance.checks import defect_handling
 from maintenance.checks.ledger import Recovery, recovering
-from maintenance.checks.models import Defect, DefectState, Entry, Record
+from maintenance.checks.models import Defect, DefectState, Entry, Record, Signature
 from maintenance.checks.recovered import append_event, append_record
 from maintenance.checks.register import create_point, revise_point
 from maintenance.checks.voiding import void_entry
@@ -34,6 +34,7 @@ LEFT_IN_THE_COPY: dict[str, tuple[Any, str, str]] = {
     "attachment": (Attachment, "uuid", "id"),
     "trip": (Trip, "uuid", "id"),
     "comment": (Comment, "uuid", "id"),
+    "signature": (Signature, "uuid", "id"),
     "countersignature": (Countersignature, "record__uuid", "record"),
 }
 

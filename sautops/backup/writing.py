@@ -78,7 +78,7 @@ def _write_archive(file: IO[bytes]) -> dict[str, Any]:
             hashes = (
                 set(attachments._default_manager.values_list("sha256", flat=True)) if attachments else set()
             )
-            heads = _ledger_heads(models)
+            heads, signature_heads = _heads(models, "checks.entry"), _heads(models, "checks.signature")
         # A file is on disk before its row commits and is never deleted, so these are all there.
         missing = sorted(sha256 for sha256 in hashes if not path_of(sha256).is_file())
         archive.compression = zipfile.ZIP_STORED
@@ -94,6 +94,7 @@ def _write_archive(file: IO[bytes]) -> dict[str, Any]:
             "members": members,
             "missing_attachments": missing,
             "ledger_heads": heads,
+            "signature_heads": [head for head in signature_heads if head[1]],
         }
         archive.writestr(MANIFEST, json.dumps(manifest, indent=1), zipfile.ZIP_DEFLATED)
     return manifest
@@ -117,10 +118,10 @@ def _lines(model: type[Model]) -> Iterator[bytes]:
         yield "".join(f"{ENCODER.encode(row)}\n" for row in chunk).encode()
 
 
-def _ledger_heads(models: dict[str, Any]) -> list[tuple[int, int, str]]:
-    """Each point's last entry, so that `verify --against` can tell that the past was not rewritten."""
-    if "checks.entry" not in models:
+def _heads(models: dict[str, Any], chain: str) -> list[tuple[int, int, str]]:
+    """The last of each point's chain, so that `verify --against` can tell that the past was not rewritten."""
+    if chain not in models:
         return []
-    last = models["checks.entry"]._base_manager.filter(point=OuterRef("pk")).order_by("-number")[:1]
+    last = models[chain]._base_manager.filter(point=OuterRef("pk")).order_by("-number")[:1]
     points = models["registry.point"]._base_manager.order_by("pk")
     return list(points.values_list("pk", Subquery(last.values("number")), Subquery(last.values("hash"))))

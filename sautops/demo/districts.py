@@ -12,19 +12,19 @@ from random import Random
 import django
 from dateutil.relativedelta import relativedelta
 from django.db import transaction
-from django.utils import timezone
 
 from maintenance.accounts.models import Crew, District, Railway, Role, User
-from maintenance.base.bulk import insert_values, refresh_statistics
+from maintenance.base.bulk import refresh_statistics
 from maintenance.base.feed import note_changes
 from maintenance.base.garbage_collection import gc_paused
 from maintenance.checks.events import record_events
 from maintenance.checks.models import Record
 from maintenance.checks.recording import record_checks
 from maintenance.checks.register import create_points
-from maintenance.planning.models import Countersignature
+from maintenance.checks.signature_chain import open_chains
 from maintenance.planning.plans import make_plan
 from maintenance.planning.recount import recount_points
+from maintenance.planning.review import append_countersignatures
 from maintenance.registry.nominal import spec_on
 from maintenance.registry.stations import create_station
 from sautops.demo.defects_and_trips import invent_defects_and_trips
@@ -172,9 +172,5 @@ def pool_of(processes: int) -> Pool:
 
 def sign_new_records(by: User, records: Sequence[Record]) -> None:
     """What `countersign` does, without its guards against a second signer, which take most of its time."""
-    alike = {"by": by.pk, "district": by.district_id, "signature": by.signature(), "at": timezone.now()}
-    columns = {name: [value] * len(records) for name, value in alike.items()}
-    columns["record"] = [record.pk for record in records]
-    fields = list(map(Countersignature._meta.get_field, columns))
-    insert_values(Countersignature, fields, list(columns.values()))
-    note_changes(("countersignature", record.uuid, record.district_id) for record in records)
+    with open_chains(by, records) as chains:
+        append_countersignatures(chains, records)

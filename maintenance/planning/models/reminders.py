@@ -12,6 +12,7 @@ class MessageKind(models.TextChoices):
     DIGEST = "digest", _("Daily digest")
     ALERT = "alert", _("Urgent")
     COMMENT = "comment", _("Comment")
+    SIGNING = "signing", _("Signatures")
 
 
 class MessageQuerySet(models.QuerySet["Message"]):

@@ -19,7 +19,7 @@ class Signed(AppendOnly):
 
 
 class Countersignature(Signed):
-    """A supervisor has read the record. It stands outside the ledger, so no due date can depend on it."""
+    """A supervisor has read the record. The evidence is its `checks.Signature`; this row serves queries."""
 
     record = models.OneToOneField(Record, models.PROTECT, related_name="countersignature")
 
@@ -30,5 +30,12 @@ class Comment(Signed):
     uuid = models.UUIDField(unique=True)
     record = models.ForeignKey(Record, models.PROTECT, related_name="comments")
     text = models.TextField()
+    # A supervisor sends the record back to its authors with it.
+    returns = models.BooleanField(default=False)
 
     objects = ScopedQuerySet["Comment"].as_manager()
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["district"], condition=models.Q(returns=True), name="comment_returns")
+        ]

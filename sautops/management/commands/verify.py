@@ -8,6 +8,7 @@ from django.core.management import BaseCommand, CommandError
 from maintenance.checks import integrity
 from maintenance.checks.models import Entry
 from maintenance.lifecycle import workshop
+from maintenance.planning.signature_faults import signature_faults, signatures_rewritten_since
 from sautops.backup.archive import BackupError, read_manifest
 from sautops.backup.writing import one_moment
 from sautops.database import ensure_database
@@ -27,13 +28,17 @@ class Command(BaseCommand):
     def handle(self, *args: Any, against: Path | None, **options: Any) -> None:
         ensure_database()
         try:
-            heads = read_manifest(against)["ledger_heads"] if against else []
+            manifest = read_manifest(against) if against else {}
         except BackupError as error:
             raise CommandError(str(error)) from None
         found = 0
         with one_moment():
             for fault in chain(
-                integrity.all_faults(), workshop.ledger_faults(), integrity.rewritten_since(heads)
+                integrity.all_faults(),
+                workshop.ledger_faults(),
+                signature_faults(),
+                integrity.rewritten_since(manifest.get("ledger_heads", ())),
+                signatures_rewritten_since(manifest.get("signature_heads", ())),
             ):
                 found += 1
                 self.stdout.write(fault)
