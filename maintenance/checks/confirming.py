@@ -41,7 +41,7 @@ def login_in(record: Entry, user: User) -> str | None:
 
 
 def confirm(*, by: User, records: Sequence[Record], id: UUID | None = None) -> list[Signature]:
-    """Signs all the records or none. `id` is for a single one. A signature given before has `is_new` false."""
+    """Signs all the records or none. `id` is for a single one. One given before has `is_new` false."""
     return _answer(by, records, Meaning.PERFORMED, id)
 
 

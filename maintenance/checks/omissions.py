@@ -10,11 +10,13 @@ from django.utils.module_loading import import_string
 from django.utils.translation import gettext_lazy as _
 
 from maintenance.accounts.models import Role, User
+from maintenance.base.doubts import question
 from maintenance.base.models import Attachment
 from maintenance.checks.models import Entry, EntryType
 from maintenance.checks.signers import Standing, signers_of
 from maintenance.norms.cards.commissioning import COMMISSIONING
 from maintenance.norms.cards.shared import UNDISTORTED
+from maintenance.norms.problems import Problems
 
 # Named as a job is, since it stands in a higher app.
 TRIPS_OF = "maintenance.planning.trip_lines.trips_by_place"
@@ -28,6 +30,17 @@ class Omission(models.TextChoices):
     JOURNAL = "no_journal_entry", _("The entry in the inspection log is not given.")
     OSCILLOGRAM = "no_oscillogram", _("No oscillogram is attached.")
 
+    @property
+    def short(self) -> object:
+        """For a list."""
+        return SHORT[self]
+
+
+SHORT = {
+    Omission.CREW: _("no senior with an electromechanic"),
+    Omission.JOURNAL: _("no entry in the log"),
+    Omission.OSCILLOGRAM: _("no oscillogram"),
+}
 
 # Of a request to save a record.
 KEYS = {Omission.CREW: "performed_by", Omission.JOURNAL: "journal_entry", Omission.OSCILLOGRAM: "attachments"}
@@ -53,6 +66,13 @@ def omissions_of(records: Sequence[Entry]) -> dict[int, list[Omission]]:
         for record in those:
             found[record.pk].append(omission)
     return dict(found)
+
+
+def warn_of_omissions(records: Sequence[Entry]) -> None:
+    """For REST, once they are saved: each omission becomes a warning of the answer."""
+    for omissions in omissions_of(records).values():
+        for omission in omissions:
+            question(Problems(), KEYS[omission], omission.value, omission.label)
 
 
 def _without_a_senior(records: Sequence[Entry]) -> list[Entry]:

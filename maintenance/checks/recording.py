@@ -206,7 +206,7 @@ class Examiner:
 
     def _warnings(self, point: Point, day: date, instruments: Sequence[str]) -> list[dict[str, str]]:
         if instruments and point.district_id not in self.indicators:
-            self.indicators[point.district_id] = list(point.district.units.filter(kind=UnitKind.INDICATOR))
+            self.indicators[point.district_id] = list(point.district.units.exclude(kind=UnitKind.GENERATOR))
         used = filter(None, (named_in(text, self.indicators[point.district_id]) for text in instruments))
         return [warning for unit in used for warning in warnings_for(unit, day)]
 

@@ -158,7 +158,7 @@ def _of_unit(unit: Unit) -> Iterator[Fact]:
     yield phrase("State"), str(unit.get_condition_display())
     yield phrase("Failed its last bench check"), YES if unit.bench_failed else NO
     yield phrase("Date of manufacture"), unit.made_on
-    yield phrase("Bench check by"), unit.bench_due_on
+    yield phrase("Verification by") if unit.is_verified else phrase("Bench check by"), unit.bench_due_on
     yield phrase("Service life ends"), unit.life_ends_on
     yield phrase("Code to be written by"), unit.rewrite_due_on
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import Any
-from uuid import UUID
+from uuid import UUID, uuid4
 
 from django.db import IntegrityError, transaction
 from django.utils import timezone
@@ -23,6 +23,7 @@ from maintenance.lifecycle.models.workshop import ENTRY_TYPES as ENTRY_TYPES
 from maintenance.lifecycle.models.workshop import MOVES as MOVES
 from maintenance.lifecycle.models.workshop import VOID
 from maintenance.norms import text_limits, typed, units
+from maintenance.norms.equipment import verification_due_on
 from maintenance.norms.judge import judge
 from maintenance.norms.problems import Invalid, Problems, Unreadable
 from maintenance.norms.rules import Range
@@ -168,7 +169,10 @@ def record_bench_check(
     return _append(by, id, unit, "bench", day, note, body)
 
 
-def move_unit(*, by: User, id: UUID, unit: Unit, type: str, day: date, note: str = "") -> UnitEntry:
+def move_unit(
+    *, by: User, id: UUID, unit: Unit, type: str, day: date, note: str = "", valid_until: date | None = None
+) -> UnitEntry:
+    """`valid_until` is what a verification's certificate says."""
     require(by, Role.SUPERVISOR if type == "written_off" else Role.MECHANIC, unit.district_id)
     problems = Problems()
     with problems.at("type"):
@@ -177,8 +181,34 @@ def move_unit(*, by: User, id: UUID, unit: Unit, type: str, day: date, note: str
             and family_of(unit.model) is not Family.PROGRAMMABLE
         ):
             raise Unreadable(phrase("Only a ГПП has its code written anew."))
+        if type == "verified" and unit.kind == UnitKind.GENERATOR:
+            raise Unreadable(phrase("A generator has bench checks, and no verification."))
+    if valid_until and type != "verified":
+        problems["valid_until"] = phrase("Only a verification has this date.")
+    elif valid_until and valid_until <= day:
+        problems["valid_until"] = phrase("It must be later than the day of the verification.")
     problems.raise_if_any()
-    return _append(by, id, unit, type, day, note, {})
+    body = {"valid_until": valid_until or verification_due_on(day)} if type == "verified" else {}
+    return _append(by, id, unit, type, day, note, body)
+
+
+@transaction.atomic
+def add_verified_unit(
+    *, by: User, verified_on: date | None = None, valid_until: date | None = None, **identity: Any
+) -> Unit:
+    """`add_unit`, and with it the unit's last verification if that is given."""
+    if valid_until and not verified_on:
+        raise Invalid({"verified_on": phrase("Give the day of the verification too.")})
+    unit = add_unit(by=by, **identity)
+    try:
+        if verified_on:
+            move_unit(by=by, id=uuid4(), unit=unit, type="verified", day=verified_on, valid_until=valid_until)
+    except Invalid as error:
+        causes = error.problems.items()
+        raise Invalid(
+            {key if key == "valid_until" else "verified_on": cause for key, cause in causes}
+        ) from None
+    return unit
 
 
 def role_to_void(user: User, entry: UnitEntry) -> Role:
@@ -283,7 +313,7 @@ def follow_entries(unit: Unit) -> None:
 def state_from(entries: Any) -> dict[str, Any]:
     """What a unit's standing entries, in the order of their days, say of it."""
     state: dict[str, Any] = {"condition": Condition.STOCK.value, "bench_failed": False}
-    state |= dict.fromkeys(("made_on", "checked_on", "code_written_on"))
+    state |= dict.fromkeys(("made_on", "checked_on", "verified_until", "code_written_on"))
     made_number = 0
     for entry in entries:
         if entry.type in Condition.values:
@@ -292,9 +322,11 @@ def state_from(entries: Any) -> dict[str, Any]:
             state["code_written_on"] = entry.day
         elif entry.type == "made" and entry.number > made_number:
             state["made_on"], made_number = entry.day, entry.number
-        elif entry.type in ("bench", "checked"):
+        elif entry.type in ("bench", "checked", "verified"):
             state["bench_failed"] = entry.body.get("verdict") == "fail"
-            state["checked_on"] = state["checked_on"] if state["bench_failed"] else entry.day
+            if not state["bench_failed"]:
+                until = entry.body.get("valid_until")
+                state |= {"checked_on": entry.day, "verified_until": until and date.fromisoformat(until)}
             if state["condition"] == Condition.REPAIR and not state["bench_failed"]:
                 state["condition"] = Condition.STOCK.value
     return state

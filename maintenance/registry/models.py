@@ -181,6 +181,7 @@ class SpecSnapshot(AppendOnly):
 class UnitKind(models.TextChoices):
     GENERATOR = "generator", _("Generator")
     INDICATOR = "indicator", _("Current indicator")
+    INSTRUMENT = "instrument", _("Measuring instrument")
 
 
 class Condition(models.TextChoices):
@@ -192,7 +193,7 @@ class Condition(models.TextChoices):
 
 
 class Unit(models.Model):
-    """A generator or a current indicator: a model and a serial number within a district."""
+    """A generator, an indicator or an instrument: a model and a serial number within a district."""
 
     district = models.ForeignKey(District, models.PROTECT, related_name="units", db_index=False)
     kind = models.CharField(max_length=16, choices=UnitKind, default=UnitKind.GENERATOR)
@@ -205,6 +206,8 @@ class Unit(models.Model):
     condition = models.CharField(max_length=16, choices=Condition, default=Condition.STOCK)
     made_on = models.DateField(null=True)
     checked_on = models.DateField(null=True)
+    # By the certificate, if its last check was a verification (поверка).
+    verified_until = models.DateField(null=True)
     bench_failed = models.BooleanField(default=False)
     code_written_on = models.DateField(null=True)
     bench_due_on = models.DateField(null=True)
@@ -222,6 +225,11 @@ class Unit(models.Model):
 
     def __str__(self) -> str:
         return f"{self.model} № {self.serial}"
+
+    @property
+    def is_verified(self) -> bool:
+        """Whether it goes to a metrological verification, and not to the workshop's bench."""
+        return self.kind == UnitKind.INSTRUMENT or self.verified_until is not None
 
 
 class Placement(models.Model):

@@ -1,4 +1,4 @@
-"""Generators and indicators by serial number: their dates, and what to warn of when one is used."""
+"""Generators and instruments by serial number: their dates, and what to warn of when one is used."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -8,12 +8,14 @@ from maintenance.base.keys import search_key
 from maintenance.norms import equipment
 from maintenance.norms.spec import Family, Generator, family_of
 from maintenance.norms.words import Phrase, phrase
-from maintenance.registry.models import Condition, Placement, Unit
+from maintenance.registry.models import Condition, Placement, Unit, UnitKind
 
 WARNINGS = {
     "unchecked": phrase("%(unit)s has no bench check on record."),
     "failed": phrase("%(unit)s failed its last bench check."),
     "overdue": phrase("The bench check of %(unit)s is overdue."),
+    "unverified": phrase("%(unit)s has no verification on record."),
+    "verification_overdue": phrase("The verification of %(unit)s is overdue."),
     "worn": phrase("%(unit)s is past its service life."),
     "rewrite": phrase("The code of %(unit)s is due to be written anew."),
     Condition.REPAIR.value: phrase("%(unit)s is listed as in repair."),
@@ -25,6 +27,13 @@ def unit_key(model: str, serial: str) -> str:
     """The same for a unit however its model and number were typed: ГПШ-31/27 № 0412 is гпш 31 27 | 412."""
     number = " ".join(word.lstrip("0") or "0" for word in search_key(serial.replace("№", " ")).split())
     return f"{search_key(model)} | {number}"
+
+
+def kind_of(model: str) -> UnitKind:
+    """For a file, which does not say."""
+    if family_of(model):
+        return UnitKind.GENERATOR
+    return UnitKind.INSTRUMENT if equipment.INSTRUMENT_MODELS.search(model) else UnitKind.INDICATOR
 
 
 def what_it_sends(model: str) -> tuple[Family | None, str | None, str]:
@@ -42,8 +51,9 @@ def refresh_dates(units: Sequence[Unit]) -> None:
     ):
         spans[unit_id].append((since, until))
     for unit in units:
+        due_after = equipment.verification_due_on if unit.is_verified else equipment.bench_due_on
         dates = {
-            "bench_due_on": equipment.bench_due_on(unit.checked_on),
+            "bench_due_on": unit.verified_until or due_after(unit.checked_on),
             "life_ends_on": equipment.life_ends_on(family_of(unit.model), unit.made_on),
             "rewrite_due_on": equipment.rewrite_due_on(unit.code_written_on, spans[unit.pk]),
         }
@@ -54,10 +64,11 @@ def refresh_dates(units: Sequence[Unit]) -> None:
 
 def warnings_for(unit: Unit, day: date) -> list[dict[str, str]]:
     """As an entry records them. A unit that is not saved yet has simply never been checked."""
+    never, late = ("unverified", "verification_overdue") if unit.is_verified else ("unchecked", "overdue")
     holds = {
         "failed": unit.bench_failed,
-        "unchecked": unit.checked_on is None and not unit.bench_failed,
-        "overdue": unit.bench_due_on and unit.bench_due_on < day,
+        never: unit.checked_on is None and not unit.bench_failed,
+        late: unit.bench_due_on and unit.bench_due_on < day,
         "worn": unit.life_ends_on and unit.life_ends_on < day,
         "rewrite": unit.rewrite_due_on and unit.rewrite_due_on < day,
         unit.condition: unit.condition != Condition.STOCK,

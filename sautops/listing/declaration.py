@@ -60,6 +60,8 @@ class Listing:
     # In place of the columns, an export may hold tables of its own: a function of the rows, and of
     # whether the format has room for only one table.
     tables: Callable[[Iterable[Any], bool], Sequence[Any]] | None = None
+    # Gives rows that are about to be shown what their columns need, where SQL alone cannot.
+    prepare: Callable[[Sequence[Any]], None] = lambda rows: None
 
     def sorts(self) -> dict[str, list[str]]:
         """Each value that `?sort=` may take, with its keys. The primary key breaks ties."""

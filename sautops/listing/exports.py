@@ -36,7 +36,7 @@ Table = tuple[str, Sequence[str], Rows]
 
 
 def export(listing: Listing, user: User, query: Mapping[str, Any], kind: str) -> StreamingHttpResponse:
-    found = listing.select(user, query).iterator(CHUNK_ROWS)
+    found = _prepared(listing, listing.select(user, query).iterator(CHUNK_ROWS))
     if listing.tables:
         tables = listing.tables(found, kind != "xlsx")
         return (
@@ -46,6 +46,12 @@ def export(listing: Listing, user: User, query: Mapping[str, Any], kind: str) ->
         )
     rows = ([column.value_of(row) for column in listing.columns] for row in found)
     return table_file(listing.name, [str(column.label) for column in listing.columns], rows, kind)
+
+
+def _prepared(listing: Listing, rows: Iterator[Any]) -> Iterator[Any]:
+    while chunk := list(islice(rows, CHUNK_ROWS)):
+        listing.prepare(chunk)
+        yield from chunk
 
 
 def table_file(name: str, heads: Sequence[str], rows: Rows, kind: str) -> StreamingHttpResponse:

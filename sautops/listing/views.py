@@ -89,6 +89,7 @@ def table_context(
     except Invalid as error:
         problems |= error.problems
     else:
+        listing.prepare(page.rows)
         paged = page.next_cursor or query.get("cursor")
         count = rows.order_by().values("pk")[: MOST_COUNTED + 1].count() if paged else len(page.rows)
         table = {

@@ -20,16 +20,15 @@ from maintenance.lifecycle.paper_dates import enter_dates
 from maintenance.lifecycle.workshop import add_unit, read_identity, void_unit_entry
 from maintenance.norms import typed
 from maintenance.norms.problems import Problems
-from maintenance.norms.spec import family_of
 from maintenance.norms.words import phrase, show
 from maintenance.registry.models import Condition, Unit, UnitKind
-from maintenance.registry.units import unit_key
+from maintenance.registry.units import kind_of, unit_key
 
 # The type of a unit's entry by its column.
 TYPES = {"made_on": "made", "checked_on": "checked"}
 TOLD = {"made": phrase("made %(day)s"), "checked": phrase("checked %(day)s")}
 # A passed check of the same day or later would cancel one of these.
-OF_THE_BENCH = ("checked", "bench", Condition.REPAIR.value)
+OF_THE_BENCH = ("checked", "verified", "bench", Condition.REPAIR.value)
 
 
 @dataclass
@@ -76,7 +75,7 @@ class UnitsImport:
                 self._plan_repeat(row, earlier, stated)
 
     def _read(self, row: Row) -> Unit | None:
-        kind = UnitKind.GENERATOR if family_of(row.values["model"]) else UnitKind.INDICATOR
+        kind = kind_of(row.values["model"])
         problems = Problems()
         with problems.under():
             model, serial = read_identity(kind, row.values["model"], row.values["serial"])

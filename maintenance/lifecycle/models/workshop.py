@@ -19,6 +19,7 @@ MOVES = {
     "code_written": phrase("Code written anew"),
     "made": phrase("Date of manufacture"),
     "checked": phrase("Bench check, from the paper journal"),
+    "verified": phrase("Verification"),
 }
 ENTRY_TYPES = MOVES | {"bench": phrase("Bench check")}
 VOID = "void"

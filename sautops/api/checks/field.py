@@ -17,10 +17,11 @@ from maintenance.base.attachments import path_of
 from maintenance.base.feed import current_epoch
 from maintenance.base.models import Attachment
 from maintenance.checks.models import Defect, DefectState, Entry, SwitchOffRequest
+from maintenance.checks.omissions import is_senior
 from maintenance.norms.problems import Invalid
 from maintenance.norms.schedule import EVENTS
 from maintenance.planning.models import Trip
-from maintenance.registry.models import Point, Station, Unit, UnitKind
+from maintenance.registry.models import Condition, Point, Station, Unit, UnitKind
 from maintenance.registry.stations import at_own_stations
 from maintenance.registry.units import warnings_for, worded
 from sautops.api.base import Endpoint
@@ -76,14 +77,24 @@ class Profile(FieldEndpoint):
         user = self.user
         colleagues = User.objects.filter(district=user.district_id, is_active=True).exclude(role=Role.READER)
         people = colleagues.exclude(pk=user.pk).order_by("sort_key") if user.district_id else ()
+        instruments = Unit.objects.filter(district=user.district_id, withdrawn=False).exclude(
+            kind=UnitKind.GENERATOR
+        )
         profile = {
             "person": user.signature(),
             "may_enter": may(user, Role.MECHANIC),
-            "people": [person.signature() for person in (user, *people)],
+            "people": [
+                person.signature() | {"is_senior": is_senior(person.position, person.role)}
+                for person in (user, *people)
+            ],
             "stations": stations_to_take(user),
             "instruments": [
-                {"name": str(unit), "warnings": worded(warnings_for(unit, timezone.localdate()))}
-                for unit in Unit.objects.filter(district=user.district_id, kind=UnitKind.INDICATOR)
+                {
+                    "name": str(unit),
+                    "warnings": worded(warnings_for(unit, timezone.localdate())),
+                    "is_gone": unit.condition == Condition.WRITTEN_OFF,
+                }
+                for unit in instruments.order_by("search_key")
             ],
             "guides": guides_for(user),
             "events": {kind: str(label) for kind, label in EVENTS.items()},

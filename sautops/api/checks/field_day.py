@@ -16,6 +16,7 @@ from sautops.api.checks.field import MOST_STATIONS, FieldEndpoint, stations_to_t
 from sautops.api.checks.packs import points_to_version, version_of
 from sautops.listing.filters import LARGEST_ID
 from sautops.web.home.my_work import AHEAD, BEHIND, my_defects
+from sautops.web.planning.signatures import waiting_lines
 
 MOST_OTHER_POINTS = 200
 # A phone that was last here yesterday, or lives in another time zone, still shows the visit as done.
@@ -65,4 +66,5 @@ class Day(FieldEndpoint):
             {"id": point.pk, "station": point.station_id, "version": version_of(point)}
             for point in points_to_version(points)
         ]
-        return Response({"stations": stations, "points": versions, "planned": list(map(planned_check, work))})
+        planned, waiting = list(map(planned_check, work)), waiting_lines(user)
+        return Response({"stations": stations, "points": versions, "planned": planned, "waiting": waiting})

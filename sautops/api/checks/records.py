@@ -7,6 +7,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from maintenance.checks.models import Entry
+from maintenance.checks.omissions import warn_of_omissions
 from maintenance.checks.recording import (
     MOST_INSTRUMENTS,
     MOST_PERFORMERS,
@@ -139,6 +140,7 @@ class Records(Endpoint):
     )
     def post(self, request: Request) -> Response:
         record = record_check(by=self.user, entry=CheckEntry(**self.read(NewRecord)))
+        warn_of_omissions([record])
         return saved(record, RecordData(record).data)
 
 
@@ -157,6 +159,7 @@ class RecordBatch(Endpoint):
         visit = self.read(NewRecords)
         checks = visit.pop("checks")
         records = record_checks(by=self.user, entries=[CheckEntry(**visit, **check) for check in checks])
+        warn_of_omissions(records)
         is_new = any(record.is_new for record in records)
         return Response(SavedRecords({"results": records}).data, 201 if is_new else 200)
 

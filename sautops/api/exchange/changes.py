@@ -12,6 +12,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from maintenance.accounts.models import User
+from maintenance.checks.models import Signature
 from maintenance.exchange.feed import StaleCursor, read_feed
 from maintenance.planning.feed_dependents import day_id
 from maintenance.planning.models import Comment, Countersignature
@@ -26,6 +27,7 @@ from sautops.api.checks.periods import PeriodData
 from sautops.api.checks.records import RecordData
 from sautops.api.planning.plans import DAYS, ITEMS, PLANS, DistrictDayData, PlanData, PlanItemData
 from sautops.api.planning.review import CommentData, CountersignatureData
+from sautops.api.planning.signatures import SignatureData
 from sautops.api.planning.trips import WholeTrip
 from sautops.api.registry.point_serializers import PointData, RevisionData
 from sautops.api.registry.stations import StationData
@@ -79,7 +81,7 @@ def _revisions(user: User) -> QuerySet[Revision]:
     return Revision.objects.filter(point__in=Point.objects.visible_to(user))
 
 
-def _of_records(model: type[Countersignature | Comment]) -> Callable[[User], QuerySet[Any]]:
+def _of_records(model: type[Countersignature | Comment | Signature]) -> Callable[[User], QuerySet[Any]]:
     return lambda user: model.objects.visible_to(user).select_related("record")
 
 
@@ -93,6 +95,7 @@ LOADERS: dict[str, Loader] = {
     "countersignature": each(
         _of_records(Countersignature), "record__uuid", CountersignatureData().to_representation
     ),
+    "signature": each(_of_records(Signature), "uuid", SignatureData().to_representation),
     "comment": each(_of_records(Comment), "uuid", CommentData().to_representation),
     "event": each(EVENT_LIST.rows, "uuid", EventData().to_representation),
     "defect": each(DEFECTS.rows, "uuid", DefectData().to_representation),

@@ -28,12 +28,16 @@ from sautops.ui.lookup import unit_or_404
 from sautops.web.lifecycle.unit_detail import lock_unit
 from sautops.web.lifecycle.unit_list import UNITS, journal_response
 
+VALID_UNTIL = "Of a verification: as in its certificate. A year after it unless given."
+
 
 class NewUnit(RequestSerializer):
     district = CodeReference(District)
     kind = serializers.ChoiceField(UnitKind.values)
     model = serializers.CharField()
     serial = serializers.CharField()
+    verified_on = serializers.DateField(required=False, help_text="An instrument's last verification.")
+    valid_until = serializers.DateField(required=False, help_text=VALID_UNTIL)
 
 
 class UnitCorrection(RequestSerializer):
@@ -50,6 +54,7 @@ class UnitDay(RequestSerializer):
 
 class UnitMove(UnitDay):
     type = serializers.ChoiceField(list(workshop.MOVES))
+    valid_until = serializers.DateField(required=False, help_text=VALID_UNTIL)
 
 
 class BenchCheck(UnitDay):
@@ -95,6 +100,7 @@ class UnitEntryData(ObjectSerializer):
     day = serializers.DateField()
     note = serializers.CharField()
     state = serializers.ChoiceField(["standing", "voided"])
+    valid_until = serializers.DateField(required=False)
     verdict = serializers.CharField(required=False)
     readings = serializers.DictField(required=False)
     findings = serializers.ListField(child=serializers.DictField(), required=False)
@@ -131,13 +137,13 @@ class UnitEndpoint(Endpoint):
 
 
 class Units(UnitEndpoint):
-    @describe_list("List generators and current indicators", UNITS, UnitData, name="list_units")
+    @describe_list("List generators, current indicators and instruments", UNITS, UnitData, name="list_units")
     def get(self, request: Request) -> Response:
         return self.page_of(UNITS, UnitData)
 
     @describe("Add a unit to the stock", {201: UnitHistory}, NewUnit, name="add_unit")
     def post(self, request: Request) -> Response:
-        return self.history_of(workshop.add_unit(by=self.user, **self.read(NewUnit)).pk, 201)
+        return self.history_of(workshop.add_verified_unit(by=self.user, **self.read(NewUnit)).pk, 201)
 
 
 class OneUnit(UnitEndpoint):

@@ -5,6 +5,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from maintenance.accounts.models import Role
+from maintenance.checks.omissions import omissions_of
+from maintenance.checks.signers import signers_of
 from maintenance.planning.review import MOST_SIGNED_AT_ONCE, comment_on, countersign
 from sautops.api.base import (
     Endpoint,
@@ -17,6 +19,7 @@ from sautops.api.base import (
 )
 from sautops.api.checks.entries import Signature
 from sautops.api.checks.records import RecordData
+from sautops.api.planning.signatures import SignatureData, SignerData
 from sautops.ui.lookup import record_or_404
 from sautops.web.planning.review import REVIEW, records_named
 
@@ -41,6 +44,9 @@ class Countersignatures(ResponseSerializer):
 class NewComment(RequestSerializer):
     id = Id(required=False, help_text="If given, the same request sent again saves once.")
     text = serializers.CharField()
+    returns = serializers.BooleanField(
+        required=False, help_text="A supervisor returns the record for correction."
+    )
 
 
 class CommentData(ResponseSerializer):
@@ -49,9 +55,18 @@ class CommentData(ResponseSerializer):
     by = Signature(source="signature")
     at = serializers.DateTimeField()
     text = serializers.CharField()
+    returns = serializers.BooleanField()
+
+
+class OmissionData(ResponseSerializer):
+    code = serializers.CharField(source="value")
+    message = serializers.CharField(source="label")
 
 
 class ReviewData(ResponseSerializer):
+    signers = SignerData(many=True)
+    signatures = SignatureData(many=True, help_text="The chained evidence of those given after the saving.")
+    omissions = OmissionData(many=True)
     countersignature = CountersignatureData(allow_null=True)
     comments = CommentData(many=True)
 
@@ -72,11 +87,16 @@ class Countersign(Endpoint):
 
 
 class RecordReview(Endpoint):
-    @describe("Read a record's countersignature and comments", {200: ReviewData}, name="read_review")
+    @describe("Read a record's signatures, omissions and comments", {200: ReviewData}, name="read_review")
     def get(self, request: Request, uuid: UUID) -> Response:
         record = record_or_404(self.user, uuid)
         signature, comments = getattr(record, "countersignature", None), record.comments.order_by("pk")
-        return Response(ReviewData({"countersignature": signature, "comments": comments}).data)
+        review = {
+            "signers": signers_of([record])[record.pk],
+            "signatures": record.signatures.order_by("number"),
+            "omissions": omissions_of([record]).get(record.pk, ()),
+        }
+        return Response(ReviewData(review | {"countersignature": signature, "comments": comments}).data)
 
 
 class Comments(Endpoint):

@@ -1,6 +1,16 @@
 from django.urls import path
 
-from sautops.api.planning import calendars, field_rides, figures, inbox, plans, review, trends, trips
+from sautops.api.planning import (
+    calendars,
+    field_rides,
+    figures,
+    inbox,
+    plans,
+    review,
+    signatures,
+    trends,
+    trips,
+)
 from sautops.web.planning.plans import FILES
 
 urlpatterns = [
@@ -22,6 +32,9 @@ urlpatterns = [
     path("review/", review.ReviewList.as_view(), name="review"),
     path("review/countersign/", review.Countersign.as_view(), name="countersign"),
     path("records/<uuid:uuid>/review/", review.RecordReview.as_view(), name="record-review"),
+    path("records/<uuid:uuid>/confirm/", signatures.Confirm.as_view(), name="record-confirm"),
+    path("records/<uuid:uuid>/decline/", signatures.Decline.as_view(), name="record-decline"),
+    path("confirmations/", signatures.Confirmations.as_view(), name="confirmations"),
     path("records/<uuid:uuid>/comments/", review.Comments.as_view(), name="record-comments"),
     path("points/<int:pk>/trends/", trends.Trends.as_view(), name="trends"),
     path("watch-list/", trends.WatchList.as_view(), name="watch-list"),

@@ -30,6 +30,7 @@ from sautops.ui.display import cached_fragment
 from sautops.ui.links import link_to
 from sautops.web.checks.switch_off_requests import waiting_requests
 from sautops.web.lifecycle.reports import reports_of, suspects_in
+from sautops.web.planning.signatures import waiting_lines
 from sautops.web.planning.trips import trips_to_complete
 
 # The figures that the board counts, each with its label and its filter in the list of due dates.
@@ -151,6 +152,7 @@ def board(request: HttpRequest) -> HttpResponse:
         "is_empty": not (counts[place] or dues.exists()),
         "switch_off_requests": waiting_requests(user).filter(scope)[:SHOWN_ROWS],
         "all_requests": reverse("switch-off-requests", query=query),
+        "waiting_for_me": waiting_lines(user),
         "tiles": [overdue, failed, off, soon, open_defects, worn, watched],
         "overdue": (overdue, listed.filter(counted_as("overdue", calendar))[:SHOWN_ROWS]),
         "failed": (failed, listed.filter(counted_as("failed", calendar))[:SHOWN_ROWS]),

@@ -15,7 +15,7 @@ from maintenance.lifecycle import workshop
 from maintenance.lifecycle.unit_identity import correct_unit, role_to_correct
 from maintenance.lifecycle.withdrawing import may_withdraw
 from maintenance.norms import text_limits
-from maintenance.registry.models import Placement, Point, Unit
+from maintenance.registry.models import Placement, Point, Unit, UnitKind
 from maintenance.registry.units import warnings_for, worded
 from sautops.ui.current_user import user_of
 from sautops.ui.form_versions import lock
@@ -34,7 +34,7 @@ from sautops.ui.forms import (
 from sautops.ui.links import Link, link_to
 from sautops.ui.lookup import unit_or_404
 from sautops.web.accounts.audit import differences_in
-from sautops.web.lifecycle.unit_list import UNITS, state_of
+from sautops.web.lifecycle.unit_list import UNITS, state_of, valid_until_field
 
 SPARE_NORM_ROWS = 5
 NORM_PARTS = {
@@ -54,6 +54,22 @@ class EntryForm(PageForm):
 class MoveForm(EntryForm):
     type = forms.ChoiceField(label=_("What"), choices=list(workshop.MOVES.items()))
     field_order = ["type"]
+
+
+class InstrumentMoveForm(MoveForm):
+    valid_until = valid_until_field()
+    field_order = ["type", "day", "valid_until"]
+
+
+def move_form(request: HttpRequest, unit: Unit) -> MoveForm:
+    initial: dict[str, object] = {"day": unit.district.today()}
+    if unit.kind != UnitKind.GENERATOR:
+        return InstrumentMoveForm(
+            posted(request), initial=initial | ({"type": "verified"} if unit.is_verified else {})
+        )
+    form = MoveForm(posted(request), initial=initial)
+    form.fields["type"].widget.choices = [move for move in workshop.MOVES.items() if move[0] != "verified"]
+    return form
 
 
 class BenchForm(EntryForm):
@@ -113,14 +129,16 @@ def unit_page(request: HttpRequest, pk: int) -> HttpResponse:
     user = user_of(request)
     unit = unit_or_404(user, pk)
     today = unit.district.today()
-    form = MoveForm(posted(request), initial={"day": today})
+    form = move_form(request, unit)
     if form.is_valid():
         with problems_into(form):
             workshop.move_unit(by=user, unit=unit, **form.cleaned_data)
             messages.success(request, _("Saved."))
             return redirect("unit", pk)
-    actions = [link_to(_("Bench check"), "unit-bench", pk, primary=True)] if may(user, Role.MECHANIC) else []
-    if may(user, Role.SUPERVISOR):
+    actions, is_benched = [], unit.kind != UnitKind.INSTRUMENT
+    if is_benched and may(user, Role.MECHANIC):
+        actions.append(link_to(_("Bench check"), "unit-bench", pk, primary=True))
+    if is_benched and may(user, Role.SUPERVISOR):
         actions.append(link_to(_("Norms of the model"), "unit-norms", pk, icon="edit"))
     if may(user, role_to_correct(unit)) and not unit.withdrawn:
         actions.append(link_to(_("Correct the model or number"), "unit-correct", pk, icon="edit", rare=True))

@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from maintenance.accounts.models import District, Role, User
 from maintenance.accounts.rights import may, require
-from maintenance.lifecycle.workshop import add_unit
+from maintenance.lifecycle.workshop import add_verified_unit
 from maintenance.norms import text_limits
 from maintenance.norms.typed import EARLIEST_DAY, LATEST_DAY
 from maintenance.registry.models import UnitKind
@@ -28,7 +28,7 @@ from sautops.listing import (
     has_districts,
 )
 from sautops.ui.current_user import user_of
-from sautops.ui.forms import PageForm, form_page, posted, problems_into, saves_once
+from sautops.ui.forms import DayField, PageForm, form_page, posted, problems_into, saves_once
 from sautops.ui.links import Link, adding, link_to
 from sautops.ui.pdf_response import pdf_response
 from sautops.web.registry.choices import DistrictField, offer_choices
@@ -85,7 +85,7 @@ UNITS = Listing(
         Column("district", _("District"), "district.name", shown=has_districts),
         Column("state", _("State"), state_of, badge=lambda unit: "failed" if unit.doubled else None),
         Column("place", _("Point")),
-        deadline("bench_due_on", _("Bench check by")),
+        deadline("bench_due_on", _("Bench check or verification by")),
         deadline("life_ends_on", _("Service life ends")),
         deadline("rewrite_due_on", _("Code to be written by")),
     ],
@@ -95,11 +95,20 @@ UNITS = Listing(
 )
 
 
+def valid_until_field() -> DayField:
+    hint = _("As in the certificate. Left blank, it is a year from the verification.")
+    return DayField(label=_("Verification valid until"), required=False, help_text=hint)
+
+
 class UnitForm(PageForm):
     district = DistrictField()
     kind = forms.ChoiceField(label=_("Kind of unit"), choices=UnitKind.choices)
     model = forms.CharField(label=_("Model"), max_length=text_limits.MODEL)
     serial = forms.CharField(label=_("Serial number"), max_length=text_limits.SERIAL)
+    verified_on = DayField(
+        label=_("Date of verification"), required=False, help_text=_("For a measuring instrument.")
+    )
+    valid_until = valid_until_field()
 
 
 @saves_once
@@ -110,7 +119,7 @@ def new_unit(request: HttpRequest) -> HttpResponse:
     offer_choices(form, user)
     if form.is_valid():
         with problems_into(form):
-            return redirect("unit", add_unit(by=user, **form.cleaned_data).pk)
+            return redirect("unit", add_verified_unit(by=user, **form.cleaned_data).pk)
     return form_page(request, form, title=_("Add a unit"), breadcrumbs=[link_to(UNITS.title, "units")])
 
 

@@ -1,12 +1,14 @@
 """The review list, and countersigning and commenting on a record's page."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 from uuid import UUID
 
+import django_filters
 from django import forms
 from django.contrib import messages
-from django.db.models import Exists, OuterRef
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.urls import reverse
@@ -24,7 +26,9 @@ from maintenance.planning.review import (
     MOST_SIGNED_AT_ONCE,
     awaiting_review,
     comment_on,
+    corrects_a_returned_one,
     countersign,
+    is_returned,
     may_comment,
 )
 from sautops.listing import Column, Listing, list_page
@@ -33,32 +37,45 @@ from sautops.ui.display import fragment
 from sautops.ui.forms import EntryIdField, PageForm, form_page, posted, problems_into, saves_once
 from sautops.ui.lookup import record_or_404
 from sautops.web.checks.records import RECORDS, RecordFilters, record_url
+from sautops.web.planning.review_marks import add_marks
 from sautops.web.registry.point_columns import point_crumbs
 
 
 class ReviewFilters(RecordFilters):
     # Only records in force wait.
     state = None
+    returned = django_filters.ChoiceFilter(
+        label=_("Returned"),
+        choices=[("waiting", _("Not corrected yet")), ("corrected", _("Corrected after return"))],
+        method="by_return",
+    )
+
+    def by_return(self, rows: QuerySet[Record], name: str, state: str) -> QuerySet[Record]:
+        return (
+            rows.filter(is_returned())
+            if state == "waiting"
+            else rows.filter(corrects_a_returned_one(), ~is_returned())
+        )
 
 
 REVIEW = Listing(
     name="review",
     title=_("Review"),
-    rows=lambda user: (
-        awaiting_review(user)
-        .select_related("point__station", "district", "snapshot", "replaced_by")
-        .annotate(is_commented=Exists(Comment.objects.filter(record=OuterRef("pk"))))
+    rows=lambda user: awaiting_review(user).select_related(
+        "point__station", "district", "snapshot", "replaced_by"
     ),
+    prepare=add_marks,
     filters=ReviewFilters,
     columns=[
         *RECORDS.columns,
         Column(
             "commented",
             _("Comments"),
-            lambda record: _("Commented") if record.is_commented else None,
+            lambda record: record.talk and record.talk.label,
             link=lambda record: f"{record_url(record)}#review",
-            badge=lambda record: "info",
+            badge=lambda record: record.talk and record.talk.tone,
         ),
+        Column("lacks", _("What it lacks")),
     ],
     sort="-performed_on",
     empty=_("Every record has been countersigned."),
@@ -67,7 +84,9 @@ REVIEW = Listing(
 
 
 def tick_box(record: Record) -> str:
-    return fragment("planning/review/tick_box.html", record=record, card=str(record.card_info))
+    """A returned record's box has a name of its own, which "All on this page" leaves alone."""
+    name = "returned" if vars(record).get("is_returned") else "records"
+    return fragment("planning/review/tick_box.html", record=record, card=str(record.card_info), name=name)
 
 
 WITH_TICK_BOXES = replace(REVIEW, columns=[Column("tick", _("Choose"), tick_box), *REVIEW.columns])
@@ -87,11 +106,17 @@ def records_named(user: User, ids: list[str]) -> list[Record]:
     return records
 
 
-def sign(request: HttpRequest, ids: list[str]) -> None:
+def sign(request: HttpRequest, ids: list[str], returned: Sequence[str] = ()) -> None:
+    """`returned` are those that the supervisor signs though they know them to be returned."""
     user = user_of(request)
     require(user, Role.SUPERVISOR)
     try:
-        signed = countersign(by=user, records=records_named(user, ids))
+        records = records_named(user, [*ids, *returned])
+        unawares = Record.objects.filter(is_returned(), uuid__in=ids, countersignature=None)
+        if first := unawares.select_related("point__station").first():
+            cause = _("A record of %(point)s has been returned meanwhile. Nothing was signed.")
+            raise Invalid({"records": cause % {"point": first.point.full_name}})
+        signed = countersign(by=user, records=records)
     except Invalid as error:
         messages.error(request, str(error.problems["records"]))
     else:
@@ -100,7 +125,7 @@ def sign(request: HttpRequest, ids: list[str]) -> None:
 
 def review(request: HttpRequest) -> HttpResponseBase:
     if request.method == "POST":
-        sign(request, request.POST.getlist("records"))
+        sign(request, request.POST.getlist("records"), request.POST.getlist("returned"))
         return redirect(request.get_full_path())
     listing = REVIEW if request.GET.get("export") else WITH_TICK_BOXES
     subtitle = _("A record counts from the moment it is saved. Review holds up no due date.")
@@ -110,13 +135,16 @@ def review(request: HttpRequest) -> HttpResponseBase:
 @require_POST
 def countersign_one(request: HttpRequest, uuid: UUID) -> HttpResponse:
     record = record_or_404(user_of(request), uuid)
-    sign(request, [str(record.uuid)])
+    ids = [str(record.uuid)]
+    sign(request, *(([], ids) if request.POST.get("returned") else (ids, [])))
     return redirect("record", uuid)
 
 
 class CommentForm(PageForm):
     id = EntryIdField()
     text = forms.CharField(label=_("Comment"), max_length=LONGEST_COMMENT, widget=forms.Textarea({"rows": 2}))
+    # Set by the button that was pressed.
+    returns = forms.BooleanField(required=False, widget=forms.HiddenInput)
 
 
 @saves_once
@@ -144,11 +172,19 @@ def review_context(user: User, record: Record) -> dict[str, Any]:
     """What the review panel of a record's page shows."""
     signature = getattr(record, "countersignature", None)
     waits = not signature and not record.copied and record.state == "standing"
+    # Those on the records that it corrects tell why it was made.
+    thread = Comment.objects.filter(
+        record__point=record.point_id, record__place=record.place, record__number__lte=record.number
+    )
+    comments = list(thread.order_by("pk"))
+    returned = {comment.record_id for comment in comments if comment.returns}
     return {
+        "is_returned": waits and record.pk in returned,
+        "is_corrected": waits and bool(returned) and record.pk not in returned,
         "record": record,
         "signature": signature,
         "waits": waits,
         "may_sign": waits and may(user, Role.SUPERVISOR, record.district_id),
-        "comments": list(record.comments.order_by("pk")),
+        "comments": comments,
         "form": CommentForm(auto_id="comment_%s") if may_comment(user, record) else None,
     }

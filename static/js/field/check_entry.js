@@ -7,6 +7,8 @@ import { instrumentsFor } from "./entry_contents.js";
 
 /** @typedef {import("../sheet/merge.js").Sheet} Sheet */
 
+const RIDE_CARDS = [2, 3];
+
 /** @param {any} sheet @param {any} field */
 export const nameOf = (sheet, field) => `${sheet.steps[field.step].title} — ${field.label}`;
 
@@ -44,11 +46,24 @@ export function finishedChecks(sheets, typed, dates) {
   });
 }
 
+/** @typedef {{name: string, login: string, is_senior?: boolean}} Colleague */
+
+/**
+ * Of someone with no account, the server tells whether they are a senior.
+ * @param {Record<string, string>} details @param {number[]} cards @param {Colleague[]} people
+ */
+export function crewWarning(details, cards, people) {
+  const names = [...new Set([...listed(details.performed_by), ...listed(details.partner)])];
+  const mayBeSenior = (/** @type {string} */ name) => people.find((who) => who.name === name)?.is_senior ?? true;
+  const isShort = cards.includes(1) && !(names.length > 1 && names.some(mayBeSenior));
+  return isShort && gettext("Card 1 takes a senior electromechanic together with an electromechanic.");
+}
+
 /**
  * The first record has the entry's own id.
  * @param {{id: string, details: Record<string, string>, amends?: string}} content
  * @param {ReturnType<typeof finishedChecks>} finished @param {object} place
- * @param {{name: string, login: string}[]} people
+ * @param {Colleague[]} people
  */
 export function entryOf({ id, details, amends }, finished, place, people) {
   const loginOf = (/** @type {string} */ name) => people.find((who) => who.name === name)?.login ?? name;
@@ -81,12 +96,18 @@ export function entryOf({ id, details, amends }, finished, place, people) {
       (_, at) => !finished.slice(0, index).some(({ failed }) => failed.includes(check.failed[at])),
     ),
   );
+  const cards = checks.map(({ card }) => card);
+  const isUnlogged = !details.journal_entry?.trim() && cards.some((card) => !RIDE_CARDS.includes(card));
+  const warnings = [
+    crewWarning(details, cards, people),
+    isUnlogged && gettext("The entry in the inspection log is not given."),
+  ].filter(Boolean);
   if (checks.length === 1) {
     const [{ card, verdict }] = checks;
     const body = { ...visit, ...sent[0], amends, reason: details.reason };
-    return { kind: "record", card, verdict, findings, checks, body };
+    return { kind: "record", card, verdict, findings, warnings, checks, body };
   }
   // A photo most likely shows the fault.
   const photosOf = checks.find(({ verdict }) => verdict === "fail")?.id;
-  return { kind: "records", findings, checks, photosOf, body: { ...visit, checks: sent } };
+  return { kind: "records", findings, warnings, checks, photosOf, body: { ...visit, checks: sent } };
 }

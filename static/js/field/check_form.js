@@ -6,7 +6,7 @@ import { farFromLast, judge } from "../sheet/judge.js";
 import { mergeSheets } from "../sheet/merge.js";
 import { SheetView } from "../sheet/view.js";
 import { errorText, say, showDate, showNumber } from "../sheet/wording.js";
-import { entryOf, finishedChecks, listed, nameOf } from "./check_entry.js";
+import { crewWarning, entryOf, finishedChecks, listed, nameOf } from "./check_entry.js";
 import { clockIn } from "./clock.js";
 import { factList, signatureOf } from "./entry_contents.js";
 import { EntryForm, whenFields } from "./entry_form.js";
@@ -61,7 +61,9 @@ export class CheckForm extends EntryForm {
     ];
     const instruments = this.cards.map((card) => {
       const label = [gettext("Instruments"), this.cards.length > 1 && cardsTitle([card]).toLowerCase()].filter(Boolean).join(", ");
-      return text(this.isJoint ? `instruments_${card}` : "instruments", label, { list: "instruments-known", placeholder: gettext("Type and number; separate several with ;") });
+      const typed = text(this.isJoint ? `instruments_${card}` : "instruments", label, { placeholder: gettext("Type and number; separate several with ;") });
+      typed.append(this.instrumentChooser(typed.lastChild) || "");
+      return typed;
     });
     const who = el(
       "div",
@@ -70,14 +72,28 @@ export class CheckForm extends EntryForm {
       text("performed_by", gettext("Performed by"), { list: "people" }),
       text("partner", gettext("Together with"), { list: "people" }),
       el("datalist", { id: "people" }, this.profile.people.map(({ name, position }) => el("option", { value: name }, position))),
+      (this.crewNotice = el("div")),
       instruments,
-      el("datalist", { id: "instruments-known" }, this.instruments.map(({ name }) => el("option", { value: name }))),
       (this.instrumentWarnings = el("div")),
       text("journal_entry", gettext("Entry in the inspection log"), { maxlength: TEXT_LIMITS.JOURNAL_ENTRY }),
       field("note", gettext("Note"), el("textarea", { rows: 2, maxlength: TEXT_LIMITS.NOTE })),
     );
     const body = el("div", { class: "sheet-body" }, this.steps, panel(gettext("When and who"), who));
     return [this.signaturePanel(), this.otherDay, reason && el("div", { class: "panel panel-body" }, reason), body];
+  }
+
+  /** Adds a registered instrument to those that the input names. It has no name, so no draft keeps it. */
+  instrumentChooser(input) {
+    const options = this.instruments.filter(({ is_gone }) => !is_gone).map(({ name, warnings }) => el("option", { value: name }, warnings.length ? `${name} (!)` : name));
+    const label = gettext("Add from the list");
+    const select = el("select", { "aria-label": label }, el("option", { value: "" }, label), options);
+    select.addEventListener("input", (event) => {
+      event.stopPropagation();
+      input.value = [...new Set(listed(`${input.value};${select.value}`))].join("; ");
+      select.value = "";
+      this.onInput(input);
+    });
+    return options.length > 0 && select;
   }
 
   signaturePanel() {
@@ -150,6 +166,9 @@ export class CheckForm extends EntryForm {
     const details = this.typedDetails;
     this.signature.replaceChildren(factList(signatureOf(details, this.cards)));
     this.asLastTime.hidden = !this.lastPerformer || this.lastPerformer === details.performed_by;
+    const crew = crewWarning(details, this.cards, this.profile.people);
+    this.crewNotice.hidden = !crew;
+    this.crewNotice.replaceChildren(crew ? notice("soon", crew) : "");
     const used = Object.keys(details).filter((name) => name.startsWith("instruments")).flatMap((name) => listed(details[name]));
     const warnings = this.instruments.filter(({ name }) => used.includes(name)).flatMap(({ warnings }) => warnings);
     this.instrumentWarnings.hidden = !warnings.length;

@@ -74,7 +74,7 @@ export class EntryForm {
   }
 
   get details() {
-    return [...this.form.querySelectorAll(".field :is(input, select, textarea)")];
+    return [...this.form.querySelectorAll(".field :is(input, select, textarea)[name]")];
   }
 
   fill(content) {

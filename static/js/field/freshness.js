@@ -65,7 +65,7 @@ async function refreshOnce() {
   const gone = held.filter(({ id }) => !current.has(id));
   await transact(async (/** @type {any} */ items) => {
     for (const { id } of gone) await items.remove("point", id);
-    await items.put("meta", "day", { stations: day.stations, planned: day.planned });
+    await items.put("meta", "day", { stations: day.stations, planned: day.planned, waiting: day.waiting });
   });
   const stoppedBy = await fetchPoints(stale, day.stations);
   if (stoppedBy) return stoppedBy;

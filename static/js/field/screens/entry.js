@@ -63,9 +63,12 @@ function verdictNotice(entry, pack) {
 }
 
 /** The phone's own until the server has spoken. @param {any} entry */
-function warningsOf({ warnings = [], serverWarnings }) {
+function warningsOf({ warnings = [], serverWarnings: said = [], photos }) {
+  // The server answered before the photos had followed.
+  const holds = (/** @type {any} */ { code }) => code !== "no_oscillogram" || !photos?.length;
+  const serverWarnings = said.filter(holds);
   const worded = (/** @type {any} */ warning) => warning.message ?? warningText(warning);
-  const texts = serverWarnings?.length > 0 ? serverWarnings.map(worded) : warnings;
+  const texts = serverWarnings.length > 0 ? serverWarnings.map(worded) : warnings;
   return [...new Set(texts)].filter(Boolean).map((text) => notice("overdue", text));
 }
 

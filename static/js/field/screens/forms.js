@@ -1,6 +1,6 @@
 // The screens on which an entry is typed.
 
-import { el } from "../../dom.js";
+import { el, notice } from "../../dom.js";
 import { call } from "../../rest.js";
 import { say } from "../../sheet/wording.js";
 import { CheckForm, recordDetails } from "../check_form.js";
@@ -84,7 +84,9 @@ export async function amendScreen({ signal }, id) {
   if (status !== 200) throw new Unavailable(status);
   const known = await toEnter(record.point);
   const sheet = await sheetOf(known.pack, record.card, record.performed_on, id);
-  return screenOf(new CheckForm({ ...known, signal, sheets: [sheet], key: `amends/${id}`, start: recordDetails(record, sheet) }));
+  const returns = (await call(`records/${id}/review/`)).data?.comments?.filter(({ returns }) => returns) ?? [];
+  const notices = returns.map(({ by, text }) => notice("overdue", el("strong", {}, say(gettext("Returned by %(name)s:"), by)), " ", text));
+  return screenOf(new CheckForm({ ...known, signal, sheets: [sheet], key: `amends/${id}`, start: recordDetails(record, sheet) }), null, notices);
 }
 
 export async function eventScreen({ signal }, pointId) {

@@ -77,6 +77,14 @@ function defectsPanel(packs) {
   return mine.length > 0 && panel(gettext("Defects that I am to mend"), rows(mine));
 }
 
+/** Returned records and work to confirm, as the server worded them. Both are answered on the site. */
+async function waitingPanel() {
+  /** @type {{title: string, detail: string, url: string}[]} */
+  const lines = (await get("meta", "day"))?.waiting ?? [];
+  const links = lines.map(({ title, detail, url }) => rowLink(url, title, detail));
+  return links.length > 0 && panel(gettext("Waiting for me"), rows(links));
+}
+
 /** @param {Visit} visit */
 function stationRow(visit) {
   const left = tasksIn([visit]).filter(({ state }) => state !== "done").length;
@@ -119,6 +127,7 @@ async function work() {
   return [
     evictionNotice(),
     await colleaguesNotice(),
+    await waitingPanel(),
     ...(checklist.length > 0 ? todayParts(checklist, unsent) : []),
     isIdle && empty("ok", idle, linkButton(gettext("Open a point"), "/points/")),
     await draftsPanel(),
