@@ -10,6 +10,7 @@ from maintenance.norms.cards.rides import DESIGN_KEYS, oscillogram_fields
 from maintenance.planning.models import Mark, Trip
 from maintenance.planning.trip_lines import Line, lines_of
 from maintenance.registry.details import DIRECTIONS
+from passports.owner import owner_of
 from passports.pdf import FORM_LANGUAGE, render_pdf
 from passports.tables import DASH
 from passports.verdicts import verdict_on
@@ -63,6 +64,7 @@ def act_pdf(trip: Trip) -> bytes:
     with translation.override(FORM_LANGUAGE):
         context = {
             "trip": trip,
+            "owner": owner_of(trip.district),
             "direction": str(DIRECTIONS[trip.direction]),
             "rows": rows,
             "section": list(dict.fromkeys(line.row.point.station.name for line in (rows[0], rows[-1]))),

@@ -70,7 +70,7 @@ def ask_for_bundle(
 
 
 def _points_to_print(district: District, station: Station | None, only_outdated: bool) -> list[int]:
-    points: QuerySet[Point] = (station or district).points.filter(retired_on=None)
+    points: QuerySet[Point] = (station or district).points.filter(retired_on=None, project=False)
     if not points.exists():
         raise Invalid({"station" if station else "district": phrase("There are no points in service here.")})
     if only_outdated:

@@ -2,11 +2,13 @@
 
 from django.utils import timezone
 
+from maintenance.accounts.models import Railway
 from maintenance.base.jobs import queue
 from maintenance.registry.models import Point
 from passports import pdf_cache
 from passports.bulk import prune_bundles
 from passports.cabinets import catch_up
+from passports.models import Cabinet
 
 EVERY_SECONDS = 15 * 60
 
@@ -20,3 +22,8 @@ def keep_house() -> int:
     prune_bundles()
     pdf_cache.prune()
     return catch_up(Point.objects.all(), most=None)
+
+
+def compare_cabinets_anew(*, railway: Railway) -> None:
+    """After a change of its heading, which the marks of a stored comparison do not hold."""
+    Cabinet.objects.filter(point__district__railway=railway).update(checked_names="")

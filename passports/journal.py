@@ -8,6 +8,7 @@ from django.utils import translation
 from maintenance.accounts.models import District
 from maintenance.lifecycle.models import UnitEntry
 from maintenance.lifecycle.workshop import MOVES, bench_rows
+from passports.owner import owner_of
 from passports.pdf import FORM_LANGUAGE, render_pdf
 
 
@@ -31,4 +32,5 @@ def _lines(district: District, year: int) -> Iterator[Line]:
 def journal_pdf(district: District, year: int) -> bytes:
     with translation.override(FORM_LANGUAGE):
         lines = list(_lines(district, year))
-    return render_pdf("passports/journal.html", {"district": district, "year": str(year), "lines": lines})
+    context = {"district": district, "owner": owner_of(district), "year": str(year), "lines": lines}
+    return render_pdf("passports/journal.html", context)

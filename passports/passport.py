@@ -1,7 +1,6 @@
 """What a point's technical passport holds, and the fingerprint of that."""
 
 import hashlib
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
@@ -24,6 +23,7 @@ from passports import coded, uncoded
 from passports.annexes import annexes
 from passports.changes import grounds
 from passports.in_force import checks_in_force
+from passports.owner import cover_names, owner_of
 from passports.pdf import FORM_LANGUAGE
 from passports.span import WHOLE, Span
 from passports.tables import Table
@@ -31,9 +31,6 @@ from passports.volume import Volume
 
 # Raise it when the same sources come to print something else: they then make a new printout.
 EDITION = 3
-# The form prints these words itself, after the name.
-RAILWAY_WORDS = re.compile(r"\s+(железная дорога|ж\.?\s?д\.?)$", re.IGNORECASE)
-DISTRICT_WORDS = re.compile(r"\s+дистанция( сигнализации и связи| СЦБ)?$", re.IGNORECASE)
 
 
 def printed_records(point: Point, head: Entry, span: Span = WHOLE) -> list[Record]:
@@ -101,10 +98,8 @@ class Passport:
 
     @property
     def names(self) -> dict[str, str]:
-        district = self.point.district
         return {
-            "railway": RAILWAY_WORDS.sub("", district.railway.name),
-            "district": DISTRICT_WORDS.sub("", district.name),
+            **cover_names(self.point.district),
             "station": self.point.station.name,
             "point": self.point.name,
         }
@@ -157,6 +152,7 @@ class Passport:
         with translation.override(FORM_LANGUAGE):
             return self.names | {
                 "point": self.point,
+                "owner": owner_of(self.point.district),
                 "span": str(self.span),
                 "refit": self._refit(),
                 "carried": [f"карта № {record.card} от {show(record.day)}" for record in self.carried],

@@ -1,6 +1,8 @@
 """The plan-graph as a document: a PDF to approve, and a workbook."""
 
 import io
+from collections.abc import Iterator, Sequence
+from datetime import date
 from typing import Any, NamedTuple
 
 import xlsxwriter
@@ -21,13 +23,22 @@ MOST_CELLS = 4000
 MOST_MOVES = 300
 
 
+class Move(NamedTuple):
+    day: date
+    place: str
+    card: int
+    reason: str
+
+
 class Piece(NamedTuple):
-    """A crew's table, or as much of it as one part holds."""
+    """A crew's table with its notes, or as much of them as one part holds."""
 
     crew: CrewGraph
     rows: list[Row]
     is_first: bool
     is_last: bool
+    ends_table: bool = True
+    moves: Sequence[Move] = ()
 
 
 def plan_pdf(graph: Graph) -> bytes:
@@ -47,24 +58,27 @@ def _parts(graph: Graph) -> list[dict[str, Any]]:
     most_rows = MOST_CELLS // (len(graph.spans) + FIRST_SPAN + 1)
     parts: list[list[Piece]] = [[]]
     for crew in graph.crews:
-        for start in range(0, len(crew.rows), most_rows):
-            rows = crew.rows[start : start + most_rows]
-            if sum(len(piece.rows) for piece in parts[-1]) + len(rows) > most_rows:
+        for piece in _pieces(crew, most_rows):
+            together = [*parts[-1], piece]
+            rows, moves = sum(len(one.rows) for one in together), sum(len(one.moves) for one in together)
+            if rows > most_rows or moves > MOST_MOVES:
                 parts.append([])
-            parts[-1].append(Piece(crew, rows, start == 0, start + most_rows >= len(crew.rows)))
-    noted = outings_of(work for work in graph.total.work if work.item.reason)
+            parts[-1].append(piece)
+    return [{"pieces": pieces} for pieces in parts]
+
+
+def _pieces(crew: CrewGraph, most_rows: int) -> Iterator[Piece]:
+    noted = outings_of(work for work in crew.total.work if work.item.reason)
     moves = sorted(
-        {(one.day, one.place, work.item.card, work.item.reason) for one in noted for work in one.work}
+        {Move(one.day, one.place, work.item.card, work.item.reason) for one in noted for work in one.work}
     )
-    *ahead, last = parts
-    return [
-        *({"pieces": pieces} for pieces in ahead),
-        {"pieces": last, "moves": moves[:MOST_MOVES]},
-        *(
-            {"moves": moves[start : start + MOST_MOVES]}
-            for start in range(MOST_MOVES, len(moves), MOST_MOVES)
-        ),
-    ]
+    *ahead, last = (crew.rows[start : start + most_rows] for start in range(0, len(crew.rows), most_rows))
+    for number, rows in enumerate(ahead):
+        yield Piece(crew, rows, is_first=number == 0, is_last=False, ends_table=False)
+    yield Piece(crew, last, not ahead, len(moves) <= MOST_MOVES, moves=moves[:MOST_MOVES])
+    for start in range(MOST_MOVES, len(moves), MOST_MOVES):
+        end = start + MOST_MOVES
+        yield Piece(crew, [], is_first=False, is_last=end >= len(moves), moves=moves[start:end])
 
 
 def plan_xlsx(graph: Graph) -> bytes:

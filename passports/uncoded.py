@@ -23,21 +23,30 @@ MOST_STRETCHES_UPRIGHT = 9
 
 def contents(volume: Volume, point: Point) -> dict[str, object]:
     spec = volume.spec
-    revisions = [revision for stage in volume.stages for revision in stage.revisions]
-    last = max(revisions, key=lambda revision: revision.signed_at, default=None)
     return {
         "template": "passports/uncoded.html",
         "code": ", ".join(dict.fromkeys(generator.code for generator in spec.generators if generator.code)),
         "diagram": loop_diagram(spec, point.name),
         "nominal_table": nominal_table(volume),
         "frequencies_table": frequencies_table(volume) if spec.family is Family.UNCODED else None,
-        "filled_on": show(point.district.local(last.signed_at).date()) if last else "",
-        "filled_by": last.signature["name"] if last else "",
+        **_filled(volume, point),
         "lengths_table": lengths_table(volume),
         "conformity_table": conformity_table(volume),
         "voltages_table": voltages_table(volume),
         "tuning_table": tuning_table(volume),
         **changes_part(volume, _facts),
+    }
+
+
+def _filled(volume: Volume, point: Point) -> dict[str, str]:
+    """The paper's date holds until the nominal data change. Whoever typed it did not sign that paper."""
+    if point.filled_on and all(stage.since <= point.filled_on for stage in volume.stages if stage.since):
+        return {"filled_on": show(point.filled_on), "filled_by": f"({form.COPIED})"}
+    revisions = [revision for stage in volume.stages for revision in stage.revisions]
+    last = max(revisions, key=lambda revision: revision.signed_at, default=None)
+    return {
+        "filled_on": show(point.district.local(last.signed_at).date()) if last else "",
+        "filled_by": last.signature["name"] if last else "",
     }
 
 

@@ -147,6 +147,7 @@ ON_CHANGE_OF_RAILWAY = [
     "maintenance.planning.account_changes.count_anew",
     "maintenance.exchange.feed.hand_over",
 ]
+ON_CHANGE_OF_HEADING = ["passports.housekeeping.compare_cabinets_anew"]
 
 BACKUP_DIR = Path(os.environ.get("SAUTOPS_BACKUP_DIR") or DATA_DIR / "backups").resolve()
 # In UTC: one in the morning in Moscow.

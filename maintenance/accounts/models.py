@@ -19,6 +19,8 @@ from maintenance.norms import text_limits
 
 # The railways keep Moscow time, so it serves those who have no district of their own.
 RAILWAY_TIME = "Europe/Moscow"
+# As the forms of 2003 have it.
+FORM_HEADING = "МПС РФ"
 
 
 class RailwayQuerySet(models.QuerySet["Railway"]):
@@ -30,6 +32,9 @@ class RailwayQuerySet(models.QuerySet["Railway"]):
 
 class Railway(Named):
     name = models.CharField(_("Name"), max_length=text_limits.NAME, unique=True)
+    heading = models.CharField(
+        _("Heading of documents"), max_length=text_limits.NAME, default=FORM_HEADING, db_default=FORM_HEADING
+    )
 
     objects = RailwayQuerySet.as_manager()
 

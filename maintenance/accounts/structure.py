@@ -4,13 +4,16 @@ from collections.abc import Iterable
 from functools import cache
 from zoneinfo import available_timezones
 
+from django.conf import settings
 from django.db import transaction
+from django.utils.module_loading import import_string
 from django.utils.translation import gettext as _
 
-from maintenance.accounts.models import Crew, District, Railway, Role, User
+from maintenance.accounts.models import FORM_HEADING, Crew, District, Railway, Role, User
 from maintenance.accounts.rights import covers, require, require_admin_of
 from maintenance.accounts.saving import field_problems, save_audited, tidied
 from maintenance.base.doubts import object_to
+from maintenance.base.feed import note_changes
 from maintenance.base.jobs import queue
 from maintenance.base.keys import search_key
 from maintenance.norms.problems import Invalid, Problems
@@ -20,34 +23,53 @@ time_zones = cache(available_timezones)
 
 
 @transaction.atomic
-def create_railway(*, by: User, name: str) -> Railway:
+def create_railway(*, by: User, name: str, heading: str = "") -> Railway:
     require_admin_of(by)
-    return _save_railway(by, Railway(), name)
+    return _save_railway(by, Railway(), name, heading)
 
 
 @transaction.atomic
-def rename_railway(*, by: User, railway: Railway, name: str) -> Railway:
+def rename_railway(*, by: User, railway: Railway, name: str, heading: str | None = None) -> Railway:
+    """With no `heading` it keeps its own. A blank one brings back the form's."""
     require_admin_of(by, railway)
-    return _save_railway(by, Railway.objects.select_for_update().get(pk=railway.pk), name)
+    railway = Railway.objects.select_for_update().get(pk=railway.pk)
+    former = railway.heading
+    _save_railway(by, railway, name, former if heading is None else heading)
+    if railway.heading != former:
+        note_changes(("district", pk, pk) for pk in railway.districts.values_list("pk", flat=True))
+        for function in settings.ON_CHANGE_OF_HEADING:
+            import_string(function)(railway=railway)
+    return railway
 
 
-def _save_railway(by: User, railway: Railway, name: str) -> Railway:
-    field_problems(Railway, {"name": name}).raise_if_any()
+def _save_railway(by: User, railway: Railway, name: str, heading: str) -> Railway:
+    values = {"name": name, "heading": heading.strip() or FORM_HEADING}
+    field_problems(Railway, values).raise_if_any()
     _refuse_twin("name", name, railway.name, Railway.objects.values_list("name", flat=True))
-    save_audited(by, railway, {"name": name}, {"name": _("There is already a railway of this name.")})
+    save_audited(by, railway, values, {"name": _("There is already a railway of this name.")})
     return railway
 
 
 @transaction.atomic
-def create_district(*, by: User, code: str, name: str, railway: str, timezone: str) -> District:
-    """`railway` is a name. An administrator of everything may give a new one, which is then created."""
+def create_district(
+    *, by: User, code: str, name: str, railway: str, timezone: str, railway_heading: str = ""
+) -> District:
+    """`railway` is a name. An administrator of everything may give a new one, which is then created.
+
+    `railway_heading`, if given, becomes the heading of that whole railway.
+    """
     require_admin_of(by, by.railway)
     values = {"code": code, "name": name, "timezone": timezone}
     problems = _district_problems(values)
     if refused := field_problems(Railway, {"name": railway}):
         problems["railway"] = refused["name"]
+    if railway_heading and (refused := field_problems(Railway, {"heading": railway_heading})):
+        problems["railway_heading"] = refused["heading"]
     problems.raise_if_any()
-    district = _save_district(by, District(), {**values, "railway": railway_named(by, railway)})
+    owner = railway_named(by, railway)
+    if railway_heading:
+        owner = rename_railway(by=by, railway=owner, name=owner.name, heading=railway_heading)
+    district = _save_district(by, District(), {**values, "railway": owner})
     # The new district is in a railway administrator's scope from now on.
     vars(by).pop("district_ids", None)
     return district

@@ -220,6 +220,7 @@ POINTS = TableKind(
         column(
             "project", "Проект", cells.yes_no, phrase("“да” for a coded point that is not in service yet.")
         ),
+        column("filled_on", "Дата заполнения раздела", DATE, phrase("Of section I in the paper passport.")),
         RETIRED_ON,
         column("line", "Линия|Участок", cells.text, phrase("Of the station.")),
         column(

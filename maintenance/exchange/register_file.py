@@ -64,7 +64,7 @@ def _point_row(point: Point, spec: Spec) -> dict[str, Any]:
     return {
         **{
             field: getattr(point, field)
-            for field in ("commissioned_on", "direction", "track", "span", "retired_on")
+            for field in ("commissioned_on", "filled_on", "direction", "track", "span", "retired_on")
         },
         **{flag: "да" if getattr(spec, flag) else "нет" for flag in FLAG_DEFAULTS},
         **{f"lengths.{name}": length for name, length in spec.lengths.items()},

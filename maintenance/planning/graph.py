@@ -75,6 +75,15 @@ class Row(Line):
     def place(self) -> str:
         return stretch_name(stations_of(self.total.work)) if self.card.from_train else self.station.name
 
+    @property
+    def assignees(self) -> list[tuple[str, list[object]]]:
+        """Each person's name, with the heads of the columns in which they have work."""
+        heads: dict[User, list[object]] = defaultdict(list)
+        for cell in self.cells:
+            for person in {work.item.assignee for work in cell.work if work.item.assignee}:
+                heads[person].append(cell.span and cell.span.head)
+        return [(person.name, heads[person]) for person in sorted(heads, key=lambda person: person.sort_key)]
+
 
 @dataclass(frozen=True)
 class CrewGraph(Line):

@@ -11,7 +11,17 @@ from maintenance.norms.problems import Problems, UnknownKey, Unreadable
 from maintenance.norms.words import phrase
 from maintenance.registry.models import Point
 
-DETAIL_FIELDS = ("name", "commissioned_on", "direction", "track", "km", "span", "last_checked", "project")
+DETAIL_FIELDS = (
+    "name",
+    "commissioned_on",
+    "direction",
+    "track",
+    "km",
+    "span",
+    "last_checked",
+    "filled_on",
+    "project",
+)
 DIRECTIONS = {"odd": phrase("odd direction"), "even": phrase("even direction")}
 
 
@@ -41,6 +51,7 @@ def read_details(data: Mapping[str, object], today: date) -> dict[str, Any]:
         "span": lambda text: typed.read_text(text, text_limits.NAME, required=False),
         "project": lambda answer: False if answer is None else typed.read_yes_no(answer),
         "last_checked": lambda days: _last_checked(days, today),
+        "filled_on": lambda day: None if typed.is_blank(day) else typed.read_past_date(day, today),
     }
     problems, details = Problems(), {}
     for field in DETAIL_FIELDS:

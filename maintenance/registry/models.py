@@ -73,6 +73,8 @@ class Point(Named):
     span = models.CharField(_("Span"), max_length=text_limits.NAME, blank=True)
     # {card: ISO date} from the paper passport.
     last_checked = models.JSONField(default=dict, blank=True)
+    # Of section I of Appendix 3, from the paper passport.
+    filled_on = models.DateField(_("Section I filled in on"), null=True, blank=True)
 
     # Not in service yet: it takes only the checks of commissioning, and nothing falls due.
     project = models.BooleanField(_("Project"), default=False)

@@ -20,6 +20,7 @@ from passports.span import Span
 from tests.support.background import run_jobs
 from tests.support.documents import pdf_pages
 from tests.support.examples import record
+from tests.support.lifecycle import PROJECT
 from tests.support.printouts import ORIGIN, passport_pdf, put_in_cabinet
 
 pytestmark = pytest.mark.slow
@@ -124,3 +125,12 @@ def test_names_unpack_anywhere_and_never_collide():
         "_aux/Вх.Н.pdf",
         f"А/{'я' * 50}.pdf",
     ]
+
+
+def test_a_project_gets_no_passport_in_a_zip(mechanic, make_point):
+    make_point("continuous", name="Ч99", **PROJECT)
+    with pytest.raises(Invalid):
+        bulk.ask_for_bundle(by=mechanic, district=mechanic.district, origin=ORIGIN)
+    in_service = make_point()
+    bundle, _ = bulk.ask_for_bundle(by=mechanic, district=mechanic.district, origin=ORIGIN)
+    assert [item.point for item in bundle.items.all()] == [in_service]

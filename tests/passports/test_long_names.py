@@ -28,7 +28,7 @@ def long(initial, word):
 
 @pytest.fixture
 def addresses(root, district, make_point, word):
-    Railway.objects.update(name=long("Д", word))
+    Railway.objects.update(name=long("Д", word), heading=long("О", word))
     District.objects.update(name=long("Ч", word), code="Ш" * text_limits.DISTRICT_CODE)
     User.objects.update(name=long("И", word), position=long("П", word))
     root.refresh_from_db()
@@ -54,6 +54,7 @@ def addresses(root, district, make_point, word):
         f"/points/{uncoded.pk}/passport.pdf",
         f"/points/{coded.pk}/cards/5/blank.pdf",
         f"/stations/{first.pk}/labels.pdf",
+        f"/stations/{first.pk}/routes.pdf",
         f"/stations/{first.pk}/commissioning.pdf",
         f"/units/journal/{district.pk}/{DAY.year}.pdf",
     ]

@@ -2,12 +2,15 @@
 
 import pytest
 
+from maintenance.accounts.models import Crew
 from maintenance.base.models import Job
 from maintenance.planning.graph import graph_of
+from maintenance.planning.plans import assign_work, move_work
+from maintenance.registry.stations import create_station
 from passports import pdf_cache, plan, plan_orders
 from tests.support.background import run_jobs
 from tests.support.documents import pdf_pages
-from tests.support.plans import go_to, planned, replan  # noqa: F401
+from tests.support.plans import PAPER, go_to, items, march, planned, replan  # noqa: F401
 
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("planned")]
 
@@ -27,6 +30,25 @@ def test_parts_make_one_document_with_every_row_once_and_pages_numbered_through(
         assert f"Страница {number} из {len(pages)}" in page
         assert page.count("Страница") == 1
         assert ("УТВЕРЖДАЮ" in page, "Составил" in page) == (number == 1, number == len(pages))
+
+
+@pytest.mark.parametrize("most_moves", [300, 1])
+def test_each_crews_sheet_names_who_is_assigned_and_holds_its_own_notes(
+    monkeypatch, request, make_point, root, supervisor, mechanic, district, most_moves
+):
+    monkeypatch.setattr(plan, "MOST_MOVES", most_moves)
+    crew = Crew.objects.create(district=district, name="Северная")
+    station = create_station(by=root, district=district, name="Дальняя", crew=crew)
+    theirs = make_point(station=station, commissioned_on="2020-01-01", last_checked=PAPER)
+    request.getfixturevalue("replan")()
+    ours = request.getfixturevalue("planned")
+    for point, card, reason in ((theirs, 4, "Нет окна"), (theirs, 5, "Нет прибора"), (ours, 5, "Паводок")):
+        move_work(by=supervisor, items=items(point, card)[:1], day=march(24), reason=reason)
+    assign_work(by=supervisor, items=items(theirs, 5)[:1], assignee=mechanic)
+    text = " ".join(pdf_pages(plan.plan_pdf(graph_of(supervisor, district, 2026, 3))))
+    words = ["Исп.: Примеров П. П. (24)", "Нет окна", "Нет прибора", "Паводок", "Составил"]
+    _, north, no_crew = ([word for word in words if word in sheet] for sheet in text.split("УТВЕРЖДАЮ"))
+    assert (north, no_crew) == ([*words[:3], "Составил"], words[3:])
 
 
 def test_person_watches_a_large_plan_print_and_a_program_gets_it_at_once(

@@ -33,7 +33,7 @@ PAGES = {
         point-changes point-history point-label point-trends points printout profile record records
         sheet-blank station station-labels stations tokens trip trip-act trips watch-list
         renewal renewal-candidates renewals station-commissioning unit unit-journal units
-        manual manual-page onboard reports switch-off-requests tool tools""",
+        station-routes manual manual-page onboard reports switch-off-requests tool tools""",
     ("reader", "mechanic"): "defect",
     ("reader", "supervisor"): "plan-month plan-ride plan-visit plan-year report switch-off-request",
     ("mechanic", "mechanic"): """defect-new defect-withdraw event-new event-station my-work printout-place

@@ -31,7 +31,7 @@ from tests.support.printouts import ORIGIN, put_in_cabinet
 FILES = {
     *("attachment", "calendar-feed", "passport-pdf", "sheet-blank", "station-labels", "trip-act"),
     *("import-template", "health", "js-words", "manifest", "service-worker", "session", "bundle-zip"),
-    *("readiness", "metrics", "station-commissioning", "unit-journal"),
+    *("readiness", "metrics", "station-commissioning", "station-routes", "unit-journal"),
 }
 # These only take a form, or lead elsewhere.
 ACTIONS = {
@@ -145,7 +145,7 @@ def addresses_of(names, person):
         ("passport-pdf",): [[uncoded.pk]],
         ("sheet-blank",): [[uncoded.pk, 4]],
         ("point-label",): [[coded.uuid]],
-        ("station-labels", "station-place"): [[coded.station_id]],
+        ("station-labels", "station-place", "station-routes"): [[coded.station_id]],
         ("trip-act",): [[ridden]],
         ("bundle-zip", "bundle-place"): [[Bundle.objects.latest("pk").uuid]],
         ("printout-place",): [[Printout.objects.latest("pk").uuid]],

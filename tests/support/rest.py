@@ -83,6 +83,7 @@ def sound_calls(point, record):
     nominals |= {"effective_on": "2025-07-01", "basis": "Пр. 1", "lengths": {"loop": "9"}, "jointless": True}
     sheet = {"performed_on": "2025-06-02", "readings": good_readings("coded", 5, {"supply_v": "190"})}
     district = {"code": "ШЧ-7", "name": "Новая", "railway": "Условная", "timezone": "Asia/Omsk"}
+    district["railway_heading"] = "ОАО «РЖД»"
     station = {"district": code, "name": "Лесная", "line": "Главный ход", "order": 2, "crew": None}
     new_point = EXAMPLES["uncoded"]["point"] | details | {"section_length_m": "100", "loop_type": "II"}
     return {
@@ -102,6 +103,7 @@ def sound_calls(point, record):
         "passport": Call("GET", at + "passport.pdf"),
         "blank_sheet": Call("GET", at + "cards/5/blank.pdf"),
         "labels": Call("GET", f"stations/{point.station_id}/labels.pdf"),
+        "route_list": Call("GET", f"stations/{point.station_id}/routes.pdf"),
         "list_records": Call("GET", "records/"),
         "save_record": Call("POST", "records/", new_record | {"spec": record.spec.digest}),
         "save_records": Call("POST", "records/batch/", visit),

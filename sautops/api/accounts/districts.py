@@ -6,7 +6,7 @@ from maintenance.accounts.models import Role
 from maintenance.accounts.structure import create_district
 from maintenance.norms import text_limits
 from sautops.api.answers import ObjectSerializer
-from sautops.api.base import Endpoint, RequestSerializer, describe, describe_list
+from sautops.api.base import Endpoint, RequestSerializer, Text, describe, describe_list
 from sautops.web.accounts.structure import DISTRICTS
 
 
@@ -15,6 +15,9 @@ class NewDistrict(RequestSerializer):
     name = serializers.CharField(max_length=text_limits.NAME)
     railway = serializers.CharField(max_length=text_limits.NAME, help_text="The railway's name.")
     timezone = serializers.CharField(help_text="Such as Asia/Yekaterinburg.")
+    railway_heading = Text(
+        max_length=text_limits.NAME, help_text="Sets the heading of all that railway's documents."
+    )
 
 
 class DistrictData(ObjectSerializer):
@@ -22,6 +25,7 @@ class DistrictData(ObjectSerializer):
     code = serializers.CharField()
     name = serializers.CharField()
     railway = serializers.CharField(source="railway.name")
+    railway_heading = serializers.CharField(source="railway.heading")
     timezone = serializers.CharField()
 
 

@@ -10,5 +10,6 @@ urlpatterns = [
     path("printouts/<uuid:uuid>/", passport.OnePrintout.as_view(), name="printout"),
     path("cabinets/", passport.Cabinets.as_view(), name="cabinets"),
     path("stations/<int:id>/labels.pdf", printouts.Labels.as_view(), name="labels"),
+    path("stations/<int:id>/routes.pdf", printouts.RouteList.as_view(), name="route-list"),
     path("points/<int:id>/cards/<int:card>/blank.pdf", printouts.BlankSheet.as_view(), name="blank-sheet"),
 ]

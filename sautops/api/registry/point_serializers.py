@@ -65,6 +65,9 @@ class PointDetails(ResponseSerializer):
     span = Text()
     project = serializers.BooleanField(required=False, help_text="A coded point that is not in service yet.")
     last_checked = serializers.DictField(child=serializers.DateField(), required=False)
+    filled_on = serializers.DateField(
+        required=False, allow_null=True, help_text="«Дата заполнения раздела» of the paper passport."
+    )
 
 
 class NewPoint(PointDetails, NominalData):

@@ -70,7 +70,7 @@ LABELS = {
     "description": _("What happened"),
     "severity": _("How it ended"),
 }
-DAYS = ("commissioned_on", "effective_on", "retired_on", "deadline", "closed_on", "day")
+DAYS = ("commissioned_on", "filled_on", "effective_on", "retired_on", "deadline", "closed_on", "day")
 # Kept for the product, and nothing to a reader.
 UNSHOWN = ("closing",)
 CHOICES: dict[str, Mapping[str, object]] = {

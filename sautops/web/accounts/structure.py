@@ -122,6 +122,18 @@ class NameForm(PageForm):
     name = forms.CharField(label=_("Name"), max_length=text_limits.NAME)
 
 
+class RailwayForm(NameForm):
+    heading = forms.CharField(
+        label=_("Heading of documents"),
+        max_length=text_limits.NAME,
+        required=False,
+        help_text=_(
+            "Printed above the railway's name, such as ОАО «РЖД». If left empty, it is «МПС РФ». "
+            "Changing it puts the passports in all of the railway's cabinets out of date."
+        ),
+    )
+
+
 class DistrictForm(NameForm):
     code = forms.CharField(
         label=_("Code"),
@@ -175,7 +187,7 @@ def saving_page(
 @saves_once
 def new_railway(request: HttpRequest) -> HttpResponse:
     require_admin_of(admin_of(request))
-    form = NameForm(posted(request))
+    form = RailwayForm(posted(request))
     return saving_page(request, form, structure.create_railway, RAILWAYS, title=_("New railway"))
 
 
@@ -184,7 +196,7 @@ def edit_railway(request: HttpRequest, pk: int) -> HttpResponse:
     admin = admin_of(request)
     railway = get_object_or_404(Railway.objects.visible_to(admin), pk=pk)
     require_admin_of(admin, railway)
-    form = NameForm(posted(request), initial=vars(railway))
+    form = RailwayForm(posted(request), initial=vars(railway))
     carry_version(form)
     return saving_page(
         request, form, partial(structure.rename_railway, railway=railway), RAILWAYS, title=railway

@@ -1,4 +1,4 @@
-"""What is printed to be taken to the track: labels and blank sheets."""
+"""What is printed to be taken to the track: labels, blank sheets and a station's list of routes."""
 
 from uuid import UUID
 
@@ -10,6 +10,7 @@ from maintenance.registry.models import Point, Station
 from maintenance.registry.nominal import sheets_of, spec_on
 from passports.blank_sheet import blank_sheet_pdf
 from passports.labels import labels_pdf
+from passports.route_list import route_list_pdf
 from sautops.ui.current_user import user_of
 from sautops.ui.links import absolute
 from sautops.ui.lookup import point_or_404
@@ -21,6 +22,11 @@ def labels_response(request: HttpRequest, user: User, pk: int) -> HttpResponse:
     return pdf_response(labels_pdf(station, absolute(request, "/")), f"этикетки {station.name}")
 
 
+def route_list_response(user: User, pk: int) -> HttpResponse:
+    station = get_object_or_404(Station.objects.visible_to(user).select_related("district__railway"), pk=pk)
+    return pdf_response(route_list_pdf(station), f"ведомость точек и маршрутов {station.name}")
+
+
 def blank_response(user: User, pk: int, card: int) -> HttpResponse:
     point = point_or_404(user, pk)
     if card not in sheets_of(point, spec_on(point, point.district.today())):
@@ -30,6 +36,10 @@ def blank_response(user: User, pk: int, card: int) -> HttpResponse:
 
 def labels_file(request: HttpRequest, pk: int) -> HttpResponse:
     return labels_response(request, user_of(request), pk)
+
+
+def route_list_file(request: HttpRequest, pk: int) -> HttpResponse:
+    return route_list_response(user_of(request), pk)
 
 
 def blank_file(request: HttpRequest, pk: int, card: int) -> HttpResponse:

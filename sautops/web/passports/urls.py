@@ -17,6 +17,7 @@ urlpatterns = [
     path("points/<int:pk>/passport/", passport.passport_page, name="passport"),
     path("points/<int:pk>/passport.pdf", passport.passport_file, name="passport-pdf"),
     path("stations/<int:pk>/labels.pdf", printouts.labels_file, name="station-labels"),
+    path("stations/<int:pk>/routes.pdf", printouts.route_list_file, name="station-routes"),
     path("points/<int:pk>/cards/<int:card>/blank.pdf", printouts.blank_file, name="sheet-blank"),
     path("p/<uuid:uuid>/", printouts.open_label, name="point-label"),
 ]

@@ -31,6 +31,11 @@ class DetailsForm(PageForm):
     track = forms.CharField(label=_("Track"), max_length=text_limits.LABEL, required=False)
     km = OrdinateField()
     span = forms.CharField(label=_("Span"), max_length=text_limits.NAME, required=False)
+    filled_on = DayField(
+        label=_("Section I filled in on"),
+        required=False,
+        help_text=_("As in the paper passport of a SAUT-C or SAUT-U point."),
+    )
 
     def __init__(
         self, data: Any, *, stations: QuerySet[Station], initial: dict[str, Any], with_district: bool = False

@@ -30,6 +30,7 @@ RIGHTS = {
     "passport": ("reader", 200, 404),
     "blank_sheet": ("reader", 200, 404),
     "labels": ("reader", 200, 404),
+    "route_list": ("reader", 200, 404),
     "list_records": ("reader", 200, 200),
     "save_record": ("mechanic", 201, 400),
     "save_records": ("mechanic", 201, 400),
