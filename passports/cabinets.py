@@ -8,16 +8,17 @@ from collections.abc import Sequence
 from datetime import date, timedelta
 from typing import Any
 
-from django.db.models import Case, F, OuterRef, Q, QuerySet, Subquery, TextField, Value, When
-from django.db.models.functions import Concat
+from django.db.models import Case, Exists, F, OuterRef, Q, QuerySet, Subquery, TextField, Value, When
+from django.db.models.functions import Coalesce, Concat
 from django.utils import timezone
 
 from maintenance.accounts.models import District, Role, User
 from maintenance.accounts.rights import may, require
-from maintenance.checks.models import Entry
+from maintenance.checks.models import Entry, Meaning, Signature
 from maintenance.norms.problems import Invalid
 from maintenance.norms.words import phrase
 from maintenance.registry.models import Point
+from passports.comparison import can_be_continued, differences
 from passports.models import Cabinet, CabinetState, Printout, Taking
 from passports.passport import Passport
 from passports.printing import ready_to_print
@@ -45,10 +46,11 @@ def note_taken(printouts: QuerySet[Printout], by: User | None = None) -> None:
 def last_taken(points: QuerySet[Point], by: User | None = None) -> QuerySet[Printout]:
     """For each point in service, the printout fit for its cabinet that this person, or anyone, took last."""
     fit = Printout.objects.filter(point=OuterRef("pk"), until=None)
-    if by:
-        taken = fit.filter(takings__by=by).order_by("-takings__at", "-pk")
-    else:
-        taken = fit.filter(taken_at__isnull=False).order_by("-taken_at", "-pk")
+    at, whose = ("takings__at", Q(takings__by=by)) if by else ("taken_at", Q(taken_at__isnull=False))
+    # What was taken before a newer printout went into the cabinet is done with.
+    matters = Q(point__cabinet=None) | Q(pk__gte=F("point__cabinet__printout"))
+    matters |= Q((f"{at}__gt", F("point__cabinet__placed_at")))
+    taken = fit.filter(whose, matters).order_by(f"-{at}", "-pk")
     latest = Subquery(taken.values("pk")[:1])
     return Printout.objects.filter(pk__in=points.filter(retired_on=None).values(last=latest))
 
@@ -66,10 +68,18 @@ def place_printouts(*, by: User, printouts: QuerySet[Printout]) -> int:
         raise Invalid(
             {"printout": phrase("A passport with an end date is an extract, not a cabinet's copy.")}
         )
+    cabinets = Cabinet.objects.filter(point__in=printouts.values("point")).select_related("printout")
+    held = {cabinet.point_id: cabinet.printout.chain() for cabinet in cabinets}
+    for printout in placed:
+        if printout.continues and printout.continues not in held.get(printout.point_id, ()):
+            cause = phrase("%(point)s: the sheet continues a passport that is no longer the cabinet's.")
+            raise Invalid({"printout": cause.given(point=printout.point.full_name)})
     Cabinet.objects.bulk_create(
         [
             Cabinet(point=printout.point, printout=printout, placed_by=by, placed_at=now)
             for printout in placed
+            # The sheets that were added to it are still there.
+            if printout not in held.get(printout.point_id, [])[:-1]
         ],
         batch_size=BATCH,
         update_conflicts=True,
@@ -86,6 +96,11 @@ def with_cabinet_state(points: QuerySet[Point]) -> QuerySet[Any]:
         "district__railway__name", line, "district__name", line, "station__name", output_field=TextField()
     )
     is_behind = Q(cabinet__checked_entry__lt=F("last_entry")) | ~Q(cabinet__checked_names=F("names"))
+    # Only where someone has declined can a signature make the paper untrue.
+    signatures = Signature.objects.filter(point=OuterRef("pk"))
+    last_signature = Coalesce(Subquery(signatures.order_by("-number").values("number")[:1]), 0)
+    is_disputed = Exists(signatures.filter(meaning=Meaning.DECLINED))
+    is_behind |= Q(is_disputed, cabinet__checked_signature__lt=F("last_signature"))
     for zone, today in _todays().items():
         is_behind |= Q(district__timezone=zone, cabinet__check_again_on__lte=today)
     state = Case(
@@ -94,7 +109,14 @@ def with_cabinet_state(points: QuerySet[Point]) -> QuerySet[Any]:
         When(cabinet__is_current=True, then=Value(CabinetState.CURRENT.value)),
         default=Value(CabinetState.OUTDATED.value),
     )
-    return points.alias(last_entry=Subquery(last_entry), names=names).annotate(cabinet_state=state)
+    marks = {"last_entry": Subquery(last_entry), "last_signature": last_signature, "names": names}
+    return points.alias(**marks).annotate(cabinet_state=state)
+
+
+def to_continue(points: QuerySet[Point]) -> QuerySet[Point]:
+    """Those whose cabinets a continuation sheet would bring up to date, as last compared."""
+    in_service = with_cabinet_state(points.filter(retired_on=None))
+    return in_service.filter(cabinet_state=CabinetState.OUTDATED, cabinet__can_be_continued=True)
 
 
 def _todays() -> dict[str, date]:
@@ -116,15 +138,18 @@ def catch_up(points: QuerySet[Point], most: int | None = MOST_WHILE_WAITING) -> 
 def _compare(ids: Sequence[int]) -> None:
     # The marks are read before what they vouch for, so a change made meanwhile is noticed next time.
     marked = with_cabinet_state(Point.objects.filter(pk__in=ids)).annotate(
-        entry=F("last_entry"), of=F("names")
+        entry=F("last_entry"), signature=F("last_signature"), of=F("names")
     )
     for point in ready_to_print(marked).select_related("cabinet__printout"):
         marks: Any = point
         printout = point.cabinet.printout
-        now = Passport(point, printout.span)
+        printout.point, now = point, Passport(point, printout.span)
         ahead = [day for row in point.revisions.all() if (day := row.effective_on) and day > now.day]
+        changes = differences(printout, now)
         Cabinet.objects.filter(point=point, printout=printout).update(
-            is_current=now.fingerprint == printout.fingerprint,
+            is_current=not changes and now.fingerprint == printout.fingerprint,
+            can_be_continued=can_be_continued(changes),
+            checked_signature=marks.signature,
             checked_entry=marks.entry,
             checked_names=marks.of,
             check_again_on=min(ahead, default=None),

@@ -7,6 +7,7 @@ from itertools import pairwise
 from maintenance.norms.spec import Spec
 from maintenance.norms.words import show
 from maintenance.registry.models import Revision
+from passports.signatures import stamp
 from passports.tables import DASH, Block, Cell, Table, cells
 from passports.volume import Volume
 
@@ -32,6 +33,7 @@ def changes_part(volume: Volume, facts_of: Callable[[Spec], Facts]) -> dict[str,
 def grounds(orders: Sequence[Revision]) -> tuple[str, Cell]:
     """The basis of a change, and the cell of those who signed it."""
     signers = "\n".join(dict.fromkeys(order.signature["name"] for order in orders))
-    return "; ".join(dict.fromkeys(order.basis for order in orders if order.basis)), Cell(
-        signers, kind="signed"
-    )
+    # Small print, which the fingerprint leaves out: a printout of format 1 lacks it, and is still current.
+    stamps = "; ".join(dict.fromkeys(stamp(order.signed_at, order.point.district) for order in orders))
+    basis = "; ".join(dict.fromkeys(order.basis for order in orders if order.basis))
+    return basis, Cell(signers, kind="signed", remark=stamps and f"внёс, {stamps}")

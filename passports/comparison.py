@@ -1,18 +1,19 @@
 """Whether a printout is still current, and if not, what has changed since."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from uuid import UUID
 
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from maintenance.checks.confirming import ANSWERS
 from maintenance.checks.models import Entry
 from maintenance.norms.words import show
 from passports.models import Printout
 from passports.passport import Passport, printed_records
 
-KINDS = ("added", "amended", "voided", "nominal", "renamed", "retirement")
+KINDS = ("added", "amended", "voided", "nominal", "renamed", "retirement", "signature")
 NAMES = {
     "railway": gettext_lazy("Railway"),
     "district": gettext_lazy("District"),
@@ -28,12 +29,40 @@ class Difference:
     record: UUID | None = None
 
 
-def differences(printout: Printout) -> list[Difference]:
+def differences(printout: Printout, now: Passport | None = None) -> list[Difference]:
     """Within the printout's own range of dates. Empty if it is current."""
-    now = Passport(printout.point, printout.span)
+    now = now or Passport(printout.point, printout.span)
     if now.fingerprint == printout.fingerprint:
-        return []
-    return [*_of_particulars(printout, now), *_of_records(printout, now)]
+        return list(_of_signatures(printout, now))
+    return [*_of_particulars(printout, now), *_of_records(printout, now), *_of_signatures(printout, now)]
+
+
+def can_be_continued(changes: Sequence[Difference]) -> bool:
+    return bool(changes) and all(change.kind == "added" for change in changes)
+
+
+def records_on(printout: Printout) -> set[int]:
+    """The ids of those that it prints, together with the sheets before it."""
+    return {record.pk for record in printed_records(printout.point, printout.head, printout.span)} | set(
+        printout.carried
+    )
+
+
+def _of_signatures(printout: Printout, now: Passport) -> Iterator[Difference]:
+    """A signature that came later leaves the paper true. A person who changed their word does not."""
+    answers = now.point.signatures.filter(meaning__in=ANSWERS).order_by("number")
+    then, last = {}, {}
+    for number, record_id, by_id, meaning in answers.values_list("number", "record", "by", "meaning"):
+        last[record_id, by_id] = meaning
+        if number <= printout.last_signature:
+            then[record_id, by_id] = meaning
+    if changed := {who[0] for who, meaning in then.items() if last[who] != meaning}:
+        sources = {str(uuid) for uuid in Entry.objects.filter(pk__in=changed).values_list("uuid", flat=True)}
+        words = _("Card %(card)s of %(day)s: a performer has changed their answer on signing it.")
+        for record in now.records:
+            is_affected = record.pk in changed or record.body.get("copied_from") in sources
+            if is_affected and record.number <= printout.head.number:
+                yield _about(record, "signature", words)
 
 
 def _of_particulars(printout: Printout, now: Passport) -> Iterator[Difference]:
@@ -50,8 +79,7 @@ def _of_particulars(printout: Printout, now: Passport) -> Iterator[Difference]:
 
 
 def _of_records(printout: Printout, now: Passport) -> Iterator[Difference]:
-    then = {record.pk for record in printed_records(printout.point, printout.head, printout.span)}
-    then.update(printout.carried)
+    then = records_on(printout)
     gone = Entry.objects.filter(pk__in=then - {record.pk for record in now.records})
     for record in gone.select_related("replaced_by").in_history_order():
         if record.state == "voided":

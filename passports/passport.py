@@ -1,7 +1,7 @@
 """What a point's technical passport holds, and the fingerprint of that."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
@@ -14,7 +14,7 @@ from django.utils import translation
 from django.utils.safestring import SafeString
 
 from maintenance.checks.ledger import canonical, latest_entry
-from maintenance.checks.models import Entry, Outcome, Record
+from maintenance.checks.models import Entry, Outcome, Record, Signature
 from maintenance.norms.cards import PASSPORT_CARDS
 from maintenance.norms.words import show
 from maintenance.registry.models import Point
@@ -25,12 +25,13 @@ from passports.changes import grounds
 from passports.in_force import checks_in_force
 from passports.owner import cover_names, owner_of
 from passports.pdf import FORM_LANGUAGE
+from passports.signatures import add_signatures
 from passports.span import WHOLE, Span
 from passports.tables import Table
 from passports.volume import Volume
 
 # Raise it when the same sources come to print something else: they then make a new printout.
-EDITION = 3
+EDITION = 4
 
 
 def printed_records(point: Point, head: Entry, span: Span = WHOLE) -> list[Record]:
@@ -65,6 +66,15 @@ class Passport:
     @cached_property
     def head(self) -> Entry:
         return latest_entry(self.point)
+
+    @cached_property
+    def last_signature(self) -> tuple[int, str]:
+        """The number and hash that end the point's chain of signatures."""
+        return self.point.signatures.order_by("-number").values_list("number", "hash").first() or (0, "")
+
+    @cached_property
+    def signatures(self) -> list[Signature]:
+        return list(self.point.signatures.filter(number__lte=self.last_signature[0]).order_by("number"))
 
     @cached_property
     def day(self) -> date:
@@ -115,6 +125,7 @@ class Passport:
         units = [(unit.model, unit.serial) for unit in installed_on(point, self.day).generators]
         state = [self.names, sorted(in_force.items()), units, point.retired_on]
         drawn = {"edition": EDITION, "carried": [record.pk for record in self.carried]}
+        drawn["signatures"] = self.last_signature
         return digest({"head": self.head.hash, "span": self.span, "point": state, **drawn})
 
     @cached_property
@@ -126,7 +137,7 @@ class Passport:
 
     @cached_property
     def fingerprint(self) -> str:
-        # A record never changes, so its hash stands for its row.
+        # A record never changes, so its hash stands for its row. A later signature leaves it true.
         return digest({**self.particulars, "span": self.span, "records": [row.hash for row in self.records]})
 
     @cached_property
@@ -159,8 +170,17 @@ class Passport:
                 "retired_on": show(self.retired_on or ""),
                 "printed_on": self.point.district.today(),
                 "head": self.head,
-                "forms": [self._form(volume) | {"annexes": annexes(volume)} for volume in self.volumes],
+                "forms": self.forms_with(self.records),
             }
+
+    def forms_with(self, records: Sequence[Record]) -> list[dict[str, Any]]:
+        """The contents of each form, with only these of its records."""
+        add_signatures(records, self.point.district, self.signatures)
+        wanted = set(records)
+        volumes = [
+            replace(one, records=[row for row in one.records if row in wanted]) for one in self.volumes
+        ]
+        return [self._form(volume) | {"annexes": annexes(volume)} for volume in volumes]
 
     def _refit(self) -> str:
         """The day and the basis of the change that closed the former form."""

@@ -1,14 +1,16 @@
 """A passport as PDF/A-3, with its QR code and its records attached."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from datetime import timedelta
+from itertools import pairwise
+from typing import Any
 
 from django.conf import settings
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from maintenance.checks.models import Entry
+from maintenance.checks.models import Entry, Record
 from maintenance.registry.models import Point
 from passports import pdf_cache, printer
 from passports.models import Printout
@@ -18,7 +20,7 @@ from passports.pdf import FORM_LANGUAGE, Enclosure, render_pdf
 from passports.qr import qr_code
 from passports.tables import Table
 
-RECORDS_FORMAT = 1
+RECORDS_FILE, RECORDS_FORMAT = "records.json", 1
 WORTH_PRINTING_FOR = timedelta(minutes=2)
 
 
@@ -28,19 +30,25 @@ def ready_to_print(points: QuerySet[Point]) -> QuerySet[Point]:
 
 def printout_of(passport: Passport) -> Printout:
     """The printout that the passport makes as it stands. Having one says nothing of any cabinet."""
-    if known := Printout.objects.filter(sources=passport.sources).first():
+    return new_printout(passport, passport.sources)
+
+
+def new_printout(passport: Passport, sources: str, **own_fields: object) -> Printout:
+    """Or the one that the same sources have made before."""
+    if known := Printout.objects.filter(sources=sources).first():
         return known
     fields = {
         "point": passport.point,
         "since": passport.span.since,
         "until": passport.span.until,
         "head": passport.head,
+        "last_signature": passport.last_signature[0],
         "fingerprint": passport.fingerprint,
         "particulars": passport.particulars,
         "carried": [record.pk for record in passport.carried],
         "made_on": passport.point.district.today(),
     }
-    return Printout.objects.get_or_create(sources=passport.sources, defaults=fields)[0]
+    return Printout.objects.get_or_create(sources=sources, defaults=fields | own_fields)[0]
 
 
 def printed(passport: Passport, origin: str) -> tuple[Printout, bytes]:
@@ -48,21 +56,37 @@ def printed(passport: Passport, origin: str) -> tuple[Printout, bytes]:
     known = Printout.objects.filter(sources=passport.sources).first()
     if known and (pdf := pdf_cache.read(_cache_key(known, origin))):
         return known, pdf
+
+    def context() -> dict[str, Any]:
+        whole = passport.context()
+        return whole | {"forms": [_with_packed_tables(form) for form in whole["forms"]]}
+
     with printer.turn():
         printout = known or printout_of(passport)
-        key = _cache_key(printout, origin)
-        # The request ahead may have been for the same passport.
-        pdf = pdf_cache.read(key)
-        if not pdf:
-            context = passport.context()
-            context["forms"] = [_with_packed_tables(form) for form in context["forms"]]
-            context |= {"printed_on": printout.made_on, "qr_code": qr_code(_address(printout, origin))}
-            records = Enclosure(
-                "records.json", "Записи, напечатанные в паспорте", _records(passport, printout)
-            )
-            pdf = render_pdf("passports/passport.html", context, enclosing=records)
-            pdf_cache.keep(key, pdf)
-    return printout, pdf
+        return printout, as_pdf(
+            printout, passport, passport.records, "passports/passport.html", context, origin
+        )
+
+
+def as_pdf(
+    printout: Printout,
+    passport: Passport,
+    records: Sequence[Record],
+    template: str,
+    context: Callable[[], dict[str, Any]],
+    origin: str,
+) -> bytes:
+    """From the cache if it is there: the request ahead may have been for the same printout."""
+    key = _cache_key(printout, origin)
+    if pdf := pdf_cache.read(key):
+        return pdf
+    marks = {"printed_on": printout.made_on, "qr_code": qr_code(_address(printout, origin))}
+    enclosure = Enclosure(
+        RECORDS_FILE, "Записи, напечатанные в паспорте", _records(passport, printout, records)
+    )
+    pdf = render_pdf(template, context() | marks, enclosing=enclosure)
+    pdf_cache.keep(key, pdf)
+    return pdf
 
 
 def _address(printout: Printout, origin: str) -> str:
@@ -88,10 +112,11 @@ def _with_packed_tables(form: Mapping[str, object]) -> dict[str, object]:
     return {key: packed(part) if isinstance(part, Table) else part for key, part in form.items()}
 
 
-def _records(passport: Passport, printout: Printout) -> bytes:
-    """Each record comes with the hash before it, so its own can be checked without the server."""
+def _records(passport: Passport, printout: Printout, records: Sequence[Record]) -> bytes:
+    """Each record and signature comes with the hash before it, so its own is checked without the server."""
     point, head = passport.point, passport.head
     hashes = dict(Entry.objects.filter(point=point).values_list("number", "hash"))
+    signed = {id_ for record in records for id_ in (str(record.uuid), record.body.get("copied_from"))}
     data = {
         "format": RECORDS_FORMAT,
         "printout": printout.uuid,
@@ -109,7 +134,19 @@ def _records(passport: Passport, printout: Printout) -> bytes:
                 "hash": record.hash,
                 "text": record.text,
             }
-            for record in passport.records
+            for record in records
+        ],
+        "signatures": [
+            {
+                "id": one.uuid,
+                "previous_hash": before.hash if before else "",
+                "hash": one.hash,
+                "text": one.text,
+            }
+            for before, one in pairwise([None, *passport.signatures])
+            if one and one.body["record"] in signed
         ],
     }
+    if printout.continues:
+        data |= {"continues": printout.continues.uuid, "sheet": printout.sheet}
     return json.dumps(data, ensure_ascii=False, indent=1, default=str).encode()

@@ -9,11 +9,12 @@ from maintenance.checks.models import Record
 from maintenance.norms.spec import Spec
 from maintenance.norms.words import show
 from maintenance.registry.nominal import Stage
+from passports.signatures import COPIED as COPIED
+from passports.signatures import OUT_OF_NORM as OUT_OF_NORM
+from passports.signatures import signature as signature
 from passports.tables import DASH, Block, Cell, Row, Table, cells, empty, spanned
 
 CONFORMS = "соответствует"
-COPIED = "перенесено из бумажного паспорта"
-OUT_OF_NORM = "вне нормы"
 SPARE_ROWS = 3
 
 DATE_HEAD = "Дата\nпроверки"
@@ -64,14 +65,6 @@ class Volume:
 
 def signed(record: Record, rows: Block, shared: Row = ()) -> Block:
     return spanned([*cells(show(record.day)), *shared], rows, [signature(record)])
-
-
-def signature(record: Record) -> Cell:
-    names = "\n".join(record.performers)
-    if not record.copied:
-        return Cell(names, kind="signed")
-    # It was signed on paper, so the room for ink says that instead.
-    return Cell(names, kind="copied", remark=f"{COPIED}; {OUT_OF_NORM}" if record.findings else COPIED)
 
 
 def flagged(record: Record, key: str, text: str) -> Cell:

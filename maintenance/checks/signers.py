@@ -31,6 +31,8 @@ class Signer:
     # When they signed or declined.
     at: datetime | None = None
     reason: str = ""
+    # Whether they signed by saving the entry, and not afterwards.
+    has_saved: bool = False
 
     @property
     def is_signed(self) -> bool:
@@ -98,7 +100,7 @@ def _authors(record: Entry, answers: Sequence[Signature]) -> Iterator[Signer]:
 
 
 def _saver(entry: Entry, meaning: Meaning) -> Signer:
-    return Signer(meaning, entry.body["entered_by"], at=entry.entered_at)
+    return Signer(meaning, entry.body["entered_by"], at=entry.entered_at, has_saved=True)
 
 
 def _signer(signature: Signature) -> Signer:
@@ -106,15 +108,3 @@ def _signer(signature: Signature) -> Signer:
     if signature.meaning == Meaning.DECLINED:
         return Signer(Meaning.PERFORMED, person, Standing.DECLINED, signature.at, signature.body["reason"])
     return Signer(Meaning(signature.meaning), person, at=signature.at)
-
-
-def retractions(signatures: Iterable[Signature]) -> list[Signature]:
-    """The refusals that took back a confirmation."""
-    confirmed, found = set(), []
-    for signature in signatures:
-        who = (signature.record_id, signature.by_id)
-        if signature.meaning == Meaning.PERFORMED:
-            confirmed.add(who)
-        elif signature.meaning == Meaning.DECLINED and who in confirmed:
-            found.append(signature)
-    return found

@@ -38,6 +38,11 @@ class Printout(Spanned):
     sources = models.CharField(max_length=64, unique=True)
     # The ledger as it stood here tells which records were printed.
     head = models.ForeignKey(Entry, models.PROTECT, related_name="+", db_index=False)
+    # The number of the point's last signature then.
+    last_signature = models.PositiveIntegerField(default=0)
+    # A continuation sheet prints only what the printout before it lacks. Its other fields are of them all.
+    continues = models.ForeignKey("self", models.PROTECT, null=True, related_name="+", db_index=False)
+    sheet = models.PositiveSmallIntegerField(default=0)
     # Of what it prints. Printouts with the same fingerprint are as good as each other.
     fingerprint = models.CharField(max_length=64)
     # The part of the fingerprint that is not records: see `Passport.particulars`.
@@ -49,6 +54,10 @@ class Printout(Spanned):
     taken_at = models.DateTimeField(null=True)
 
     objects = ScopedQuerySet["Printout"].as_manager()
+
+    def chain(self) -> list["Printout"]:
+        """The whole passport, then each continuation sheet up to this one."""
+        return [*self.continues.chain(), self] if self.continues else [self]
 
 
 class Taking(models.Model):
@@ -78,8 +87,11 @@ class Cabinet(models.Model):
     placed_at = models.DateTimeField()
 
     is_current = models.BooleanField(default=False)
+    # It lacks some rows, and all that it does say still holds.
+    can_be_continued = models.BooleanField(default=False)
     # The comparison holds until the ledger grows, a name above the point changes, or this day comes.
     checked_entry = models.PositiveIntegerField(default=0)
+    checked_signature = models.PositiveIntegerField(default=0)
     checked_names = models.TextField(blank=True)
     check_again_on = models.DateField(null=True)
 

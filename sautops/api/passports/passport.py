@@ -1,5 +1,6 @@
 """Passports: one as a PDF, many as a ZIP, and the printouts in cabinets."""
 
+from typing import Any
 from uuid import UUID
 
 from django.http import FileResponse, HttpResponse
@@ -80,7 +81,11 @@ class PrintoutData(ResponseSerializer):
     since = serializers.DateField(allow_null=True)
     until = serializers.DateField(allow_null=True)
     fingerprint = serializers.CharField()
-    current = serializers.BooleanField()
+    continues = serializers.UUIDField(
+        allow_null=True, help_text="Of a continuation sheet: the printout before it."
+    )
+    sheet = serializers.IntegerField(help_text="A continuation sheet's number; 0 for a whole passport.")
+    current = serializers.BooleanField(help_text="With the sheets before it, and without any after it.")
     changes = DifferenceData(many=True)
 
 
@@ -90,6 +95,10 @@ class CabinetData(ObjectSerializer):
     printout = serializers.UUIDField(source="cabinet.printout.uuid", allow_null=True)
     placed_at = serializers.DateTimeField(source="cabinet.placed_at", allow_null=True)
     placed_by = serializers.CharField(source="cabinet.placed_by.login", allow_null=True, help_text="A login.")
+    can_be_continued = serializers.BooleanField(help_text="It is outdated, and lacks only new rows.")
+
+    def can_be_continued_of(self, point: Any) -> bool:
+        return bool(point.cabinet_state == CabinetState.OUTDATED and point.cabinet.can_be_continued)
 
 
 class Placement(RequestSerializer):
@@ -159,7 +168,8 @@ class OnePrintout(Endpoint):
         """Its id is in its QR code and in its attached `records.json`."""
         printout = printout_or_404(self.user, uuid)
         changes = differences(printout)
-        data = {key: getattr(printout, key) for key in ("made_on", "since", "until", "fingerprint")}
+        data = {key: getattr(printout, key) for key in ("made_on", "since", "until", "fingerprint", "sheet")}
+        data["continues"] = printout.continues and printout.continues.uuid
         data |= {"id": uuid, "point": printout.point_id, "current": not changes, "changes": changes}
         return Response(PrintoutData(data).data)
 

@@ -1,7 +1,10 @@
+from typing import Any
+
 from django.http import HttpResponse
 from rest_framework.request import Request
 
-from sautops.api.base import PDF, Endpoint, describe
+from sautops.api.base import PDF, WRITE_REFUSALS, Endpoint, describe
+from sautops.web.passports.continuation import point_response, station_response
 from sautops.web.passports.printouts import blank_response, labels_response, route_list_response
 
 
@@ -24,3 +27,20 @@ class BlankSheet(Endpoint):
     def get(self, request: Request, id: int, card: int) -> HttpResponse:
         """In Russian, with today's norms and the values of the last pass."""
         return blank_response(self.user, id, card)
+
+
+SHEETS: dict[Any, Any] = {**PDF, 409: WRITE_REFUSALS[409]}
+
+
+class Continuation(Endpoint):
+    @describe("The continuation sheet that a point's cabinet lacks", SHEETS, name="continuation_sheet")
+    def get(self, request: Request, id: int) -> HttpResponse:
+        """409 if the cabinet is current, unconfirmed, or needs the whole passport. It marks no cabinet."""
+        return point_response(request, self.user, id)[1]
+
+
+class Continuations(Endpoint):
+    @describe("The continuation sheets that a station's cabinets lack", SHEETS, name="continuation_sheets")
+    def get(self, request: Request, id: int) -> HttpResponse:
+        """At most 40 in a file. Each sheet's id is in its attached `POINT-records.json`."""
+        return station_response(request, self.user, id)[1]

@@ -4,6 +4,8 @@ from sautops.api.passports import passport, printouts
 
 urlpatterns = [
     path("points/<int:id>/passport.pdf", passport.Passport.as_view(), name="passport"),
+    path("points/<int:id>/continuation.pdf", printouts.Continuation.as_view(), name="continuation"),
+    path("stations/<int:id>/continuations.pdf", printouts.Continuations.as_view(), name="continuations"),
     path("passport-bundles/", passport.Bundles.as_view(), name="bundles"),
     path("passport-bundles/<uuid:uuid>/", passport.OneBundle.as_view(), name="bundle"),
     path("passport-bundles/<uuid:uuid>/passports.zip", passport.BundleFile.as_view(), name="bundle-zip"),

@@ -4,11 +4,15 @@ from pathlib import Path
 from typing import Any
 
 from django.core.management import BaseCommand, CommandError
+from django.utils import translation
 
 from maintenance.checks import integrity
 from maintenance.checks.models import Entry
 from maintenance.lifecycle import workshop
+from maintenance.norms.problems import Invalid
 from maintenance.planning.signature_faults import signature_faults, signatures_rewritten_since
+from maintenance.registry.models import Point
+from passports.verifying import verify_passport
 from sautops.backup.archive import BackupError, read_manifest
 from sautops.backup.writing import one_moment
 from sautops.database import ensure_database
@@ -21,12 +25,17 @@ class Command(BaseCommand):
     requires_system_checks = []
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument(
-            "--against", type=Path, metavar="BACKUP", help="also require this backup's history"
+        what = parser.add_mutually_exclusive_group()
+        what.add_argument(
+            "--passport", type=Path, metavar="FILE.pdf", help="compare only this passport with the ledger"
         )
+        what.add_argument("--against", type=Path, metavar="BACKUP", help="also require this backup's history")
 
-    def handle(self, *args: Any, against: Path | None, **options: Any) -> None:
+    def handle(self, *args: Any, against: Path | None, passport: Path | None = None, **options: Any) -> None:
         ensure_database()
+        if passport:
+            with translation.override("en"):
+                return self.compare(passport)
         try:
             manifest = read_manifest(against) if against else {}
         except BackupError as error:
@@ -45,4 +54,23 @@ class Command(BaseCommand):
             entries = Entry.objects.count()
         if found:
             raise CommandError(f"Faults found: {found}.")
-        self.stdout.write(f"Intact: {entries} ledger entries, with their attachments and due dates.")
+        self.stdout.write(
+            f"Intact: {entries} ledger entries, with their signatures, attachments and due dates."
+        )
+
+    def compare(self, path: Path) -> None:
+        try:
+            with path.open("rb") as file:
+                verdicts = verify_passport(file, Point.objects.all())
+        except OSError as error:
+            raise CommandError(f"{path}: {error.strerror}.") from None
+        except Invalid as error:
+            raise CommandError(f"{path}: {error.problems['file']}") from None
+        for verdict in verdicts:
+            outcome = "does not match the ledger" if verdict.faults else "matches the ledger"
+            counts = f"Records: {verdict.records}; amended or voided since: {len(verdict.replaced)}."
+            self.stdout.write(f"{verdict.name}: {outcome}. {counts}")
+            for found in (*verdict.faults, *verdict.replaced):
+                self.stdout.write(f"  {found.message} {found.record or ''}".rstrip())
+        if faults := sum(len(verdict.faults) for verdict in verdicts):
+            raise CommandError(f"Faults found: {faults}.")

@@ -19,8 +19,9 @@ from maintenance.accounts.models import Role, User
 from maintenance.accounts.rights import may
 from maintenance.norms.problems import Invalid
 from maintenance.registry.models import Point, Station
-from passports.cabinets import catch_up, last_taken, place_printouts, with_cabinet_state
-from passports.comparison import differences
+from passports.cabinets import catch_up, last_taken, place_printouts, to_continue, with_cabinet_state
+from passports.comparison import can_be_continued, differences
+from passports.continuation import MOST_AT_ONCE
 from passports.models import Cabinet, CabinetState, Printout
 from sautops.listing import (
     Column,
@@ -70,6 +71,24 @@ def printout_url(point: Point) -> str | None:
     return reverse("printout", args=[uuid]) if uuid else None
 
 
+def to_print(point: Any) -> Link:
+    """For a point that has its `cabinet_state`. Blank if nothing is known to be wanted."""
+    if point.cabinet_state != CabinetState.OUTDATED:
+        return Link("", "")
+    return update_link(point.cabinet.printout, point.cabinet.can_be_continued)
+
+
+def update_link(printout: Printout, by_a_sheet: bool) -> Link:
+    """To what brings this printout up to date."""
+    if by_a_sheet:
+        label = _("Continuation sheet No. %(number)s") % {"number": printout.sheet + 1}
+        return link_to(label, "continuation-pdf", printout.point_id, icon="print", primary=True)
+    query = {key: day for key, day in vars(printout.span).items() if day}
+    return Link(
+        _("Print anew"), reverse("passport-pdf", args=[printout.point_id], query=query), "print", True
+    )
+
+
 CABINETS = Listing(
     name="cabinets",
     title=_("Passports in cabinets"),
@@ -86,6 +105,12 @@ CABINETS = Listing(
             link=printout_url,
             badge=lambda row: STATE_TONES[row.cabinet_state],
             sort=["urgency", *BY_STATION],
+        ),
+        Column(
+            "to_print",
+            _("What to print"),
+            lambda row: to_print(row).label,
+            link=lambda row: to_print(row).url,
         ),
         Column("made_on", _("Drawn up"), of_cabinet("printout.made_on"), sort=["cabinet__printout__made_on"]),
         Column("placed_at", _("Put in the cabinet"), of_cabinet("placed_at"), sort=["cabinet__placed_at"]),
@@ -113,6 +138,7 @@ def cabinets_page(request: HttpRequest) -> HttpResponseBase:
     new = reverse("bundle-new")
     actions = [
         link_to(_("ZIPs of passports"), "bundles", icon="history"),
+        link_to(_("Check a passport's file"), "passport-verify", icon="ok", rare=True),
         Link(_("ZIP of all"), f"{new}?{urlencode(place)}", "download"),
         Link(
             _("ZIP of the out-of-date ones"),
@@ -122,9 +148,13 @@ def cabinets_page(request: HttpRequest) -> HttpResponseBase:
         ),
     ]
     may_confirm = station and may(user, Role.MECHANIC) and last_taken(station.points.all(), user).exists()
-    return list_page(
-        request, CABINETS, "passports/cabinets.html", actions=actions, station=may_confirm and station
-    )
+    context = {
+        "station": may_confirm and station,
+        "chosen_station": station,
+        "to_continue": station and to_continue(station.points.all()).count(),
+        "most_at_once": MOST_AT_ONCE,
+    }
+    return list_page(request, CABINETS, "passports/cabinets.html", actions=actions, **context)
 
 
 def printout_or_404(user: User, uuid: UUID) -> Printout:
@@ -136,17 +166,24 @@ def printout_or_404(user: User, uuid: UUID) -> Printout:
 def printout_page(request: HttpRequest, uuid: UUID) -> HttpResponse:
     user = user_of(request)
     printout = printout_or_404(user, uuid)
-    point, changes = printout.point, differences(printout)
-    query = urlencode({key: day for key, day in vars(printout.span).items() if day})
-    anew = Link(_("Print anew"), f"{reverse('passport-pdf', args=[point.pk])}?{query}", "print", primary=True)
+    point = printout.point
+    cabinet = Cabinet.objects.filter(point=point).select_related("printout", "placed_by").first()
+    held = cabinet.printout.chain() if cabinet else []
+    # In its cabinet, a passport is read together with its sheets.
+    chain = held if printout in held else printout.chain()
+    changes = differences(chain[-1])
+    by_a_sheet = printout in held and can_be_continued(changes)
     context = {
-        "title": _("Printout of the passport"),
+        "title": _("Continuation sheet No. %(number)s") % {"number": printout.sheet}
+        if printout.sheet
+        else _("Printout of the passport"),
         "subtitle": point.full_name,
         "breadcrumbs": [*point_crumbs(point), link_to(_("Passport"), "passport", point.pk)],
-        "actions": [anew] if changes else [],
+        "actions": [update_link(chain[-1], by_a_sheet)] if changes else [],
         "printout": printout,
         "changes": changes,
-        "cabinet": Cabinet.objects.filter(point=point, printout=printout).first(),
+        "cabinet": printout in held and cabinet,
+        "chain": chain if len(chain) > 1 else [],
         "may_place": may(user, Role.MECHANIC) and not printout.until and not point.retired_on,
     }
     return render(request, "passports/printout.html", context)

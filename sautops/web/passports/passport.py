@@ -18,10 +18,10 @@ from passports.printing import printed
 from passports.span import WHOLE, Span
 from sautops.ui.current_user import user_of
 from sautops.ui.forms import DayField, PageForm, problems_into, require_valid
-from sautops.ui.links import Link, absolute
+from sautops.ui.links import Link, absolute, link_to
 from sautops.ui.lookup import point_or_404
 from sautops.ui.pdf_response import pdf_response
-from sautops.web.passports.cabinets import STATE_TONES
+from sautops.web.passports.cabinets import STATE_TONES, update_link
 from sautops.web.registry.point_detail import point_head
 
 
@@ -52,7 +52,10 @@ def passport_page(request: HttpRequest, pk: int) -> HttpResponse:
     query = urlencode({key: day for key, day in vars(span).items() if day})
     address = reverse("passport-pdf", args=[pk]) + (f"?{query}" if query else "")
     context = point_head(point) | {
-        "actions": [Link(_("Passport, PDF"), address, "print", primary=True)],
+        "actions": [
+            Link(_("Passport, PDF"), address, "print", primary=True),
+            link_to(_("Check a passport's file"), "passport-verify", icon="ok", rare=True),
+        ],
         "point": point,
         "form": form,
         "is_limited": span != WHOLE,
@@ -60,10 +63,13 @@ def passport_page(request: HttpRequest, pk: int) -> HttpResponse:
     }
     if not point.retired_on:
         state = state_now(point)
+        cabinet = Cabinet.objects.select_related("printout", "placed_by").filter(point=point).first()
+        taken = may(user, Role.MECHANIC) and last_taken(Point.objects.filter(pk=pk), user).first()
         context |= {
             "state": (STATE_TONES[state], state.label),
-            "cabinet": Cabinet.objects.select_related("printout", "placed_by").filter(point=point).first(),
-            "taken": may(user, Role.MECHANIC) and last_taken(Point.objects.filter(pk=pk), user).first(),
+            "cabinet": cabinet,
+            "taken": taken not in (cabinet.printout.chain() if cabinet else ()) and taken,
+            "continuation": cabinet and cabinet.can_be_continued and update_link(cabinet.printout, True),
         }
     return render(request, "passports/page.html", context, status=400 if form.errors else 200)
 

@@ -1,7 +1,7 @@
 from django.urls import path
 
 from sautops.listing import list_view
-from sautops.web.passports import bundles, cabinets, passport, plan_orders, printouts
+from sautops.web.passports import bundles, cabinets, continuation, passport, plan_orders, printouts, verifying
 
 urlpatterns = [
     path("passports/bundles/", list_view(bundles.BUNDLES), name="bundles"),
@@ -11,6 +11,9 @@ urlpatterns = [
     path("passports/bundles/<uuid:uuid>/place/", bundles.place_bundle, name="bundle-place"),
     path("plans/printing/<uuid:uuid>/", plan_orders.plan_order, name="plan-order"),
     path("passports/", cabinets.cabinets_page, name="cabinets"),
+    path("passports/verify/", verifying.verify_page, name="passport-verify"),
+    path("points/<int:pk>/continuation.pdf", continuation.point_file, name="continuation-pdf"),
+    path("stations/<int:pk>/continuations.pdf", continuation.station_file, name="station-continuations"),
     path("printouts/<uuid:uuid>/", cabinets.printout_page, name="printout"),
     path("printouts/<uuid:uuid>/place/", cabinets.place_one, name="printout-place"),
     path("stations/<int:pk>/place-printouts/", cabinets.place_at_station, name="station-place"),

@@ -54,7 +54,8 @@ export function finishedChecks(sheets, typed, dates) {
  */
 export function crewWarning(details, cards, people) {
   const names = [...new Set([...listed(details.performed_by), ...listed(details.partner)])];
-  const mayBeSenior = (/** @type {string} */ name) => people.find((who) => who.name === name)?.is_senior ?? true;
+  const mayBeSenior = (/** @type {string} */ name) =>
+    people.find((who) => who.name === name)?.is_senior ?? true;
   const isShort = cards.includes(1) && !(names.length > 1 && names.some(mayBeSenior));
   return isShort && gettext("Card 1 takes a senior electromechanic together with an electromechanic.");
 }

@@ -5,7 +5,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("registry", "0006_undo_and_ordinates"),
+        ("registry", "0007_filled_on"),
     ]
 
     operations = [
