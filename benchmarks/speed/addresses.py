@@ -14,7 +14,9 @@ from maintenance.registry.models import Point, Unit
 
 ARGUMENT = re.compile(r"<[^>]+>")
 # Files, and routes that only take a form.
-NOT_MEASURED = re.compile(r"\.\w+$|\^|schema/|sign-|language/|/(read|countersign|comment|place-printouts)/")
+NOT_MEASURED = re.compile(
+    r"\.\w+$|\^|schema/|sign-|language/|/(read|countersign|comment|sign|place-printouts)/"
+)
 LISTS_OF_POINTS = ("records", "events", "defects", "due", "watch-list", "review", "figures/terms")
 
 

@@ -176,9 +176,9 @@ STALE = {
 }
 # These set a mark or a state, which a second sending only sets again.
 SETTING = """bundle-place inbox-read password-change person-password printout-place profile
-    record-countersign review station-place"""
+    record-countersign record-sign review signatures station-place"""
 # These store nothing that a person typed.
-PASSING = "event-station set-language sign-in sign-out"
+PASSING = "event-station passport-verify set-language sign-in sign-out"
 ROUTES = {route.name for route in urlpatterns if hasattr(route, "name")}
 
 

@@ -33,12 +33,13 @@ PAGES = {
         point-changes point-history point-label point-trends points printout profile record records
         sheet-blank station station-labels stations tokens trip trip-act trips watch-list
         renewal renewal-candidates renewals station-commissioning unit unit-journal units
+        continuation-pdf passport-verify station-continuations
         station-routes manual manual-page onboard reports switch-off-requests tool tools""",
     ("reader", "mechanic"): "defect",
     ("reader", "supervisor"): "plan-month plan-ride plan-visit plan-year report switch-off-request",
     ("mechanic", "mechanic"): """defect-new defect-withdraw event-new event-station my-work printout-place
         record-comment sheet station-place trip-marks trip-process trip-route unit-bench unit-new
-        report-new switch-off-request-new unit-correct""",
+        record-sign report-new signatures switch-off-request-new unit-correct""",
     ("supervisor", "supervisor"): """entry-void import-new imports plan-days record-amend record-countersign
         report-correct switch-correct review switch-off switch-on trip-cancel trip-move trip-plan
         route route-delete route-new routes

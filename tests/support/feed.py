@@ -36,6 +36,8 @@ def served(client):
     ]
     reviews = [read(f"records/{record['id']}/review/") for record in found["record"]]
     found["comment"] = [comment for review in reviews for comment in review["comments"]]
+    given = [signature for review in reviews for signature in review["signatures"]]
+    found["signature"] = [signature for signature in given if signature["meaning"] != "countersigned"]
     objects = {(type_, str(row["id"])): row for type_, rows in found.items() for row in rows}
     for signature in filter(None, (review["countersignature"] for review in reviews)):
         objects["countersignature", signature["record"]] = signature

@@ -32,12 +32,13 @@ FILES = {
     *("attachment", "calendar-feed", "passport-pdf", "sheet-blank", "station-labels", "trip-act"),
     *("import-template", "health", "js-words", "manifest", "service-worker", "session", "bundle-zip"),
     *("readiness", "metrics", "station-commissioning", "station-routes", "unit-journal"),
+    *("continuation-pdf", "station-continuations"),
 }
 # These only take a form, or lead elsewhere.
 ACTIONS = {
     *("attach", "inbox-read", "record-comment", "record-countersign", "set-language", "sign-out"),
     *("token-revoke", "home", "administration", "plans", "point-label", "tools", "manual"),
-    *("bundle-place", "printout-place", "station-place"),
+    *("bundle-place", "printout-place", "record-sign", "station-place"),
 }
 BEFORE_SIGNING_IN = {"setup", "sign-in"}
 
@@ -141,11 +142,11 @@ def addresses_of(names, person):
         ("guide",): [[5]],
         ("attachment",): [[Attachment.objects.earliest("pk").uuid]],
         ("attach",): [["record", record.uuid]],
-        ("record-comment", "record-countersign"): [[record.uuid]],
-        ("passport-pdf",): [[uncoded.pk]],
+        ("record-comment", "record-countersign", "record-sign"): [[record.uuid]],
+        ("passport-pdf", "continuation-pdf"): [[uncoded.pk]],
         ("sheet-blank",): [[uncoded.pk, 4]],
         ("point-label",): [[coded.uuid]],
-        ("station-labels", "station-place", "station-routes"): [[coded.station_id]],
+        ("station-labels", "station-place", "station-routes", "station-continuations"): [[coded.station_id]],
         ("trip-act",): [[ridden]],
         ("bundle-zip", "bundle-place"): [[Bundle.objects.latest("pk").uuid]],
         ("printout-place",): [[Printout.objects.latest("pk").uuid]],

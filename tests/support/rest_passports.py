@@ -12,6 +12,9 @@ PASSPORT_RIGHTS = {
     "read_bundle": ("reader", 200, 404),
     "download_bundle": ("reader", 200, 404),
     "read_printout": ("reader", 200, 404),
+    # The cabinet holds nothing that a sheet could continue.
+    "continuation_sheet": ("reader", 409, 404),
+    "continuation_sheets": ("reader", 409, 404),
     "list_cabinets": ("reader", 200, 200),
     "place_printouts": ("mechanic", 200, 400),
 }
@@ -33,6 +36,8 @@ def passport_calls(point, mechanic):
         "read_bundle": Call("GET", f"passport-bundles/{bundle.uuid}/"),
         "download_bundle": Call("GET", f"passport-bundles/{bundle.uuid}/passports.zip"),
         "read_printout": Call("GET", f"printouts/{printout.uuid}/"),
+        "continuation_sheet": Call("GET", f"points/{point.pk}/continuation.pdf"),
+        "continuation_sheets": Call("GET", f"stations/{point.station_id}/continuations.pdf"),
         "list_cabinets": Call("GET", "cabinets/"),
         "place_printouts": Call("POST", "cabinets/", {"printout": str(printout.uuid)}),
     }

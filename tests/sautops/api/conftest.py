@@ -12,9 +12,9 @@ from tests.support.rest_review import supervision_calls
 
 
 @pytest.fixture
-def calls(point, mechanic):
-    """By operation id. The point has a pass, and a later failure that `mechanic` entered."""
-    record(mechanic, point, 5, "2025-01-10")
+def calls(point, mechanic, root):
+    """By operation id. The point has a pass that names `mechanic`, and a later failure that he entered."""
+    record(root, point, 5, "2025-01-10", performed_by=[mechanic.login])
     found = sound_calls(point, record(mechanic, point, 5, "2025-03-03", {"supply_v": "190"}, at="09:00"))
     found |= checks_calls(point, mechanic)
     found |= plan_calls(point, mechanic)

@@ -124,9 +124,8 @@ def test_a_route_answers_each_caller_by_role_and_district(
 
     for name in names:
         least, success, for_stranger = RIGHTS[name]
-        wanted = {
-            role: 403 if place < list(people).index(least) else success for place, role in enumerate(people)
-        }
+        allowed = ["mechanic"] if least == "performer" else list(people)[list(people).index(least) :]
+        wanted = {role: success if role in allowed else 403 for role in people}
         found = {who: status_of(calls[name], client) for who, client in clients.items()}
         assert found == wanted | {"nobody": 401, "stranger": for_stranger}, name
 

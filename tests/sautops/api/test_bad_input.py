@@ -14,6 +14,7 @@ from tests.support.examples import EXAMPLES, good_readings
 from tests.support.lifecycle import LIFECYCLE_WRITES
 from tests.support.rest import API, Call, in_batches
 from tests.support.rest_corrections import CORRECTION_WRITES
+from tests.support.rest_review import PERFORMERS_WRITES
 
 pytestmark = pytest.mark.slow
 
@@ -41,7 +42,7 @@ WRITES += ["ask_to_switch_off", "decline_switch_off_request"]
 WRITES += ["open_defect", "change_defect", "close_defect", "withdraw_defect"]
 WRITES += ["save_trip", "trip_route", "mark_trip", "process_trip", "move_trip", "cancel_trip", "rerun_import"]
 WRITES += ["void_import"]
-WRITES += ["countersign", "comment_on_record", "mark_read"]
+WRITES += ["countersign", "comment_on_record", "mark_read", *PERFORMERS_WRITES]
 WRITES += ["make_plan", "assign_work", "move_work", "mark_day"]
 WRITES += ["order_bundle", "place_printouts", *LIFECYCLE_WRITES, *CORRECTION_WRITES]
 BAD_BODIES = [b"", b"null", b"[]", b"7", b'"a"', b"{", b"\xff\xfe\xfd", b'{"a": NaN}', b"[" * 100_000]
@@ -89,10 +90,10 @@ def test_every_route_with_a_body_is_fuzzed(operations):
 
 
 @pytest.mark.parametrize("names", in_batches(WRITES, 6), ids=min)
-def test_any_value_in_any_field_is_taken_or_refused_with_a_cause(calls, api, root, names):
+def test_any_value_in_any_field_is_taken_or_refused_with_a_cause(calls, api, root, mechanic, names):
     chance = random.Random(SEED)
     for name in names:
-        try_bad_values(calls[name], api(root), chance)
+        try_bad_values(calls[name], api(mechanic if name in PERFORMERS_WRITES else root), chance)
 
 
 def try_bad_values(call, client, chance):

@@ -45,8 +45,8 @@ def test_the_schema_generates_with_no_warning_and_is_valid_openapi(tmp_path):
     assert "operationId: save_record" in (tmp_path / "schema.yaml").read_text("utf-8")
 
 
-def test_real_answers_conform_to_the_schema(calls, operations, faults, api, root, reader, stranger):
-    clients, seen = [api(root), api(reader), api(stranger), APIClient()], set()
+def test_real_answers_conform_to_the_schema(calls, operations, faults, api, root, mechanic, reader, stranger):
+    clients, seen = [api(root), api(mechanic), api(reader), api(stranger), APIClient()], set()
     for name, call in calls.items():
         # Sent twice, a write is a resend or a conflict; with no field, it is bad input.
         variants = [call, call, Call(call.method, call.path, {})] if call.body else [call]

@@ -84,11 +84,12 @@ def keeps_up(follower):
 
 
 @pytest.fixture
-def follower(calls, api, root, reader):
+def follower(calls, api, root, mechanic, reader):
     """Up to date, with an object of every type."""
     admin = api(root)
     for name in [*WRITES, "process_trip"]:
         assert calls[name].send(admin).status_code < 300, name
+    assert calls["confirm_record"].send(api(mechanic)).status_code == 201
     follower = Follower(api(reader))
     assert keeps_up(follower) == set(LOADERS)
     return follower
