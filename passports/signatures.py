@@ -61,8 +61,8 @@ def _lines(signer: Signer, all_signers: Sequence[Signer], district: District) ->
         yield f"{name}: участие отрицает"
     else:
         typist = next(other for other in all_signers if other.has_saved)
-        yield f"{name}: не\u00a0подписано, внёс {_name(typist)}"
         yield ROOM_FOR_INK
+        yield f"{name}: не\u00a0подписано, внёс {_name(typist)}"
 
 
 def _name(signer: Signer) -> str:

@@ -16,6 +16,8 @@ from passports.tables import DASH, Block, Cell, Row, Table, cells, empty, spanne
 
 CONFORMS = "соответствует"
 SPARE_ROWS = 3
+# Of a signature's small print, some of which wrap.
+LINES_TO_A_ROW = 2
 
 DATE_HEAD = "Дата\nпроверки"
 MARK_HEAD = "Отметка о соответствии\nдокументации"
@@ -57,8 +59,9 @@ class Volume:
     ) -> Table:
         """A table whose rows stand between the date and the signature of their check."""
         blocks = [signed(record, rows_of(record)) for record in records]
-        # With its signatures, a check is as tall as two empty rows.
-        filled = sum(max(len(block), 2) for block in blocks)
+        # With its signatures, a check is as tall as two empty rows or more.
+        tall = (signature(record).text.count("\n") // LINES_TO_A_ROW + 1 for record in records)
+        filled = sum(max(len(block), rows, 2) for block, rows in zip(blocks, tall, strict=True))
         blanks = self.blanks([empty(len(columns) + 2)], filled, blank_rows)
         return Table(["date", *columns, "signature"], head, blocks, blanks)
 

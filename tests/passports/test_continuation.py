@@ -43,7 +43,7 @@ def signature_cell(point):
 
 def test_the_cell_says_no_more_than_is_true(point, mechanic, supervisor, engineer):
     row = record(mechanic, point, 5, "2025-03-03", performed_by=["supervisor", "engineer", "Чужой Ч. Ч."])
-    unsigned = "{}: не подписано, внёс Примеров П. П. ________________"
+    unsigned = "________________ {}: не подписано, внёс Примеров П. П."
     cell = signature_cell(point)
     assert all(unsigned.format(name) in cell for name in ("Образцов О. О.", "Чужой Ч. Ч."))
     assert "Выполнил" not in cell and "Внёс Примеров П. П. ЭП" in cell and row.hash[:8] in cell

@@ -89,7 +89,10 @@ def tick_box(record: Record) -> str:
     return fragment("planning/review/tick_box.html", record=record, card=str(record.card_info), name=name)
 
 
-WITH_TICK_BOXES = replace(REVIEW, columns=[Column("tick", _("Choose"), tick_box), *REVIEW.columns])
+# One column for both, or the table outgrows a desktop.
+FAULTS = Column("faults", _("What is wrong or lacking"), lambda row: [*row.finding_messages, *row.lacks])
+ON_THE_PAGE = [FAULTS if one.key == "findings" else one for one in REVIEW.columns if one.key != "lacks"]
+WITH_TICK_BOXES = replace(REVIEW, columns=[Column("tick", _("Choose"), tick_box), *ON_THE_PAGE])
 
 
 def records_named(user: User, ids: list[str]) -> list[Record]:

@@ -28,6 +28,7 @@ def add_marks(records: Sequence[Record]) -> None:
     for record in records:
         thread = threads[record.point_id, record.place]
         lacks = [omission.short for omission in omissions.get(record.pk, ())]
+        lacks += record.warnings
         lacks += [
             f"{signer.person['name']}: {str(signer.standing.label).lower()}"
             for signer in signers[record.pk]

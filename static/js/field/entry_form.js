@@ -220,7 +220,7 @@ export class EntryForm {
     const { day, time } = clockIn(this.pack.timezone);
     const found = this.details.filter((control) => control.required && !control.value.trim()).map((control) => [control.name, errorText({ code: "missing" })]);
     if (this.form.elements.day.value > day) found.push(["day", errorText({ code: "future", args: { today: day } })]);
-    if (this.form.elements.day.value === day && this.form.elements.time?.value > time) {
+    if (this.form.elements.day.value === day && this.form.elements.time?.value.slice(0, 5) > time) {
       found.push(["time", say(gettext("This time has not come yet: it is %(now)s now."), { now: time })]);
     }
     if (this.pack.retired_on && this.form.elements.day.value > this.pack.retired_on) {

@@ -48,6 +48,8 @@ export function warningText({ code, unit }) {
     unchecked: gettext("%(unit)s has no bench check on record."),
     failed: gettext("%(unit)s failed its last bench check."),
     overdue: gettext("The bench check of %(unit)s is overdue."),
+    unverified: gettext("%(unit)s has no verification on record."),
+    verification_overdue: gettext("The verification of %(unit)s is overdue."),
     worn: gettext("%(unit)s is past its service life."),
     rewrite: gettext("The code of %(unit)s is due to be written anew."),
     repair: gettext("%(unit)s is listed as in repair."),

@@ -24,6 +24,7 @@ def test_two_perform_card_1_and_the_passport_has_three_signatures(
     expect(phone.get_by_text("Истёк срок поверки")).to_be_visible()
     assert save_sheet(phone) == "pass"
     expect(phone.locator("main")).to_contain_text("Не указана запись в Журнале осмотра.")
+    expect(phone.locator("main")).to_contain_text("Истёк срок поверки прибора В7-63 № 12.")
 
     sign_in(desktop, supervisor)
     desktop.goto("/review/")

@@ -48,7 +48,7 @@ def test_a_returned_record_waits_for_its_author_and_comes_back_marked(
         not waiting_lines(mechanic) and Message.objects.filter(recipient=supervisor, kind="signing").exists()
     )
     [cells] = client.get(reverse("review"), {"returned": "corrected"}).context["listing"]["rows"]
-    assert [cell.value for cell in cells[-2:]] == [
+    assert [cells[-1].value, cells[-3].value] == [
         "Исправлена после возврата",
         ["нет записи в Журнале осмотра"],
     ]
