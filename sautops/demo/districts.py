@@ -17,6 +17,7 @@ from maintenance.accounts.models import Crew, District, Railway, Role, User
 from maintenance.base.bulk import refresh_statistics
 from maintenance.base.feed import note_changes
 from maintenance.base.garbage_collection import gc_paused
+from maintenance.checks.confirming import confirm
 from maintenance.checks.events import record_events
 from maintenance.checks.models import Record
 from maintenance.checks.recording import record_checks
@@ -156,8 +157,13 @@ class Demo:
             for ordinal, point in enumerate(points, start=number * len(LAYOUT))
         ]
         record_events(by=mechanic, entries=[event for story in stories for event in story.events])
-        records = record_checks(by=mechanic, entries=[check for story in stories for check in story.checks])
+        checks = [check for story in stories for check in story.checks]
+        records = record_checks(by=mechanic, entries=[check for check in checks if check.card != 2])
+        records += record_checks(
+            by=staff[Role.SUPERVISOR], entries=[check for check in checks if check.card == 2]
+        )
         reviewed = [record for record in records if (today - record.day).days > DAYS_AWAITING_REVIEW]
+        confirm(by=staff[Role.SUPERVISOR], records=[record for record in reviewed if record.card == 1])
         sign_new_records(staff[Role.SUPERVISOR], reviewed)
 
 

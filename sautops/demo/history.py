@@ -114,6 +114,8 @@ class PointStory:
         if fails:
             readings[self.random.choice(sockets).key] = Decimal(self.random.randrange(62, 79)) / 100
         performers = [self.rider] if card == 2 else self.performers[: 1 if card > 4 else 2]
+        if card == 1:
+            performers = [self.performers[0], self.rider]
         return CheckEntry(
             id=self.new_id(),
             point=self.point,
@@ -123,6 +125,7 @@ class PointStory:
             readings=readings,
             performed_by=performers,
             instruments=INSTRUMENTS.get(card, ()),
+            journal_entry="" if card == 2 else f"№ {day.timetuple().tm_yday}",
         )
 
     def ailing_share(self, day: date, *, jumps: bool) -> float | None:

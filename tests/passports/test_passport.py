@@ -1,3 +1,4 @@
+import re
 from datetime import date
 from uuid import uuid4
 
@@ -32,8 +33,14 @@ def tables_of(point):
     }
 
 
+def unstamped(table):
+    """Its rows, with a signature cut down to the name. test_continuation.py reads the whole cell."""
+    stamp = re.compile(r"^Выполнил |( внёс,)? ЭП .*")
+    return [[stamp.sub("", cell) for cell in row] for row in body_rows(table)]
+
+
 def rows(point, table):
-    return body_rows(tables_of(point)[table])
+    return unstamped(tables_of(point)[table])
 
 
 def revise(by, point, on, basis="Пр.№ 95/Н", **changes):
@@ -70,9 +77,11 @@ def test_rows_are_those_that_the_printed_hash_covers(point, mechanic):
     assert printed_records(point, head) == [first]
 
 
-def test_performers_sign_and_not_who_typed(point, mechanic, supervisor):
+def test_whoever_types_does_not_sign_for_the_performers(point, mechanic, supervisor):
     record(supervisor, point, 1, "2025-03-02", performed_by=["mechanic", "Учебный У. У."])
-    assert rows(point, "I")[0][-1] == f"{SIGNER} Учебный У. У."
+    assert rows(point, "I")[0][-1].startswith(
+        f"________________ {SIGNER}: не подписано, внёс Образцов О. О. ____"
+    )
 
 
 def test_copied_row_always_prints_marked_and_flagged_if_out_of_norm(point, mechanic):
@@ -124,7 +133,7 @@ def test_table_1_1_has_a_row_for_each_change_of_lengths(make_point, engineer):
 
 def changes_of(point, span=WHOLE):
     tables = [table for table in html_tables(html_of(point, span)) if "Было" in text_of(table)]
-    return ["|".join(row) for table in tables for row in body_rows(table)]
+    return ["|".join(row) for table in tables for row in unstamped(table)]
 
 
 def test_coded_passport_prints_each_change_of_length_or_code(point, engineer):

@@ -7,6 +7,7 @@ from django.utils import timezone
 from maintenance.accounts.models import Crew, District, Railway, User
 from maintenance.checks.attaching import attach
 from maintenance.checks.events import EventEntry, record_event
+from maintenance.checks.models import NamedPerformer, Record
 from maintenance.checks.periods import set_card_period
 from maintenance.checks.switch_off_requests import ask_to_switch_off, decline_request
 from maintenance.checks.switching import switch_point
@@ -55,6 +56,8 @@ def fill_every_list():
         set_card_period(by=by, railway=district.railway, card=4, months=12, effective_on=day, basis="Пр. 1")
         mark_day(by=by, district=district, day=day, working=True)
         deliver(by, "alert", number, "Тема", [])
+    for one in Record.objects.all().standing().order_by("pk")[:2]:
+        NamedPerformer.objects.create(record=one, person=by, login=by.login)
     # Or the first request for a list would do this work.
     recount_all()
     keep_house()

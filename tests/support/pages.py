@@ -9,7 +9,7 @@ from maintenance.accounts.models import Crew, User
 from maintenance.accounts.tokens import issue_token
 from maintenance.base.models import Attachment
 from maintenance.checks.attaching import attach
-from maintenance.checks.models import Defect, DefectState, Outcome, Record, SwitchOffRequest
+from maintenance.checks.models import Defect, DefectState, NamedPerformer, Outcome, Record, SwitchOffRequest
 from maintenance.checks.switch_off_requests import ask_to_switch_off
 from maintenance.exchange.models import ImportRun
 from maintenance.exchange.runs import start_import
@@ -55,6 +55,8 @@ def demo_district():
     User.objects.filter(login="mechanic").update(role="admin")
     person, record = User.objects.get(login="mechanic"), shown_record()
     comment_on(by=User.objects.get(login="supervisor"), id=uuid4(), record=record, text="Уточните прибор")
+    # So that the page of work to confirm has a visit.
+    NamedPerformer.objects.create(record=record, person=person, login=person.login)
     attach(by=person, subject=record, files=[(uuid4(), "фото.jpg", upload())])
     working = Point.objects.filter(switched_off_at=None, retired_on=None).earliest("pk")
     ask_to_switch_off(by=person, id=uuid4(), point=working, reason="Нет кода на шлейфе")

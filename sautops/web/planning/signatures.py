@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TypedDict
 from uuid import UUID
 
 from django.contrib import messages
+from django.core.exceptions import PermissionDenied
 from django.db.models import Count
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -92,6 +93,8 @@ def _answer(request: HttpRequest, ids: Sequence[str]) -> None:
     except Invalid as error:
         for key, cause in error.problems.items():
             messages.error(request, f"{_('Why you decline')}: {cause}" if key == "reason" else str(cause))
+    except PermissionDenied as refusal:
+        messages.error(request, str(refusal))
     else:
         messages.success(request, done % {"count": len(records)})
 

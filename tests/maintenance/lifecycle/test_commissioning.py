@@ -4,6 +4,8 @@ import pytest
 
 from maintenance.checks import integrity
 from maintenance.checks.models import Record
+from maintenance.checks.omissions import omissions_of
+from maintenance.checks.signers import signers_of
 from maintenance.lifecycle.commissioning import accept_point, owed_before_acceptance
 from maintenance.norms.problems import Invalid
 from maintenance.registry.models import Point
@@ -103,3 +105,13 @@ def test_the_table_keeps_points_checked_at_one_time_in_the_order_of_saving(make_
     [page] = pdf_pages(commissioning_pdf(first.station))
     assert "1 Пр.1 Соотв." in page
     assert "2 Пр.2 Соотв." in page
+
+
+def test_the_first_rows_carry_the_signatures_of_section_2_and_its_approval(project, mechanic, engineer):
+    source = check(mechanic, project, 7)
+    assert omissions_of([source]) == {source.pk: ["no_journal_entry", "no_oscillogram"]}
+    check(mechanic, project, 5)
+    accept(engineer, project)
+    rows = list(Record.objects.filter(point=project, card__in=(1, 4)))
+    found = [[(one.meaning, one.person["login"]) for one in signers] for signers in signers_of(rows).values()]
+    assert found == [[("performed", "mechanic"), ("approved", "engineer")]] * 2 and not omissions_of(rows)

@@ -126,8 +126,8 @@ def test_any_reading_is_judged_or_refused_by_its_key(make_point, api, reader, ca
 
 def test_a_body_that_is_no_json_object_gets_400(calls, api, root):
     client = api(root)
-    # Cancelling a trip once took no body, so it still takes any.
-    for name, content in product(sorted(set(WRITES) - {"cancel_trip"}), BAD_BODIES):
+    # Cancelling a trip once took no body, so it still takes any. Confirming needs none.
+    for name, content in product(sorted(set(WRITES) - {"cancel_trip", "confirm_record"}), BAD_BODIES):
         call = calls[name]
         response = client.generic(call.method, API + call.path, content, "application/json")
         needs_no_key = name != "correct_unit" and (call.method == "PATCH" or name == "mark_read")

@@ -16,7 +16,7 @@ NOT_LISTS = {
     *("api:changes", "api:field-clock", "api:field-profile", "api:figures", "api:renewal-progress"),
     *("api:report-suspects", "board", "calendar", "event-station", "field", "figures", "guides", "my-work"),
     *("onboard", "password-change", "profile", "speed-order", "status", "tokens", "trip-plan", "trip-route"),
-    *("api:field-day", "api:field-rides", "api:field-spares", "grid-choose"),
+    *("api:field-day", "api:field-rides", "api:field-spares", "grid-choose", "passport-verify", "signatures"),
 }
 ROUTES = {
     *(
@@ -32,6 +32,8 @@ ROUTES = {
         and not route.name.startswith(("export", "schema", "reference"))
     ),
 }
+# Queries that a page makes once for a kind of record that it has, such as a ride, and not for each row.
+FOR_KINDS = {"review": 7}
 LISTS = sorted(ROUTES - NOT_LISTS)
 
 pytestmark = pytest.mark.slow
@@ -72,14 +74,14 @@ def test_list_takes_as_many_queries_for_many_rows_as_for_one(ask, name):
     rows = rows_of(response)
     assert rows is not None, "If this is no list, name it in NOT_LISTS."
     assert len(rows) >= 2, "Give it two rows in fill_every_list."
-    assert queries == ask(name, limit=1)[1]
+    assert 0 <= queries - ask(name, limit=1)[1] <= FOR_KINDS.get(name, 0)
 
 
 @pytest.mark.parametrize("name", [name for name in LISTS if not name.startswith("api:")])
 def test_export_takes_no_more_queries_than_a_page_of_one_row(ask, name):
     response, queries = ask(name, export="csv")
     assert response["Content-Type"].startswith("text/csv")
-    assert queries <= ask(name, limit=1)[1]
+    assert queries <= ask(name, limit=1)[1] + FOR_KINDS.get(name, 0)
 
 
 @pytest.mark.parametrize("name", sorted(NOT_LISTS))
