@@ -16,6 +16,7 @@ from maintenance.planning.outings import outings_of
 from passports import printer
 from passports.joining import joined
 from passports.pdf import render_pdf
+from passports.worksheets import new_sheet
 
 FIRST_SPAN = 3
 # In one part of the PDF.
@@ -89,21 +90,8 @@ def plan_xlsx(graph: Graph) -> bytes:
     return file.getvalue()
 
 
-def _new_sheet(book: Any, name: str) -> Any:
-    def write_text(sheet: Any, row: int, column: int, text: str, *style: Any) -> Any:
-        # Never a formula or a link. Text that starts with <r> would be taken for XlsxWriter's own markup.
-        return sheet.write_string(row, column, f"{text} " if text.startswith("<r>") else text, *style)
-
-    sheet = book.add_worksheet(name)
-    sheet.add_write_handler(str, write_text)
-    sheet.set_landscape()
-    sheet.set_paper(9)
-    sheet.fit_to_pages(1, 0)
-    return sheet
-
-
 def _graph_sheet(book: Any, graph: Graph) -> None:
-    sheet = _new_sheet(book, _("Plan-graph"))
+    sheet = new_sheet(book, _("Plan-graph"))
     bold, cell = book.add_format({"bold": True}), book.add_format({"border": 1})
     off = book.add_format({"border": 1, "bg_color": "#DDDDDD"})
     head = book.add_format({"border": 1, "bold": True, "align": "center"})
@@ -134,7 +122,7 @@ def _graph_sheet(book: Any, graph: Graph) -> None:
 
 
 def _work_sheet(book: Any, graph: Graph) -> None:
-    sheet = _new_sheet(book, _("Planned work"))
+    sheet = new_sheet(book, _("Planned work"))
     as_day = book.add_format(
         {"num_format": "dd.mm.yyyy" if translation.get_language() == "ru" else "yyyy-mm-dd"}
     )

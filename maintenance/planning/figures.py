@@ -9,13 +9,13 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from dateutil.relativedelta import relativedelta
-from django.db.models import Count, Q, QuerySet
+from django.db.models import Count, Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from maintenance.accounts.models import District, User
 from maintenance.checks.due import Calendar
 from maintenance.checks.models import UNCOUNTED_STATES, Defect, DefectState
-from maintenance.planning.models import Downtime, Term
+from maintenance.planning.models import Arrear, Downtime, Term
 from maintenance.planning.recount import catch_up
 from maintenance.registry.models import Point
 from maintenance.registry.nominal import spec_on
@@ -41,6 +41,8 @@ class Tally:
     mended: int = 0
     repair_days: int = 0
     failures: int = 0
+    # Only of the total and of a district.
+    overdue_at_end: int = 0
 
     @property
     def late(self) -> int:
@@ -94,6 +96,11 @@ def figures_for(user: User, since: date, until: date, district: District | None 
     figures = Figures(since, until, behind=catch_up(Point.objects.visible_to(user).filter(scope)))
     _count_terms(figures, decided_terms(user).filter(scope, decided_on__range=(since, until)))
 
+    overdue = Arrear.objects.visible_to(user).filter(scope, overdue_on(user, until))
+    for district_id, count in overdue.values_list("district").annotate(Count("pk")):
+        figures.total.overdue_at_end += count
+        figures.by["district"][district_id].overdue_at_end = count
+
     for downtime in (
         Downtime.objects.visible_to(user).filter(scope, off_between(since, until)).select_related("district")
     ):
@@ -134,6 +141,25 @@ def _count_terms(figures: Figures, terms: QuerySet[Term]) -> None:
 def decided_terms(user: User) -> QuerySet[Term]:
     """Those that were done, and those whose due day has ended."""
     return Term.objects.visible_to(user).filter(~Q(done_on=None) | Calendar(user).dated("overdue"))
+
+
+def overdue_on(user: User, day: date) -> Q:
+    """The arrears at the end of that day. For a day that has not ended in a district, those of its today."""
+    districts = defaultdict(list)
+    for district_id, today in Calendar(user).days.items():
+        districts[min(day, today)].append(district_id)
+    found = Q(pk__in=[])
+    for end, ids in districts.items():
+        off = Downtime.objects.filter(
+            Q(back_on=None) | Q(back_on__gt=end), point=OuterRef("point"), off_on__lte=end
+        )
+        lasts = Q(Q(ended_on=None) | Q(ended_on__gt=end), due_on__lt=end, first_day__lte=end)
+        found |= Q(lasts, ~Exists(off)) & (Q(district__in=ids) if len(districts) > 1 else Q())
+    return found
+
+
+def days_overdue(arrear: Arrear, day: date) -> int:
+    return (min(day, arrear.district.today()) - arrear.due_on).days
 
 
 def off_between(since: date, until: date) -> Q:

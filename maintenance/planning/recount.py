@@ -1,4 +1,4 @@
-"""Keeps the terms, the downtimes and the watch list level with the ledgers.
+"""Keeps the terms, arrears, downtimes and the watch list level with the ledgers.
 
 Saving a check only queues a job for its point. Another job sweeps all points now and then, and the figures
 do the rest when asked.
@@ -6,6 +6,8 @@ do the rest when asked.
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import date, timedelta
 from typing import Any
 
 from django.db import transaction
@@ -20,15 +22,17 @@ from maintenance.checks.history import PointHistory, histories_of
 from maintenance.checks.models import CardPeriod, Entry
 from maintenance.checks.switching import Outage, outages
 from maintenance.planning.feed_dependents import note_followers
-from maintenance.planning.models import Counted, Downtime, Term, Watch
-from maintenance.planning.terms import terms_of
+from maintenance.planning.models import Arrear, Counted, Downtime, Term, Watch
+from maintenance.planning.terms import PastTerm, terms_of
 from maintenance.planning.trends import watches_of
 from maintenance.registry.models import Point
+from maintenance.registry.nominal import stage_on
 
 BATCH = 20
 MOST_WHILE_WAITING = 100
 EVERY_SECONDS = 15 * 60
 TERM_FIELDS = ("point_id", "card", "due_on", "done_on")
+ARREAR_FIELDS = ("point_id", "card", "due_on", "first_day", "ended_on")
 DOWNTIME_FIELDS = ("point_id", "off_at", "on_at", "off_on", "back_on", "reason")
 WATCH_FIELDS = ("record_id", "key", "facts")
 
@@ -79,7 +83,9 @@ def _recount(points: Sequence[Any]) -> None:
         off[outage.off.point_id].append(outage)
     histories = histories_of(points)
     watches = list(watches_of(histories))
-    terms = [term for history in histories for term in _terms(history, off[history.point.pk])]
+    replayed = [(history.point, _replayed(history)) for history in histories]
+    terms = [term for point, past in replayed for term in _terms(point, past, off[point.pk])]
+    arrears = [arrear for point, past in replayed for arrear in _arrears(point, past)]
     downtimes = [_downtime(outage) for of_point in off.values() for outage in of_point]
     marks = [Counted(point=point, last_entry=point.last_entry, orders=point.orders) for point in points]
     with transaction.atomic():
@@ -88,14 +94,34 @@ def _recount(points: Sequence[Any]) -> None:
             marks, update_conflicts=True, unique_fields=["point"], update_fields=["last_entry", "orders"]
         )
         _rewrite(Term.objects.filter(point__in=points), terms, TERM_FIELDS)
+        _rewrite(Arrear.objects.filter(point__in=points), arrears, ARREAR_FIELDS)
         _rewrite(Downtime.objects.filter(point__in=points), downtimes, DOWNTIME_FIELDS)
         _rewrite(Watch.objects.filter(point__in=points), watches, WATCH_FIELDS)
         note_followers({point.pk: point.last_counted for point in points})
 
 
-def _terms(history: PointHistory, off: Sequence[Outage]) -> Iterator[Term]:
-    point = history.point
-    for term in terms_of(history.for_schedule()):
+def _replayed(history: PointHistory) -> list[PastTerm]:
+    """With what a retired point still owed, which was overdue until the retirement."""
+    point, schedule = history.point, history.for_schedule()
+    if point.retired_on and not point.project:
+        schedule = replace(schedule, cards=stage_on(history.stages, point.retired_on).spec.cards)
+    return list(terms_of(schedule))
+
+
+def _arrears(point: Point, terms: Sequence[PastTerm]) -> Iterator[Arrear]:
+    # A card is overdue once on a day, even if a pass left an older cause to the next one.
+    last_passes: dict[int, date] = {}
+    for term in terms:
+        first_day = max(term.due_on + timedelta(1), last_passes.get(term.card, date.min))
+        ended_on = term.done_on or point.retired_on
+        last_passes[term.card] = term.done_on or date.min
+        if not point.withdrawn and first_day < (ended_on or date.max):
+            days = {"due_on": term.due_on, "first_day": first_day, "ended_on": ended_on}
+            yield Arrear(point_id=point.pk, district_id=point.district_id, card=term.card, **days)
+
+
+def _terms(point: Point, terms: Sequence[PastTerm], off: Sequence[Outage]) -> Iterator[Term]:
+    for term in (term for term in terms if term.done_on or not point.retired_on):
         # A point that is switched off is not overdue.
         was_off = any(
             outage.off.day <= term.due_on and (outage.on is None or term.due_on < outage.on.day)

@@ -10,3 +10,4 @@ from passports.models.printouts import (  # noqa: F401
     Spanned,
     Taking,
 )
+from passports.models.reports import IssuedReport  # noqa: F401

@@ -55,6 +55,7 @@ def addresses(root, district, make_point, word):
         f"/points/{coded.pk}/cards/5/blank.pdf",
         f"/stations/{first.pk}/labels.pdf",
         f"/stations/{first.pk}/routes.pdf",
+        f"/figures/report.pdf?since={DAY}",
         f"/stations/{first.pk}/commissioning.pdf",
         f"/units/journal/{district.pk}/{DAY.year}.pdf",
     ]

@@ -100,6 +100,7 @@ ONCE = {
     "district-new": Case({"name": "Новая", "code": "ШЧ-8"}, {"code": "ШЧ-9"}),
     "entry-void": Case(REASON),
     "event-new": Case({"kind": "rail", "whole_station": "on"}, {"kind": "cable"}),
+    "figure-report": Case(),
     "grid": Case(typed_length("01.02.2003"), typed_length("01.02.2004"), page=grid_of_lengths),
     "import-scans": Case({"import": ""}),
     "import": Case({"import": ""}),

@@ -34,9 +34,12 @@ PAGES = {
         sheet-blank station station-labels stations tokens trip trip-act trips watch-list
         renewal renewal-candidates renewals station-commissioning unit unit-journal units
         continuation-pdf passport-verify station-continuations
-        station-routes manual manual-page onboard reports switch-off-requests tool tools""",
+        figure-overdue figure-report-pdf figure-report-xlsx issued-report issued-report-pdf
+        issued-report-xlsx issued-reports station-routes
+        manual manual-page onboard reports switch-off-requests tool tools""",
     ("reader", "mechanic"): "defect",
-    ("reader", "supervisor"): "plan-month plan-ride plan-visit plan-year report switch-off-request",
+    ("reader", "supervisor"): """figure-report plan-month plan-ride plan-visit plan-year report
+        switch-off-request""",
     ("mechanic", "mechanic"): """defect-new defect-withdraw event-new event-station my-work printout-place
         record-comment sheet station-place trip-marks trip-process trip-route unit-bench unit-new
         record-sign report-new signatures switch-off-request-new unit-correct""",

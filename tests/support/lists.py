@@ -24,6 +24,7 @@ from passports.housekeeping import keep_house
 from sautops.demo.districts import Demo
 from tests.support.files import upload
 from tests.support.printouts import ORIGIN, put_in_cabinet
+from tests.support.reports import issue_unprinted
 
 
 @patch("weasyprint.HTML.write_pdf", lambda *args, **options: b"%PDF-")
@@ -53,6 +54,7 @@ def fill_every_list():
         ImportRun.objects.create(uuid=uuid4(), district=district, kind="points", dry_run=True, made_by=by)
         day = date(2025, 1, number)
         set_card_period(by=by, railway=district.railway, card=4, months=12, effective_on=day, basis="Пр. 1")
+        issue_unprinted(by, district, day)
         mark_day(by=by, district=district, day=day, working=True)
         deliver(by, "alert", number, "Тема", [])
     # Or the first request for a list would do this work.

@@ -19,7 +19,7 @@ from maintenance.planning.models import Message, PlanItem, SavedRoute, Trip, Tri
 from maintenance.planning.review import comment_on
 from maintenance.registry.models import Point
 from passports.bulk import ask_for_bundle
-from passports.models import Bundle, Printout
+from passports.models import Bundle, IssuedReport, Printout
 from passports.plan_orders import order_plan, orders_of
 from sautops.demo.districts import Demo
 from sautops.urls import urlpatterns
@@ -27,12 +27,14 @@ from tests.support.examples import SAMPLES
 from tests.support.files import upload
 from tests.support.import_runs import zipped
 from tests.support.printouts import ORIGIN, put_in_cabinet
+from tests.support.reports import issue_unprinted
 
 FILES = {
     *("attachment", "calendar-feed", "passport-pdf", "sheet-blank", "station-labels", "trip-act"),
     *("import-template", "health", "js-words", "manifest", "service-worker", "session", "bundle-zip"),
     *("readiness", "metrics", "station-commissioning", "station-routes", "unit-journal"),
     *("continuation-pdf", "station-continuations"),
+    *("figure-report-pdf", "figure-report-xlsx", "issued-report-pdf", "issued-report-xlsx"),
 }
 # These only take a form, or lead elsewhere.
 ACTIONS = {
@@ -71,6 +73,7 @@ def demo_district():
     put_in_cabinet(person, record.point)
     ask_for_bundle(by=person, district=person.district, origin=ORIGIN)
     order_plan(by=person, district=person.district, year=record.day.year, month=record.day.month, crew=None)
+    issue_unprinted(person, person.district, record.day)
     return person
 
 
@@ -126,6 +129,9 @@ def addresses_of(names, person):
         ("grid",): [[coded.pk, 5], [uncoded.pk, 5]],
         ("printout",): [[Printout.objects.latest("pk").uuid]],
         ("bundle",): [[Bundle.objects.latest("pk").uuid]],
+        ("issued-report", "issued-report-pdf", "issued-report-xlsx"): [
+            [IssuedReport.objects.earliest("pk").uuid]
+        ],
         ("plan-order",): [[job.arguments["order"]] for job in orders_of(person)],
         ("point-accept",): [[coded.pk]],
         ("station-commissioning",): [[coded.station_id]],

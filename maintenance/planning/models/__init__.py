@@ -1,6 +1,6 @@
 """The models of planning, a module for each subject."""
 
-from maintenance.planning.models.figures import Counted, Downtime, Term  # noqa: F401
+from maintenance.planning.models.figures import Arrear, Counted, Downtime, Term  # noqa: F401
 from maintenance.planning.models.noted_days import NotedDay  # noqa: F401
 from maintenance.planning.models.plans import CalendarFeed, DistrictDay, Plan, PlanItem  # noqa: F401
 from maintenance.planning.models.reminders import Message, MessageKind  # noqa: F401

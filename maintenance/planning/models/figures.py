@@ -30,6 +30,26 @@ class Term(models.Model):
         ]
 
 
+class Arrear(models.Model):
+    """The days at whose end a card is overdue on a point, unless that is switched off.
+
+    A card that is still to be done has one ahead of time, so that none has to be added as the days go by.
+    """
+
+    point = models.ForeignKey(Point, models.CASCADE, related_name="+")
+    district = models.ForeignKey(District, models.CASCADE, related_name="+", db_index=False)
+    card = models.PositiveSmallIntegerField()
+    due_on = models.DateField()
+    first_day = models.DateField()
+    # The day of the pass or of the point's retirement, which is no longer one of them.
+    ended_on = models.DateField(null=True)
+
+    objects = ScopedQuerySet["Arrear"].as_manager()
+
+    class Meta:
+        indexes = [models.Index(fields=["district", "due_on", "id"]), models.Index(fields=["due_on", "id"])]
+
+
 class Downtime(models.Model):
     """From a point's switch-off to its switch-on."""
 

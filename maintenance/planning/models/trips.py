@@ -8,7 +8,7 @@ from django.db.models.functions import Cast, Coalesce, Concat, Replace, Substr
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext, pgettext_lazy
 
-from maintenance.accounts.models import District, User
+from maintenance.accounts.models import Crew, District, User
 from maintenance.base.models import Attachment
 from maintenance.base.scope import ScopedQuerySet
 from maintenance.checks.models import Entry, EntryType, Outcome, Record
@@ -101,6 +101,9 @@ class TripQuerySet(ScopedQuerySet["Trip"]):
     def to_complete(self, since: date) -> Self:
         """The unprocessed trips, and the incomplete ones from that day on."""
         return self.filter(_waits_for_judging() | Q(_is_incomplete(), day__gte=since))
+
+    def over_stations_of(self, crew: Crew) -> Self:
+        return self.filter(Exists(TripRow.objects.filter(trip=OuterRef("pk"), point__station__crew=crew)))
 
     def waiting(self) -> Self:
         """The unprocessed trips, at half the cost of filtering `with_progress`."""

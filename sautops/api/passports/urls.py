@@ -1,6 +1,6 @@
 from django.urls import path
 
-from sautops.api.passports import passport, printouts
+from sautops.api.passports import passport, printouts, reports
 
 urlpatterns = [
     path("points/<int:id>/passport.pdf", passport.Passport.as_view(), name="passport"),
@@ -14,4 +14,10 @@ urlpatterns = [
     path("stations/<int:id>/labels.pdf", printouts.Labels.as_view(), name="labels"),
     path("stations/<int:id>/routes.pdf", printouts.RouteList.as_view(), name="route-list"),
     path("points/<int:id>/cards/<int:card>/blank.pdf", printouts.BlankSheet.as_view(), name="blank-sheet"),
+    path("figures/report.pdf", reports.report_file("pdf"), name="figure-report-pdf"),
+    path("figures/report.xlsx", reports.report_file("xlsx"), name="figure-report-xlsx"),
+    path("figures/reports/", reports.Issues.as_view(), name="issued-reports"),
+    path("figures/reports/<uuid:uuid>/", reports.OneIssue.as_view(), name="issued-report"),
+    path("figures/reports/<uuid:uuid>/report.pdf", reports.issue_file("pdf"), name="issued-report-pdf"),
+    path("figures/reports/<uuid:uuid>/report.xlsx", reports.issue_file("xlsx"), name="issued-report-xlsx"),
 ]

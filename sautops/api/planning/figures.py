@@ -13,10 +13,12 @@ from sautops.api.answers import ObjectSerializer, field_names
 from sautops.api.base import Endpoint, ResponseSerializer, describe, describe_list
 from sautops.ui.forms import require_valid
 from sautops.web.planning.figure_lists import (
+    ARREARS,
     DOWNTIMES,
     FAILURES,
     NO_CAUSE,
     TERMS,
+    days_overdue,
     hours_in_period,
     repair_days,
 )
@@ -40,12 +42,18 @@ class TallyData(OnTimeData):
     days_to_repair = tenths(null=True)
 
 
+class TotalData(TallyData):
+    overdue_at_end = serializers.IntegerField(
+        help_text="Cards of points that are overdue on `until`, or today if that is earlier."
+    )
+
+
 class GroupFigures(OnTimeData):
     # Reads a `Group`, whose figures stand in its tally.
 
     def get_fields(self) -> dict[str, serializers.Field[Any, Any, Any, Any]]:
         fields = super().get_fields()
-        for name in fields.keys() & field_names(TallyData):
+        for name in fields.keys() & field_names(TotalData):
             fields[name].source = f"tally.{name}"
         return fields
 
@@ -59,7 +67,7 @@ class MonthFigures(GroupFigures, TallyData):
     month = Month(source="key", help_text="Such as 2026-03.")
 
 
-class DistrictFigures(GroupFigures, TallyData):
+class DistrictFigures(GroupFigures, TotalData):
     district = serializers.CharField(source="key")
     name = serializers.CharField(source="label")
 
@@ -86,7 +94,7 @@ class FiguresData(ObjectSerializer):
     points_behind = serializers.IntegerField(
         source="figures.behind", help_text="Points still being counted. Ask again unless it is 0."
     )
-    total = TallyData(source="figures.total")
+    total = TotalData(source="figures.total")
     by_month = MonthFigures(source="month", many=True)
     by_district = DistrictFigures(source="district", many=True)
     by_crew = PartFigures(source="crew", many=True, help_text="Given for one district.")
@@ -108,6 +116,15 @@ class TermData(ResponseSerializer):
     due_on = serializers.DateField()
     done_on = serializers.DateField(allow_null=True)
     on_time = serializers.BooleanField()
+
+
+class ArrearData(ObjectSerializer):
+    point = serializers.IntegerField(source="point_id")
+    card = serializers.IntegerField()
+    due_on = serializers.DateField()
+    days = serializers.IntegerField(help_text="How long it had been overdue on `until`.")
+
+    days_of = staticmethod(days_overdue)
 
 
 class DowntimeData(ResponseSerializer):
@@ -160,6 +177,12 @@ class Terms(Endpoint):
     @describe_list("List what the on-time share counts", TERMS, TermData, name="list_terms")
     def get(self, request: Request) -> Response:
         return self.page_of(TERMS, TermData)
+
+
+class Arrears(Endpoint):
+    @describe_list("List what was overdue at a day's end", ARREARS, ArrearData, name="list_overdue")
+    def get(self, request: Request) -> Response:
+        return self.page_of(ARREARS, ArrearData)
 
 
 class Downtimes(Endpoint):

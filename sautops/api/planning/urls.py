@@ -18,6 +18,7 @@ urlpatterns = [
     path("field/rides/", field_rides.Rides.as_view(), name="field-rides"),
     path("figures/", figures.AllFigures.as_view(), name="figures"),
     path("figures/terms/", figures.Terms.as_view(), name="figure-terms"),
+    path("figures/overdue/", figures.Arrears.as_view(), name="figure-overdue"),
     path("figures/downtimes/", figures.Downtimes.as_view(), name="figure-downtimes"),
     path("figures/failures/", figures.Failures.as_view(), name="figure-failures"),
     path("inbox/", inbox.Inbox.as_view(), name="inbox"),

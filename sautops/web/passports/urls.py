@@ -1,7 +1,16 @@
 from django.urls import path
 
 from sautops.listing import list_view
-from sautops.web.passports import bundles, cabinets, continuation, passport, plan_orders, printouts, verifying
+from sautops.web.passports import (
+    bundles,
+    cabinets,
+    continuation,
+    passport,
+    plan_orders,
+    printouts,
+    reports,
+    verifying,
+)
 
 urlpatterns = [
     path("passports/bundles/", list_view(bundles.BUNDLES), name="bundles"),
@@ -23,4 +32,21 @@ urlpatterns = [
     path("stations/<int:pk>/routes.pdf", printouts.route_list_file, name="station-routes"),
     path("points/<int:pk>/cards/<int:card>/blank.pdf", printouts.blank_file, name="sheet-blank"),
     path("p/<uuid:uuid>/", printouts.open_label, name="point-label"),
+    path("figures/report/", reports.report_page, name="figure-report"),
+    path("figures/report.pdf", reports.report_file, {"kind": "pdf"}, name="figure-report-pdf"),
+    path("figures/report.xlsx", reports.report_file, {"kind": "xlsx"}, name="figure-report-xlsx"),
+    path("figures/reports/", list_view(reports.ISSUES), name="issued-reports"),
+    path("figures/reports/<uuid:uuid>/", reports.issue_page, name="issued-report"),
+    path(
+        "figures/reports/<uuid:uuid>/report.pdf",
+        reports.issue_file,
+        {"kind": "pdf"},
+        name="issued-report-pdf",
+    ),
+    path(
+        "figures/reports/<uuid:uuid>/report.xlsx",
+        reports.issue_file,
+        {"kind": "xlsx"},
+        name="issued-report-xlsx",
+    ),
 ]

@@ -15,7 +15,7 @@ from maintenance.checks.models import Defect, DefectCause
 from maintenance.norms import text_limits
 from maintenance.norms.typed import EARLIEST_DAY, LATEST_DAY
 from maintenance.planning import figures
-from maintenance.planning.models import Downtime, Term
+from maintenance.planning.models import Arrear, Downtime, Term
 from maintenance.planning.recount import catch_up
 from maintenance.registry.models import Point
 from sautops.listing import Column, DayFilter, FlagFilter, Listing
@@ -69,6 +69,40 @@ TERMS = Listing(
     ],
     sort="result",
     empty=_("No check has been due yet."),
+)
+
+
+class ArrearFilters(PointRowFilters):
+    card = card_filter()
+    until = DayFilter(label=_("At the end of"), method="as_given")
+
+    def as_given(self, rows: QuerySet[Arrear], name: str, day: date) -> QuerySet[Arrear]:
+        return rows
+
+    def filter_queryset(self, queryset: QuerySet[Arrear]) -> QuerySet[Arrear]:
+        # With no day the list is today's, so this filter always applies.
+        day = self.form.cleaned_data.get("until") or LATEST_DAY
+        rows: QuerySet[Arrear] = super().filter_queryset(queryset)
+        return rows.filter(figures.overdue_on(self.user, day)).annotate(until=Value(day, DateField()))
+
+
+def days_overdue(arrear: Arrear) -> int:
+    return figures.days_overdue(arrear, getattr(arrear, "until", LATEST_DAY))
+
+
+ARREARS = Listing(
+    name="overdue",
+    title=_("Overdue at the period's end"),
+    rows=lambda user: up_to_date(user, Arrear.objects.visible_to(user)),
+    filters=ArrearFilters,
+    columns=[
+        *point_columns(),
+        Column("card", _("Card"), sort=["card", "due_on"]),
+        Column("due_on", _("Due"), sort=["due_on"]),
+        Column("days", _("Days late"), days_overdue, numeric=True),
+    ],
+    sort="due_on",
+    empty=_("Nothing is overdue."),
 )
 
 

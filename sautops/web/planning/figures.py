@@ -23,6 +23,7 @@ from sautops.listing.filters import districts_of
 from sautops.ui.charts import Bar, Chart
 from sautops.ui.current_user import user_of
 from sautops.ui.forms import DayField
+from sautops.ui.links import Link
 from sautops.web.planning.figure_lists import CAUSES, NO_CAUSE
 
 MOST_YEARS = 11
@@ -91,6 +92,7 @@ class Group:
         return {
             "on_time_pct": self.url("figure-terms"),
             "late": self.url("figure-terms", on_time="false"),
+            "overdue_at_end": reverse("figure-overdue", query={**place, "until": self.query["until"]}),
             "hours_off": self.url("figure-downtimes"),
             "days_to_repair": reverse("figure-failures", query=mended),
             "failures": self.url("figure-failures"),
@@ -188,6 +190,12 @@ def charts_of(figures: Figures, groups: Mapping[str, list[Group]], total: Group)
     }
 
 
+def _report_link(request: HttpRequest, whole: Mapping[str, Any]) -> Link:
+    """The report has a default period of its own, which only days that were asked for replace."""
+    query = {name: value for name, value in whole.items() if request.GET.get(name)}
+    return Link(_("Monthly report"), reverse("figure-report", query=query), "document", primary=True)
+
+
 def figures_page(request: HttpRequest) -> HttpResponse:
     form = PeriodForm(request.GET, user_of(request))
     context: dict[str, Any] = {"title": _("Figures"), "form": form}
@@ -197,6 +205,7 @@ def figures_page(request: HttpRequest) -> HttpResponse:
         place = f"{districts[0]} · " if len(districts) == 1 else ""
         context |= {
             "subtitle": f"{place}{show(figures.since)} – {show(figures.until)}",
+            "actions": [_report_link(request, whole)],
             "behind": figures.behind,
             "total": total,
             "districts": [(row, row.url("figures")) for row in groups["district"]]

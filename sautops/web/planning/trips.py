@@ -12,7 +12,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from maintenance.accounts.models import Role, User
+from maintenance.accounts.models import Crew, Role, User
 from maintenance.accounts.rights import may, require
 from maintenance.checks.due import STATUSES
 from maintenance.checks.models import Outcome
@@ -31,6 +31,7 @@ from sautops.listing import (
     Filters,
     FlagFilter,
     Listing,
+    RelatedFilter,
     has_districts,
 )
 from sautops.ui.current_user import user_of
@@ -50,6 +51,7 @@ from sautops.web.planning.trip_forms import (
     says_the_same,
 )
 from sautops.web.registry.point_columns import card_filter
+from sautops.web.registry.point_list import crews_of
 
 MARK_TONES = {Mark.RECEIVED: "ok", Mark.FAULTY: "failed", Mark.SKIPPED: "unknown"}
 # The field app's list of rides.
@@ -93,12 +95,16 @@ def trips_to_complete(user: User, scope: Q, most: int) -> list[tuple[Trip, tuple
 
 class TripFilters(Filters):
     district = DistrictFilter()
+    crew = RelatedFilter("crew", crews_of, label=_("Crew"), method="by_crew")
     card = card_filter()
     state = django_filters.ChoiceFilter(label=_("State"), choices=TripState.choices)
     unprocessed = FlagFilter("unprocessed", label=_("Awaits processing"))
     incomplete = FlagFilter("incomplete", label=_("Needs completing"))
     since = DayFilter("day", "gte", label=_("From"))
     until = DayFilter("day", "lte", label=_("To"))
+
+    def by_crew(self, rows: TripQuerySet, name: str, crew: Crew) -> TripQuerySet:
+        return rows.over_stations_of(crew)
 
 
 def list_actions(user: User) -> list[Link]:

@@ -20,6 +20,7 @@ urlpatterns = [
     path("profile/calendar/", calendars.calendar_tab, name="calendar"),
     path("calendar/<slug:secret>.ics", calendars.calendar_feed, name="calendar-feed"),
     path("figures/terms/", list_view(figure_lists.TERMS), name="figure-terms"),
+    path("figures/overdue/", list_view(figure_lists.ARREARS), name="figure-overdue"),
     path("figures/downtimes/", list_view(figure_lists.DOWNTIMES), name="figure-downtimes"),
     path("figures/failures/", list_view(figure_lists.FAILURES), name="figure-failures"),
     path("figures/", figures.figures_page, name="figures"),

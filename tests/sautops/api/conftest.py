@@ -3,6 +3,7 @@ from drf_spectacular.generators import SchemaGenerator
 
 from tests.support.examples import record
 from tests.support.lifecycle import lifecycle_calls
+from tests.support.reports import report_calls
 from tests.support.rest import sound_calls
 from tests.support.rest_checks import checks_calls
 from tests.support.rest_corrections import correction_calls
@@ -20,6 +21,7 @@ def calls(point, mechanic, root):
     found |= plan_calls(point, mechanic)
     found |= supervision_calls(point)
     found |= passport_calls(point, mechanic)
+    found |= report_calls(point.district, root)
     found |= lifecycle_calls(point, mechanic)
     found |= correction_calls(point, found)
     return found

@@ -6,6 +6,7 @@ from maintenance.accounts.models import Railway
 from maintenance.accounts.tokens import revoke_token
 from maintenance.checks.models import Entry
 from tests.support.lifecycle import LIFECYCLE_RIGHTS
+from tests.support.reports import REPORT_RIGHTS
 from tests.support.rest import API, all_rows, exported, in_batches
 from tests.support.rest_corrections import CORRECTION_RIGHTS
 from tests.support.rest_passports import PASSPORT_RIGHTS
@@ -95,6 +96,7 @@ RIGHTS = {
 }
 RIGHTS |= SUPERVISION_RIGHTS
 RIGHTS |= PASSPORT_RIGHTS
+RIGHTS |= REPORT_RIGHTS
 RIGHTS |= LIFECYCLE_RIGHTS
 RIGHTS |= CORRECTION_RIGHTS
 

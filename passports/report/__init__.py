@@ -1,0 +1,1 @@
+"""The monthly report of a crew, a district or a railway."""
