@@ -48,12 +48,12 @@ BY_PART = {
     "overdue_at_end": "Просрочено на конец периода",
     "failures": "Выявлено отступлений",
     "switch_offs": "Выключений",
-    "hours_off": "Часов выключения",
+    "hours_off": "Простой точек, ч",
 }
 BY_CARD = {
     **{key: BY_PART[key] for key in ("planned", "done", "undone")},
     "passed": "Всего проверок в норме",
-    "missed": "Пропущено сроков",
+    "missed": "Сроков нарушено",
     "overdue_at_end": BY_PART["overdue_at_end"],
 }
 
@@ -210,7 +210,7 @@ def _arrears(rows: Sources, scope: Scope) -> dict[str, Section]:
         (
             term,
             f"{term.card}/{term.due_on}",
-            [term.card, term.due_on, _within(scope, term.done_on), "в срок" if term.on_time else "пропущен"],
+            [term.card, term.due_on, _within(scope, term.done_on), "в срок" if term.on_time else "нарушен"],
         )
         for term in rows.terms
     )
