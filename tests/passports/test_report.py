@@ -223,6 +223,7 @@ def test_a_railways_report_is_for_the_railways_people(issue, unprinted, make_use
     assert [answer.status_code for answer in answers] == [403, 403, 400, 201]
     address = f"{API}figures/reports/{answers[-1].json()['id']}/report.xlsx"
     assert [api(by).get(address).status_code for by in (supervisor, reader, foreign)] == [404, 200, 404]
+    assert api(foreign).get(f"{API}figures/report.xlsx", {"district": "ШЧ-1"}).status_code == 400
     assert api(supervisor).get(f"{API}figures/report.xlsx", {"railway": railway.name}).status_code == 403
 
 

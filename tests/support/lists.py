@@ -24,7 +24,7 @@ from passports.housekeeping import keep_house
 from sautops.demo.districts import Demo
 from tests.support.files import upload
 from tests.support.printouts import ORIGIN, put_in_cabinet
-from tests.support.reports import issue_unprinted
+from tests.support.reports import issue_unprinted, make_overdue
 
 
 @patch("weasyprint.HTML.write_pdf", lambda *args, **options: b"%PDF-")
@@ -57,6 +57,8 @@ def fill_every_list():
         issue_unprinted(by, district, day)
         mark_day(by=by, district=district, day=day, working=True)
         deliver(by, "alert", number, "Тема", [])
+    for point in Point.objects.filter(system="cm", switched_off_at=None, project=False)[:2]:
+        make_overdue(by, point)
     # Or the first request for a list would do this work.
     recount_all()
     keep_house()

@@ -40,8 +40,8 @@ class NewIssue(RequestSerializer):
     railway = NameReference(Railway, required=False, help_text="The railway's name.")
     district = CodeReference(District, required=False, help_text="By default your own district or railway.")
     crew = Reference(Crew, required=False)
-    since = serializers.DateField(required=False, help_text="By default the last month that has ended.")
-    until = serializers.DateField(required=False)
+    since = serializers.DateField()
+    until = serializers.DateField()
 
 
 class IssueData(ObjectSerializer):

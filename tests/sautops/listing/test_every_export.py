@@ -18,7 +18,7 @@ from maintenance.checks.switch_off_requests import ask_to_switch_off
 from maintenance.registry.models import Point, Station
 from sautops.listing import Listing, export
 from tests.support.background import run_jobs
-from tests.support.reports import issue_unprinted
+from tests.support.reports import issue_unprinted, make_overdue
 
 FORMULA, SERIAL = "=1+1", "00411"
 LOOKS_TYPED = re.compile(r"[-−]?\d+[.,]\d+|\d\d\.\d\d\.\d{4}( \d\d:\d\d)?|None|True|False|<.+ object .+>")
@@ -37,6 +37,7 @@ def test_every_list_exports_numbers_as_numbers_and_text_as_text(db):
     order = {"card": 5, "months": 6, "effective_on": date(2020, 1, 1), "basis": FORMULA}
     set_card_period(by=admin, railway=district.railway, **order)
     ask_to_switch_off(by=admin, id=uuid4(), point=Point.objects.earliest("pk"), reason=FORMULA)
+    make_overdue(admin, Point.objects.filter(switched_off_at=None).earliest("pk"))
     issue_unprinted(admin, district, district.today())
     run_jobs()
     for model in (Railway, District, Station, User):
