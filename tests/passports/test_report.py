@@ -235,6 +235,7 @@ def test_bad_input_is_refused_by_its_field(point, other_district, root, api, cli
     for query, field in [
         ({"since": "2026-03-02", "until": "2026-03-01"}, "since"),
         ({"since": "2199-01-01"}, "since"),
+        ({"until": "2199-01-01"}, "until"),
         ({"since": "1990-01-01", "until": "2026-03-01"}, "since"),
         ({"until": "2026-02-30"}, "until"),
         ({"crew": crew.pk}, "crew"),

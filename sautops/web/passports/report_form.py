@@ -83,6 +83,7 @@ class ReportForm(forms.Form):
         given = self.cleaned_data
         districts = [given["district"]] if given["district"] else given["railway"].districts.all()
         today: date = max((district.today() for district in districts), default=timezone.localdate())
+        typed = "since" if given["since"] else "until"
         month_end = given["since"] and given["since"] + relativedelta(day=31)
         until = given["until"] = given["until"] or month_end or today.replace(day=1) - timedelta(1)
         since = given["since"] = given["since"] or until.replace(day=1)
@@ -90,7 +91,7 @@ class ReportForm(forms.Form):
         if since > until:
             self.add_error("since", _("The period begins after it ends."))
         elif since > today:
-            self.add_error("since", _("The period has not begun yet."))
+            self.add_error(typed, _("The period has not begun yet."))
         elif since < until - relativedelta(years=MOST_YEARS):
             self.add_error("since", _("Choose a period of at most %(years)s years.") % {"years": MOST_YEARS})
 
