@@ -92,9 +92,8 @@ def place_printouts(*, by: User, printouts: QuerySet[Printout]) -> int:
 def with_cabinet_state(points: QuerySet[Point]) -> QuerySet[Any]:
     last_entry = Entry.objects.filter(point=OuterRef("pk")).order_by("-number").values("number")[:1]
     line = Value("\n")
-    names = Concat(
-        "district__railway__name", line, "district__name", line, "station__name", output_field=TextField()
-    )
+    railway = ("district__railway__heading", line, "district__railway__name")
+    names = Concat(*railway, line, "district__name", line, "station__name", output_field=TextField())
     is_behind = Q(cabinet__checked_entry__lt=F("last_entry")) | ~Q(cabinet__checked_names=F("names"))
     # Only where someone has declined can a signature make the paper untrue.
     signatures = Signature.objects.filter(point=OuterRef("pk"))

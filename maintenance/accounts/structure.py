@@ -4,9 +4,7 @@ from collections.abc import Iterable
 from functools import cache
 from zoneinfo import available_timezones
 
-from django.conf import settings
 from django.db import transaction
-from django.utils.module_loading import import_string
 from django.utils.translation import gettext as _
 
 from maintenance.accounts.models import FORM_HEADING, Crew, District, Railway, Role, User
@@ -37,8 +35,6 @@ def rename_railway(*, by: User, railway: Railway, name: str, heading: str | None
     _save_railway(by, railway, name, former if heading is None else heading)
     if railway.heading != former:
         note_changes(("district", pk, pk) for pk in railway.districts.values_list("pk", flat=True))
-        for function in settings.ON_CHANGE_OF_HEADING:
-            import_string(function)(railway=railway)
     return railway
 
 

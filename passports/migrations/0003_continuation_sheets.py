@@ -4,11 +4,6 @@ import django.db.models.deletion
 from django.db import migrations, models
 
 
-def compare_anew(apps, _editor):
-    """Nobody knows yet which of the outdated ones a sheet would bring up to date."""
-    apps.get_model("passports", "Cabinet").objects.filter(is_current=False).update(checked_entry=0)
-
-
 class Migration(migrations.Migration):
     dependencies = [
         ("passports", "0002_takings"),
@@ -46,5 +41,4 @@ class Migration(migrations.Migration):
             name="sheet",
             field=models.PositiveSmallIntegerField(default=0),
         ),
-        migrations.RunPython(compare_anew, migrations.RunPython.noop),
     ]

@@ -56,7 +56,7 @@ class CabinetFilters(Filters):
 
 
 def cabinets_of(user: User) -> QuerySet[Point]:
-    points = with_cabinet_state(Point.objects.visible_to(user).filter(retired_on=None))
+    points = with_cabinet_state(Point.objects.visible_to(user).filter(retired_on=None, project=False))
     urgency = Case(*(When(cabinet_state=state, then=rank) for rank, state in enumerate(CabinetState.values)))
     related = ("station", "district", "cabinet__printout", "cabinet__placed_by")
     return points.annotate(urgency=urgency).select_related(*related)
