@@ -16,12 +16,12 @@ def safe_name(text: str) -> str:
     return f"_{name}" if not name or DEVICES.match(name) else name
 
 
-def unused_path(folder: str, name: str, taken: set[str]) -> str:
-    """A PDF's path that no other in `taken` shares, in any letter case. It is added there."""
+def unused_path(folder: str, name: str, taken: set[str], extension: str = "pdf") -> str:
+    """A path that no other in `taken` shares, in any letter case. It is added there."""
     stem = f"{safe_name(folder)}/{safe_name(name)}"
-    path, copy = f"{stem}.pdf", 1
+    path, copy = f"{stem}.{extension}", 1
     while path.casefold() in taken:
         copy += 1
-        path = f"{stem} ({copy}).pdf"
+        path = f"{stem} ({copy}).{extension}"
     taken.add(path.casefold())
     return path

@@ -7,6 +7,7 @@ from maintenance.registry.models import Point
 from passports import pdf_cache
 from passports.bulk import prune_bundles
 from passports.cabinets import catch_up
+from passports.dossier.orders import prune_dossiers
 
 EVERY_SECONDS = 15 * 60
 
@@ -18,5 +19,6 @@ def queue_housekeeping() -> None:
 
 def keep_house() -> int:
     prune_bundles()
+    prune_dossiers()
     pdf_cache.prune()
     return catch_up(Point.objects.all(), most=None)

@@ -18,6 +18,7 @@ FUNCTIONS = {
     "passports:housekeeping": "passports.housekeeping.keep_house",
     "passports:print_ahead": "passports.printing.print_ahead",
     "passports:print_bundle": "passports.bulk.print_slice",
+    "passports:print_dossier": "passports.dossier.orders.print_slice",
     "passports:print_plan": "passports.plan_orders.print_plan",
     "plans:follow_points": "maintenance.planning.following.follow_points",
     "plans:release_work": "maintenance.planning.following.release_work",

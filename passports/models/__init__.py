@@ -1,5 +1,6 @@
 """The models of printing, a module for each subject."""
 
+from passports.models.dossiers import Dossier  # noqa: F401
 from passports.models.printouts import (  # noqa: F401
     Bundle,
     BundleItem,

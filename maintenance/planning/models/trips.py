@@ -16,7 +16,7 @@ from maintenance.checks.outages import SWITCHES
 from maintenance.norms import text_limits
 from maintenance.norms.cards import CARDS, Card
 from maintenance.norms.cards.rides import PROCESSING_DAYS
-from maintenance.registry.models import Point
+from maintenance.registry.models import Point, Station
 
 
 class TripState(models.TextChoices):
@@ -88,6 +88,9 @@ def _is_incomplete() -> Q:
 
 
 class TripQuerySet(ScopedQuerySet["Trip"]):
+    def over(self, station: Station) -> Self:
+        return self.filter(Exists(TripRow.objects.filter(trip=OuterRef("pk"), point__station=station)))
+
     def with_progress(self) -> Self:
         """Adds `unprocessed` and `processed_late`: whether a received point still waits for its oscillogram
         to be judged, and whether one was judged too late for the ride to count.

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from sautops.api.passports import passport, printouts, reports
+from sautops.api.passports import dossier, passport, printouts, reports
 
 urlpatterns = [
     path("points/<int:id>/passport.pdf", passport.Passport.as_view(), name="passport"),
@@ -9,6 +9,8 @@ urlpatterns = [
     path("passport-bundles/", passport.Bundles.as_view(), name="bundles"),
     path("passport-bundles/<uuid:uuid>/", passport.OneBundle.as_view(), name="bundle"),
     path("passport-bundles/<uuid:uuid>/passports.zip", passport.BundleFile.as_view(), name="bundle-zip"),
+    path("stations/<int:id>/dossier.pdf", dossier.DossierPdf.as_view(), name="dossier-pdf"),
+    path("stations/<int:id>/dossier.zip", dossier.DossierZip.as_view(), name="dossier-zip"),
     path("printouts/<uuid:uuid>/", passport.OnePrintout.as_view(), name="printout"),
     path("cabinets/", passport.Cabinets.as_view(), name="cabinets"),
     path("stations/<int:id>/labels.pdf", printouts.Labels.as_view(), name="labels"),

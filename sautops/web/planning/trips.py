@@ -23,6 +23,7 @@ from maintenance.planning.models.trips import TripQuerySet
 from maintenance.planning.trip_lines import Line, lines_of
 from maintenance.planning.trip_records import processing_days
 from maintenance.registry.details import DIRECTIONS
+from maintenance.registry.models import Station
 from passports.acts import act_pdf
 from sautops.listing import (
     Column,
@@ -50,6 +51,7 @@ from sautops.web.planning.trip_forms import (
     answers_in,
     says_the_same,
 )
+from sautops.web.registry.choices import stations_of
 from sautops.web.registry.point_columns import card_filter
 from sautops.web.registry.point_list import crews_of
 
@@ -95,6 +97,7 @@ def trips_to_complete(user: User, scope: Q, most: int) -> list[tuple[Trip, tuple
 
 class TripFilters(Filters):
     district = DistrictFilter()
+    station = RelatedFilter("station", stations_of, label=_("Station"), method="by_station")
     crew = RelatedFilter("crew", crews_of, label=_("Crew"), method="by_crew")
     card = card_filter()
     state = django_filters.ChoiceFilter(label=_("State"), choices=TripState.choices)
@@ -102,6 +105,9 @@ class TripFilters(Filters):
     incomplete = FlagFilter("incomplete", label=_("Needs completing"))
     since = DayFilter("day", "gte", label=_("From"))
     until = DayFilter("day", "lte", label=_("To"))
+
+    def by_station(self, trips: TripQuerySet, name: str, station: Station) -> TripQuerySet:
+        return trips.over(station)
 
     def by_crew(self, rows: TripQuerySet, name: str, crew: Crew) -> TripQuerySet:
         return rows.over_stations_of(crew)

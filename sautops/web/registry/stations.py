@@ -120,6 +120,7 @@ def station_page(request: HttpRequest, pk: int) -> HttpResponseBase:
     actions = (
         [link_to(_("Enter an event"), "event-new", pk, icon="history")] if may(user, Role.MECHANIC) else []
     )
+    actions.append(link_to(_("Dossier"), "station-dossier", pk, icon="document"))
     actions.append(link_to(_("QR labels"), "station-labels", pk, icon="print", rare=may(user, Role.ENGINEER)))
     actions.append(link_to(_("List of points and routes"), "station-routes", pk, icon="print", rare=True))
     actions.append(link_to(_("Commissioning table"), "station-commissioning", pk, icon="print", rare=True))

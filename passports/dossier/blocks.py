@@ -1,0 +1,69 @@
+"""What the dossier's own pages are made of: titled tables, as data."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+from maintenance.norms.words import show
+from maintenance.registry.models import Point
+from passports.tables import DASH
+
+
+@dataclass(frozen=True)
+class Text:
+    """One paragraph of a cell."""
+
+    words: str
+    # A class of dossier.css.
+    kind: str = ""
+
+
+Row = Sequence[Sequence[Text]]
+
+
+@dataclass(frozen=True)
+class Block:
+    title: str
+    # Each column's head and its class, which gives the width and the alignment.
+    columns: Mapping[str, str]
+    rows: Sequence[Row]
+    # Printed in place of a table with no rows. Without it, such a table is left out.
+    empty: str = ""
+    note: str = ""
+    # The section that begins with this block.
+    section: str = ""
+
+    def aligned_rows(self) -> list[list[tuple[str, Sequence[Text]]]]:
+        """Each cell with its column's class."""
+        return [list(zip(self.columns.values(), cells, strict=True)) for cells in self.rows]
+
+
+def cell(*values: object) -> list[Text]:
+    """A paragraph for each value that is given. Typed line breaks go, or one note could fill pages."""
+    texts = [
+        value if isinstance(value, Text) else Text(" ".join(show(value).split()))
+        for value in values
+        if value not in (None, "")
+    ]
+    return texts or [Text(DASH)]
+
+
+def row(*values: object) -> Row:
+    """A list is a cell of several paragraphs."""
+    return [cell(*value) if isinstance(value, list) else cell(value) for value in values]
+
+
+def numbered(rows: Iterable[Row]) -> list[Row]:
+    return [[cell(number), *cells] for number, cells in enumerate(rows, start=1)]
+
+
+def alarming(words: object) -> Text:
+    return Text(show(words), "out")
+
+
+def labelled(label: str, value: object) -> str:
+    return f"{label}: {show(value)}" if value else ""
+
+
+def name_of(point: Point) -> str:
+    """A new point may have taken a retired one's name."""
+    return f"{point.name} (до {show(point.retired_on)})" if point.retired_on else point.name
