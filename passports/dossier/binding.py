@@ -32,11 +32,13 @@ def bind(title_page: Mapping[str, object], parts: Sequence[tuple[Part, Path]], f
     front = _front(title_page, places)
     whole.merge(0, front, import_outline=False)
     whole.add_metadata(front.metadata or {})
-    whole.add_outline_item("Титульный лист и итоги", page_number=0)
-    section = whole.add_outline_item("Содержание", page_number=_bookmarked_pages(front)[0])
+    whole.add_outline_item(title="Титульный лист и итоги", page_number=0)
+    section = whole.add_outline_item(title="Содержание", page_number=_bookmarked_pages(front)[0])
     for heading, page in places:
         parent = None if heading.is_section else section
-        bookmark = whole.add_outline_item(heading.title, page_number=len(front.pages) + page, parent=parent)
+        bookmark = whole.add_outline_item(
+            title=heading.title, page_number=len(front.pages) + page, parent=parent
+        )
         section = bookmark if heading.is_section else section
     whole.page_mode = "/UseOutlines"
     _number_sheets(whole)

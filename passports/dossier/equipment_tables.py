@@ -4,7 +4,7 @@ from maintenance.lifecycle.models import UnitEntry
 from maintenance.lifecycle.models.workshop import ENTRY_TYPES
 from maintenance.lifecycle.workshop import bench_rows
 from maintenance.norms.words import show
-from maintenance.registry.models import Point
+from maintenance.registry.models import Placement, Point
 from passports.dossier.blocks import Block, Text, alarming, labelled, name_of, numbered, row
 from passports.dossier.evidence import BENCH_CHECKS, Evidence
 
@@ -41,6 +41,11 @@ def unit_blocks(evidence: Evidence) -> list[Block]:
             return ["нет сведений"]
         return [check.day, alarming("не в норме") if check.body.get("findings") else None]
 
+    def next_check(place: Placement) -> object:
+        """Only of a unit that is still here."""
+        due_on = place.unit.bench_due_on if place.unit and not place.until else None
+        return alarming(f"{show(due_on)} (!)") if due_on and due_on < evidence.today else due_on
+
     places = numbered(
         row(
             name_of(evidence.all_points[place.point_id]),
@@ -48,6 +53,7 @@ def unit_blocks(evidence: Evidence) -> list[Block]:
             place.unit or "заводской номер не указан",
             [place.since and f"с {show(place.since)}", place.until and f"по {show(place.until)}"],
             last_check(place.unit_id),
+            next_check(place),
         )
         for place in evidence.placements
     )
@@ -55,11 +61,11 @@ def unit_blocks(evidence: Evidence) -> list[Block]:
         row(one.day, one.unit, _work_done(one), one.body["entered_by"]["name"])
         for one in evidence.workshop_entries
     )
-    place_columns = {"№": "no", "Точка": "point", "Место": "day", "Генератор": "prose", "На точке": "word"}
+    place_columns = {"№": "no", "Точка": "point", "Место": "count", "Генератор": "prose", "На точке": "word"}
     return [
         Block(
             "Генераторы, стоявшие на точках",
-            place_columns | {"Последняя проверка в РТУ к концу периода": "people"},
+            place_columns | {"Последняя проверка в РТУ к концу периода": "word", "Срок очередной": "word"},
             places,
             empty="Генераторов нет.",
         ),

@@ -11,7 +11,7 @@ from django.db.models import Q, QuerySet
 from maintenance.accounts.models import User
 from maintenance.checks.models import Defect, Due, Entry, EntryType, Outcome, Record
 from maintenance.checks.omissions import Omission, omissions_of
-from maintenance.checks.outages import SWITCHES
+from maintenance.checks.outages import SWITCHES, Outage, outages
 from maintenance.lifecycle.models import UnitEntry
 from maintenance.norms.typed import EARLIEST_DAY, LATEST_DAY
 from maintenance.planning import figures
@@ -174,6 +174,12 @@ class Evidence:
         rows = Downtime.objects.visible_to(self.user).select_related("district")
         within = figures.off_between(self.since, self.until)
         return list(rows.filter(self._is_counted, within).order_by("off_at", "point"))
+
+    @cached_property
+    def outages(self) -> dict[tuple[int, datetime], Outage]:
+        """The entries behind each downtime, by its point and its beginning."""
+        found = outages([self.all_points[downtime.point_id] for downtime in self.downtimes])
+        return {(outage.off.point_id, outage.since): outage for outage in found}
 
     def time_off(self, downtime: Downtime) -> timedelta:
         ended = copy(downtime)

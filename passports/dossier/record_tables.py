@@ -1,14 +1,18 @@
 """What a passport leaves out: failed, incomplete and withdrawn records, defects and switch-offs."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 from datetime import datetime
 
-from maintenance.checks.models import Defect, DefectState, Entry, Outcome
+from maintenance.checks.models import Defect, DefectState, Entry, EntryType, Outcome
 from maintenance.planning.figures import hours_of
+from maintenance.planning.models import Downtime
 from passports.dossier.blocks import Block, Row, alarming, labelled, name_of, numbered, row
 from passports.dossier.evidence import Evidence
 
 WHICH = {"№": "no", "Дата": "day", "Точка": "point"}
+# Whether they signed is for the passport to say.
+PERFORMERS = {"Исполнители по записи": "people"}
 DEFECT_COLUMNS = {
     "№": "no",
     "Выявлено": "day",
@@ -27,6 +31,36 @@ def subject_of(entry: Entry) -> str:
     """A card's full title would take most of a narrow column."""
     is_numbered = entry.card and not entry.card_info.is_section_2
     return f"Карта № {entry.card}" if is_numbered else str(entry.title)
+
+
+def visit_columns(head: str) -> dict[str, str]:
+    return {
+        "Дата": "day",
+        "Проверка": "word",
+        "Точки": "people",
+        "Записей": "count",
+        head: "prose",
+    } | PERFORMERS
+
+
+def by_visit(
+    evidence: Evidence, records: Sequence[Entry], said_of: Callable[[Entry], Sequence[object]]
+) -> list[Row]:
+    """Records that differ only in their point share a row."""
+    visits: dict[tuple[object, ...], list[Entry]] = defaultdict(list)
+    for record in records:
+        visits[record.day, record.card, *said_of(record), *record.performers].append(record)
+    return [
+        row(
+            own[0].day,
+            subject_of(own[0]),
+            ", ".join(name_of(evidence.all_points[record.point_id]) for record in own),
+            len(own),
+            list(said_of(own[0])),
+            own[0].performers,
+        )
+        for own in visits.values()
+    ]
 
 
 def record_blocks(evidence: Evidence) -> list[Block]:
@@ -49,23 +83,23 @@ def record_blocks(evidence: Evidence) -> list[Block]:
         about(one, [*one.finding_messages, _how_it_counts(one), one.body["note"]], one.performers)
         for one in evidence.failed
     )
-    incomplete = (
-        about(one, [omission.label for omission in evidence.omissions[one.pk]], one.performers)
-        for one in evidence.standing
-        if one.pk in evidence.omissions
+    incomplete = by_visit(
+        evidence,
+        [one for one in evidence.standing if one.pk in evidence.omissions],
+        lambda one: [omission.label for omission in evidence.omissions[one.pk]],
     )
     withdrawn_columns = WHICH | {"Запись": "word", "Причина": "prose", "Кем и когда": "people"}
     return [
         Block(
             "Проверки с результатом не в норме",
-            WHICH | {"Проверка": "word", "Что не в норме": "prose", "Исполнители": "people"},
+            WHICH | {"Проверка": "word", "Что не в норме": "prose"} | PERFORMERS,
             numbered(failed),
             empty="Таких проверок нет.",
         ),
         Block(
             "Проверки, оформленные не полностью",
-            WHICH | {"Проверка": "word", "Чего недостаёт": "prose", "Исполнители": "people"},
-            numbered(incomplete),
+            visit_columns("Чего недостаёт"),
+            incomplete,
             empty="Таких проверок нет.",
         ),
         Block(
@@ -127,18 +161,29 @@ def _defects(evidence: Evidence, defects: Sequence[Defect]) -> list[Row]:
 
 
 def downtime_blocks(evidence: Evidence) -> list[Block]:
+    def described(downtime: Downtime) -> Row:
+        # A switching that was withdrawn a moment ago has no outage any more.
+        outage = evidence.outages.get((downtime.point_id, downtime.off_at))
+        end = outage and outage.on
+        return row(
+            name_of(evidence.all_points[downtime.point_id]),
+            [moment(evidence, downtime.off_at), _in_the_log(outage.off) if outage else ""],
+            [moment(evidence, downtime.on_at), _in_the_log(end) if end else ""]
+            if downtime.on_at
+            else alarming("остаётся выключенной"),
+            hours_of(evidence.time_off(downtime)),
+            downtime.reason,
+        )
+
     columns = {"№": "no", "Точка": "point", "Выключена": "people", "Включена": "people"}
     columns |= {"Часов в периоде": "day", "Причина": "prose"}
-    rows = numbered(
-        row(
-            name_of(evidence.all_points[one.point_id]),
-            moment(evidence, one.off_at),
-            moment(evidence, one.on_at) if one.on_at else alarming("остаётся выключенной"),
-            hours_of(evidence.time_off(one)),
-            one.reason,
-        )
-        for one in evidence.downtimes
-    )
+    rows = numbered(map(described, evidence.downtimes))
     is_running = evidence.until >= evidence.today and any(one.on_at is None for one in evidence.downtimes)
     note = f"Часы подсчитаны на {moment(evidence, evidence.as_of)}." if is_running else ""
     return [Block("", columns, rows, "Точки не выключались.", note)]
+
+
+def _in_the_log(switch: Entry) -> str:
+    if switch.type == EntryType.RETIREMENT:
+        return "не включалась: выведена из эксплуатации"
+    return labelled("Журнал осмотра", switch.body["journal_entry"])

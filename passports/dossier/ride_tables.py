@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 
-from maintenance.checks.models import Outcome
+from maintenance.checks.models import Entry, Outcome
 from maintenance.planning.models import Mark
 from maintenance.registry.details import DIRECTIONS
 from passports.acts import ActRow
-from passports.dossier.blocks import Block, Text, alarming, labelled, name_of, numbered, row
+from passports.dossier.blocks import Block, Text, alarming, labelled, numbered, row
 from passports.dossier.evidence import Evidence
-from passports.dossier.record_tables import WHICH, subject_of
+from passports.dossier.record_tables import by_visit, visit_columns
 
 
 def ride_blocks(evidence: Evidence) -> list[Block]:
@@ -50,16 +50,11 @@ def _result(line: ActRow) -> Text:
 
 def _checks_without_a_trip(evidence: Evidence) -> Block:
     in_trips = {line.record.pk for line in evidence.trip_lines if line.record}
-    rows = numbered(
-        row(
-            one.day,
-            name_of(evidence.all_points[one.point_id]),
-            subject_of(one),
-            one.get_outcome_display() if one.outcome == Outcome.PASS else alarming(one.get_outcome_display()),
-            ", ".join(one.performers),
-        )
-        for one in evidence.standing
-        if one.card_info.from_train and one.pk not in in_trips
-    )
-    columns = WHICH | {"Проверка": "word", "Результат": "people", "Исполнители": "prose"}
-    return Block("Проверки с поезда, внесённые без поездки и без акта", columns, rows)
+    records = [one for one in evidence.standing if one.card_info.from_train and one.pk not in in_trips]
+    rows = by_visit(evidence, records, _outcome)
+    return Block("Проверки с поезда, внесённые без поездки и без акта", visit_columns("Результат"), rows)
+
+
+def _outcome(record: Entry) -> list[object]:
+    words = record.get_outcome_display()
+    return [words if record.outcome == Outcome.PASS else alarming(words)]

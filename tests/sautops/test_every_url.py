@@ -32,6 +32,7 @@ PAGES = {
         guides home import-template inbox inbox-read passport passport-pdf password-change periods plans point
         point-changes point-history point-label point-trends points printout profile record records
         sheet-blank station station-labels stations tokens trip trip-act trips watch-list
+        station-dossier station-dossier-pdf station-dossier-zip
         renewal renewal-candidates renewals station-commissioning unit unit-journal units
         continuation-pdf passport-verify station-continuations
         figure-overdue figure-report-pdf figure-report-xlsx issued-report issued-report-pdf

@@ -32,6 +32,7 @@ from tests.support.reports import issue_unprinted
 FILES = {
     *("attachment", "calendar-feed", "passport-pdf", "sheet-blank", "station-labels", "trip-act"),
     *("import-template", "health", "js-words", "manifest", "service-worker", "session", "bundle-zip"),
+    *("station-dossier-pdf", "station-dossier-zip"),
     *("readiness", "metrics", "station-commissioning", "station-routes", "unit-journal"),
     *("continuation-pdf", "station-continuations"),
     *("figure-report-pdf", "figure-report-xlsx", "issued-report-pdf", "issued-report-xlsx"),
@@ -155,6 +156,7 @@ def addresses_of(names, person):
         ("sheet-blank",): [[uncoded.pk, 4]],
         ("point-label",): [[coded.uuid]],
         ("station-labels", "station-place", "station-routes", "station-continuations"): [[coded.station_id]],
+        ("station-dossier", "station-dossier-pdf", "station-dossier-zip"): [[coded.station_id]],
         ("trip-act",): [[ridden]],
         ("bundle-zip", "bundle-place"): [[Bundle.objects.latest("pk").uuid]],
         ("printout-place",): [[Printout.objects.latest("pk").uuid]],

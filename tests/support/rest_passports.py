@@ -11,6 +11,8 @@ PASSPORT_RIGHTS = {
     "order_bundle": ("reader", 201, 400),
     "read_bundle": ("reader", 200, 404),
     "download_bundle": ("reader", 200, 404),
+    "dossier_pdf": ("reader", 202, 404),
+    "dossier_zip": ("reader", 202, 404),
     "read_printout": ("reader", 200, 404),
     # The cabinet holds nothing that a sheet could continue.
     "continuation_sheet": ("reader", 409, 404),
@@ -35,6 +37,8 @@ def passport_calls(point, mechanic):
         "order_bundle": Call("POST", "passport-bundles/", order),
         "read_bundle": Call("GET", f"passport-bundles/{bundle.uuid}/"),
         "download_bundle": Call("GET", f"passport-bundles/{bundle.uuid}/passports.zip"),
+        "dossier_pdf": Call("GET", f"stations/{point.station_id}/dossier.pdf?since=2025-01-01"),
+        "dossier_zip": Call("GET", f"stations/{point.station_id}/dossier.zip?until=2025-12-31"),
         "read_printout": Call("GET", f"printouts/{printout.uuid}/"),
         "continuation_sheet": Call("GET", f"points/{point.pk}/continuation.pdf"),
         "continuation_sheets": Call("GET", f"stations/{point.station_id}/continuations.pdf"),
