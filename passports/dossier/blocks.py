@@ -1,11 +1,14 @@
 """What the dossier's own pages are made of: titled tables, as data."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from maintenance.norms.words import show
 from maintenance.registry.models import Point
 from passports.tables import DASH
+
+# In one cell. A row that is taller than a page, and may not be split, leaves its heading on an empty one.
+MOST_LETTERS_TOGETHER = 800
 
 
 @dataclass(frozen=True)
@@ -32,9 +35,11 @@ class Block:
     # The section that begins with this block.
     section: str = ""
 
-    def aligned_rows(self) -> list[list[tuple[str, Sequence[Text]]]]:
-        """Each cell with its column's class."""
-        return [list(zip(self.columns.values(), cells, strict=True)) for cells in self.rows]
+    def drawn_rows(self) -> Iterator[tuple[bool, Iterable[tuple[str, Sequence[Text]]]]]:
+        """Whether each may be split between pages, and its cells with their columns' classes."""
+        for cells in self.rows:
+            longest = max(sum(len(text.words) for text in texts) for texts in cells)
+            yield longest > MOST_LETTERS_TOGETHER, zip(self.columns.values(), cells, strict=True)
 
 
 def cell(*values: object) -> list[Text]:

@@ -104,10 +104,9 @@ class Evidence:
         return {(point, card): day for point, card, day in terms.values_list("point", "card", "due_on")}
 
     @cached_property
-    def undated(self) -> set[tuple[int, int]]:
-        """The points and cards that have never been given a due date."""
-        unknown = Due.objects.visible_to(self.user).filter(self.here, reason="unknown")
-        return set(unknown.values_list("point", "card"))
+    def dues(self) -> dict[tuple[int, int], Due]:
+        """By point and card, as they stand today."""
+        return {(due.point_id, due.card): due for due in Due.objects.visible_to(self.user).filter(self.here)}
 
     def days_late(self, term: Term) -> int:
         return ((term.done_on or self.today) - term.due_on).days

@@ -16,7 +16,7 @@ from passports.dossier.evidence import Evidence
 MOST_LINES_IN_A_ROW = 24
 LEGEND = (
     "В строке: срок / дата выполнения. Полужирным и знаком (!) отмечена просрочка; знаком * — проверка, "
-    "оформленная не полностью (раздел 3). «Вне срока» — проверка, которой не был назначен срок: первая или "
+    "оформленная не полностью (раздел 3). «Без срока» — проверка, которой не был назначен срок: первая или "
     "повторная. «Далее» — первый срок после учтённых. Прочерк: ни срока, ни проверки."
 )
 LATENESS_COLUMNS = {
@@ -89,7 +89,7 @@ def _lines(evidence: Evidence) -> dict[Place, list[Line]]:
         ended.add((term.point_id, term.card, term.done_on))
     for record in passes:
         if record.card in CARDS and (check := (record.point_id, record.card, record.day)) not in ended:
-            lines[record.point_id, record.card].append(Line(record.day, Text(f"вне срока / {done(*check)}")))
+            lines[record.point_id, record.card].append(Line(record.day, Text(f"без срока / {done(*check)}")))
             ended.add(check)
     return {place: sorted(own, key=lambda line: line.day) for place, own in lines.items()}
 
@@ -97,7 +97,10 @@ def _lines(evidence: Evidence) -> dict[Place, list[Line]]:
 def _what_follows(evidence: Evidence, place: Place) -> list[Text]:
     if day := evidence.next_terms.get(place):
         return [Text(f"далее: {show(day)}", "next")]
-    return [alarming("срок не известен")] if place in evidence.undated else []
+    due = evidence.dues.get(place)
+    if due and due.switched_off:
+        return [Text("точка выключена", "next")]
+    return [alarming("срок не известен")] if due and due.reason == "unknown" else []
 
 
 def _matrix(evidence: Evidence) -> Iterator[Row]:

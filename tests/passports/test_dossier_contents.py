@@ -62,7 +62,7 @@ def test_a_card_with_no_due_date_shows_so_and_its_first_check_shows_too(make_poi
     record(root, make_point(commissioned_on=None), 5, "2025-04-01", journal_entry="3")
     with translation.override("ru"):
         [row] = said(term_blocks(contents_of(root, station).evidence)[0])
-    assert row[4:6] == ["срок не известен", "вне срока / 01.04.2025 | далее: 01.07.2025"]
+    assert row[4:6] == ["срок не известен", "без срока / 01.04.2025 | далее: 01.07.2025"]
 
 
 def test_a_tall_matrix_row_is_cut_by_year_and_loses_no_line(spring, reader, station, monkeypatch):
@@ -160,6 +160,7 @@ def test_a_point_that_stays_off_does_not_outdate_it_by_the_minute(point, root, s
     before = contents_of(root, station, span, as_of).sources
     time_machine.shift(timedelta(hours=1))
     later = contents_of(root, station, span, as_of)
+    assert said(term_blocks(later.evidence)[0])[0][5].endswith("точка выключена")
     assert (later.sources, dict(later.title_page["numbers"])["Простой точек, ч"]) == (before, "2,0")
 
 
