@@ -58,7 +58,7 @@ def test_real_answers_conform_to_the_schema(calls, operations, faults, api, root
                     assert faults(response.json(), shape["schema"]) == [], (name, content)
                 seen.add(response.status_code)
             transaction.set_rollback(True)
-    assert seen == {200, 201, 400, 401, 403, 404, 409, 415}
+    assert seen == {200, 201, 202, 400, 401, 403, 404, 409, 415}
 
 
 def test_sound_requests_conform_to_the_schema(calls, operations, faults):
