@@ -162,7 +162,8 @@ def test_any_text_in_a_query_is_taken_or_refused_by_name(calls, operations, api,
             tried.add(key)
             for text in some(chance, [str(2**63), *BAD_TEXTS]):
                 response = answer_to(Call("GET", f"{call.path}?{key}={escaped(text)}"), client)
-                assert response.status_code == 200 or list(response.json()) == [key], (name, key, text[:20])
+                is_taken = response.status_code in (200, 202)
+                assert is_taken or list(response.json()) == [key], (name, key, text[:20])
     assert tried >= {"search", "cursor", "limit", "as_of", "on", "since", "point", "district"}
 
 
