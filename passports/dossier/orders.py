@@ -85,7 +85,7 @@ def ask_for_dossier(
             cause = phrase("You have %(most)s dossiers being printed. Wait for one.", most=MOST_UNFINISHED)
             raise Conflict({"dossier": cause})
         dossier.origin, dossier.asked_at, dossier.sources = origin, now, ""
-        dossier.done, dossier.total, dossier.is_new = 0, total, True
+        dossier.done, dossier.total = 0, total
         dossier.save()
         _queue_slice(dossier)
     return dossier, None

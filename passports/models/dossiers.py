@@ -28,9 +28,6 @@ class Dossier(Spanned):
     # A digest of all that its file says. Blank until that is on disk.
     sources = models.CharField(max_length=64, blank=True)
 
-    # True on what the request that started the printing is given.
-    is_new = False
-
     @property
     def is_ready(self) -> bool:
         return bool(self.sources)

@@ -1,12 +1,14 @@
 """A station's dossier: choosing its period, watching it print, and taking it."""
 
 from contextlib import suppress
+from datetime import timedelta
 from typing import Any
 
 from dateutil.relativedelta import relativedelta
 from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.http import content_disposition_header, urlencode
 from django.utils.translation import gettext as _
 
@@ -30,6 +32,8 @@ from sautops.ui.links import absolute
 from sautops.web.passports.passport import SpanForm
 from sautops.web.registry.stations import station_crumbs
 
+WAIT_FOR_A_WORKER = timedelta(seconds=5)
+
 
 def station_or_404(user: User, pk: int) -> Station:
     return get_object_or_404(Station.objects.visible_to(user).select_related("district__railway"), pk=pk)
@@ -38,10 +42,10 @@ def station_or_404(user: User, pk: int) -> Station:
 def dossier_for(
     request: HttpRequest, user: User, station: Station, span: Span
 ) -> tuple[Dossier, Contents | None]:
-    """As `ask_for_dossier`. While no worker runs, each request after the first prints a slice itself."""
+    """As `ask_for_dossier`. While no worker runs, a request for a waiting order prints a slice itself."""
     dossier, contents = ask_for_dossier(by=user, station=station, span=span, origin=absolute(request, "/"))
-    age = tick_age()
-    if not contents and not dossier.is_new and dossier.job_id and (age is None or age > TICK_IS_STALE):
+    age, has_waited = tick_age(), timezone.now() - dossier.asked_at > WAIT_FOR_A_WORKER
+    if not contents and has_waited and dossier.job_id and (age is None or age > TICK_IS_STALE):
         with suppress(printer.QueueFull), printer.place_in_queue():
             jobs.run(dossier.job_id)
     return dossier, contents

@@ -78,7 +78,7 @@ def answer_to(call, client):
         response = call.send(client)
         response.getvalue()
         transaction.set_rollback(True)
-    assert response.status_code in (200, 201, 400, 404, 409), call
+    assert response.status_code in (200, 201, 202, 400, 404, 409), call
     return response
 
 

@@ -85,14 +85,18 @@ def test_a_dossier_is_printed_once_and_its_contents_and_bookmarks_are_true(ask, 
 
 
 @pytest.mark.slow
-def test_with_no_worker_the_requests_print_it_and_a_change_prints_it_anew(ask, station, monkeypatch):
+def test_with_no_worker_the_requests_print_it_and_a_change_prints_it_anew(
+    ask, station, monkeypatch, time_machine
+):
     def polled():
         answers = []
         while (response := ask("")).status_code == 202:
             answers.append(response.json()["done"])
             assert len(answers) < 10
+            time_machine.shift(timedelta(seconds=6))
         return answers, pdf_pages(response.getvalue())
 
+    time_machine.move_to(timezone.now().replace(hour=6))
     tick_file().unlink()
     monkeypatch.setattr(orders, "SLICE_SECONDS", 0)
     progress, pages = polled()
