@@ -15,7 +15,7 @@ from maintenance.checks.outages import SWITCHES, Outage, outages
 from maintenance.lifecycle.models import UnitEntry
 from maintenance.norms.typed import EARLIEST_DAY, LATEST_DAY
 from maintenance.planning import figures
-from maintenance.planning.models import Downtime, Term, Trip, TripRow, TripState
+from maintenance.planning.models import Arrear, Downtime, Term, Trip, TripRow, TripState
 from maintenance.planning.models.trips import TripQuerySet, with_switching
 from maintenance.planning.recount import catch_up
 from maintenance.planning.trip_lines import Line, lines_from
@@ -97,6 +97,41 @@ class Evidence:
         return [term for term in self._decided_terms if term.decided_on < self.since]
 
     @cached_property
+    def uncounted_terms(self) -> list[Term]:
+        """Overdue in the period, though the figures count no term: it fell due while its point was switched
+        off, or the point was retired still owing it. These rows are never saved.
+        """
+        counted = {(term.point_id, term.card, term.due_on) for term in self._decided_terms}
+        lasting = Q(ended_on=None) | Q(ended_on__gt=self.since)
+        arrears = self._arrears().filter(lasting, first_day__lte=min(self.until, self.today))
+        return [
+            Term(
+                point_id=one.point_id,
+                card=one.card,
+                due_on=one.due_on,
+                done_on=None if one.ended_on == self.all_points[one.point_id].retired_on else one.ended_on,
+                decided_on=one.due_on,
+                on_time=False,
+            )
+            for one in arrears.order_by("due_on", "point", "card")
+            if (one.point_id, one.card, one.due_on) not in counted and self._was_in_service_with(one)
+        ]
+
+    def _arrears(self) -> QuerySet[Arrear]:
+        return Arrear.objects.visible_to(self.user).filter(self._is_counted)
+
+    def _was_in_service_with(self, arrear: Arrear) -> bool:
+        day = max(arrear.first_day, self.since)
+        for off in self.downtimes:
+            if off.point_id == arrear.point_id and off.off_on <= day:
+                day = max(day, off.back_on or date.max)
+        return day <= min(self.until, self.today) and day < (arrear.ended_on or date.max)
+
+    @cached_property
+    def overdue_at_end(self) -> int:
+        return self._arrears().filter(figures.overdue_on(self.user, self.until)).count()
+
+    @cached_property
     def next_terms(self) -> dict[tuple[int, int], date]:
         """By point and card: the first due day that the period leaves for later."""
         later = Q(decided_on__gt=self.until) | Q(done_on=None, due_on__gte=self.today)
@@ -109,7 +144,10 @@ class Evidence:
         return {(due.point_id, due.card): due for due in Due.objects.visible_to(self.user).filter(self.here)}
 
     def days_late(self, term: Term) -> int:
-        return ((term.done_on or self.today) - term.due_on).days
+        return ((term.done_on or self.owed_until(term)) - term.due_on).days
+
+    def owed_until(self, term: Term) -> date:
+        return self.all_points[term.point_id].retired_on or self.today
 
     # The ledgers.
 

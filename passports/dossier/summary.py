@@ -35,6 +35,7 @@ def numbers_of(evidence: Evidence) -> list[Number]:
         Number(_("Due dates in the period"), tally.terms, "figure-terms"),
         Number(_("Due dates met"), tally.on_time, "figure-terms", {"on_time": "true"}),
         Number(_("Due dates missed"), tally.late, "figure-terms", {"on_time": "false"}),
+        Number(_("Overdue at the period's end"), evidence.overdue_at_end, "figure-overdue"),
         Number(_("Checks made"), len(evidence.standing), "records", standing),
         Number(_("Checks out of norm"), len(evidence.failed), "records", standing | {"verdict": "fail"}),
         Number(_("Checks written up incompletely"), len(evidence.omissions)),

@@ -55,7 +55,14 @@ def term_blocks(evidence: Evidence) -> list[Block]:
             "Просрочка, перешедшая из прошлого периода",
             LATENESS_COLUMNS,
             _latenesses(evidence, evidence.inherited_terms),
-            note="Эти сроки истекли до начала периода и в его итоги не входят.",
+            note="Эти сроки истекли до начала периода и в число его сроков не входят.",
+        ),
+        Block(
+            "Прочая просрочка",
+            LATENESS_COLUMNS,
+            _latenesses(evidence, evidence.uncounted_terms),
+            note="Точка включена с уже истёкшим сроком или выведена из эксплуатации с невыполненной "
+            "проверкой. В число сроков периода это не входит.",
         ),
     ]
 
@@ -66,7 +73,7 @@ def _latenesses(evidence: Evidence, terms: Sequence[Term]) -> list[Row]:
             name_of(evidence.all_points[term.point_id]),
             CARDS[term.card],
             term.due_on,
-            term.done_on or alarming(f"не выполнено на {show(evidence.today)}"),
+            term.done_on or alarming(f"не выполнено на {show(evidence.owed_until(term))}"),
             evidence.days_late(term),
         )
         for term in terms
@@ -81,7 +88,7 @@ def _lines(evidence: Evidence) -> dict[Place, list[Line]]:
     def done(point_id: int, card: int, day: date) -> str:
         return show(day) + "*" * ((point_id, card, day) in incomplete)
 
-    for term in [*evidence.inherited_terms, *evidence.terms]:
+    for term in [*evidence.inherited_terms, *evidence.terms, *evidence.uncounted_terms]:
         outcome = done(term.point_id, term.card, term.done_on) if term.done_on else "не вып."
         words = f"{show(term.due_on)} / {outcome}"
         text = Text(words) if term.on_time else alarming(f"{words} (!)")

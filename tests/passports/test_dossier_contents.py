@@ -24,7 +24,7 @@ from passports.span import Span
 from tests.support.dossiers import MARKUP, attached, contents_of, eventful_spring
 from tests.support.examples import record
 from tests.support.files import image_bytes
-from tests.support.ledger import switching
+from tests.support.ledger import retire, switching
 
 
 @pytest.fixture
@@ -40,7 +40,7 @@ def said(block):
 
 def test_the_matrix_has_due_and_done_dates_and_every_lateness_is_named(spring, reader, station):
     evidence = contents_of(reader, station).evidence
-    matrix, missed, inherited = map(said, term_blocks(evidence))
+    matrix, missed, inherited, _other = map(said, term_blocks(evidence))
     assert matrix == [
         [
             "Н1",
@@ -56,6 +56,24 @@ def test_the_matrix_has_due_and_done_dates_and_every_lateness_is_named(spring, r
     [[*_, due_on, done_on, days]] = inherited
     assert (due_on, int(days)) == ("15.02.2020", (evidence.today - date(2020, 2, 15)).days)
     assert done_on.startswith("не выполнено")
+
+
+def test_lateness_that_the_figures_leave_out_is_named_too(make_point, root, station):
+    names = ("Н1", "Н2", "Н3")
+    gone, back, idle = (
+        make_point(name=name, commissioned_on=None, last_checked={"5": "2025-01-10"}) for name in names
+    )
+    retire(root, gone, "2025-04-15")
+    switching(root, back, "2025-04-01T10:00", off=True, until="2025-04-20T10:00")
+    record(root, back, 5, "2025-04-22")
+    switching(root, idle, "2025-04-01T10:00", off=True)
+    with translation.override("ru"):
+        matrix, missed, _inherited, other = map(said, term_blocks(contents_of(root, station).evidence))
+    assert (missed, [row[1:2] + row[4:] for row in other]) == (
+        [],
+        [["Н1 (до 15.04.2025)", "не выполнено на 15.04.2025", "5"], ["Н2", "22.04.2025", "12"]],
+    )
+    assert ["(!)" in row[5] for row in matrix] == [True, True, False]
 
 
 def test_a_card_with_no_due_date_shows_so_and_its_first_check_shows_too(make_point, root, station):
