@@ -33,8 +33,14 @@ def invent_lifecycle(district: District, staff: dict[Role, User]) -> None:
         workshop.move_unit(
             by=mechanic, id=uuid4(), unit=unit, type="checked", day=today - timedelta(350 * years)
         )
-    voltmeter = {"kind": "instrument", "model": "В7-63", "serial": "2104"}
-    workshop.add_verified_unit(by=mechanic, district=district, verified_on=today - timedelta(90), **voltmeter)
+    workshop.add_verified_unit(
+        by=mechanic,
+        district=district,
+        kind="instrument",
+        model="В7-63",
+        serial="2104",
+        verified_on=today - timedelta(90),
+    )
 
     reported = district.points.earliest("pk")
     for days, locomotive in ((9, "ВЛ10-0412"), (4, "ЭП2К-0117")):
