@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from maintenance.checks.confirming import ANSWERS
-from maintenance.checks.models import Entry
+from maintenance.checks.models import Entry, Meaning
 from maintenance.norms.words import show
 from passports.models import Printout
 from passports.passport import Passport, printed_records
@@ -49,16 +49,18 @@ def records_on(printout: Printout) -> set[int]:
 
 
 def _of_signatures(printout: Printout, now: Passport) -> Iterator[Difference]:
-    """A signature that came later leaves the paper true. A person who changed their word does not."""
+    """A signature that came later leaves the paper true. A refusal, or taking one back, does not."""
     answers = now.point.signatures.filter(meaning__in=ANSWERS).order_by("number")
     then, last = {}, {}
     for number, record_id, by_id, meaning in answers.values_list("number", "record", "by", "meaning"):
         last[record_id, by_id] = meaning
         if number <= printout.last_signature:
             then[record_id, by_id] = meaning
-    if changed := {who[0] for who, meaning in then.items() if last[who] != meaning}:
+    if changed := {
+        who[0] for who in last if (then.get(who) == Meaning.DECLINED) != (last[who] == Meaning.DECLINED)
+    }:
         sources = {str(uuid) for uuid in Entry.objects.filter(pk__in=changed).values_list("uuid", flat=True)}
-        words = _("Card %(card)s of %(day)s: a performer has changed their answer on signing it.")
+        words = _("Card %(card)s of %(day)s: a performer has declined, or taken a refusal back.")
         for record in now.records:
             is_affected = record.pk in changed or record.body.get("copied_from") in sources
             if is_affected and record.number <= printout.head.number:

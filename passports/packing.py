@@ -22,7 +22,7 @@ RULE, PADDING = 0.5, 0.5 * MM
 ROW_HEIGHT = 1.2 * FONT_SIZE + 0.8 * MM + RULE
 UPRIGHT_WIDTH, LANDSCAPE_WIDTH = 180 * MM - RULE, 277 * MM - RULE
 # Table 1.2 has other columns and lower rows, and stays as it is.
-COLUMN_MM = {"date": 19, "signature": 31, "serial": 7, "group": 12, "sockets": 13.5, "word": 21}
+COLUMN_MM = {"date": 19, "signature": 38, "serial": 7, "group": 12, "sockets": 13.5, "word": 21}
 # Em, en, thin and hair.
 SPACES = "\u2003\u2002\u2009\u200a"
 PAGE_HEIGHT = 297 * MM

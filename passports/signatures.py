@@ -17,7 +17,7 @@ VERBS = {
     Meaning.COUNTERSIGNED: "Завизировал",
     Meaning.APPROVED: "Утвердил",
 }
-ROOM_FOR_INK = "\n________________"
+ROOM_FOR_INK = "\n\n________________"
 HASH_DIGITS = 8
 
 

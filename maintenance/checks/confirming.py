@@ -72,17 +72,18 @@ def _answer(
         earlier = Signature.objects.filter(record__in=records, by=by, meaning__in=ANSWERS).order_by("number")
         last = {signature.record_id: signature for signature in earlier.select_related("record")}
         new = [record for record in logins if record.pk not in last or last[record.pk].meaning != meaning]
-        require_standing(new)
+        require_standing(new, _("A record of %(point)s has been amended or voided. Nothing was confirmed."))
+        # A first confirmation is no news.
+        told = [record.pk for record in new if meaning == Meaning.DECLINED or record.pk in last]
         last |= {one.pk: chains.append(one, meaning, id_, named_as=logins[one], **said) for one in new}
         NamedPerformer.objects.filter(record__in=new, person=by).update(has_answered=True)
         note_changes(("signature", one.uuid, one.record.district_id) for one in chains.appended)
-        if new and meaning == Meaning.DECLINED:
-            queue("review:tell_of_declining", signature_ids=[str(one.uuid) for one in chains.appended])
+        if told:
+            queue("review:tell_of_declining", signature_ids=[str(last[pk].uuid) for pk in told])
     return [last[record.pk] for record in logins]
 
 
-def require_standing(records: Sequence[Record]) -> None:
-    """Call it under the points' lock."""
+def require_standing(records: Sequence[Record], cause: str) -> None:
+    """Call it under the points' lock. `cause` names the `point`."""
     if replaced := Entry.objects.filter(replaces__in=records).select_related("point__station").first():
-        cause = _("A record of %(point)s has been amended or voided. Nothing was signed.")
         raise Conflict({"records": cause % {"point": replaced.point.full_name}})

@@ -41,7 +41,7 @@ def countersign(*, by: User, records: Sequence[Record]) -> list[Countersignature
         require(by, Role.SUPERVISOR, district_id)
     ids = [record.pk for record in records]
     with open_chains(by, records) as chains:
-        require_standing(records)
+        require_standing(records, _("A record of %(point)s has been amended or voided. Nothing was signed."))
         signed = set(Countersignature.objects.filter(record__in=ids).values_list("record", flat=True))
         new = sorted({record for record in records if record.pk not in signed}, key=lambda record: record.pk)
         append_countersignatures(chains, new)
@@ -122,13 +122,21 @@ def comment_on(
             returns,
         ):
             raise Conflict({"id": _("Another comment already has this id.")})
-        if is_new and returns and not awaiting_review(by).filter(pk=record.pk).exists():
-            cause = _("The record waits for review no more: it was countersigned, amended or voided.")
-            raise Conflict({"returns": cause})
+        if is_new and returns:
+            _require_waiting(by, record)
         if is_new:
             note_changes([("comment", comment.uuid, comment.district_id)])
             _tell_the_others(comment)
     return comment, is_new
+
+
+def _require_waiting(by: User, record: Record) -> None:
+    if Entry.objects.filter(replaces=record).exists():
+        raise Conflict({"returns": _("The record has been amended or voided meanwhile. Open it again.")})
+    if not awaiting_review(by).filter(pk=record.pk).exists():
+        raise Conflict(
+            {"returns": _("A record that is countersigned, or copied from paper, is not returned.")}
+        )
 
 
 def _tell_the_others(comment: Comment) -> None:

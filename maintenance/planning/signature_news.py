@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 
 from django.utils import translation
-from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy as _
 
 from maintenance.accounts.models import Role, User
 from maintenance.accounts.rights import may
@@ -16,18 +16,23 @@ from maintenance.planning.overseers import overseers_of
 
 
 def tell_of_declining(signature_ids: Sequence[str]) -> None:
-    """To the supervisors, and to whoever named the person. They are of one person and one moment."""
+    """Or of taking a refusal back, by one person at one moment. To the supervisors and to the typist."""
     refusals = Signature.objects.filter(uuid__in=signature_ids).select_related("record__point__station")
     news: dict[User, list[Entry]] = defaultdict(list)
     for refusal in refusals.order_by("pk"):
         for person in {*overseers_of(refusal.record.district), refusal.record.entered_by} - {refusal.by}:
             news[person].append(refusal.record)
     said = refusals.earliest("pk").body
+    denies, confirms = (
+        _("%(name)s denies taking part in the work"),
+        _("%(name)s has confirmed the work after all"),
+    )
+    words = denies if said["meaning"] == Meaning.DECLINED else confirms
     _tell(
         news,
         said["id"],
-        lambda: _("%(name)s denies taking part in the work") % {"name": said["by"]["name"]},
-        lambda record: _line(record, record, [said["reason"]]),
+        lambda: words % said["by"],
+        lambda record: _line(record, record, [said.get("reason")]),
     )
 
 
@@ -51,7 +56,7 @@ def tell_of_replacing(entry_ids: Sequence[int]) -> None:
         details = [_("Voided") if is_void else _("Amended"), change.body["entered_by"]["name"]]
         return _line(record, record if is_void else change, [*details, change.body["reason"]])
 
-    _tell(news, min(entry_ids), lambda: _("Records that you signed or returned have changed"), line_of)
+    _tell(news, min(entry_ids), lambda: str(_("Records that you signed or returned have changed")), line_of)
 
 
 def _line(record: Entry, leads_to: Entry, details: Sequence[object]) -> Line:
@@ -68,4 +73,5 @@ def _tell(
     for person, records in news.items():
         with translation.override(person.language):
             if lines := [line_of(one) for one in records if may(person, Role.READER, one.district_id)]:
-                deliver(person, MessageKind.SIGNING, about, subject(), [section(subject(), "soon", lines)])
+                title = f"{subject()}: {records[0].point.full_name}{'…' if len(lines) > 1 else ''}"
+                deliver(person, MessageKind.SIGNING, about, title, [section(subject(), "soon", lines)])

@@ -240,6 +240,11 @@ class Evidence:
         rows = with_switching(TripRow.objects.filter(self.here, trip__in=self.trips))
         return lines_from(list(rows.select_related("record").order_by("pk")))
 
+    @cached_property
+    def checks_without_a_trip(self) -> list[Record]:
+        in_trips = {line.record.pk for line in self.trip_lines if line.record}
+        return [one for one in self.standing if one.card_info.from_train and one.pk not in in_trips]
+
     # Units.
 
     @cached_property

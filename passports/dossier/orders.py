@@ -56,7 +56,7 @@ def ask_for_dossier(
     """The order and, if its file says all that is now true, what it says. Otherwise it is being printed."""
     require(by, Role.READER, station.district_id)
     today = station.district.today()
-    if span.since and span.since > (span.until or today):
+    if span.since and span.since > today:
         raise Invalid({"since": phrase("The period has not begun yet.")})
     span = Span(span.since, span.until or today)
     orders = _orders().filter(asked_by=by, station=station, since=span.since, until=span.until)

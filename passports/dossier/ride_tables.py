@@ -49,9 +49,7 @@ def _result(line: ActRow) -> Text:
 
 
 def _checks_without_a_trip(evidence: Evidence) -> Block:
-    in_trips = {line.record.pk for line in evidence.trip_lines if line.record}
-    records = [one for one in evidence.standing if one.card_info.from_train and one.pk not in in_trips]
-    rows = by_visit(evidence, records, _outcome)
+    rows = by_visit(evidence, evidence.checks_without_a_trip, _outcome)
     return Block("Проверки с поезда, внесённые без поездки и без акта", visit_columns("Результат"), rows)
 
 

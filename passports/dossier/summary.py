@@ -35,6 +35,7 @@ def numbers_of(evidence: Evidence) -> list[Number]:
         Number(_("Due dates in the period"), tally.terms, "figure-terms"),
         Number(_("Due dates met"), tally.on_time, "figure-terms", {"on_time": "true"}),
         Number(_("Due dates missed"), tally.late, "figure-terms", {"on_time": "false"}),
+        Number(_("Overdue since before the period"), len(evidence.inherited_terms)),
         Number(_("Overdue at the period's end"), evidence.overdue_at_end, "figure-overdue"),
         Number(_("Checks made"), len(evidence.standing), "records", standing),
         Number(_("Checks out of norm"), len(evidence.failed), "records", standing | {"verdict": "fail"}),
@@ -46,4 +47,5 @@ def numbers_of(evidence: Evidence) -> list[Number]:
         Number(_("Switch-offs of points"), len(evidence.downtimes), "figure-downtimes"),
         Number(_("Hours switched off"), tally.hours_off, "figure-downtimes"),
         Number(_("Trips made"), len(evidence.trips), "trips", {"state": TripState.RIDDEN}),
+        Number(_("Checks from a train with no trip"), len(evidence.checks_without_a_trip)),
     ]

@@ -291,7 +291,11 @@ def _trips(rows: Sources, scope: Scope) -> Section:
     columns += [Column(head, "number", 24) for head in ("Принято точек", "Сбоев приёма", "Не проследовано")]
     columns.append(Column("Осциллограммы", width=30))
     return Section(
-        "Поездки", "Поездки", columns, {str(trip.uuid): line(trip) for trip in rows.trips}, naming=4
+        "Поездки, оформленные актом",
+        "Поездки",
+        columns,
+        {str(trip.uuid): line(trip) for trip in rows.trips},
+        naming=4,
     )
 
 

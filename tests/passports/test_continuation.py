@@ -13,6 +13,7 @@ from maintenance.norms.problems import Invalid
 from maintenance.planning.review import countersign
 from maintenance.registry.models import Point
 from passports.cabinets import place_printouts, state_now, to_continue
+from passports.comparison import differences
 from passports.continuation import continuation_of
 from passports.models import Cabinet, Printout
 from passports.passport import passport_html
@@ -65,6 +66,13 @@ def test_a_later_signature_leaves_the_paper_current_and_a_retraction_does_not(po
     assert state_now(point) == "outdated" and not to_continue(Point.objects.all())
     put_in_cabinet(mechanic, point)
     assert state_now(point) == "current"
+
+
+def test_a_refusal_outdates_the_paper_that_still_awaits_ink(point, mechanic, supervisor):
+    row = record(mechanic, point, 5, "2025-03-03", performed_by=["mechanic", "supervisor"])
+    printout = put_in_cabinet(mechanic, point)
+    decline(by=supervisor, records=[row], reason="не был")
+    assert [change.kind for change in differences(printout)] == ["signature"]
 
 
 def test_sheets_hold_only_the_new_rows_and_follow_one_another(make_point, mechanic, client):

@@ -26,6 +26,7 @@ from sautops.web.registry.point_detail import point_head
 
 
 class SpanForm(PageForm):
+    saves_nothing = True
     since = DayField(label=_("From"), required=False)
     until = DayField(label=_("To"), required=False)
 

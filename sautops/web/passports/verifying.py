@@ -13,6 +13,7 @@ from sautops.web.passports.cabinets import CABINETS
 
 
 class PassportFileForm(PageForm):
+    saves_nothing = True
     file = forms.FileField(
         label=_("The passport's PDF file"), widget=forms.FileInput({"accept": "application/pdf,.pdf"})
     )

@@ -157,7 +157,7 @@ def comment(request: HttpRequest, uuid: UUID) -> HttpResponse:
     require(user, Role.MECHANIC, record.district_id)
     form = CommentForm(posted(request))
     if form.is_valid():
-        with problems_into(form):
+        with problems_into(form, {"returns": "text"}):
             comment_on(by=user, record=record, **form.cleaned_data)
             return redirect(reverse("record", args=[uuid], fragment="review"))
     subtitle = f"{record.card_info} · {show(record.day)}"

@@ -28,11 +28,13 @@ def add_marks(records: Sequence[Record]) -> None:
     for record in records:
         thread = threads[record.point_id, record.place]
         lacks = [omission.short for omission in omissions.get(record.pk, ())]
-        lacks += record.warnings
+        lacks += [warning.removesuffix(".") for warning in record.warnings]
         lacks += [
             f"{signer.person['name']}: {str(signer.standing.label).lower()}"
             for signer in signers[record.pk]
-            if signer.standing in (Standing.UNCONFIRMED, Standing.DECLINED)
+            # A driver is not expected to have an account.
+            if not signer.is_signed
+            and not (signer.standing == Standing.OUTSIDE and record.card_info.from_train)
         ]
         is_returned = any(one.returns and one.record_id == record.pk for one in thread)
         vars(record).update(talk=_talk(thread, is_returned), is_returned=is_returned, lacks=lacks)

@@ -45,7 +45,10 @@ def lacks(row):
 
 def told(person):
     run_jobs()
-    return [message.subject for message in Message.objects.filter(recipient=person, kind="signing")]
+    return [
+        one.subject.partition(":")[0]
+        for one in Message.objects.filter(recipient=person, kind="signing").order_by("pk")
+    ]
 
 
 def test_saving_signs_for_the_typist_alone(point, mechanic, senior):
@@ -149,6 +152,7 @@ def test_declining_needs_a_reason_and_tells_the_supervisor_once(joint, mechanic,
     assert not awaiting_confirmation(senior) and lacks(joint) == ["no_senior"]
     confirm(by=senior, records=[joint])
     assert signers(joint)[1][2] == "signed" and not lacks(joint)
+    assert told(supervisor)[1:] == ["Старшов С. С. отзывает отказ и подтверждает работу"]
 
 
 @pytest.mark.parametrize(

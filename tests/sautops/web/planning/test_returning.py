@@ -69,7 +69,7 @@ def test_only_a_supervisor_returns_and_only_what_waits(row, point, mechanic, sup
     signed = record(mechanic, point, 4, "2025-03-03")
     countersign(by=supervisor, records=[signed])
     void(mechanic, row)
-    assert all("уже не ждёт визирования" in send_back(one).text for one in (row, signed))
+    assert "тем временем" in send_back(row).text and "не возвращают" in send_back(signed).text
     assert not Comment.objects.exists()
 
 
@@ -93,7 +93,9 @@ def test_a_visit_is_confirmed_at_once_and_the_rest_declined(point, mechanic, sup
         "performed",
         "performed",
     ]
-    assert "Образцов О. О.: участие отрицает" in client.get(reverse("review")).text
+    record(mechanic, point, 5, "2025-03-04", performed_by=["Чужой Ч. Ч."])
+    page = client.get(reverse("review")).text
+    assert "Образцов О. О.: участие отрицает" in page and "Чужой Ч. Ч.: без учётной записи" in page
 
 
 def test_rest_warns_of_omissions_and_takes_one_confirmation(point, mechanic, supervisor, engineer, api):
