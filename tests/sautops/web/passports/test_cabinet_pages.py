@@ -60,7 +60,8 @@ def test_a_person_confirms_the_printout_that_they_took_themselves(
     assert (Cabinet.objects.get().printout, state_now(point)) == (mine, "outdated")
     client.force_login(engineer)
     assert "не печатали" in client.post(reverse("station-place", args=[point.station_id]), follow=True).text
-    for program, printout in ((engineer, colleagues), (mechanic, mine)):
+    # What was taken before a newer printout went into the cabinet does not displace it.
+    for program, printout in ((mechanic, mine), (engineer, colleagues), (mechanic, colleagues)):
         api(program).post(f"{API}cabinets/", {"station": point.station_id})
         assert Cabinet.objects.get().printout == printout
 

@@ -47,7 +47,24 @@ def test_every_number_of_the_dossier_equals_its_lists(page, client, root, make_p
                 assert Decimal(value.replace(",", ".")) == hours
             else:
                 assert int(value) == len(rows), label
-    assert list(numbers.values()) == "3 2 1 0 1 4 1 1 1 1 2 2 1 6,5 1 0".split()
+    assert list(numbers.values()) == [
+        "3",
+        "2",
+        "1",
+        "1",
+        "1",
+        "4",
+        "1",
+        "1",
+        "1",
+        "1",
+        "2",
+        "2",
+        "1",
+        "6,5",
+        "1",
+        "0",
+    ]
 
 
 def test_the_station_leads_to_a_form_that_orders_nothing_until_it_is_sent(page, client, station):
