@@ -1,5 +1,6 @@
 """The cell in which a passport prints who signed a check. It says nothing stronger than is true."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 
@@ -62,9 +63,9 @@ def _lines(signer: Signer, all_signers: Sequence[Signer], district: District) ->
     else:
         typist = next(other for other in all_signers if other.has_saved)
         yield ROOM_FOR_INK
-        yield f"{name}: не\u00a0подписано, внёс {_name(typist)}"
+        yield f"{name}: не\u00a0подписано,\nвнёс {_name(typist)}"
 
 
 def _name(signer: Signer) -> str:
-    """Initials stay together."""
-    return str(signer.person["name"]).replace(". ", ".\u00a0")
+    """Initials stay with the surname."""
+    return re.sub(r" (?=\w\.)", "\u00a0", str(signer.person["name"]))
