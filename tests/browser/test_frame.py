@@ -62,8 +62,8 @@ def test_the_keyboard_skips_the_menu_and_reaches_folded_actions(desktop, sign_in
     sign_in(desktop, engineer)
     desktop.goto(f"/stations/{station.pk}/")
     more, labels = desktop.locator("main .more summary"), desktop.get_by_role("link", name="QR-этикетки")
-    # The skip link, then the breadcrumb and two buttons.
-    for key in ("Tab", "Enter", "Tab", "Tab", "Tab", "Tab", "Enter", "Tab"):
+    # The skip link, then the breadcrumb and three buttons.
+    for key in ("Tab", "Enter", "Tab", "Tab", "Tab", "Tab", "Tab", "Enter", "Tab"):
         desktop.keyboard.press(key)
     expect(labels).to_be_focused()
     desktop.keyboard.press("Escape")
