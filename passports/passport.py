@@ -56,6 +56,11 @@ def digest(data: Mapping[str, object]) -> str:
     return hashlib.sha256(canonical(data).encode()).hexdigest()
 
 
+def fingerprint_of(particulars: Mapping[str, str], span: Span, hashes: Sequence[str]) -> str:
+    # A record never changes, so its hash stands for its row. A later signature leaves it true.
+    return digest({**particulars, "span": span, "records": hashes})
+
+
 @dataclass(frozen=True)
 class Passport:
     """A point's passport as of now. Each part is read when first asked for, and once."""
@@ -137,8 +142,7 @@ class Passport:
 
     @cached_property
     def fingerprint(self) -> str:
-        # A record never changes, so its hash stands for its row. A later signature leaves it true.
-        return digest({**self.particulars, "span": self.span, "records": [row.hash for row in self.records]})
+        return fingerprint_of(self.particulars, self.span, [row.hash for row in self.records])
 
     @cached_property
     def volumes(self) -> list[Volume]:

@@ -16,6 +16,7 @@ from maintenance.norms.words import show
 from maintenance.registry.models import Point
 from passports.comparison import Difference, records_on
 from passports.models import Printout
+from passports.passport import fingerprint_of
 from passports.printing import RECORDS_FILE, RECORDS_FORMAT
 
 # What reading a file of another shape may raise.
@@ -108,6 +109,10 @@ def _faults_of_the_set(
         yield Difference(
             "differs", _("The file and the ledger differ on the point's last entry of that day.")
         )
+    hashes = [row["hash"] for row in data["records"]]
+    # This is exact. The ledger alone is not: a renewal's checks join the passport once it is complete.
+    if fingerprint_of(printout.particulars, printout.span, hashes) == printout.fingerprint:
+        return
     printed = records_on(printout) - (records_on(printout.continues) if printout.continues else set())
     attached = {record.pk for record in stored.values()}
     for record in Entry.objects.filter(pk__in=printed ^ attached).in_history_order():

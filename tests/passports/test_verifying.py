@@ -9,11 +9,13 @@ from django.urls import reverse
 from pypdf import PdfReader, PdfWriter
 
 from maintenance.checks.ledger import chained
+from maintenance.lifecycle.renewal import take_step
 from maintenance.planning.review import countersign
 from maintenance.registry.models import Point
 from passports.verifying import verify_passport
 from tests.support.examples import record
 from tests.support.ledger import amend, void
+from tests.support.lifecycle import DAY, approved_case, check, switch
 from tests.support.printouts import passport_pdf
 
 
@@ -95,3 +97,16 @@ def test_a_file_of_another_kind_is_refused_with_the_cause(reader, client):
     for content, cause in causes.items():
         response = client.post(reverse("passport-verify"), {"file": BytesIO(content)})
         assert (response.status_code, cause in response.text) == (400, True), cause
+
+
+def test_a_passport_printed_during_a_renewal_still_matches_after_it(make_point, engineer):
+    point = make_point("uncoded")
+    step = {"by": engineer, "case": approved_case(engineer, point), "day": DAY}
+    switch(engineer, point, off=True, hour=3)
+    take_step(step="installed", serials=["1"], **step)
+    for card in (7, 5):
+        check(engineer, point, card)
+    pdf = passport_pdf(point)
+    take_step(step="completed", **step)
+    [verdict] = verify_passport(BytesIO(pdf), Point.objects.all())
+    assert (verdict.records, verdict.faults) == (0, [])
