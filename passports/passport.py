@@ -32,6 +32,8 @@ from passports.volume import Volume
 
 # Raise it when the same sources come to print something else: they then make a new printout.
 EDITION = 4
+# In the order in which they are hashed. PostgreSQL gives stored ones back in another.
+PARTICULARS = ("railway", "district", "station", "point", "retired_on", "nominal")
 
 
 def printed_records(point: Point, head: Entry, span: Span = WHOLE) -> list[Record]:
@@ -58,7 +60,7 @@ def digest(data: Mapping[str, object]) -> str:
 
 def fingerprint_of(particulars: Mapping[str, str], span: Span, hashes: Sequence[str]) -> str:
     # A record never changes, so its hash stands for its row. A later signature leaves it true.
-    return digest({**particulars, "span": span, "records": hashes})
+    return digest({**{key: particulars[key] for key in PARTICULARS}, "span": span, "records": hashes})
 
 
 @dataclass(frozen=True)
