@@ -32,9 +32,10 @@ class Difference:
 def differences(printout: Printout, now: Passport | None = None) -> list[Difference]:
     """Within the printout's own range of dates. Empty if it is current."""
     now = now or Passport(printout.point, printout.span)
-    if now.fingerprint == printout.fingerprint:
-        return list(_of_signatures(printout, now))
-    return [*_of_particulars(printout, now), *_of_records(printout, now), *_of_signatures(printout, now)]
+    found: list[Difference] = []
+    if now.fingerprint != printout.fingerprint:
+        found += [*_of_particulars(printout, now), *_of_records(printout, now)]
+    return [*found, *_of_signatures(printout, now)]
 
 
 def can_be_continued(changes: Sequence[Difference]) -> bool:

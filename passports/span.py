@@ -30,6 +30,10 @@ class Span:
         ends = (("с", self.since), ("по", self.until))
         return " ".join(f"{word} {day:%d.%m.%Y}" for word, day in ends if day)
 
+    def query(self, prefix: str = "") -> dict[str, str]:
+        """Its ends as an address gives them."""
+        return {prefix + key: str(day) for key, day in vars(self).items() if day}
+
     def reaches(self, day: date | None) -> bool:
         """Whether what began on that day, or has always been, had begun by the range's end."""
         return not (day and self.until) or day <= self.until

@@ -1,6 +1,6 @@
 """A colleague whom a record names as a performer confirms it under their own login, or declines."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from uuid import UUID
 
 from django.core.exceptions import PermissionDenied
@@ -42,15 +42,17 @@ def login_in(record: Entry, user: User) -> str | None:
 
 def confirm(*, by: User, records: Sequence[Record], id: UUID | None = None) -> list[Signature]:
     """Signs all the records or none. `id` is for a single one. One given before has `is_new` false."""
-    return _answer(by, records, Meaning.PERFORMED, id)
+    return _answer(by, {record: _require_named(by, record) for record in records}, Meaning.PERFORMED, id)
 
 
 def decline(*, by: User, records: Sequence[Record], reason: str, id: UUID | None = None) -> list[Signature]:
     """The person did not do this work. It also takes back a confirmation that was given by mistake."""
+    logins = {}
     for record in records:
-        if _require_named(by, record) and record.entered_by_id == by.pk:
+        logins[record] = _require_named(by, record)
+        if record.entered_by_id == by.pk:
             raise Conflict({"records": _("You saved this record yourself. Correct it or void it instead.")})
-    return _answer(by, records, Meaning.DECLINED, id, reason=read_reason(reason))
+    return _answer(by, logins, Meaning.DECLINED, id, reason=read_reason(reason))
 
 
 def _require_named(by: User, record: Record) -> str:
@@ -61,9 +63,10 @@ def _require_named(by: User, record: Record) -> str:
 
 
 def _answer(
-    by: User, records: Sequence[Record], meaning: Meaning, id_: UUID | None, **said: str
+    by: User, logins: Mapping[Record, str], meaning: Meaning, id_: UUID | None, **said: str
 ) -> list[Signature]:
-    logins = {record: _require_named(by, record) for record in records}
+    """`logins` are those by which the records name the person."""
+    records = list(logins)
     with open_chains(by, records) as chains:
         if id_ and (resent := Signature.objects.filter(uuid=id_).first()):
             if (resent.record_id, resent.by_id, resent.meaning) != (records[0].pk, by.pk, meaning):

@@ -100,9 +100,7 @@ def _has_senior(crew: Sequence[Mapping[str, str]], roles: Mapping[str, str]) -> 
 
 def _judges_an_oscillogram(record: Entry) -> bool:
     """A check that failed earlier never came to it."""
-    return record.card in KEEP_OSCILLOGRAMS and any(
-        key.startswith(UNDISTORTED.key) for key in record.readings
-    )
+    return record.card in KEEP_OSCILLOGRAMS and UNDISTORTED.key in record.readings
 
 
 def _without_a_file(records: Sequence[Entry]) -> list[Entry]:

@@ -12,6 +12,7 @@ from maintenance.accounts.models import User
 from maintenance.base.bulk import insert_rows
 from maintenance.base.errors import Conflict
 from maintenance.checks.ledger import ID_TAKEN, canonical, chained
+from maintenance.checks.locks import lock_points
 from maintenance.checks.models import Entry, Meaning, Signature
 from maintenance.registry.models import Point
 
@@ -22,8 +23,7 @@ class Chains:
     """The chains of some points, under the lock of their ledgers: no record is replaced meanwhile."""
 
     def __init__(self, by: User, point_ids: Iterable[int]) -> None:
-        points = Point.objects.filter(pk__in=set(point_ids)).order_by("pk")
-        list(points.select_for_update(no_key=True).values_list("pk"))
+        points = Point.objects.filter(pk__in=list(lock_points(point_ids)))
         # A statement of its own: one that waited for the lock would not see what was appended meanwhile.
         last = Signature.objects.filter(point=OuterRef("pk")).order_by("-number")[:1]
         heads = points.values_list("pk", Subquery(last.values("number")), Subquery(last.values("hash")))

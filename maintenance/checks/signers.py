@@ -61,8 +61,9 @@ def signers_of(
         found[record.pk] = [
             *_authors(source, answers),
             *(_signer(one) for one in own if one.meaning == Meaning.COUNTERSIGNED),
-            *(_saver(one, Meaning.APPROVED) for one in approvals.get(str(source.uuid), ())),
         ]
+        if approval := approvals.get(str(source.uuid)):
+            found[record.pk].append(_saver(approval, Meaning.APPROVED))
     return found
 
 
@@ -72,12 +73,10 @@ def _sources_of(records: Sequence[Entry]) -> dict[str, Entry]:
     return {str(entry.uuid): entry for entry in Entry.objects.filter(uuid__in=ids)}
 
 
-def _approvals(checks: Sequence[Entry]) -> dict[str, list[Entry]]:
+def _approvals(checks: Sequence[Entry]) -> dict[str, Entry]:
     """An acceptance, or the completion of a renewal, approves the check of §2 that it cites."""
     steps = Entry.objects.filter(point__in={check.point_id for check in checks}, type__in=APPROVING)
-    return {
-        step.body["check"]: [step] for step in steps.standing().order_by("number") if "check" in step.body
-    }
+    return {step.body["check"]: step for step in steps.standing().order_by("number") if "check" in step.body}
 
 
 def _authors(record: Entry, answers: Sequence[Signature]) -> Iterator[Signer]:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from uuid import UUID
 
 from django.core.exceptions import PermissionDenied
+from django.db import transaction
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import translation
 from django.utils.translation import gettext as _
@@ -14,6 +15,7 @@ from maintenance.base.bulk import insert_values
 from maintenance.base.errors import Conflict
 from maintenance.base.feed import note_changes
 from maintenance.checks.confirming import require_standing
+from maintenance.checks.locks import lock_points
 from maintenance.checks.models import Entry, Meaning, Record
 from maintenance.checks.signature_chain import Chains, open_chains
 from maintenance.norms import text_limits, typed
@@ -111,8 +113,9 @@ def comment_on(
         text = typed.read_text(text, LONGEST_COMMENT, lines=True)
     problems.raise_if_any()
     fields = {"record": record, "district_id": record.district_id, "by": by, "signature": by.signature()}
-    # For its lock: the record is neither corrected nor countersigned while it is being returned.
-    with open_chains(by, [record]):
+    with transaction.atomic():
+        # The record is neither corrected nor countersigned while it is being returned.
+        lock_points([record.point_id])
         said = {"text": text, "returns": returns}
         comment, is_new = Comment.objects.get_or_create(uuid=id, defaults=fields | said)
         if (comment.record_id, comment.by_id, comment.text, comment.returns) != (

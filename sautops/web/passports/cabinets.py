@@ -83,10 +83,8 @@ def update_link(printout: Printout, by_a_sheet: bool) -> Link:
     if by_a_sheet:
         label = _("Continuation sheet No. %(number)s") % {"number": printout.sheet + 1}
         return link_to(label, "continuation-pdf", printout.point_id, icon="print", primary=True)
-    query = {key: day for key, day in vars(printout.span).items() if day}
-    return Link(
-        _("Print anew"), reverse("passport-pdf", args=[printout.point_id], query=query), "print", True
-    )
+    address = reverse("passport-pdf", args=[printout.point_id], query=printout.span.query())
+    return Link(_("Print anew"), address, "print", primary=True)
 
 
 CABINETS = Listing(

@@ -63,14 +63,10 @@ def file_response(dossier: Dossier, contents: Contents, kind: str) -> HttpRespon
     )
 
 
-def _query(span: Span, prefix: str = "") -> dict[str, str]:
-    return {prefix + key: str(day) for key, day in vars(span).items() if day}
-
-
 def list_address(number: Number, dossier: Dossier) -> str:
     query = {
         "station": str(dossier.station_id),
-        **_query(dossier.span, number.period_prefix),
+        **dossier.span.query(number.period_prefix),
         **number.filters,
     }
     return f"{reverse(number.listing)}?{urlencode(query)}" if number.listing else ""
@@ -96,7 +92,7 @@ def dossier_page(request: HttpRequest, pk: int) -> HttpResponse:
         try:
             with problems_into(form):
                 dossier, contents = dossier_for(request, user, station, form.span())
-                context |= {"dossier": dossier, "query": urlencode(_query(dossier.span))}
+                context |= {"dossier": dossier, "query": urlencode(dossier.span.query())}
                 if contents:
                     numbers = numbers_of(contents.evidence)
                     context["numbers"] = [(number, list_address(number, dossier)) for number in numbers]

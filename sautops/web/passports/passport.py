@@ -5,7 +5,6 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
-from django.utils.http import urlencode
 from django.utils.translation import gettext_lazy as _
 
 from maintenance.accounts.models import Role
@@ -50,8 +49,7 @@ def passport_page(request: HttpRequest, pk: int) -> HttpResponse:
     user, form = user_of(request), SpanForm(request.GET)
     point = point_or_404(user, pk)
     span = form.span() if form.is_valid() else WHOLE
-    query = urlencode({key: day for key, day in vars(span).items() if day})
-    address = reverse("passport-pdf", args=[pk]) + (f"?{query}" if query else "")
+    address = reverse("passport-pdf", args=[pk], query=span.query())
     context = point_head(point) | {
         "actions": [
             Link(_("Passport, PDF"), address, "print", primary=True),

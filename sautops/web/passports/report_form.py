@@ -13,7 +13,7 @@ from maintenance.accounts.models import Crew, District, Railway, User
 from passports.report.scope import Scope
 from sautops.listing.filters import districts_of
 from sautops.ui.forms import DayField, choices_from, require_valid
-from sautops.web.planning.figures import MOST_YEARS
+from sautops.web.planning.figures import check_period
 from sautops.web.registry.point_list import crews_of
 
 
@@ -88,12 +88,10 @@ class ReportForm(forms.Form):
         until = given["until"] = given["until"] or month_end or today.replace(day=1) - timedelta(1)
         since = given["since"] = given["since"] or until.replace(day=1)
         self.data = {**self.data, "since": since, "until": until}
-        if since > until:
-            self.add_error("since", _("The period begins after it ends."))
-        elif since > today:
+        if today < since <= until:
             self.add_error(typed, _("The period has not begun yet."))
-        elif since < until - relativedelta(years=MOST_YEARS):
-            self.add_error("since", _("Choose a period of at most %(years)s years.") % {"years": MOST_YEARS})
+        else:
+            check_period(self, since, until)
 
     def scope(self) -> Scope:
         require_valid(self)

@@ -29,6 +29,13 @@ from sautops.web.planning.figure_lists import CAUSES, NO_CAUSE
 MOST_YEARS = 11
 
 
+def check_period(form: forms.Form, since: date, until: date) -> None:
+    if since > until:
+        form.add_error("since", _("The period begins after it ends."))
+    elif since < until - relativedelta(years=MOST_YEARS):
+        form.add_error("since", _("Choose a period of at most %(years)s years.") % {"years": MOST_YEARS})
+
+
 class PeriodForm(forms.Form):
     """The last twelve months, this one included, unless other days are given."""
 
@@ -58,12 +65,7 @@ class PeriodForm(forms.Form):
             until = given["until"] = given["until"] or today
             since = given["since"] = given["since"] or until - relativedelta(months=11, day=1)
             self.data = {**self.data, "since": since, "until": until}
-            if since > until:
-                self.add_error("since", _("The period begins after it ends."))
-            elif since < until - relativedelta(years=MOST_YEARS):
-                self.add_error(
-                    "since", _("Choose a period of at most %(years)s years.") % {"years": MOST_YEARS}
-                )
+            check_period(self, since, until)
         return given
 
     def figures(self) -> Figures:
