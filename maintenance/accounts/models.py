@@ -103,6 +103,10 @@ class User(Named, AbstractBaseUser):
     crew = models.ForeignKey(
         Crew, models.PROTECT, null=True, blank=True, related_name="members", verbose_name=_("Crew")
     )
+    # Read them through `own_crews`.
+    supervised_crews = models.ManyToManyField(
+        Crew, blank=True, related_name="supervisors", verbose_name=_("Crews that the person answers for")
+    )
     language = models.CharField(_("Language"), max_length=8, choices=settings.LANGUAGES, default="ru")
     is_active = models.BooleanField(_("May sign in"), default=True)
     in_directory = models.BooleanField(_("Signs in with the directory's password"), default=False)

@@ -15,7 +15,7 @@ from maintenance.norms.cards.rides import DESIGN_KEYS
 from maintenance.norms.words import show
 from maintenance.planning.inbox import Line, deliver, line, section
 from maintenance.planning.models import MessageKind
-from maintenance.planning.overseers import overseers_of
+from maintenance.planning.overseers import Audience, beyond_own_crews
 
 
 def alert_overseers(entry_ids: list[int]) -> None:
@@ -23,9 +23,10 @@ def alert_overseers(entry_ids: list[int]) -> None:
     # Asked again: the job may have waited, and a failure been mended or voided meanwhile.
     entries = alarming(list(stored.order_by("pk")))
     news: dict[User, list[Entry]] = defaultdict(list)
-    for district in {entry.district for entry in entries}:
-        for person in overseers_of(district):
-            news[person] += [entry for entry in entries if entry.district == district]
+    audience = Audience()
+    for entry in entries:
+        for person in audience.of(entry.point):
+            news[person].append(entry)
     # What card 3 finds wrong with the design is for those who keep the nominal data.
     for entry in filter(_concerns_the_design, entries):
         for engineer in User.objects.filter(is_active=True, role=Role.ENGINEER, district=entry.district):
@@ -41,7 +42,7 @@ def alert_of_defect(defect_id: int) -> None:
     if defect.state != DefectState.OPEN:
         return
     where = defect.point.full_name
-    for person in (one for one in overseers_of(defect.district) if one != defect.opened_by):
+    for person in (one for one in Audience().of(defect.point) if one != defect.opened_by):
         with translation.override(person.language):
             details = [show(defect.opened_on), defect.description, defect.opened_by]
             found = section(_("Defect"), "failed", [line(where, details, "defect", defect.uuid)])
@@ -55,7 +56,7 @@ def alert_of_request(request_id: int) -> None:
     asked = waiting.filter(pk=request_id).select_related("point__station", "district", "asked_by").first()
     if asked is None or waiting.filter(point=asked.point_id, pk__lt=request_id).exists():
         return
-    for person in (one for one in overseers_of(asked.district) if one != asked.asked_by):
+    for person in (one for one in Audience().of(asked.point) if one != asked.asked_by):
         with translation.override(person.language):
             subject = _("Request to switch off a SAUT point: %(point)s")
             _tell_of_request(person, asked, subject, [asked.when, asked.reason, asked.asked_by])
@@ -85,9 +86,12 @@ def _concerns_the_design(entry: Entry) -> bool:
 def _alert(person: User, batch: int, entries: Sequence[Entry]) -> None:
     failed = [_failure_line(entry) for entry in entries if entry.type == EntryType.RECORD]
     off = [_switch_off_line(entry) for entry in entries if entry.type == EntryType.SWITCH_OFF]
+    every_failure = reverse("due", query={"failed": "true", **beyond_own_crews(person)})
     sections = [
-        section(_("Out of norm"), "failed", failed, more_path=reverse("due", query={"failed": "true"})),
-        section(_("Points switched off"), "off", off, more_path=reverse("board")),
+        section(_("Out of norm"), "failed", failed, more_path=every_failure),
+        section(
+            _("Points switched off"), "off", off, more_path=reverse("board", query=beyond_own_crews(person))
+        ),
     ]
     points = list(dict.fromkeys(entry.point.full_name for entry in entries))
     where = points[0] + (f" (+{len(points) - 1})" if len(points) > 1 else "")

@@ -5,6 +5,7 @@ from datetime import date, timedelta
 from zoneinfo import ZoneInfo
 
 from django.conf import settings
+from django.db.models import Q
 from django.urls import reverse
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
@@ -20,7 +21,7 @@ from maintenance.norms.words import show
 from maintenance.planning.attention import counted_as
 from maintenance.planning.inbox import MOST_LINES, Line, Section, deliver, line, section
 from maintenance.planning.models import Message, MessageKind
-from maintenance.planning.overseers import overseers
+from maintenance.planning.overseers import beyond_own_crews, overseers, stations_told_of
 from maintenance.registry.stations import at_own_stations
 
 KEYS_IN_A_QUERY = 500
@@ -75,9 +76,16 @@ def write_digest(person_id: int, day: str) -> bool:
     return bool(sections) and deliver(person, MessageKind.DIGEST, day, subject, sections)
 
 
+def _told_of(person: User) -> Q:
+    stations = stations_told_of(person)
+    return Q() if stations is None else Q(point__station__in=stations)
+
+
 def due_sections(person: User) -> Iterator[Section]:
     calendar = Calendar(person)
-    dues = Due.objects.visible_to(person).select_related("point__station", "district")
+    dues = (
+        Due.objects.visible_to(person).filter(_told_of(person)).select_related("point__station", "district")
+    )
     dues = dues.order_by("due_on", "point__station__sort_key", "point__sort_key", "card")
     parts = [
         ("failed", _("Out of norm"), counted_as("failed", calendar), {"failed": "true"}),
@@ -94,22 +102,24 @@ def due_sections(person: User) -> Iterator[Section]:
     for tone, title, condition, query in parts:
         rows = dues.filter(condition)
         if lines := [due_line(due, person, dated=tone != "failed") for due in rows[:MOST_LINES]]:
-            whole = reverse("my-work") if person.role == Role.MECHANIC else reverse("due", query=query)
+            listed = reverse("due", query=query | beyond_own_crews(person))
+            whole = reverse("my-work") if person.role == Role.MECHANIC else listed
             yield section(title, tone, lines, rows.count(), whole)
 
 
 def defect_sections(person: User) -> Iterator[Section]:
-    """An electromechanic's own open defects, or for a supervisor all that are past their deadline."""
+    """An electromechanic's own open defects, or those of a supervisor's crews that are late."""
     defects = Defect.objects.visible_to(person).filter(state=DefectState.OPEN).order_by("deadline", "pk")
     defects = defects.select_related("point__station", "district", "responsible", "record__snapshot")
     if person.role == Role.MECHANIC:
         listed = list(defects.filter(responsible=person))
     else:
-        listed = [defect for defect in defects.exclude(deadline=None) if defect.is_late]
+        listed = [
+            defect for defect in defects.filter(_told_of(person)).exclude(deadline=None) if defect.is_late
+        ]
     if lines := [defect_line(defect) for defect in listed]:
-        yield section(
-            _("Defects to mend"), "info", lines, more_path=reverse("defects", query={"state": "open"})
-        )
+        whole = reverse("defects", query={"state": "open", **beyond_own_crews(person)})
+        yield section(_("Defects to mend"), "info", lines, more_path=whole)
 
 
 def defect_line(defect: Defect) -> Line:

@@ -12,15 +12,16 @@ from maintenance.checks.models import Entry, EntryType, Meaning, Signature
 from maintenance.norms.words import show
 from maintenance.planning.inbox import Line, deliver, line, section
 from maintenance.planning.models import Comment, MessageKind
-from maintenance.planning.overseers import overseers_of
+from maintenance.planning.overseers import Audience
 
 
 def tell_of_declining(signature_ids: Sequence[str]) -> None:
     """Or of taking a refusal back, by one person at one moment. To the supervisors and to the typist."""
     refusals = Signature.objects.filter(uuid__in=signature_ids).select_related("record__point__station")
     news: dict[User, list[Entry]] = defaultdict(list)
+    audience = Audience()
     for refusal in refusals.order_by("pk"):
-        for person in {*overseers_of(refusal.record.district), refusal.record.entered_by} - {refusal.by}:
+        for person in {*audience.of(refusal.record.point), refusal.record.entered_by} - {refusal.by}:
             news[person].append(refusal.record)
     said = refusals.earliest("pk").body
     denies, confirms = (

@@ -23,6 +23,7 @@
     return export(CREWS, user, request.GET, "xlsx")
 
 `?sort=name` and `?sort=-name` order by a column's `sort` keys, with empty values last either way.
+With `at_stations=through("point__station")`, the page opens on the person's own crews.
 To show a list inside another page, put `table_context(...)` in its context and include "ui/listing.html".
 """
 
@@ -37,6 +38,7 @@ from sautops.listing.filters import (
     RelatedFilter,
     SearchFilter,
 )
+from sautops.listing.own_crews import through
 from sautops.listing.views import list_page, list_view, rest_page, table_context
 
 __all__ = [
@@ -55,4 +57,5 @@ __all__ = [
     "list_view",
     "rest_page",
     "table_context",
+    "through",
 ]

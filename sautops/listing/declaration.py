@@ -12,6 +12,7 @@ from maintenance.accounts.models import Role, User
 from maintenance.norms.problems import Invalid
 from sautops.listing import keyset
 from sautops.listing.filters import Filters
+from sautops.listing.own_crews import AtStations
 from sautops.ui.links import Link
 
 
@@ -62,6 +63,8 @@ class Listing:
     tables: Callable[[Iterable[Any], bool], Sequence[Any]] | None = None
     # Gives rows that are about to be shown what their columns need, where SQL alone cannot.
     prepare: Callable[[Sequence[Any]], None] = lambda rows: None
+    # With this, the page and its export open on the person's own crews.
+    at_stations: AtStations | None = None
 
     def sorts(self) -> dict[str, list[str]]:
         """Each value that `?sort=` may take, with its keys. The primary key breaks ties."""

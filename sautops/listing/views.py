@@ -12,6 +12,7 @@ from maintenance.accounts.rights import require
 from maintenance.norms.problems import Invalid
 from sautops.listing.declaration import Column, Listing
 from sautops.listing.exports import export
+from sautops.listing.own_crews import CrewScope
 from sautops.ui.current_user import user_of
 
 PAGE_ROWS = 50
@@ -62,6 +63,12 @@ def list_page(
     """The page, or with `?export=` the file. A template of your own includes "ui/listing.html"."""
     user = user_of(request)
     require(user, listing.least_role)
+    if listing.at_stations:
+        context["crew_scope"] = scope = CrewScope(request)
+        every_row, own = listing.rows, scope.narrowing(listing.at_stations)
+        if own:
+            nothing = _("Nothing at your crews' stations.")
+            listing = replace(listing, rows=lambda user: every_row(user).filter(own), empty=nothing)
     problems = {}
     if kind := request.GET.get("export"):
         try:

@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from datetime import date, time, timedelta
 from functools import cache
 from typing import Any, Self
@@ -85,6 +86,12 @@ def _lacks_printouts() -> Q:
 def _is_incomplete() -> Q:
     unnamed = Q(Q(vehicle="") | Q(companion=""), state=TripState.RIDDEN)
     return unnamed | _lacks_printouts() | _waits_for_judging()
+
+
+def passing(stations: Sequence[int]) -> Q:
+    """The trips over these stations, and those that have no route yet."""
+    rows = TripRow.objects.filter(trip=OuterRef("pk"))
+    return Q(Exists(rows.filter(point__station__in=stations))) | Q(~Exists(rows))
 
 
 class TripQuerySet(ScopedQuerySet["Trip"]):

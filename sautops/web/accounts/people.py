@@ -6,6 +6,7 @@ import django_filters
 from django import forms
 from django.conf import settings
 from django.contrib import messages
+from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
@@ -14,17 +15,18 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.debug import sensitive_post_parameters
 
 from maintenance.accounts.models import District, Railway, Role, User
+from maintenance.accounts.own_crews import choose_crews, own_crews
 from maintenance.accounts.people import Account, change_person, create_person, set_password
 from maintenance.accounts.rights import covers
 from maintenance.base.named import matching
 from maintenance.norms import text_limits
 from sautops.listing import Column, DistrictFilter, Filters, FlagFilter, Listing, SearchFilter, has_districts
-from sautops.listing.filters import districts_of
+from sautops.listing.filters import MOST_CHOICES, districts_of
 from sautops.ui.forms import PageForm, carry_version, edits, form_page, posted, problems_into, saves_once
 from sautops.ui.links import adding, link_to
 from sautops.web.accounts.administration import admin_of
 from sautops.web.accounts.profile import PASSWORD_RULES, NewPasswordForm, live_tokens, password_field
-from sautops.web.registry.choices import CrewField, offer_choices
+from sautops.web.registry.choices import CrewField, SupervisedCrewsField, offer_choices
 
 EVERYWHERE = "all"
 
@@ -102,6 +104,7 @@ class PersonForm(PageForm):
     )
     scope = forms.ChoiceField(label=_("The role holds in"))
     crew = CrewField()
+    supervised_crews = SupervisedCrewsField(_("Crews that the person answers for"))
     in_directory = forms.BooleanField(
         label=_("Signs in with the directory's password"),
         required=False,
@@ -122,6 +125,9 @@ class PersonForm(PageForm):
         fields: dict[str, Any] = self.fields
         fields["scope"].choices = [(key, self.scope_label(*scope)) for key, scope in self.scopes.items()]
         offer_choices(self, admin)
+        if not 0 < fields["supervised_crews"].queryset.count() <= MOST_CHOICES:
+            # In a large network each supervisor ticks their own, in their profile.
+            del fields["supervised_crews"]
 
     @staticmethod
     def scope_label(railway: Railway | None, district: District | None) -> str:
@@ -130,9 +136,14 @@ class PersonForm(PageForm):
         return f"{district} ({district.code})" if district else str(_("All railways"))
 
     def account(self) -> Account:
-        values = {name: value for name, value in self.cleaned_data.items() if name != "password"}
+        apart = ("password", "supervised_crews")
+        values = {name: value for name, value in self.cleaned_data.items() if name not in apart}
         railway, district = self.scopes[values.pop("scope")]
         return Account(railway=railway, district=district, **values)
+
+    def save_crews(self, by: User, person: User) -> None:
+        if "supervised_crews" in self.fields:
+            choose_crews(by=by, person=person, crews=self.cleaned_data["supervised_crews"])
 
 
 class NewPersonForm(PersonForm):
@@ -156,8 +167,9 @@ def new_person(request: HttpRequest) -> HttpResponse:
     admin = admin_of(request)
     form = NewPersonForm(posted(request), admin=admin)
     if form.is_valid():
-        with problems_into(form):
+        with problems_into(form), transaction.atomic():
             person = create_person(by=admin, account=form.account(), password=form.cleaned_data["password"])
+            form.save_crews(admin, person)
             messages.success(request, _("Saved."))
             if not person.has_usable_password() and not person.in_directory:
                 messages.warning(request, _("This person cannot sign in until you set a password."))
@@ -172,11 +184,13 @@ def edit_person(request: HttpRequest, pk: int) -> HttpResponse:
     person = get_object_or_404(User.objects.visible_to(admin), pk=pk)
     initial = {name: getattr(person, name) for name in ChangePersonForm.base_fields if name != "scope"}
     initial["scope"] = scope_key(person.railway, person.district)
+    initial["supervised_crews"] = [crew.pk for crew in own_crews(person)]
     form = ChangePersonForm(posted(request), admin=admin, initial=initial)
     carry_version(form)
     if form.is_valid():
-        with problems_into(form):
+        with problems_into(form), transaction.atomic():
             changed = change_person(by=admin, person=person, account=form.account())
+            form.save_crews(admin, changed)
             messages.success(request, _("Saved."))
             return redirect("home" if changed == admin and changed.role != Role.ADMIN else "people")
     return form_page(

@@ -1,4 +1,4 @@
-"""One's own account: language, theme, password and API tokens."""
+"""One's own account: language, theme, crews, password and API tokens."""
 
 from typing import Any
 
@@ -19,12 +19,16 @@ from django.views.decorators.http import require_POST
 
 from maintenance.accounts import people
 from maintenance.accounts.models import Token, User
+from maintenance.accounts.own_crews import choose_crews, crews_open_to, own_crews
 from maintenance.accounts.tokens import issue_token, revoke_token
 from maintenance.norms import text_limits
+from maintenance.planning.overseers import unattended_crews
+from sautops.listing.filters import MOST_CHOICES
 from sautops.ui.current_user import user_of
 from sautops.ui.forms import PageForm, carry_version, form_page, issues_once, posted, problems_into
 from sautops.ui.links import Link, link_to
 from sautops.web.accounts.password_attempts import password_attempt, with_refusal_status
+from sautops.web.registry.choices import SupervisedCrewsField, offer_choices
 
 PASSWORD_RULES = lazy(lambda: " ".join(password_validators_help_texts()), str)()
 
@@ -63,6 +67,16 @@ class LanguageForm(PageForm):
     language = forms.ChoiceField(label=_("Language"), choices=settings.LANGUAGES)
 
 
+class ProfileForm(LanguageForm):
+    supervised_crews = SupervisedCrewsField(_("My crews"))
+
+    def __init__(self, *args: Any, user: User, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        offer_choices(self, user)
+        if not 0 < crews_open_to(user).count() <= MOST_CHOICES:
+            del self.fields["supervised_crews"]
+
+
 class TokenForm(PageForm):
     name = forms.CharField(
         label=_("Purpose"), max_length=text_limits.NAME, help_text=_("Which program will use it.")
@@ -80,20 +94,34 @@ def tabs() -> list[Link]:
 
 def profile(request: HttpRequest) -> HttpResponse:
     user = user_of(request)
-    form = LanguageForm(posted(request), initial={"language": user.language})
+    initial = {"language": user.language, "supervised_crews": [crew.pk for crew in own_crews(user)]}
+    form = ProfileForm(posted(request), user=user, initial=initial)
     carry_version(form)
     if form.is_valid():
-        people.choose_language(by=user, **form.cleaned_data)
+        if "supervised_crews" in form.fields:
+            choose_crews(by=user, person=user, crews=form.cleaned_data["supervised_crews"])
+        people.choose_language(by=user, language=form.cleaned_data["language"])
         with translation.override(user.language):
             messages.success(request, str(_("Saved.")))
         return redirect("profile")
+    unattended = (
+        unattended_crews(user.district_id) if user.district_id and initial["supervised_crews"] else []
+    )
     themes = [
         ("", _("As the device is set")),
         ("light", _("Light")),
         ("dark", _("Dark, for the night")),
         ("contrast", _("High contrast, for sunlight")),
     ]
-    return form_page(request, form, "accounts/profile.html", title=user.name, tabs=tabs(), themes=themes)
+    return form_page(
+        request,
+        form,
+        "accounts/profile.html",
+        title=user.name,
+        tabs=tabs(),
+        themes=themes,
+        unattended=unattended,
+    )
 
 
 @sensitive_post_parameters()

@@ -21,7 +21,7 @@ from maintenance.checks.models import Defect, DefectCause, DefectState, Record
 from maintenance.norms import text_limits
 from maintenance.registry.models import Point
 from maintenance.registry.nominal import sheets_of, spec_on
-from sautops.listing import Column, DayFilter, Listing, RelatedFilter
+from sautops.listing import Column, DayFilter, Listing, RelatedFilter, through
 from sautops.ui.current_user import user_of
 from sautops.ui.forms import (
     DayField,
@@ -86,6 +86,7 @@ DEFECTS = Listing(
     ],
     sort="-opened_on",
     empty=_("No defects. A check that is out of norm opens one; you can also open one on a point's page."),
+    at_stations=through(),
 )
 
 

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from maintenance.checks.due import SCHEDULED, STATUSES, Calendar
 from maintenance.checks.models import Due
-from sautops.listing import Column, DayFilter, FlagFilter, Listing
+from sautops.listing import Column, DayFilter, FlagFilter, Listing, through
 from sautops.web.registry.point_columns import PointRowFilters, card_filter, point_columns
 
 
@@ -56,4 +56,5 @@ DUE = Listing(
     ],
     sort="due_on",
     empty=_("Due dates appear as soon as the register has points."),
+    at_stations=through(),
 )

@@ -25,7 +25,7 @@ from maintenance.norms.spec import Generator
 from maintenance.registry.models import Point, Station
 from maintenance.registry.nominal import standing_on
 from maintenance.registry.units import what_it_sends
-from sautops.listing import Column, DayFilter, Listing
+from sautops.listing import Column, DayFilter, Listing, through
 from sautops.ui.current_user import user_of
 from sautops.ui.forms import (
     DayField,
@@ -75,6 +75,7 @@ EVENT_LIST = Listing(
         "No events yet. A changed rail, generator, cable or wiring is entered here, and makes cards due."
     ),
     actions=lambda user: adding(_("Enter an event"), "event-station", may(user, Role.MECHANIC)),
+    at_stations=through(),
 )
 
 

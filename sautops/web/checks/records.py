@@ -18,7 +18,7 @@ from maintenance.checks.models import Entry, EntryType, Outcome, Record
 from maintenance.checks.voiding import may_replace
 from maintenance.norms.sheet import Confirmation, Field
 from maintenance.norms.words import show
-from sautops.listing import Column, DayFilter, Listing
+from sautops.listing import Column, DayFilter, Listing, through
 from sautops.ui.current_user import user_of
 from sautops.ui.links import link_to
 from sautops.ui.lookup import record_or_404
@@ -83,6 +83,7 @@ RECORDS = Listing(
     ],
     sort="-performed_on",
     empty=_("No checks yet. Open a point and fill in one of its cards."),
+    at_stations=through(),
 )
 
 

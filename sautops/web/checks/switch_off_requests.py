@@ -18,7 +18,7 @@ from maintenance.checks.models import DefectState, RequestState, SwitchOffReques
 from maintenance.checks.switch_off_requests import ask_to_switch_off, decline_request
 from maintenance.lifecycle.withdrawing import may_withdraw
 from maintenance.norms import text_limits
-from sautops.listing import Column, Listing
+from sautops.listing import Column, Listing, through
 from sautops.ui.current_user import user_of
 from sautops.ui.forms import EntryIdField, PageForm, form_page, posted, problems_into, saves_once
 from sautops.ui.links import Link
@@ -59,6 +59,7 @@ REQUESTS = Listing(
     empty=_(
         "No requests. An electromechanic asks on the point's page, or on the phone after a failed check."
     ),
+    at_stations=through(),
 )
 
 

@@ -10,7 +10,16 @@ from django.utils.translation import gettext_lazy as _
 from maintenance.lifecycle.candidates import candidates, progress
 from maintenance.lifecycle.models import Renewal
 from maintenance.lifecycle.renewal import GROUNDS, STATE_NAMES
-from sautops.listing import Column, DistrictFilter, Filters, Listing, SearchFilter, has_districts, list_page
+from sautops.listing import (
+    Column,
+    DistrictFilter,
+    Filters,
+    Listing,
+    SearchFilter,
+    has_districts,
+    list_page,
+    through,
+)
 from sautops.ui.current_user import user_of
 from sautops.ui.links import link_to
 from sautops.web.registry.point_columns import point_columns
@@ -49,6 +58,7 @@ RENEWALS = Listing(
     ],
     sort="-day",
     empty=_("No cases yet. An engineer opens one on the page of a point with ГП or ГПП generators."),
+    at_stations=through(),
 )
 CANDIDATES = Listing(
     name="renewal-candidates",
@@ -63,6 +73,7 @@ CANDIDATES = Listing(
     ],
     sort="station",
     empty=_("The data show no ground for renewing any point."),
+    at_stations=through("station"),
 )
 
 

@@ -7,7 +7,7 @@ from uuid import UUID
 import django_filters
 from django import forms
 from django.contrib import messages
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, QueryDict
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
@@ -139,6 +139,7 @@ REPORTS = Listing(
     sort="-day",
     empty=_("No reports from drivers yet."),
     actions=actions_for,
+    at_stations=lambda stations: Q(point__station__in=stations) | Q(point=None),
 )
 
 

@@ -32,6 +32,7 @@ from sautops.listing import (
     SearchFilter,
     has_districts,
     list_page,
+    through,
 )
 from sautops.ui.current_user import user_of
 from sautops.ui.links import Link, link_to
@@ -116,6 +117,7 @@ CABINETS = Listing(
     ],
     sort="state",
     empty=_("There are no points in service here."),
+    at_stations=through("station"),
 )
 
 

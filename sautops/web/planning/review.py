@@ -31,7 +31,7 @@ from maintenance.planning.review import (
     is_returned,
     may_comment,
 )
-from sautops.listing import Column, Listing, list_page
+from sautops.listing import Column, Listing, list_page, through
 from sautops.ui.current_user import user_of
 from sautops.ui.display import fragment
 from sautops.ui.forms import EntryIdField, PageForm, form_page, posted, problems_into, saves_once
@@ -80,6 +80,7 @@ REVIEW = Listing(
     sort="-performed_on",
     empty=_("Every record has been countersigned."),
     least_role=Role.SUPERVISOR,
+    at_stations=through(),
 )
 
 

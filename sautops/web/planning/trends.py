@@ -20,7 +20,7 @@ from maintenance.norms.schedule import EVENTS
 from maintenance.planning.models import Watch
 from maintenance.planning.trends import events_of, latest_records, series_in
 from maintenance.registry.models import Point
-from sautops.listing import Column, Listing
+from sautops.listing import Column, Listing, through
 from sautops.ui.current_user import user_of
 from sautops.ui.forms import DayField
 from sautops.ui.lookup import point_or_404
@@ -65,6 +65,7 @@ WATCH_LIST = Listing(
     empty=_(
         "No value is drifting to a limit or has jumped. A value is watched from its fourth reading onwards."
     ),
+    at_stations=through(),
 )
 
 

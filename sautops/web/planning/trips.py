@@ -19,7 +19,7 @@ from maintenance.checks.models import Outcome
 from maintenance.planning import trips
 from maintenance.planning.line_order import points_in_line_order
 from maintenance.planning.models import Mark, Trip, TripState
-from maintenance.planning.models.trips import TripQuerySet
+from maintenance.planning.models.trips import TripQuerySet, passing
 from maintenance.planning.trip_lines import Line, lines_of
 from maintenance.planning.trip_records import processing_days
 from maintenance.registry.details import DIRECTIONS
@@ -140,6 +140,7 @@ TRIPS = Listing(
     sort="-day",
     empty=_("No trips yet. One ride covers card 2 or card 3 for many points at once."),
     actions=list_actions,
+    at_stations=passing,
 )
 
 

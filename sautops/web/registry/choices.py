@@ -32,12 +32,10 @@ class DistrictField(forms.ModelChoiceField):
             self.help_text = _("There are no districts yet. An administrator adds them in “Administration”.")
 
 
-class CrewField(forms.ModelChoiceField):
+class Crews(forms.ModelChoiceField):
     """The user's crews, each with its district if the user has several."""
 
-    def __init__(self, **options: Any) -> None:
-        super().__init__(None, label=_("Crew"), required=False, empty_label="—", **options)
-        self.with_district = False
+    with_district = False
 
     def offer_to(self, user: User) -> None:
         crews = Crew.objects.visible_to(user).select_related("district")
@@ -46,6 +44,22 @@ class CrewField(forms.ModelChoiceField):
 
     def label_from_instance(self, obj: Any) -> str:
         return f"{obj.district} · {obj}" if self.with_district else str(obj)
+
+
+class CrewField(Crews):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(None, label=_("Crew"), required=False, empty_label="—", **options)
+
+
+class SupervisedCrewsField(Crews, forms.ModelMultipleChoiceField):
+    def __init__(self, label: Any) -> None:
+        help_text = _(
+            "The board, the lists and the plan open on them, and reminders tell of them. "
+            "With none ticked, they are of the whole district. Rights do not change."
+        )
+        super().__init__(
+            None, label=label, required=False, widget=forms.CheckboxSelectMultiple, help_text=help_text
+        )
 
 
 class StationField(forms.ModelChoiceField):
@@ -63,5 +77,5 @@ class PointField(forms.ModelChoiceField):
 def offer_choices(form: forms.BaseForm, user: User) -> None:
     """Fills the form's district and crew fields with the user's own."""
     for field in form.fields.values():
-        if isinstance(field, CrewField | DistrictField):
+        if isinstance(field, Crews | DistrictField):
             field.offer_to(user)

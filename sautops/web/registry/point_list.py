@@ -25,6 +25,7 @@ from sautops.listing import (
     RelatedFilter,
     SearchFilter,
     has_districts,
+    through,
 )
 from sautops.ui.links import Link, link_to
 from sautops.web.registry.choices import stations_of
@@ -123,4 +124,5 @@ POINTS = Listing(
     empty=_("No points yet. An engineer adds a station, and then its points."),
     actions=actions_for,
     tables=register_tables,
+    at_stations=through("station"),
 )

@@ -26,6 +26,7 @@ from sautops.listing import (
     SearchFilter,
     has_districts,
     list_page,
+    through,
 )
 from sautops.ui.current_user import user_of
 from sautops.ui.forms import PageForm, carry_version, edits, form_page, posted, problems_into, saves_once
@@ -65,6 +66,7 @@ STATIONS = Listing(
     sort="name",
     empty=_("No stations yet. An engineer adds a station, and then its points."),
     actions=lambda user: adding(_("Add a station"), "station-new", may(user, Role.ENGINEER)),
+    at_stations=through("pk"),
 )
 
 
@@ -116,6 +118,7 @@ def station_page(request: HttpRequest, pk: int) -> HttpResponseBase:
         ],
         sort="name",
         empty=_("This station has no points yet."),
+        at_stations=None,
     )
     actions = (
         [link_to(_("Enter an event"), "event-new", pk, icon="history")] if may(user, Role.MECHANIC) else []
