@@ -131,6 +131,13 @@ class User(Named, AbstractBaseUser):
     def time_zone(self) -> str:
         return self.district.timezone if self.district else RAILWAY_TIME
 
+    @cached_property
+    def sees_several_zones(self) -> bool:
+        """Their pages keep Moscow time unless they have one district, so that is one of the zones."""
+        return (
+            not self.district_id and District.objects.visible_to(self).exclude(timezone=RAILWAY_TIME).exists()
+        )
+
     def signature(self) -> dict[str, str]:
         """The person as of today. A record keeps this, so a later change of name leaves it as signed."""
         return {"login": self.login, "name": self.name, "position": self.position}

@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
 from maintenance.accounts.models import District, Railway, User
+from maintenance.accounts.zones import clock_time
 from maintenance.base.models import AppendOnly
 from maintenance.base.scope import ScopedQuerySet
 from maintenance.norms import schedule, text_limits
@@ -434,7 +435,7 @@ class SwitchOffRequest(models.Model):
     def when(self) -> str:
         """By the district's clock."""
         at = self.district.local(self.asked_at)
-        return f"{show(at.date())} {at:%H:%M}"
+        return f"{show(at.date())} {clock_time(at)}"
 
     @property
     def caption(self) -> str:

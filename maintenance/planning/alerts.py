@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 
 from maintenance.accounts.models import Role, User
 from maintenance.accounts.rights import may
+from maintenance.accounts.zones import district_time, read_by
 from maintenance.checks.alarms import alarming
 from maintenance.checks.models import Defect, DefectState, Entry, EntryType, RequestState, SwitchOffRequest
 from maintenance.norms.cards.rides import DESIGN_KEYS
@@ -33,7 +34,7 @@ def alert_overseers(entry_ids: list[int]) -> None:
             if entry not in news[engineer]:
                 news[engineer].append(entry)
     for person, theirs in news.items():
-        with translation.override(person.language):
+        with translation.override(person.language), read_by(person):
             _alert(person, min(entry_ids), theirs)
 
 
@@ -57,7 +58,7 @@ def alert_of_request(request_id: int) -> None:
     if asked is None or waiting.filter(point=asked.point_id, pk__lt=request_id).exists():
         return
     for person in (one for one in Audience().of(asked.point) if one != asked.asked_by):
-        with translation.override(person.language):
+        with translation.override(person.language), read_by(person):
             subject = _("Request to switch off a SAUT point: %(point)s")
             _tell_of_request(person, asked, subject, [asked.when, asked.reason, asked.asked_by])
 
@@ -106,7 +107,7 @@ def _failure_line(record: Entry) -> Line:
 
 
 def _switch_off_line(entry: Entry) -> Line:
-    when = f"{show(entry.day)} {entry.moment:%H:%M}"
+    when = f"{show(entry.day)} {district_time(entry.district, entry.day, entry.moment)}"
     journal = f"{_('Entry in the inspection log')}: {entry.body['journal_entry']}"
     details = [when, entry.body["reason"], journal, entry.body["entered_by"]["name"]]
     return line(entry.point.full_name, details, "point", entry.point_id)

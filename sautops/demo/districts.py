@@ -36,6 +36,9 @@ from sautops.demo.registry import LAYOUT, points_of_station, station_name
 POINTS_IN_DISTRICT = 400
 DISTRICTS_IN_RAILWAY = 10
 STATIONS_IN_CREW = 4
+CREWS_OF_A_SUPERVISOR = 3
+LINES = ("Главный ход", "Северный обход", "Заводская ветка")
+STATIONS_ON_A_LINE = 20
 DAYS_AWAITING_REVIEW = 20
 TIME_ZONES = ("Asia/Yekaterinburg", "Europe/Moscow", "Asia/Irkutsk")
 # The surnames say that the people are invented.
@@ -104,6 +107,7 @@ class Demo:
             count = min(len(LAYOUT), points - done)
             self.station(district, number, count, staff | {Role.MECHANIC: mechanic}, random, before)
             yield count
+        self.share_crews(district, staff[Role.SUPERVISOR])
         invent_defects_and_trips(district, staff, random)
         invent_lifecycle(district, staff)
         # Now and not by the queued jobs, so that the demo opens with its figures and its watch list.
@@ -128,6 +132,15 @@ class Demo:
         mechanic.save()
         return mechanic
 
+    def share_crews(self, district: District, first: User) -> None:
+        """Among as many supervisors as it takes, and at least two."""
+        crews = list(district.crews.order_by("pk"))
+        each = min(CREWS_OF_A_SUPERVISOR, ceil(len(crews) / 2))
+        for number, start in enumerate(range(0, len(crews), each), start=1):
+            login, name = f"{first.login}.{number}", f"Образцов-{number} О. О."
+            person = self.person(login, Role.SUPERVISOR, name, "ШНС", district) if start else first
+            person.supervised_crews.set(crews[start : start + each])
+
     @gc_paused()
     def station(
         self,
@@ -144,7 +157,7 @@ class Demo:
             by=engineer,
             district=district,
             name=station_name(number),
-            line="Главный ход",
+            line=LINES[number // STATIONS_ON_A_LINE % len(LINES)],
             order=number + 1,
             crew=mechanic.crew,
         )

@@ -8,6 +8,7 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import timezone, translation
 
 from maintenance.accounts.models import RAILWAY_TIME, User
+from maintenance.accounts.zones import read_by
 from passports.printer import QueueFull
 from sautops.middleware.transient_errors import is_transient, try_again, wait_for_printer
 
@@ -30,10 +31,12 @@ class UserLocaleMiddleware:
         chosen = request.COOKIES.get(settings.LANGUAGE_COOKIE_NAME)
         language = chosen if chosen in dict(settings.LANGUAGES) else settings.LANGUAGE_CODE
         with translation.override(language), timezone.override(RAILWAY_TIME):
-            if isinstance(request.user, User):
-                activate_locale(request.user)
+            person = request.user if isinstance(request.user, User) else None
+            if person:
+                activate_locale(person)
             request.is_user_loaded = True  # type: ignore[attr-defined]
-            response = self.get_response(request)
+            with read_by(person):
+                response = self.get_response(request)
             response.headers.setdefault("Content-Language", translation.get_language() or language)
             return response
 

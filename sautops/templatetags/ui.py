@@ -6,6 +6,7 @@ from typing import Any
 from django import template
 
 from maintenance.accounts.models import Role, User
+from maintenance.accounts.zones import district_time
 from maintenance.norms import text_limits
 from sautops.listing.views import Cell
 from sautops.monitoring.server_status import background_has_stopped
@@ -19,6 +20,7 @@ register.filter(show)
 register.filter(tone)
 register.simple_tag(icon)
 register.simple_tag(badge)
+register.simple_tag(district_time)
 
 SHORT_TEXT = 16
 
@@ -26,6 +28,11 @@ SHORT_TEXT = 16
 @register.filter
 def rare(links: list[Link]) -> list[Link]:
     return [link for link in links if link.rare]
+
+
+@register.filter
+def dotted(parts: Iterable[object]) -> str:
+    return " · ".join(show(part) for part in parts if part)
 
 
 @register.filter

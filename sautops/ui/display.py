@@ -7,6 +7,7 @@ from django.template.loader import render_to_string
 from django.utils import timezone
 from django.utils.safestring import SafeString
 
+from maintenance.accounts.zones import clock_time
 from maintenance.norms import words
 
 # Due statuses, verdicts and message levels, by the tone that draws them.
@@ -25,7 +26,7 @@ def show(value: object) -> str:
     """A value as the reader writes it. A moment is given in the reader's time zone; None is blank."""
     if isinstance(value, datetime):
         moment = timezone.localtime(value) if timezone.is_aware(value) else value
-        return f"{words.show(moment.date())} {moment:%H:%M}"
+        return f"{words.show(moment.date())} {clock_time(moment)}"
     return "" if value is None else words.show(value)
 
 

@@ -28,8 +28,10 @@ from django.core.exceptions import NON_FIELD_ERRORS
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import render
+from django.utils.functional import lazy
 from django.utils.translation import gettext_lazy as _
 
+from maintenance.accounts.zones import whose_clock
 from maintenance.base.doubts import Doubt, asking
 from maintenance.norms import ordinates, typed
 from maintenance.norms.problems import Invalid, Unreadable
@@ -155,6 +157,7 @@ class TimeOfDayField(forms.TimeField):
     hidden_widget = HiddenTimeInput
 
     def __init__(self, **options: Any) -> None:
+        options.setdefault("help_text", lazy(whose_clock, str)())
         # By this copy `saves_once` tells a time that was typed from the present time that was offered.
         super().__init__(**{"show_hidden_initial": True, **options})
 

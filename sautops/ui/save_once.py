@@ -19,6 +19,7 @@ from django.utils.translation import gettext as _
 
 from maintenance.accounts import saved_forms
 from maintenance.accounts.models import SavedForm, User
+from maintenance.accounts.zones import clock_time
 from maintenance.norms.words import show
 from sautops.ui.form_versions import VERSION, View
 
@@ -156,7 +157,7 @@ def _count_errors(request: HttpRequest) -> int:
 
 def _moment_of(form: SavedForm) -> str:
     moment = timezone.localtime(form.at)
-    return f"{show(moment.date())} {moment:%H:%M}"
+    return f"{show(moment.date())} {clock_time(moment)}"
 
 
 def _ask_about_repeating(request: HttpRequest, earlier: SavedForm) -> HttpResponseBase:

@@ -15,8 +15,9 @@ addEventListener("keydown", ({ key }) => {
   if (key === "Escape") for (const button of document.querySelectorAll("button[data-unfolds]")) unfold(button, false);
 });
 
-const currentTab = document.querySelector(".tabs [aria-current]");
-if (currentTab) currentTab.parentElement.scrollLeft = currentTab.offsetLeft - currentTab.offsetWidth;
+for (const tab of document.querySelectorAll(".tabs [aria-current]")) {
+  tab.parentElement.scrollLeft = tab.offsetLeft - tab.offsetWidth;
+}
 
 document.querySelector("[data-error-summary]")?.focus();
 

@@ -19,6 +19,7 @@ from maintenance.accounts.rights import may, require
 from maintenance.checks import defect_handling
 from maintenance.checks.models import Defect, DefectCause, DefectState, Record
 from maintenance.norms import text_limits
+from maintenance.norms.words import show
 from maintenance.registry.models import Point
 from maintenance.registry.nominal import sheets_of, spec_on
 from sautops.listing import Column, DayFilter, Listing, RelatedFilter, through
@@ -44,6 +45,12 @@ from sautops.web.lifecycle.withdrawal import void_link
 from sautops.web.registry.point_columns import PointRowFilters, card_filter, point_columns, point_crumbs
 
 TONES = dict.fromkeys(DefectState, "unknown") | {DefectState.OPEN: "failed", DefectState.CLOSED: "ok"}
+
+
+def handling_of(defect: Defect) -> str:
+    """Who mends it, and by when."""
+    deadline = defect.deadline and _("due %(day)s") % {"day": show(defect.deadline)}
+    return ", ".join(str(part) for part in (defect.responsible, deadline) if part)
 
 
 class DefectFilters(PointRowFilters):

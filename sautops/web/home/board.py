@@ -1,4 +1,4 @@
-"""The supervisor's board: what is overdue, failed, switched off or due soon. Every number is a link."""
+"""The supervisor's board: their line, and what needs them today. Every number is a link."""
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping
@@ -22,16 +22,19 @@ from maintenance.norms.schedule import PERIOD_MONTHS
 from maintenance.norms.typed import printable
 from maintenance.planning.attention import counted_as
 from maintenance.planning.models import Watch
-from maintenance.registry.models import Point, Station, Unit
+from maintenance.registry.models import Station, Unit
 from maintenance.registry.unit_lists import past_a_deadline
+from sautops.listing import through
 from sautops.listing.filters import districts_of
+from sautops.listing.own_crews import CrewScope
 from sautops.ui.current_user import user_of
 from sautops.ui.display import cached_fragment
 from sautops.ui.links import link_to
-from sautops.web.checks.switch_off_requests import waiting_requests
-from sautops.web.lifecycle.reports import reports_of, suspects_in
-from sautops.web.planning.signatures import waiting_lines
-from sautops.web.planning.trips import trips_to_complete
+from sautops.web.home.diagram.line import lines_in
+from sautops.web.home.diagram.states import STATES
+from sautops.web.home.needs.lists import needs_today
+from sautops.web.home.needs.need import Outlook
+from sautops.web.home.needs.points import switched_off
 
 # The figures that the board counts, each with its label and its filter in the list of due dates.
 FIGURES: dict[str, tuple[object, str]] = {
@@ -40,11 +43,7 @@ FIGURES: dict[str, tuple[object, str]] = {
     "due_soon": (STATUSES["due_soon"], "status=due_soon"),
     "unknown": (STATUSES["unknown"], "status=unknown"),
 }
-SHOWN_ROWS = 8
 CELL = "home/board_cell.html"
-# All that the lists show. Building a query costs by its columns.
-SHOWN_OF_A_DUE = ("card", "due_on", "reason", "since", "months", "point__name", "point__station__name")
-SHOWN_OF_A_POINT = ("name", "station__name", "switched_off_at")
 
 
 @dataclass(frozen=True)
@@ -97,10 +96,13 @@ def tally(dues: QuerySet[Due], calendar: Calendar, place: str) -> dict[object, d
 
 
 def station_lines(district: District, counts: Mapping[int, Counter[str]]) -> list[Line]:
-    stations = Station.objects.filter(district=district).order_by("sort_key").values_list("pk", "name")
+    return _lines_of(Station.objects.filter(district=district), counts)
+
+
+def _lines_of(stations: QuerySet[Station], counts: Mapping[int, Counter[str]]) -> list[Line]:
     return [
         Line(name, reverse("station", args=[pk]), due_figures(counts[pk], {"station": pk}))
-        for pk, name in stations
+        for pk, name in stations.order_by("sort_key").values_list("pk", "name")
     ]
 
 
@@ -112,59 +114,70 @@ def district_lines(districts: list[District], counts: Mapping[int, Counter[str]]
     ]
 
 
+def _verdict(overdue: Figure, failed: Figure, off: Figure, unknown: Figure) -> tuple[str, object]:
+    """The answer to "is my line all right?"."""
+    answers = [
+        (failed, _("Not all right: there are values out of norm")),
+        (off, _("Not all right: there are points switched off")),
+        (overdue, _("Not all right: there are overdue checks")),
+        (unknown, _("Nothing is known to be wrong, but some checks have no date")),
+    ]
+    found = ((figure.tone, words) for figure, words in answers if figure.count)
+    return next(found, ("ok", _("All right: in norm, on time and switched on")))
+
+
+def _other_figures(outlook: Outlook) -> list[Figure]:
+    user, here = outlook.user, outlook.here()
+    defects = Defect.objects.visible_to(user).filter(here, state=DefectState.OPEN)
+    watches = Watch.objects.visible_to(user).filter(here)
+    # The workshop is the district's, and no crew's.
+    units = Unit.objects.visible_to(user).filter(outlook.here(lambda stations: Q()), past_a_deadline())
+    return [
+        Figure("info", _("Open defects"), defects.count(), outlook.list_url("defects", state="open")),
+        Figure("soon", _("Units past a deadline"), units.count(), outlook.list_url("units", late="true")),
+        Figure("trend", _("Values to watch"), watches.count(), outlook.list_url("watch-list")),
+    ]
+
+
 def board(request: HttpRequest) -> HttpResponse:
-    user = user_of(request)
+    user, scope = user_of(request), CrewScope(request)
     visible = districts_of(user)
     code = printable(request.GET.get("district", ""))
     districts = [get_object_or_404(visible, code=code)] if code else list(visible)
     only = districts[0] if len(districts) == 1 else None
-    scope, query = (Q(district=only), {"district": code}) if code else (Q(), {})
+    query = {"district": code} if code else scope.query
+    outlook = Outlook(user, only if code else None, scope.station_ids if scope.is_own else None, query)
 
-    calendar, place = Calendar(user), "point__station" if only else "district"
-    dues = Due.objects.visible_to(user).filter(scope)
+    # A network is too large to draw: its board has a row for each district.
+    is_drawn = bool(only) or scope.is_own
+    place = "point__station" if is_drawn else "district"
+    dues = Due.objects.visible_to(user).filter(outlook.here())
     # Naming the points' district too keeps PostgreSQL from reading every point of a network.
-    counts = tally(dues.filter(point__district=only) if only else dues, calendar, place)
-    points = Point.objects.visible_to(user).filter(scope, retired_on=None)
-    switched_off = points.exclude(switched_off_at=None).select_related("station").only(*SHOWN_OF_A_POINT)
-    defects = Defect.objects.visible_to(user).filter(scope, state=DefectState.OPEN)
-
-    overdue, failed, soon, _unknown = due_figures(sum(counts["card"].values(), Counter()), query)
-    off = Figure(
-        "off",
-        _("Points switched off"),
-        switched_off.count(),
-        reverse("points", query={**query, "service": "switched_off"}),
-    )
-    open_defects = Figure(
-        "info", _("Open defects"), defects.count(), reverse("defects", query={**query, "state": "open"})
-    )
-    watches = Watch.objects.visible_to(user).filter(scope)
-    watched = Figure("trend", _("Values to watch"), watches.count(), reverse("watch-list", query=query))
-    late_units = Unit.objects.visible_to(user).filter(scope, past_a_deadline()).count()
-    worn = Figure(
-        "soon", _("Units past a deadline"), late_units, reverse("units", query={**query, "late": "true"})
-    )
-    listed = dues.select_related("point__station").only(*SHOWN_OF_A_DUE).order_by("due_on", "pk")
+    counts = tally(dues.filter(point__district=only) if only else dues, outlook.calendar, place)
+    overdue, failed, soon, unknown = due_figures(sum(counts["card"].values(), Counter()), query)
+    off_url = outlook.list_url("points", service="switched_off")
+    off = Figure("off", _("Points switched off"), switched_off(outlook).count(), off_url)
+    is_empty = not (counts[place] or dues.exists())
+    stations = Station.objects.visible_to(user).filter(outlook.here(through("pk")))
     context = {
         "title": _("Board"),
-        "subtitle": only or user.railway,
+        "subtitle": ", ".join(map(str, scope.crews)) if scope.is_own else only or user.railway,
         "breadcrumbs": [link_to(_("All districts"), "board")] if code and not user.district_id else [],
-        "is_empty": not (counts[place] or dues.exists()),
-        "switch_off_requests": waiting_requests(user).filter(scope)[:SHOWN_ROWS],
-        "all_requests": reverse("switch-off-requests", query=query),
-        "waiting_for_me": waiting_lines(user),
-        "tiles": [overdue, failed, off, soon, open_defects, worn, watched],
-        "overdue": (overdue, listed.filter(counted_as("overdue", calendar))[:SHOWN_ROWS]),
-        "failed": (failed, listed.filter(counted_as("failed", calendar))[:SHOWN_ROWS]),
-        "switched_off": switched_off.order_by("switched_off_at")[:SHOWN_ROWS],
-        "waiting_trips": trips_to_complete(user, scope, SHOWN_ROWS),
-        **suspects_in(reports_of(user).filter(scope)),
+        "crew_scope": scope,
+        "is_empty": is_empty,
+        "verdict": _verdict(overdue, failed, off, unknown),
+        "tiles": [overdue, failed, off, soon, *_other_figures(outlook)],
+        "lines": lines_in(outlook) if is_drawn else [],
+        "states": STATES,
+        "needs": [] if is_empty else list(needs_today(outlook)),
         "heads": [label for label, _query in FIGURES.values()],
         "by_card": [
             Line(CARDS[card], "", due_figures(totals, {**query, "card": card}))
             for card, totals in sorted(counts["card"].items())
         ],
-        "place_label": _("Station") if only else _("District"),
-        "by_place": station_lines(only, counts[place]) if only else district_lines(districts, counts[place]),
+        "place_label": _("Station") if is_drawn else _("District"),
+        "by_place": _lines_of(stations, counts[place])
+        if is_drawn
+        else district_lines(districts, counts[place]),
     }
     return render(request, "home/board.html", context)

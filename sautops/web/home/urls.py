@@ -2,7 +2,7 @@ from django.contrib.auth.decorators import login_not_required
 from django.urls import path
 from django.views.i18n import set_language
 
-from sautops.web.home import board, language, manual, menu, my_work
+from sautops.web.home import board, language, manual, menu, my_work, search
 
 urlpatterns = [
     path("board/", board.board, name="board"),
@@ -11,5 +11,6 @@ urlpatterns = [
     path("manual/", manual.own_page, name="manual"),
     path("manual/<slug:name>/", manual.manual_page, name="manual-page"),
     path("", menu.home, name="home"),
+    path("search/", search.search, name="search"),
     path("work/", my_work.my_work, name="my-work"),
 ]

@@ -1,5 +1,6 @@
 """Crews' reports: the list, entering one, and its investigation."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 from uuid import UUID
@@ -85,6 +86,11 @@ def suspects_in(reports: QuerySet[CrewReport]) -> dict[str, Any]:
     }
 
 
+def at_or_unplaced(stations: Sequence[int]) -> Q:
+    """A report with no point yet is every crew's."""
+    return Q(point__station__in=stations) | Q(point=None)
+
+
 class ReportFilters(Filters):
     locomotive = django_filters.CharFilter(
         label=_("Locomotive"),
@@ -139,7 +145,7 @@ REPORTS = Listing(
     sort="-day",
     empty=_("No reports from drivers yet."),
     actions=actions_for,
-    at_stations=lambda stations: Q(point__station__in=stations) | Q(point=None),
+    at_stations=at_or_unplaced,
 )
 
 

@@ -4,6 +4,7 @@ from typing import Any
 
 import django_filters
 from django import forms
+from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
@@ -12,6 +13,8 @@ from django.utils.translation import gettext_lazy as _
 
 from maintenance.accounts.models import District, Role, User
 from maintenance.accounts.rights import may, require
+from maintenance.base.keys import words_of
+from maintenance.base.named import matching
 from maintenance.lifecycle.workshop import add_verified_unit
 from maintenance.norms import text_limits
 from maintenance.norms.typed import EARLIEST_DAY, LATEST_DAY
@@ -34,8 +37,15 @@ from sautops.ui.pdf_response import pdf_response
 from sautops.web.registry.choices import DistrictField, offer_choices
 
 
+class SerialFilter(SearchFilter):
+    def filter(self, qs: QuerySet[Any], value: str) -> QuerySet[Any]:
+        """A unit's key has no «№» and no leading zeros, and its plate may have both."""
+        plain = " ".join(word.lstrip("0") or "0" for word in words_of(value.replace("№", " ")))
+        return qs.filter(matching(plain, "search_key") | matching(value, "search_key")) if value else qs
+
+
 class UnitFilters(Filters):
-    search = SearchFilter("search_key")
+    search = SerialFilter("search_key")
     district = DistrictFilter()
     kind = django_filters.ChoiceFilter(label=_("Kind of unit"), choices=UnitKind.choices)
     state = django_filters.ChoiceFilter(label=_("State"), choices=list(STATES.items()))

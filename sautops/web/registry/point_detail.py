@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from maintenance.accounts.models import Role, User
 from maintenance.accounts.rights import may
+from maintenance.accounts.zones import district_time
 from maintenance.checks.models import DefectState, Entry, EntryType
 from maintenance.checks.outages import SWITCHES
 from maintenance.checks.rejudging import misjudged
@@ -67,7 +68,7 @@ def history_line(user: User, entry: Entry, places: Sequence[Placement] = ()) -> 
         _("inspection log: %(entry)s") % {"entry": body["journal_entry"]} if "journal_entry" in body else ""
     )
     step = STEP_NAMES[body["step"]] if entry.type == EntryType.RENEWAL else ""
-    time = f"{entry.moment:%H:%M}" if entry.type in SWITCHES else ""
+    time = district_time(entry.point.district, entry.day, entry.moment) if entry.type in SWITCHES else ""
     said = (
         time,
         step,

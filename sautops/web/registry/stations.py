@@ -31,6 +31,7 @@ from sautops.listing import (
 from sautops.ui.current_user import user_of
 from sautops.ui.forms import PageForm, carry_version, edits, form_page, posted, problems_into, saves_once
 from sautops.ui.links import Link, adding, link_to
+from sautops.web.home.diagram.schematic import schematic_of
 from sautops.web.registry.choices import CrewField, DistrictField, offer_choices
 from sautops.web.registry.point_list import POINTS, PointFilters, crews_of, points_of
 
@@ -134,6 +135,8 @@ def station_page(request: HttpRequest, pk: int) -> HttpResponseBase:
     return list_page(
         request,
         points,
+        "registry/station.html",
+        schematic=None if request.GET.get("export") else schematic_of(user, station),
         title=station.name,
         subtitle=" · ".join(str(part) for part in (station.district, station.line, station.crew) if part),
         breadcrumbs=[link_to(_("Stations"), "stations")],

@@ -1,0 +1,1 @@
+"""The line diagram and a station's schematic, drawn from the register alone."""

@@ -1,0 +1,101 @@
+"""A station's schematic: a line for each track, and each point on its own with its name and kilometre."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from maintenance.accounts.models import User
+from maintenance.base.keys import sort_key
+from maintenance.norms.words import show
+from maintenance.registry.details import DIRECTIONS
+from maintenance.registry.models import Station
+from sautops.web.home.diagram.places import Spot, along_lines, spread
+from sautops.web.home.diagram.states import STATES, stops_in
+from sautops.web.home.needs.lists import troubles_at
+from sautops.web.home.needs.need import Need, Outlook
+
+LANE_HEIGHT, STEP = 64, 10
+LETTER_WIDTH, LEAST_WIDTH, LONGEST_LABEL = 8, 48, 18
+ARROWS = {"odd": "←", "even": "→", None: ""}
+
+
+@dataclass(frozen=True)
+class Mark:
+    spot: Spot
+    x: str
+    y: int
+    # Its state, and what is wrong, in words.
+    summary: str
+
+    @property
+    def label(self) -> str:
+        return _label(self.spot)
+
+    @property
+    def km(self) -> Decimal | None:
+        return None if self.spot.km is None else Decimal(f"{self.spot.km:.3f}".rstrip("0").rstrip("."))
+
+
+def _label(spot: Spot) -> str:
+    name = spot.name if len(spot.name) <= LONGEST_LABEL else f"{spot.name[: LONGEST_LABEL - 1]}…"
+    return f"{name}{ARROWS['even']}" if spot.direction == "even" else f"{ARROWS[spot.direction]}{name}"
+
+
+def _lane(spot: Spot) -> tuple[str, str | None]:
+    """Its track, or else its direction."""
+    return (spot.track, None) if spot.track else ("", spot.direction)
+
+
+def _lane_name(track: str, direction: str | None) -> str:
+    return _("track %(track)s") % {"track": track} if track else str(DIRECTIONS.get(direction or "", ""))
+
+
+def _lanes(spots: Sequence[Spot]) -> list[tuple[str, str | None]]:
+    """Odd on top and even below, as on the line diagram, with the tracks of both between them."""
+
+    def place(lane: tuple[str, str | None]) -> tuple[int, str]:
+        directions = {spot.direction for spot in spots if _lane(spot) == lane}
+        return ("even" in directions) - ("odd" in directions), sort_key(lane[0])
+
+    return sorted(dict.fromkeys(map(_lane, spots)), key=place)
+
+
+def _summary(spot: Spot, troubles: Sequence[Need]) -> str:
+    said = [
+        f"{need.state}, {_('since %(day)s') % {'day': show(need.since)}}: "
+        + "; ".join(show(fact) for fact in need.facts if fact)
+        for need in troubles
+        if need.point_id == spot.pk
+    ]
+    return ". ".join([spot.name, *(said or [str(STATES[spot.state])])])
+
+
+def schematic_of(user: User, station: Station) -> dict[str, Any]:
+    """For "home/diagram/schematic.html"."""
+    here = Outlook(user, station.district, [station.pk])
+    # Its neighbours tell which way the kilometres run.
+    line = Station.objects.filter(district=station.district_id, line=station.line)
+    stops = stops_in(Outlook(user, station.district, list(line.values_list("pk", flat=True))))
+    spots = [
+        spot for stops in along_lines(stops) for stop in stops if stop.pk == station.pk for spot in stop.spots
+    ]
+    troubles = troubles_at(here)
+    lanes = {lane: LANE_HEIGHT * number + 40 for number, lane in enumerate(_lanes(spots))}
+    places, width = spread(
+        spots, _lane, lambda spot: max(LEAST_WIDTH, LETTER_WIDTH * len(_label(spot))), STEP
+    )
+    marks = [
+        Mark(spot, x, lanes[_lane(spot)], _summary(spot, troubles))
+        for spot, x in zip(spots, places, strict=True)
+    ]
+    return {
+        "marks": marks,
+        "lanes": [(_lane_name(*lane), y) for lane, y in lanes.items()],
+        "width": width,
+        "height": LANE_HEIGHT * len(lanes) + 8,
+        "states": STATES,
+        "needs": troubles,
+    }
