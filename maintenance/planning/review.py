@@ -80,7 +80,7 @@ def returned_to(user: User) -> list[Comment]:
     open_ones = Comment.objects.visible_to(user).filter(
         returns=True, record__replaced_by=None, record__countersignature=None
     )
-    latest = {one.record: one for one in open_ones.select_related("record__point__station").order_by("pk")}
+    latest = {one.record: one for one in open_ones.prefetch_related("record__point__station").order_by("pk")}
     return [comment for record, comment in latest.items() if is_author(user, record)]
 
 

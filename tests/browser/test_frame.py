@@ -69,15 +69,3 @@ def test_the_keyboard_skips_the_menu_and_reaches_folded_actions(desktop, sign_in
     desktop.keyboard.press("Escape")
     expect(labels).to_be_hidden()
     expect(more).to_be_focused()
-
-
-def test_the_menu_folds_what_a_role_seldom_needs(desktop, sign_in, mechanic, supervisor):
-    board = desktop.locator('#menu a[href="/board/"]')
-    for person, address, shown in [
-        (supervisor, "/points/", True),
-        (mechanic, "/points/", False),
-        (mechanic, "/board/", True),
-    ]:
-        sign_in(desktop, person)
-        desktop.goto(address)
-        expect(board).to_be_visible(visible=shown)

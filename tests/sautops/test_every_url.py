@@ -37,7 +37,7 @@ PAGES = {
         continuation-pdf passport-verify station-continuations
         figure-overdue figure-report-pdf figure-report-xlsx issued-report issued-report-pdf
         issued-report-xlsx issued-reports station-routes
-        manual manual-page onboard reports switch-off-requests tool tools""",
+        manual manual-page search onboard reports switch-off-requests tool tools""",
     ("reader", "mechanic"): "defect",
     ("reader", "supervisor"): """figure-report plan-month plan-ride plan-visit plan-year report
         switch-off-request""",

@@ -185,3 +185,8 @@ def addresses_of(names, person):
     if "speed-order" in addresses:
         addresses["speed-order"].append(f"/speed-order/?stations={uncoded.station_id}")
     return dict(sorted(addresses.items()))
+
+
+def needs_on(client):
+    """The lines of the board's list, without the links to the rest of a kind."""
+    return [need for need in client.get("/board/").context["needs"] if hasattr(need, "action")]

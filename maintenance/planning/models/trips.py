@@ -108,9 +108,17 @@ class TripQuerySet(ScopedQuerySet["Trip"]):
         """Adds `incomplete`, and what `Trip.lacks` needs besides `with_progress`."""
         return self.annotate(lacks_printouts=_lacks_printouts(), incomplete=_is_incomplete())
 
-    def to_complete(self, since: date) -> Self:
-        """The unprocessed trips, and the incomplete ones from that day on."""
-        return self.filter(_waits_for_judging() | Q(_is_incomplete(), day__gte=since))
+    def to_complete(self, since: date, most: int | None = None) -> Self:
+        """The unprocessed trips, and then the incomplete ones from that day on, with what `Trip.lacks` needs.
+
+        In two steps, since building each condition takes longer than running it.
+        """
+        # No trip has the id 0. With no id at all, there would be nothing to sort by.
+        waiting = Q(pk__in=[0, *self.waiting().order_by("day", "pk").values_list("pk", flat=True)[:most]])
+        lacking = Q(lacks_printouts=True) | Q(vehicle="") | Q(companion="")
+        marked = self.annotate(unprocessed=waiting, lacks_printouts=_lacks_printouts())
+        found = marked.filter(waiting | Q(lacking, state=TripState.RIDDEN, day__gte=since))
+        return found.order_by("-unprocessed", "day", "pk")[:most]
 
     def over_stations_of(self, crew: Crew) -> Self:
         return self.filter(Exists(TripRow.objects.filter(trip=OuterRef("pk"), point__station__crew=crew)))

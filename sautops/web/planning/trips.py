@@ -5,7 +5,7 @@ from uuid import UUID
 
 import django_filters
 from django.contrib import messages
-from django.db.models import F, Q
+from django.db.models import Q
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -88,10 +88,10 @@ def trip_badge(trip: Trip) -> tuple[str, object]:
 
 def trips_to_complete(user: User, scope: Q, most: int) -> list[tuple[Trip, tuple[str, object]]]:
     """For the board, each with its badge. Those that wait to be judged come first: they have a deadline."""
-    trips = trips_of(user).filter(scope).to_complete(timezone.localdate() - ASKED_FOR)
+    trips = Trip.objects.visible_to(user).filter(scope).select_related("district", "made_by")
     return [
         (trip, trip_badge(trip) if trip.unprocessed else ("info", _("Needs completing")))
-        for trip in trips.order_by(F("unprocessed").desc(), "day", "pk")[:most]
+        for trip in trips.to_complete(timezone.localdate() - ASKED_FOR, most)
     ]
 
 

@@ -78,7 +78,7 @@ def test_the_digest_counts_overdue_as_the_board_does(make_due, mechanic, supervi
     switch(supervisor, off, off=True, hour=5)
     tick()
     client.force_login(supervisor)
-    assert client.get("/board/").context["overdue"][0].count == 2
+    assert client.get("/board/").context["tiles"][0].count == 2
     for person in (supervisor, mechanic):
         assert "просрочено — 2" in messages(person)[0].subject
     assert paths(messages(mechanic)[0])["off"] == [sheet(off)]

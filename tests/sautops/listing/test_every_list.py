@@ -17,7 +17,7 @@ NOT_LISTS = {
     *("api:report-suspects", "board", "calendar", "event-station", "field", "figures", "guides", "my-work"),
     *("onboard", "password-change", "profile", "speed-order", "status", "tokens", "trip-plan", "trip-route"),
     *("api:field-day", "api:field-rides", "api:field-spares", "grid-choose", "passport-verify", "signatures"),
-    *("figure-report", "api:figure-report-pdf", "api:figure-report-xlsx"),
+    *("search", "figure-report", "api:figure-report-pdf", "api:figure-report-xlsx"),
 }
 ROUTES = {
     *(

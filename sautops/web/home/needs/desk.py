@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from maintenance.accounts.models import Role
 from maintenance.checks.confirming import awaiting_confirmation
 from maintenance.checks.models import Defect, DefectState
+from maintenance.lifecycle.models import CrewReport
 from maintenance.lifecycle.patterns import suspect_locomotives, suspect_points
 from maintenance.norms.words import show
 from maintenance.planning.models.trips import passing
@@ -19,13 +20,15 @@ from sautops.web.checks.defects import handling_of
 from sautops.web.checks.records import record_url
 from sautops.web.checks.switch_off_requests import waiting_requests
 from sautops.web.home.needs.need import Need, Outlook
-from sautops.web.lifecycle.reports import at_or_unplaced, reports_of
+from sautops.web.lifecycle.reports import at_or_unplaced
 from sautops.web.planning.trips import trips_to_complete
 from sautops.web.registry.point_columns import point_url
 
 
 def requests_to_switch_off(outlook: Outlook, most: int) -> Iterator[Need]:
-    for asked in waiting_requests(outlook.user).filter(outlook.here())[:most]:
+    # There are seldom any, and a join costs by its columns even then.
+    waiting = waiting_requests(outlook.user).filter(outlook.here()).select_related(None)
+    for asked in waiting.prefetch_related("point__station", "district", "asked_by")[:most]:
         url = reverse("switch-off-request", args=[asked.uuid])
         yield Need(
             "failed",
@@ -45,7 +48,7 @@ def unattended_defects(outlook: Outlook, most: int) -> Iterator[Need]:
         outlook.here(), state=DefectState.OPEN, record=None
     )
     waiting = by_hand.filter(Q(responsible=None) | Q(deadline__lt=min(outlook.calendar.days.values())))
-    related = waiting.select_related("point__station", "responsible")
+    related = waiting.prefetch_related("point__station", "responsible")
     for defect in related.order_by("opened_on", "pk")[:most]:
         url = reverse("defect", args=[defect.uuid])
         yield Need(
@@ -93,7 +96,7 @@ def unfinished_trips(outlook: Outlook, most: int) -> Iterator[Need]:
 
 
 def repeated_reports(outlook: Outlook, most: int) -> Iterator[Need]:
-    reports = reports_of(outlook.user).filter(outlook.here(at_or_unplaced))
+    reports = CrewReport.objects.visible_to(outlook.user).filter(outlook.here(at_or_unplaced))
 
     def need(title: str, advice: str, row: dict[str, Any], **query: object) -> Need:
         url, today = reverse("reports", query=query), max(outlook.calendar.days.values())

@@ -1,5 +1,6 @@
 """What every page shares: language, time zone, the menu and the error pages."""
 
+import re
 from datetime import UTC, datetime
 
 import pytest
@@ -9,8 +10,11 @@ from django.template.loader import render_to_string
 from django.test import Client
 from django.urls import reverse
 
-from maintenance.accounts.models import Crew
+from maintenance.accounts.models import Crew, District, Role
+from maintenance.accounts.rights import may
 from maintenance.accounts.tokens import issue_token
+from sautops.web.home.menu import MENU, menu_for
+from tests.support.ledger import switching
 
 
 def test_visitor_reads_russian_until_he_switches(client, db):
@@ -69,3 +73,31 @@ def test_write_that_waits_too_long_for_a_lock_answers_try_again(client, root, di
         connection.close()
     assert (refused.status_code, refused["Retry-After"]) == (503, "5")
     assert client.post(url, {"name": "Вторая"}).status_code == 302
+
+
+@pytest.mark.parametrize("role", Role.values)
+def test_the_menu_has_at_most_eight_entries_and_leads_to_every_page(client, make_user, district, role):
+    person = make_user(role, district)
+    client.force_login(person)
+    assert client.get("/profile/").text.partition('id="menu"')[2].partition("</nav>")[0].count("<li>") <= 8
+    entries = [link.url for group in menu_for(person, "/").groups for link in group]
+    reached = set(entries)
+    for entry in entries:
+        tabs = client.get(entry, follow=True).text.partition("section-tabs")[2].partition("</nav>")[0]
+        reached.update(re.findall('href="(.*?)"', tabs))
+    pages = [page for group in MENU for entry in group for page in (entry, *entry.pages)]
+    assert reached == {page.url for page in pages if may(person, page.least_role)}
+
+
+def test_times_name_their_zone_only_for_someone_who_sees_several(client, root, supervisor, point, district):
+    switching(supervisor, point, "2026-03-16 01:30", off=True)
+
+    def times(person):
+        client.force_login(person)
+        return set(re.findall(r"\d\d:30(?: МСК[+−\d]*)?", client.get(f"/points/{point.pk}/").text))
+
+    assert times(supervisor) == {"01:30"}
+    assert times(root) == {"23:30 МСК", "01:30 МСК+2"}
+    assert "По часам дистанции" in client.get(f"/points/{point.pk}/switch-on/").text
+    District.objects.update(timezone="Europe/Moscow")
+    assert not any("МСК" in time for time in times(root))

@@ -13,6 +13,7 @@ from maintenance.planning.models import PlanItem, Trip
 from maintenance.planning.trips import Passing, Ride, create_trip, process_trip
 from tests.support.files import upload
 from tests.support.forms import form_on
+from tests.support.pages import needs_on
 from tests.support.plans import march
 
 GOOD = {"shape_ok": True, "signal_matches": True}
@@ -91,12 +92,18 @@ def test_a_visit_is_overdue_only_once_its_day_has_gone(browser, stretch, go_to, 
     assert "Просрочено" in labels()
 
 
+def trips_on_the_board(browser):
+    return [need for need in needs_on(browser) if need.url.startswith("/trips/")]
+
+
 def test_the_board_shows_a_ride_until_it_has_its_oscillograms_locomotive_and_driver(
     browser, stretch, supervisor, mechanic
 ):
     def shown():
         listed = browser.get("/trips/?incomplete=true").text.count(f"/trips/{trip.uuid}/")
-        on_board = [found.lacks for found, _badge in browser.get("/board/").context["waiting_trips"]]
+        on_board = [
+            need.facts[-1].removeprefix("Не хватает: ").split(", ") for need in trips_on_the_board(browser)
+        ]
         assert listed == len(on_board)
         return on_board
 
@@ -118,7 +125,7 @@ def test_the_board_forgets_an_old_judged_ride_and_the_list_does_not(browser, str
     day = date(2026, 1, 10)
     trip = ride_over(stretch[:1], mechanic, day)
     process_trip(by=mechanic, trip=trip, processed_on=day, points=[(stretch[0], GOOD)])
-    assert browser.get("/board/").context["waiting_trips"] == []
+    assert trips_on_the_board(browser) == []
     assert str(trip.uuid) in browser.get("/trips/?incomplete=true").text
 
 
