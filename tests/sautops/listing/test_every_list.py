@@ -34,7 +34,8 @@ ROUTES = {
     ),
 }
 # Queries that a page makes once for a kind of record that it has, such as a ride, and not for each row.
-FOR_KINDS = {"review": 7}
+# The first time that is shown asks whether its zone must be named.
+FOR_KINDS = {"review": 7, "cabinets": 1}
 LISTS = sorted(ROUTES - NOT_LISTS)
 
 pytestmark = pytest.mark.slow
