@@ -135,7 +135,8 @@ def _grouped(outlook: Outlook, dues: QuerySet[Due], by: str) -> Iterator[Need]:
 
 def _overdue(outlook: Outlook, dues: Sequence[Due]) -> Need:
     first, today = dues[0], outlook.today(dues[0].district_id)
-    title, url, point_id = first.point.full_name, point_url(first), first.point_id
+    point_id: int | None = first.point_id
+    title, url = first.point.full_name, point_url(first)
     if len({due.point_id for due in dues}) == 1:
         facts = [
             _("%(card)s: due %(day)s") % {"card": due.card_info, "day": show(due.due_on)} for due in dues
