@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from maintenance.accounts.models import District
 from maintenance.checks.models import Due, Entry, EntryType
+from maintenance.planning.handovers import handing_over
 from maintenance.planning.item_changes import ItemChanges
 from maintenance.planning.layout import LABORATORY_CAR
 from maintenance.planning.models.plans import PlanItem
@@ -19,7 +20,8 @@ def follow_cars(district: District, point_ids: Collection[int]) -> None:
     """Call it in the transaction that plans, moves, marks or cancels a car."""
     lock_plan(district.pk)
     if last_day := last_planned_day(district):
-        place_cars(district, last_day, Q(district=district, point__in=point_ids))
+        with handing_over(district, of_crews=False):
+            place_cars(district, last_day, Q(district=district, point__in=point_ids))
 
 
 def place_cars(district: District, last_day: date, here: Q) -> None:

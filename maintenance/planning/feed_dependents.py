@@ -67,7 +67,7 @@ def note_quoting(model: str, id: int) -> None:
         _note("defect", Defect.objects.filter(responsible=id), "uuid")
         _note("trip", Trip.objects.filter(made_by=id), "uuid")
         _note("plan", Plan.objects.filter(made_by=id))
-        _note("plan_item", PlanItem.objects.filter(Q(assignee=id) | Q(moved_by=id)))
+        _note("plan_item", PlanItem.objects.filter(Q(assignee=id) | Q(moved_by=id) | Q(absence__person=id)))
 
 
 def note_items(district: District, items: Collection[PlanItem]) -> None:

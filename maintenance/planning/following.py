@@ -10,11 +10,12 @@ from django.utils import timezone
 from maintenance.base.feed import note_changes
 from maintenance.checks.models import Due, Entry, EntryType
 from maintenance.planning.feed_dependents import note_items
+from maintenance.planning.handovers import handing_over
 from maintenance.planning.layout import BRINGS, LABORATORY_CAR
 from maintenance.planning.models.plans import PlanItem
-from maintenance.planning.plans import assignable_people
 from maintenance.planning.progress import last_planned_day, lock_plan, progress_of
 from maintenance.planning.replanning import replan
+from maintenance.planning.roster import assignable_people
 from maintenance.registry.models import Point
 
 
@@ -27,10 +28,11 @@ def follow_points(ids: Sequence[int]) -> None:
         with transaction.atomic():
             district = lock_plan(district_id)
             if last_day := last_planned_day(district):
-                dropped = list(_uncalled_for(points))
-                PlanItem.objects.filter(pk__in=[item.pk for item in dropped]).delete()
-                note_items(district, dropped)
-                replan(district, last_day, points=points)
+                with handing_over(district, of_crews=False):
+                    dropped = list(_uncalled_for(points))
+                    PlanItem.objects.filter(pk__in=[item.pk for item in dropped]).delete()
+                    note_items(district, dropped)
+                    replan(district, last_day, points=points)
 
 
 def _uncalled_for(points: Collection[int]) -> Iterator[PlanItem]:
@@ -57,13 +59,16 @@ def _uncalled_for(points: Collection[int]) -> Iterator[PlanItem]:
 
 def release_work(person_id: int) -> None:
     """What is not done goes back to the crew, in each district where the person can no longer do it."""
-    theirs = PlanItem.objects.filter(assignee=person_id)
+    theirs = PlanItem.objects.filter(Q(assignee=person_id) | Q(instead_of=person_id))
     for district_id in set(theirs.values_list("district", flat=True)):
         with transaction.atomic():
-            lock_plan(district_id)
+            district = lock_plan(district_id)
             if assignable_people(district_id).filter(pk=person_id).exists():
                 continue
             here = theirs.filter(district=district_id).prefetch_related("district")
             undone = [work.item.pk for work in progress_of(here) if not work.done]
-            PlanItem.objects.filter(pk__in=undone).update(assignee=None, changed_at=timezone.now())
-            note_changes(("plan_item", pk, district_id) for pk in undone)
+            with handing_over(district):
+                stored = PlanItem.objects.filter(pk__in=undone)
+                stored.filter(assignee=person_id).update(assignee=None, changed_at=timezone.now())
+                stored.filter(instead_of=person_id).update(instead_of=None, changed_at=timezone.now())
+                note_changes(("plan_item", pk, district_id) for pk in undone)

@@ -44,5 +44,6 @@ class ItemChanges:
             write(without)
             note_rows("plan_item", stored.filter(pk__gt=newest))
 
-        with staged(self.written, update=[*LAID_OUT, "assignee", "changed_at"], by="point_id") as write:
+        hands = ("assignee", "absence")
+        with staged(self.written, update=[*LAID_OUT, *hands, "changed_at"], by="point_id") as write:
             yield save

@@ -5,9 +5,10 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Seq
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from itertools import count
+from math import inf
 from typing import NamedTuple
 
-from maintenance.norms.cards import RIDE_CARDS
+from maintenance.norms.cards import CARDS, RIDE_CARDS
 from maintenance.norms.schedule import CARDS_DUE_AFTER, PERIOD_MONTHS, SOON_DAYS, PeriodChange, period_end
 
 # Done from a train, and so not by a station's electromechanic.
@@ -20,6 +21,8 @@ CATCH_UP_DAYS = 7
 MOST_EARLY = timedelta(92)
 # Work due just after the plan's end may have to be done inside it, as before the January holidays.
 LOOK_AHEAD = timedelta(31)
+# Overdue work that the first week cannot hold takes the next free days, up to this many ahead.
+MOST_SPILL_DAYS = 366
 
 
 class Pin(NamedTuple):
@@ -60,11 +63,26 @@ class Booked(NamedTuple):
     day: date
     checks: int
     loose: bool
+    # Not laid out this time, so they keep their hours wherever the rest of the station's work goes.
+    stays: bool = False
+
+
+class Hours(NamedTuple):
+    """The minutes that a check of each card takes, and those that the crew has on a working day."""
+
+    of_card: Mapping[int, int]
+    of_day: Callable[[date], float]
+
+
+UNLIMITED = Hours(dict.fromkeys(CARDS, 1), lambda day: inf)
 
 
 def outing_of(station: int, card: int) -> Hashable:
     """What is done together: a station's track work, or a ride over all of the crew's stations."""
     return ("ride", card) if card in RIDE_CARDS else ("station", station)
+
+
+RIDES = {outing_of(0, card) for card in RIDE_CARDS}
 
 
 def lay_out(
@@ -74,9 +92,10 @@ def lay_out(
     last_day: date,
     is_working: Callable[[date], bool],
     booked: Iterable[Booked] = (),
+    hours: Hours = UNLIMITED,
 ) -> list[Placed]:
     """Every check from today to `last_day`, and every pin, in the order of days within a series."""
-    days = _Days(today, is_working, booked)
+    days = _Days(today, is_working, booked, hours)
     outings: dict[Hashable, list[_Cursor]] = defaultdict(list)
     end = last_day
     for series in sorted(work, key=lambda series: (series.station, series.point, series.card)):
@@ -96,42 +115,97 @@ def lay_out(
 
 
 class _Days:
-    """The crew's working days, and how many checks each holds."""
+    """The crew's working days, and how many minutes of work each holds."""
 
-    def __init__(self, today: date, is_working: Callable[[date], bool], booked: Iterable[Booked]) -> None:
-        self.today, self.is_working = today, is_working
+    def __init__(
+        self, today: date, is_working: Callable[[date], bool], booked: Iterable[Booked], hours: Hours
+    ) -> None:
+        self.today, self.is_working, self.hours = today, is_working, hours
         first = next(filter(is_working, (today + timedelta(n) for n in count())))
         self.catch_up = list(filter(is_working, (first + timedelta(n) for n in range(CATCH_UP_DAYS))))
+        # Rides count in choosing a quiet day, but take none of the electromechanics' hours.
         self.load: Counter[date] = Counter()
+        self.at_track: Counter[date] = Counter()
+        # The days that each outing had, with the minutes that laying it out again sets free.
         self.loose: dict[Hashable, Counter[date]] = defaultdict(Counter)
         for entry in booked:
-            self.load[entry.day] += entry.checks
+            outing, minutes = outing_of(entry.station, entry.card), entry.checks * hours.of_card[entry.card]
+            self.add(outing, entry.day, minutes)
             if entry.loose:
-                self.loose[outing_of(entry.station, entry.card)][entry.day] += entry.checks
+                self.loose[outing][entry.day] += 0 if entry.stays else minutes
+
+    def add(self, outing: Hashable, day: date, minutes: int) -> None:
+        self.load[day] += minutes
+        if outing not in RIDES:
+            self.at_track[day] += minutes
+
+    def minutes(self, cursors: Iterable["_Cursor"]) -> int:
+        return sum(self.hours.of_card[cursor.series.card] for cursor in cursors)
+
+    def room(self, outing: Hashable, day: date) -> float:
+        return (
+            inf if outing in RIDES else self.hours.of_day(day) - self.at_track[day] + self.loose[outing][day]
+        )
 
     def back_from(self, last: date, first: date) -> Iterator[date]:
         span = (last - max(first, self.today)).days
         return filter(self.is_working, (last - timedelta(n) for n in range(span + 1)))
 
-    def choose(self, outing: Hashable, head: "_Cursor", not_before: date, urgent: bool) -> date:
-        last = head.deadline
+    def choose(self, outing: Hashable, head: "_Cursor", going: Sequence["_Cursor"]) -> date | None:
+        """A day that holds the whole visit."""
+        last, need = head.deadline, self.minutes(going)
+        not_before, urgent = max(cursor.last_on for cursor in going), any(cursor.urgent for cursor in going)
         if head.series.card == LABORATORY_CAR and not urgent:
             return last
         # The day that it had before is kept, so that making the plan again does not shuffle it.
         earliest = self.today if urgent else last - max(head.may_be_early, head.window)
         for day in self.back_from(last, max(not_before, earliest)):
-            if self.loose[outing][day]:
+            if day in self.loose[outing] and self.room(outing, day) >= need:
                 return day
         choice = list(self.back_from(last, max(not_before, self.today if urgent else last - head.window)))
-        if not choice:
-            return next(self.back_from(last, self.today))
-        return min(reversed(choice) if urgent else choice, key=self.load.__getitem__)
+        choice = choice or [next(self.back_from(last, self.today))]
+        fitting = [day for day in (choice[::-1] if urgent else choice) if self.room(outing, day) >= need]
+        return min(fitting, key=self.load.__getitem__, default=None)
 
-    def take(self, outing: Hashable, day: date, checks: int) -> None:
-        """The visit replaces whatever the outing had up to this day."""
-        for old in [old for old in self.loose[outing] if old <= day]:
-            self.load[old] -= self.loose[outing].pop(old)
-        self.load[day] += checks
+    def spread(
+        self, outing: Hashable, head: "_Cursor", going: Sequence["_Cursor"]
+    ) -> dict[date, list["_Cursor"]]:
+        """Shares a visit out over days, point by point. A day is overfilled only to keep a due day."""
+        by_point = defaultdict(list)
+        for cursor in going:
+            by_point[cursor.series.point].append(cursor)
+        urgent, last = any(cursor.urgent for cursor in going), head.deadline
+        if urgent:
+            days = list(filter(self.is_working, (self.today + timedelta(n) for n in range(MOST_SPILL_DAYS))))
+        else:
+            days = list(self.back_from(last, last - max(head.may_be_early, head.window)))
+        shares: dict[date, list[_Cursor]] = defaultdict(list)
+        taken: Counter[date] = Counter()
+
+        def left(day: date) -> float:
+            return self.room(outing, day) - taken[day]
+
+        for cursors in sorted(
+            by_point.values(), key=lambda own: min(one.latest for one in own), reverse=not urgent
+        ):
+            need, after = self.minutes(cursors), max(cursor.last_on for cursor in cursors)
+            latest = min(cursor.latest for cursor in cursors)
+            in_time = [day for day in days if after < day <= latest] or [
+                next(self.back_from(last, self.today))
+            ]
+            # A point that is more than a day's work gets a day to itself.
+            free = (day for day in in_time if left(day) >= min(need, self.hours.of_day(day)) > 0)
+            day = next(free, None) or max(in_time, key=lambda day: (self.hours.of_day(day) > 0, left(day)))
+            shares[day] += cursors
+            taken[day] += need
+        return shares
+
+    def take(self, outing: Hashable, shares: Mapping[date, Sequence["_Cursor"]]) -> None:
+        """The visit replaces whatever the outing had up to its last day."""
+        for old in [old for old in self.loose[outing] if old <= max(shares)]:
+            self.add(outing, old, -self.loose[outing].pop(old))
+        for day, cursors in shares.items():
+            self.add(outing, day, self.minutes(cursors))
 
 
 @dataclass
@@ -158,6 +232,11 @@ class _Cursor:
             self.may_be_early = min(MOST_EARLY, (self.period_after(self.deadline) - self.deadline) // 2)
         self.pinned = bool(self.pins) and self.settles(self.pins[0])
         self.next_on: date = self.pins[0].day if self.pinned else self.deadline
+
+    @property
+    def latest(self) -> date:
+        """Overdue work has no day left to keep, apart from that of a repeat that a person settled."""
+        return min(date.max if self.urgent else self.deadline, self.pins[0].day if self.pins else date.max)
 
     def settles(self, pin: Pin) -> bool:
         """A late pin stands for this check only if it was settled knowing of a due day as early."""
@@ -192,15 +271,20 @@ def _next_visit(outing: Hashable, cursors: Sequence[_Cursor], days: _Days) -> li
         day = head.next_on
         going = [cursor for cursor in cursors if cursor.pinned and cursor.next_on == day]
         # The pins are in the load already.
-        counted = len(going)
-        going = _with_companions(going, by_card)
-        days.load[day] += len(going) - counted
+        counted = days.minutes(going)
+        shares = {day: _with_companions(going, by_card)}
+        days.add(outing, day, days.minutes(shares[day]) - counted)
     else:
         going = _with_companions(list(_joining(head, cursors)), by_card)
-        urgent = any(cursor.urgent for cursor in going)
-        day = days.choose(outing, head, max(cursor.last_on for cursor in going), urgent)
-        days.take(outing, day, len(going))
-    return [cursor.place(day) for cursor in going if cursor.last_on < day or cursor is head]
+        whole_on = days.choose(outing, head, going)
+        shares = {whole_on: going} if whole_on else days.spread(outing, head, going)
+        days.take(outing, shares)
+    return [
+        cursor.place(day)
+        for day, share in shares.items()
+        for cursor in share
+        if cursor.last_on < day or cursor is head
+    ]
 
 
 def _joining(head: _Cursor, cursors: Sequence[_Cursor]) -> Iterator[_Cursor]:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from functools import reduce
 from itertools import groupby
 from operator import or_
@@ -24,6 +24,8 @@ from maintenance.planning.models.plans import PlanItem
 from maintenance.registry.models import Point, Station
 from maintenance.registry.stations import at_own_stations
 
+# How far back an undone item is looked for, to hand it on.
+MISSED_WITHIN = timedelta(366)
 # By state: its words and its tone. The most troubling comes first.
 STATES = {
     "overdue": (_("Overdue"), "overdue"),
@@ -126,7 +128,7 @@ def worst_of(work: Iterable[Work]) -> Work:
 def items_of(user: User) -> QuerySet[PlanItem]:
     # Prefetched, not joined: a year has some twenty items for each point.
     return PlanItem.objects.visible_to(user).prefetch_related(
-        "district", "point__station__crew", "assignee", "moved_by"
+        "district", "point__station__crew", "assignee", "moved_by", "absence__person", "postponement"
     )
 
 

@@ -3,8 +3,9 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from datetime import date, timedelta
+from functools import partial
 
-from django.db.models import Count, Max, Q
+from django.db.models import Count, Max, Q, Value
 from django.utils import timezone
 
 from maintenance.accounts.models import District
@@ -15,14 +16,12 @@ from maintenance.norms.schedule import CARDS_DUE_AFTER
 from maintenance.norms.typed import EARLIEST_DAY
 from maintenance.planning.car_items import car_changes
 from maintenance.planning.item_changes import LAID_OUT, ItemChanges
-from maintenance.planning.layout import LABORATORY_CAR, Booked, Pin, Placed, Series, lay_out
+from maintenance.planning.layout import LABORATORY_CAR, Booked, Hours, Pin, Placed, Series, lay_out
 from maintenance.planning.models.plans import PlanItem
-from maintenance.planning.progress import progress_of
+from maintenance.planning.progress import MISSED_WITHIN, progress_of
+from maintenance.planning.roster import Roster
 from maintenance.planning.work_calendar import working_days_of
 from maintenance.registry.models import Point, Station
-
-# How far back an undone item is looked for, to hand its assignee on.
-MISSED_WITHIN = timedelta(366)
 
 Key = tuple[int, int]
 
@@ -72,7 +71,7 @@ def work_out(
         else:
             missed[key] = work.item
 
-    booked = _booked({due.point.station.crew_id for due in dues.values()}, done_early, changes)
+    booked = _booked({due.point.station.crew_id for due in dues.values()}, done_early, changes, points)
     placed = _placed(district, last_day, dues.values(), ahead, booked)
     starts = _first_starts(here, dues, missed)
     for key in sorted(placed.keys() | ahead.keys()):
@@ -88,8 +87,8 @@ def work_out(
             elif all(getattr(item, name) == value for name, value in values.items()):
                 previous = check.day
                 continue
-            if not previous and not item.is_kept and key in missed:
-                item.assignee_id = missed[key].assignee_id
+            if not previous and not (item.is_kept or item.chosen_id) and key in missed:
+                item.assignee_id, item.absence_id = missed[key].chosen_id, None
             for name, value in (values | {"changed_at": now}).items():
                 setattr(item, name, value)
             changes.written.append(item)
@@ -98,7 +97,10 @@ def work_out(
 
 
 def _booked(
-    crews: Collection[int | None], done_early: Collection[int], cars: ItemChanges
+    crews: Collection[int | None],
+    done_early: Collection[int],
+    cars: ItemChanges,
+    points: Collection[int] | None,
 ) -> dict[int | None, list[Booked]]:
     """What stands ahead in these crews' plans, once the cars' items are saved."""
     district, booked = cars.district, defaultdict[int | None, list[Booked]](list)
@@ -107,15 +109,20 @@ def _booked(
     station_of = dict(Point.objects.filter(station__in=crew_of).values_list("pk", "station"))
     today, gone = district.today(), [item.pk for item in (*cars.written, *cars.dropped) if item.pk]
     standing = PlanItem.objects.filter(point__station__in=crew_of, planned_on__gte=today)
-    columns = ("point__station", "card", "planned_on", "assignee", "moved_by")
+    # As `PlanItem.is_kept`.
+    kept = Q(moved_by__isnull=False) | Q(
+        Q(absence=None) | Q(instead_of__isnull=False), assignee__isnull=False
+    )
+    standing = standing.annotate(kept=kept, stays=~Q(point__in=points) if points else Value(False))
+    columns = ("point__station", "card", "planned_on", "kept", "stays")
     rows = list(standing.exclude(pk__in=[*done_early, *gone]).values_list(*columns).annotate(Count("pk")))
     rows += [
-        (station_of[item.point_id], item.card, item.planned_on, item.assignee_id, None, 1)
+        (station_of[item.point_id], item.card, item.planned_on, item.is_kept, False, 1)
         for item in cars.written
         if item.point_id in station_of and item.planned_on >= today
     ]
-    for station_id, card, day, assignee, mover, checks in rows:
-        booked[crew_of[station_id]].append(Booked(station_id, card, day, checks, not (assignee or mover)))
+    for station_id, card, day, is_kept, stays, checks in rows:
+        booked[crew_of[station_id]].append(Booked(station_id, card, day, checks, not is_kept, stays))
     return booked
 
 
@@ -136,10 +143,16 @@ def _placed(
         series = Series(due.point_id, station.pk, due.card, due.due_on, periods.get(due.card, ()), pins)
         work[station.crew_id].append(series)
 
-    placed = defaultdict(list)
+    placed, roster = defaultdict(list), Roster(district)
     for crew, crews_work in work.items():
+        hours = Hours(roster.times.minutes, partial(roster.minutes_of, crew))
         for check in lay_out(
-            crews_work, today=today, last_day=last_day, is_working=is_working, booked=booked[crew]
+            crews_work,
+            today=today,
+            last_day=last_day,
+            is_working=is_working,
+            booked=booked[crew],
+            hours=hours,
         ):
             placed[check.point, check.card].append(check)
     return placed

@@ -11,9 +11,11 @@ from maintenance.base.feed import note_changes
 from maintenance.base.giving_way import in_short_turns
 from maintenance.checks.history import period_changes
 from maintenance.planning.days_off import days_off_with_work, leave_days_off
+from maintenance.planning.handovers import handing_over
 from maintenance.planning.models.plans import Plan, PlanItem
 from maintenance.planning.progress import last_planned_day, lock_plan
 from maintenance.planning.replanning import replan, work_out
+from maintenance.planning.work_times import times_of
 
 ATTEMPTS = 3
 # Points whose ledgers grew meanwhile are planned again under the lock. With more, all is worked out anew.
@@ -29,15 +31,16 @@ def plan_district(by: User, district: District, year: int) -> Plan:
     with transaction.atomic():
         lock_plan(district.pk)
         last_day = _last_day(district, year)
-        leave_days_off(district)
-        replan(district, last_day)
+        with handing_over(district, by, of_crews=False):
+            leave_days_off(district)
+            replan(district, last_day)
         return _mark_as_made(by, district, year, last_day)
 
 
 def _try_with_no_lock(by: User, district: District, year: int) -> Plan | None:
     if days_off_with_work(district):
-        with transaction.atomic():
-            leave_days_off(lock_plan(district.pk))
+        with transaction.atomic(), handing_over(lock_plan(district.pk), by, of_crews=False):
+            leave_days_off(district)
     # The marks are read before what they vouch for.
     grounds, ledgers = _grounds(district), _ledger_lengths(district)
     last_day = _last_day(district, year)
@@ -46,9 +49,10 @@ def _try_with_no_lock(by: User, district: District, year: int) -> Plan | None:
         overtaken = {pk for pk, _length in _ledger_lengths(district) ^ ledgers}
         if len(overtaken) > MOST_OVERTAKEN or _grounds(district) != grounds:
             return None
-        save(overtaken)
-        if overtaken:
-            replan(district, last_day, points=overtaken)
+        with handing_over(district, by, of_crews=False):
+            save(overtaken)
+            if overtaken:
+                replan(district, last_day, points=overtaken)
         return _mark_as_made(by, district, year, last_day)
 
 
@@ -62,6 +66,8 @@ def _grounds(district: District) -> list[object]:
         last_planned_day(district),
         set(district.own_days.values_list("day", "working")),
         period_changes({district.railway_id}),
+        set(district.absences.values_list("pk", "withdrawn_at")),
+        times_of(district),
     ]
 
 

@@ -11,6 +11,7 @@ from maintenance.norms import typed
 from maintenance.norms.problems import Problems
 from maintenance.planning.days_off import follow_calendar
 from maintenance.planning.feed_dependents import day_id
+from maintenance.planning.handovers import handing_over
 from maintenance.planning.models.plans import DistrictDay
 from maintenance.planning.progress import lock_plan
 from maintenance.planning.work_calendar import is_national_working_day
@@ -30,4 +31,5 @@ def mark_day(*, by: User, district: District, day: date, working: bool) -> None:
     else:
         DistrictDay.objects.update_or_create(district=district, day=day, defaults={"working": working})
     note_changes([("district_day", day_id(district.pk, day), district.pk)])
-    follow_calendar(district)
+    with handing_over(district, by):
+        follow_calendar(district)

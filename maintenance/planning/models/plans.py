@@ -1,3 +1,4 @@
+from typing import Any
 from uuid import uuid4
 
 from django.db import models
@@ -7,6 +8,7 @@ from maintenance.accounts.models import District, User
 from maintenance.base.scope import ScopedQuerySet
 from maintenance.norms import text_limits
 from maintenance.norms.cards import CARDS, Card
+from maintenance.planning.models.decisions import Absence, Postponement
 from maintenance.registry.models import Point
 
 
@@ -39,6 +41,12 @@ class PlanItem(models.Model):
     counts_after = models.PositiveIntegerField(default=0)
 
     assignee = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    # While an absence decides the assignee: that absence, and whom a supervisor had chosen, if anybody.
+    absence = models.ForeignKey(Absence, models.PROTECT, null=True, related_name="+", db_index=False)
+    instead_of = models.ForeignKey(User, models.PROTECT, null=True, related_name="+", db_index=False)
+    postponement = models.ForeignKey(
+        Postponement, models.PROTECT, null=True, related_name="+", db_index=False
+    )
     moved_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     moved_from = models.DateField(null=True)
     reason = models.CharField(max_length=text_limits.REASON, blank=True)
@@ -59,9 +67,18 @@ class PlanItem(models.Model):
         return CARDS[self.card]
 
     @property
+    def chosen_id(self) -> int | None:
+        """Whom a supervisor gave it to, whoever stands in for them."""
+        return self.instead_of_id if self.absence_id else self.assignee_id
+
+    @property
+    def permission(self) -> str:
+        return self.postponement.permission if self.postponement else ""
+
+    @property
     def is_kept(self) -> bool:
-        """A person decided on it, so making the plan again leaves it."""
-        return bool(self.assignee_id or self.moved_by_id)
+        """A person decided on it, so making the plan again leaves it, unless its person has no stand-in."""
+        return bool((self.assignee_id and self.chosen_id) or self.moved_by_id)
 
 
 class DistrictDay(models.Model):
@@ -75,6 +92,15 @@ class DistrictDay(models.Model):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["district", "day"], name="one_row_for_a_day")]
+
+
+class DistrictTimes(models.Model):
+    """A district's own times, in place of the defaults of `work_times.py`."""
+
+    district = models.OneToOneField(District, models.PROTECT, primary_key=True, related_name="own_times")
+    # By the card's number.
+    minutes: Any = models.JSONField()
+    day_hours = models.PositiveSmallIntegerField()
 
 
 class CalendarFeed(models.Model):

@@ -13,6 +13,7 @@ class MessageKind(models.TextChoices):
     ALERT = "alert", _("Urgent")
     COMMENT = "comment", _("Comment")
     SIGNING = "signing", _("Signatures")
+    PLAN = "plan", _("Plan-graph")
 
 
 class MessageQuerySet(models.QuerySet["Message"]):
