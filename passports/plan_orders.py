@@ -37,10 +37,12 @@ def key_of(order: UUID | str) -> str:
 
 
 @transaction.atomic
-def order_plan(*, by: User, district: District, year: int, month: int | None, crew: Crew | None) -> str:
+def order_plan(
+    *, by: User, district: District, year: int, month: int | None, crew: Crew | None, own: bool = False
+) -> str:
     """Gives the order's id. Asking again for what is still being printed starts nothing."""
     wish = {"user_id": by.pk, "district_id": district.pk, "year": year, "month": month}
-    wish["crew_id"] = crew.pk if crew else None
+    wish |= {"crew_id": crew.pk if crew else None, "own": own}
     # So that a double tap finds the first tap's order.
     User.objects.select_for_update(no_key=True).get(pk=by.pk)
     for job in orders_of(by).filter(finished_at=None):
@@ -52,13 +54,19 @@ def order_plan(*, by: User, district: District, year: int, month: int | None, cr
 
 
 def print_plan(
-    order: str, user_id: int, district_id: int, year: int, month: int | None, crew_id: int | None
+    order: str,
+    user_id: int,
+    district_id: int,
+    year: int,
+    month: int | None,
+    crew_id: int | None,
+    own: bool = False,
 ) -> str:
     """Gives the file's name."""
     user, district = User.objects.get(pk=user_id), District.objects.get(pk=district_id)
     crew = district.crews.get(pk=crew_id) if crew_id else None
     with translation.override(FORM_LANGUAGE):
-        graph = graph_of(user, district, year, month, crew)
+        graph = graph_of(user, district, year, month, crew, own=own)
         pdf = plan_pdf(graph)
     with atomic_write(pdf_cache.folder() / f"{key_of(order)}.pdf") as file:
         file.write(pdf)

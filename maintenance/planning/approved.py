@@ -95,7 +95,7 @@ class Change(NamedTuple):
 
     station: Station
     card: int
-    label: str
+    label: object
     approved_for: date | None
     planned_on: date | None
     assignee: str
@@ -135,7 +135,7 @@ def _changes(rows: Iterable[Any], added: Iterable[PlanItem]) -> Iterator[Change]
 
     for row in rows:
         if row.change:
-            label = str(CHANGES[row.change])
+            label = CHANGES[row.change]
             yield Change(row.point.station, row.card, label, row.planned_on, *now(live_item(row)))
     for item in added:
-        yield Change(item.point.station, item.card, str(ADDED), None, *now(item))
+        yield Change(item.point.station, item.card, ADDED, None, *now(item))

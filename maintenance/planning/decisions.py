@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from maintenance.accounts.models import User
 from maintenance.base.errors import Conflict
 from maintenance.base.scope import Row
+from maintenance.checks.ledger import ID_TAKEN
 from maintenance.norms import text_limits, typed
 from maintenance.norms.problems import Problems
 
@@ -19,7 +20,7 @@ def sent_before(rows: QuerySet[Row], id: UUID, content: Mapping[str, object]) ->
     """The row that this very request made earlier."""
     stored = rows.filter(uuid=id).first()
     if stored and any(getattr(stored, name) != value for name, value in content.items()):
-        raise Conflict({"id": _("This id is already used for something else.")})
+        raise Conflict({"id": ID_TAKEN})
     return stored
 
 

@@ -2,22 +2,37 @@
 
 from calendar import monthrange
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from datetime import date
+from decimal import Decimal
 from functools import cached_property
 from itertools import groupby
 
+from django.db.models import Q
 from django.utils.dates import MONTHS, MONTHS_3, WEEKDAYS_ABBR
 from django.utils.translation import gettext as _
 
 from maintenance.accounts.models import Crew, District, User
+from maintenance.accounts.own_crews import of_crews, own_crews
 from maintenance.norms.cards import CARDS, RIDE_CARDS, Card
+from maintenance.planning.approvals import approval_of
+from maintenance.planning.approved import Approved, read_approved
 from maintenance.planning.line_order import place_on_line
+from maintenance.planning.load import DayLoad, loads_of
 from maintenance.planning.outings import stations_of, stretch_name
 from maintenance.planning.progress import Work, items_of, progress_of, work_rank, worst_of
+from maintenance.planning.roster import Roster
 from maintenance.planning.work_calendar import working_days_of
+from maintenance.planning.work_times import in_hours
 from maintenance.registry.models import Station
+
+# What each number of a tally counts, for its list to hold the same.
+COUNTED: dict[str, Callable[[Work], bool]] = {
+    "done": lambda work: work.done is not None,
+    "undone": lambda work: not work.done and work.item.planned_on < work.today,
+    "late": lambda work: work.state in ("overdue", "past_due", "done_late"),
+}
 
 
 @dataclass(frozen=True)
@@ -42,16 +57,16 @@ class Tally:
 
     @property
     def done(self) -> int:
-        return sum(work.done is not None for work in self.work)
+        return sum(map(COUNTED["done"], self.work))
 
     @property
     def late(self) -> int:
-        return sum(work.state in ("overdue", "past_due", "done_late") for work in self.work)
+        return sum(map(COUNTED["late"], self.work))
 
     @property
     def undone(self) -> int:
         """Not done, though its day has gone by."""
-        return sum(not work.done and work.item.planned_on < work.today for work in self.work)
+        return sum(map(COUNTED["undone"], self.work))
 
     @cached_property
     def worst(self) -> Work:
@@ -89,6 +104,12 @@ class Row(Line):
 class CrewGraph(Line):
     crew: Crew | None
     rows: list[Row]
+    # For each day of a month.
+    loads: Sequence[DayLoad] = ()
+
+    @property
+    def hours(self) -> Decimal:
+        return in_hours(sum(load.minutes for load in self.loads))
 
     @property
     def name(self) -> str:
@@ -103,6 +124,21 @@ class Graph:
     spans: list[Span]
     crews: list[CrewGraph]
     total: Tally
+    roster: Roster
+    approved: Approved | None = None
+
+    @property
+    def last_day(self) -> date:
+        return self.spans[-1].first_day if self.month else date(self.year, 12, 31)
+
+    @cached_property
+    def counted(self) -> "Graph":
+        """What plan against done counts: the month as it was approved, or else the plan as it stands."""
+        if not self.approved:
+            return self
+        return _filled(
+            self, self.approved.work, {change.station.crew for change, _checks in self.approved.changes}
+        )
 
     @property
     def period(self) -> str:
@@ -117,29 +153,58 @@ class Graph:
         return f"plan-{self.year}-{self.month:02}" if self.month else f"plan-{self.year}"
 
 
-def graph_of(user: User, district: District, year: int, month: int | None, crew: Crew | None = None) -> Graph:
+def graph_of(
+    user: User,
+    district: District,
+    year: int,
+    month: int | None,
+    crew: Crew | None = None,
+    *,
+    own: bool = False,
+) -> Graph:
+    """With `own`, only the stations of the person's own crews."""
+    here = Q(point__station__crew=crew) if crew else Q()
+    if own:
+        here &= Q(point__station__in=Station.objects.filter(of_crews(own_crews(user))))
     spans = _spans(district, year, month)
-    last_day = spans[-1].first_day if month else date(year, 12, 31)
-    items = items_of(user).filter(district=district, planned_on__range=(spans[0].first_day, last_day))
-    work = sorted(progress_of(items.filter(point__station__crew=crew) if crew else items), key=_line_order)
+    approval = approval_of(district, spans[0].first_day) if month else None
+    approved = read_approved(user, approval, here) if approval else None
+    graph = Graph(district, year, month, spans, [], Tally([]), Roster(district), approved)
+    items = items_of(user).filter(
+        here, district=district, planned_on__range=(spans[0].first_day, graph.last_day)
+    )
+    return _filled(graph, progress_of(items))
+
+
+def _filled(graph: Graph, work: Iterable[Work], crews: Iterable[Crew | None] = ()) -> Graph:
+    """`crews` have a part even with no work."""
+    work, spans = sorted(work, key=_line_order), graph.spans
 
     def tallied(some: list[Work]) -> tuple[list[Tally], Tally]:
         by_span = defaultdict(list)
         for one in some:
             day = one.item.planned_on
-            by_span[day if month else day.replace(day=1)].append(one)
+            by_span[day if graph.month else day.replace(day=1)].append(one)
         return [Tally(by_span[span.first_day], span) for span in spans], Tally(some)
 
-    crews = []
-    for each_crew, of_crew in groupby(work, lambda one: one.item.point.station.crew):
-        crews_work = list(of_crew)
-        by_row = groupby(crews_work, lambda one: (_station_of_row(one), one.item.card))
+    by_crew: dict[Crew | None, list[Work]] = {crew: [] for crew in crews}
+    for one in work:
+        by_crew.setdefault(one.item.point.station.crew, []).append(one)
+    parts, days = [], [span.first_day for span in spans if graph.month]
+    for crew in sorted(by_crew, key=_crew_order):
         rows = []
-        for (_station, card), of_row in by_row:
+        for (_station, card), of_row in groupby(
+            by_crew[crew], lambda one: (_station_of_row(one), one.item.card)
+        ):
             some = list(of_row)
             rows.append(Row(*tallied(some), some[0].item.point.station, CARDS[card]))
-        crews.append(CrewGraph(*tallied(crews_work), each_crew, rows))
-    return Graph(district, year, month, spans, crews, Tally(work))
+        loads = loads_of(graph.roster, crew.pk if crew else None, by_crew[crew], days)
+        parts.append(CrewGraph(*tallied(by_crew[crew]), crew, rows, loads))
+    return replace(graph, crews=parts, total=Tally(work))
+
+
+def _crew_order(crew: Crew | None) -> tuple[object, ...]:
+    return (0, crew.sort_key, crew.pk) if crew else (1,)
 
 
 def _station_of_row(work: Work) -> Station | None:
@@ -148,10 +213,9 @@ def _station_of_row(work: Work) -> Station | None:
 
 def _line_order(work: Work) -> tuple[object, ...]:
     item, station = work.item, work.item.point.station
-    crew = (0, station.crew.sort_key, station.crew.pk) if station.crew else (1,)
     place = (*place_on_line(station), station.pk)
     ride = item.card if item.card in RIDE_CARDS else 0
-    return crew, ride, place, work_rank(item.card), item.planned_on, item.point.sort_key
+    return _crew_order(station.crew), ride, place, work_rank(item.card), item.planned_on, item.point.sort_key
 
 
 def _spans(district: District, year: int, month: int | None) -> list[Span]:

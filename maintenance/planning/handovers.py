@@ -51,7 +51,9 @@ def handing_over(district: District, by: User | None = None, *, of_crews: bool =
 
 def follow_absences(district: District, roster: Roster) -> None:
     """Gives open work to whoever acts for its person on its day, or back when nobody needs to."""
-    on_its_day = district.absences.filter(STANDING, since__lte=OuterRef("planned_on"), until__gte=OuterRef("planned_on"))
+    on_its_day = district.absences.filter(
+        STANDING, since__lte=OuterRef("planned_on"), until__gte=OuterRef("planned_on")
+    )
     items = _in_hand(district).filter(Exists(on_its_day) | ~Q(absence=None))
     wanted = {}
     for item in items.select_related("point__station").prefetch_related("district"):

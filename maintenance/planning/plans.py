@@ -7,6 +7,7 @@ from django.db import transaction
 from django.db.models import Count, Max
 from django.utils import timezone
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from maintenance.accounts.models import District, Role, User
 from maintenance.accounts.rights import require
@@ -29,6 +30,8 @@ from maintenance.planning.roster import Roster
 from maintenance.planning.roster import assignable_people as assignable_people
 from maintenance.planning.whole_plan import plan_district
 from maintenance.planning.work_calendar import working_days_of
+
+OVERTAKEN = gettext_lazy("Some of this work is already done, or has been planned anew.")
 
 
 def plannable_years(district: District) -> tuple[int, int]:
@@ -54,7 +57,8 @@ def make_plan(*, by: User, district: District, year: int) -> Plan:
 @transaction.atomic
 def assign_work(*, by: User, items: Sequence[PlanItem], assignee: User | None) -> None:
     """With no assignee, the work goes back to the crew."""
-    district, items = _open_items(by, items)
+    district, items = _stored_items(by, items)
+    _require_open(items)
     if assignee and not assignable_people(district.pk).filter(pk=assignee.pk).exists():
         raise Invalid({"assignee": _("Choose someone of this district who may enter checks.")})
     problems, roster = Problems(), Roster(district)
@@ -81,9 +85,9 @@ def move_work(
 ) -> None:
     """The stations' later repeats follow, so that none is more than a period after the moved work.
 
-    A permission that comes late is recorded by moving the work to the day that it has.
+    A permission that comes late is recorded by moving the work to the day that it has, even if done.
     """
-    district, items = _open_items(by, items)
+    district, items = _stored_items(by, items)
     problems = Problems()
     with problems.at("reason"):
         reason = typed.read_text(reason, text_limits.REASON, required=False)
@@ -94,6 +98,8 @@ def move_work(
     only_allows = bool(allowed_by or document) and all(item.planned_on == day for item in items)
     if only_allows:
         reason = reason or max(item.reason for item in items)
+    else:
+        _require_open(items)
     due_on = min((item.due_on for item in items if item.due_on), default=date.max)
     if not (only_allows or district.today() <= day <= date(plannable_years(district)[1], 12, 31)):
         problems["day"] = _("Choose a day from today to the end of next year.")
@@ -118,7 +124,8 @@ def move_work(
             item.planned_on, item.moved_by, item.reason, item.changed_at = day, by, reason, timezone.now()
         PlanItem.objects.bulk_update(items, MOVE_FIELDS)
         note_items(district, items)
-        replan(district, last_planned_day(district) or day, {item.point.station_id for item in items})
+        if not only_allows:
+            replan(district, last_planned_day(district) or day, {item.point.station_id for item in items})
         _ask_if_overfilled(district, {item.point.station.crew_id for item in arriving}, day)
 
 
@@ -142,7 +149,12 @@ def _would_double(items: Sequence[PlanItem], day: date) -> bool:
     return len(moved) < len(items) or not moved.isdisjoint(others.values_list("point", "card"))
 
 
-def _open_items(by: User, items: Sequence[PlanItem]) -> tuple[District, list[PlanItem]]:
+def _require_open(items: Sequence[PlanItem]) -> None:
+    if not all(work.is_open for work in progress_of(items)):
+        raise Conflict({"items": OVERTAKEN})
+
+
+def _stored_items(by: User, items: Sequence[PlanItem]) -> tuple[District, list[PlanItem]]:
     """The items as they stand under the district's lock."""
     require(by, Role.SUPERVISOR)
     if len({item.district_id for item in items}) != 1:
@@ -152,6 +164,6 @@ def _open_items(by: User, items: Sequence[PlanItem]) -> tuple[District, list[Pla
     stored = list(
         PlanItem.objects.filter(pk__in=ids).select_related("point__station", "district", "postponement")
     )
-    if len(stored) < len(ids) or not all(work.is_open for work in progress_of(stored)):
-        raise Conflict({"items": _("Some of this work is already done, or has been planned anew.")})
+    if len(stored) < len(ids):
+        raise Conflict({"items": OVERTAKEN})
     return district, stored

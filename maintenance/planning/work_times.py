@@ -5,18 +5,15 @@ from dataclasses import dataclass
 from decimal import ROUND_UP, Decimal
 
 from django.db import transaction
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from maintenance.accounts.audit import audit_line, differences
 from maintenance.accounts.models import District, Role, User
 from maintenance.accounts.rights import require
 from maintenance.norms.problems import Problems
 from maintenance.planning.models import DistrictTimes
 from maintenance.planning.progress import lock_plan
 
-# Our own estimates, in one person's minutes at one point. The regulation gives no times.
-DEFAULT_MINUTES = {1: 60, 2: 10, 3: 5, 4: 45, 5: 30, 6: 60}
-DEFAULT_DAY_HOURS = 8
 MOST_MINUTES, MOST_DAY_HOURS = 1440, 24
 
 
@@ -27,13 +24,17 @@ class Times:
 
     @property
     def are_defaults(self) -> bool:
-        return self == Times(DEFAULT_MINUTES, DEFAULT_DAY_HOURS)
+        return self == DEFAULTS
 
     def hours_for(self, cards: Iterable[int]) -> Decimal:
         return in_hours(sum(self.minutes[card] for card in cards))
 
     def as_fields(self) -> dict[str, int]:
         return {"day_hours": self.day_hours, **{f"card{card}": one for card, one in self.minutes.items()}}
+
+
+# Our own estimates, in one person's minutes at one point. The regulation gives no times.
+DEFAULTS = Times({1: 60, 2: 10, 3: 5, 4: 45, 5: 30, 6: 60}, day_hours=8)
 
 
 def in_hours(minutes: int) -> Decimal:
@@ -44,8 +45,10 @@ def in_hours(minutes: int) -> Decimal:
 
 def times_from(own: DistrictTimes | None) -> Times:
     if own is None:
-        return Times(DEFAULT_MINUTES, DEFAULT_DAY_HOURS)
-    return Times(DEFAULT_MINUTES | {int(card): one for card, one in own.minutes.items()}, own.day_hours)
+        return DEFAULTS
+    return Times(
+        {card: own.minutes.get(str(card), one) for card, one in DEFAULTS.minutes.items()}, own.day_hours
+    )
 
 
 def times_of(district: District) -> Times:
@@ -53,7 +56,7 @@ def times_of(district: District) -> Times:
 
 
 @transaction.atomic
-def set_times(*, by: User, district: District, **fields: int) -> Times:
+def set_times(*, by: User, district: District, **fields: int) -> None:
     """Takes the keys of `Times.as_fields`, and leaves the others. No work moves until it is planned again."""
     require(by, Role.SUPERVISOR, district.pk)
     problems = Problems()
@@ -61,12 +64,7 @@ def set_times(*, by: User, district: District, **fields: int) -> Times:
         if not 1 <= value <= (most := MOST_DAY_HOURS if name == "day_hours" else MOST_MINUTES):
             problems[name] = _("Give a whole number from 1 to %(most)s.") % {"most": most}
     problems.raise_if_any()
-    before = times_of(lock_plan(district.pk)).as_fields()
-    after = before | fields
-    if changes := differences(before, after):
-        minutes = {str(card): after[f"card{card}"] for card in DEFAULT_MINUTES}
-        DistrictTimes.objects.update_or_create(
-            district=district, defaults={"minutes": minutes, "day_hours": after["day_hours"]}
-        )
-        audit_line(by, "changed", district, district.pk, changes).save()
-    return times_of(district)
+    times = times_of(lock_plan(district.pk)).as_fields() | fields
+    minutes = {str(card): times[f"card{card}"] for card in DEFAULTS.minutes}
+    stored = {"minutes": minutes, "day_hours": times["day_hours"], "set_by": by, "set_at": timezone.now()}
+    DistrictTimes.objects.update_or_create(district=district, defaults=stored)

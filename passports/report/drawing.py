@@ -188,7 +188,11 @@ def _plan(rows: Sources, scope: Scope) -> dict[str, Section]:
         )
         return _of_points(scope, title, short_title, columns, lines)
 
-    undone = ((work, work.item.reason) for work in rows.work if not work.done)
+    undone = (
+        (work, ". ".join(filter(None, (work.item.reason, work.item.permission))))
+        for work in rows.work
+        if not work.done
+    )
     done = ((work, work.done.day) for work in rows.work if work.done)
     return {
         "undone": listed("Не выполнено по плану", "Не выполнено", Column("Причина переноса"), undone),

@@ -11,6 +11,7 @@ from maintenance.checks.models import Defect, Record
 from maintenance.norms.problems import Invalid
 from maintenance.norms.words import show
 from maintenance.planning import figures
+from maintenance.planning.approved import approved_items, in_approved_month, work_of
 from maintenance.planning.models import Arrear, Downtime, Mark, Term, Trip, TripState
 from maintenance.planning.progress import Work, items_of, progress_of
 from maintenance.planning.recount import catch_up
@@ -42,7 +43,7 @@ class Sources:
         overdue = Arrear.objects.visible_to(user).filter(figures.overdue_on(user, scope.until))
         # By name: the rows, and what orders them before their place does.
         wanted: dict[str, tuple[QuerySet[Any], str]] = {
-            "work": (items_of(user).filter(planned_on__range=days), "planned_on"),
+            "work": (items_of(user).filter(~in_approved_month(), planned_on__range=days), "planned_on"),
             "checks": (checks.filter(day__range=days), "day"),
             "terms": (figures.decided_terms(user).filter(decided_on__range=days), "due_on"),
             "overdue": (overdue, "due_on"),
@@ -51,7 +52,10 @@ class Sources:
             "downtimes": (Downtime.objects.visible_to(user).filter(figures.off_between(*days)), "off_at"),
         }
         chosen = {name: rows.filter(scope.of_points) for name, (rows, _first) in wanted.items()}
-        if sum(rows.count() for rows in chosen.values()) > MOST_ROWS:
+        approved = approved_items(user).filter(
+            planned_on__range=days, approval__withdrawn_at=None, point__in=_points(scope)
+        )
+        if sum(rows.count() for rows in [*chosen.values(), approved]) > MOST_ROWS:
             cause = _("The report would have over %(most)s rows. Choose a shorter period or a smaller place.")
             raise Invalid({"since": cause % {"most": show(MOST_ROWS)}})
         found: dict[str, list[Any]] = {}
@@ -60,8 +64,15 @@ class Sources:
             by_card = ["card"] if hasattr(rows.model, "card") else []
             in_order = rows.order_by(wanted[name][1], *BY_PLACE, *by_card, "pk")
             found[name] = list(in_order.prefetch_related("district", "point__station__crew"))
-        found["work"] = progress_of(found["work"])
+        found["work"] = sorted(
+            [*progress_of(found["work"]), *work_of(approved.order_by("pk"))], key=_plan_order
+        )
         return cls(**found, trips=_trips(user, scope))
+
+
+def _plan_order(work: Work) -> tuple[object, ...]:
+    item, point = work.item, work.item.point
+    return item.planned_on, item.district.sort_key, point.station.sort_key, point.sort_key, item.card
 
 
 def _trips(user: User, scope: Scope) -> list[Trip]:
@@ -74,11 +85,14 @@ def _trips(user: User, scope: Scope) -> list[Trip]:
     return list(trips.annotate(**marks).select_related("district", "made_by").order_by("day", "pk"))
 
 
+def _points(scope: Scope) -> QuerySet[Point]:
+    points = Point.objects.filter(district__in=scope.districts)
+    return points.filter(station__crew=scope.crew) if scope.crew else points
+
+
 def points_behind(scope: Scope) -> int:
     """Recounts what a request can wait for, and tells how many points are still not counted to the end."""
-    points = Point.objects.filter(district__in=scope.districts)
-    points = points.filter(station__crew=scope.crew) if scope.crew else points
     for _round in range(MOST_ROUNDS):
-        if not (behind := catch_up(points)):
+        if not (behind := catch_up(_points(scope))):
             break
     return behind

@@ -31,6 +31,7 @@ from maintenance.registry.stations import create_station
 from sautops.demo.defects_and_trips import invent_defects_and_trips
 from sautops.demo.history import PointStory, station_visits
 from sautops.demo.lifecycle import invent_lifecycle
+from sautops.demo.month import invent_month
 from sautops.demo.registry import LAYOUT, points_of_station, station_name
 
 POINTS_IN_DISTRICT = 400
@@ -115,6 +116,7 @@ class Demo:
         # Late in the year little of it is left to plan, so the next is planned too.
         year = (district.today() + relativedelta(months=2)).year
         make_plan(by=staff[Role.SUPERVISOR], district=district, year=year)
+        invent_month(district, staff)
 
     def person(self, login: str, role: Role, name: str, position: str, district: District | None) -> User:
         fields = {"name": name, "position": position, "district": district, "password": self.password_hash}

@@ -91,6 +91,10 @@ class Case:
 
 
 ONCE = {
+    "absence-new": Case(
+        {"person": "*", "since": day(40), "until": day(41)}, {"since": day(50), "until": day(51)}
+    ),
+    "absence-withdraw": Case(REASON),
     "attach": Case({"file": photo(20)}, {"file": photo(30)}, page="defect"),
     "bundle-new": Case({"district": lambda form: form.options["district"][-1]}),
     "calendar": Case(),
@@ -108,6 +112,8 @@ ONCE = {
     "import-new": Case({"file": table("Н")}, {"file": table("Ч")}),
     "period-new": Case({"months": "24", "effective_on": day(0), **ORDER}, {"months": "30"}),
     "person-new": Case({"name": "Новиков Н. Н.", "login": "novikov"}, {"login": "novikov2"}),
+    "plan-approval-withdraw": Case(REASON),
+    "plan-approve": Case({"approved_by": "Новиков Н. Н."}),
     "plan-days": Case({"day": "2190-03-16", "working": "no"}, {"day": "2190-03-17"}),
     "plan-month": Case(),
     "plan-year": Case(),
@@ -116,6 +122,7 @@ ONCE = {
     "point-new": Case({"name": "Новая", **NEW_POINT}, {"name": "Другая"}),
     "point-retire": Case(REASON),
     "point-revise": Case({"lengths.loop": "9", **ORDER}),
+    "postponement-withdraw": Case(REASON),
     "railway-new": Case({"name": "Новая"}, {"name": "Другая"}),
     "record-comment": Case({"text": "Какой прибор?"}, {"text": "Кто мерил?"}, page="record"),
     "renewal-new": Case(),
@@ -155,6 +162,7 @@ STALE = {
     "district": Case({"name": "Моя"}, {"name": "Другая"}),
     "person": Case({"position": "Моя"}, {"position": "Другая"}),
     "plan-ride": Case({"day": day(330), **REASON}, {"day": None, "reason": "", "assignee": "*"}),
+    "plan-times": Case({"card5": "771"}, {"card5": "8"}),
     "plan-visit": Case({"day": day(330), **REASON}, {"day": None, "reason": "", "assignee": "*"}),
     "point-edit": Case({"span": "Мой"}, {"span": "Другой"}),
     "point-rejudge": Case({"reason": "Моя"}, {"reason": "Другая"}, page=point_to_rejudge),

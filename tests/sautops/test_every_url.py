@@ -37,7 +37,8 @@ PAGES = {
         continuation-pdf passport-verify station-continuations
         figure-overdue figure-report-pdf figure-report-xlsx issued-report issued-report-pdf
         issued-report-xlsx issued-reports station-routes
-        manual manual-page search onboard reports switch-off-requests tool tools""",
+        manual manual-page search onboard reports switch-off-requests tool tools
+        absences plan-approvals plan-approved plan-work postponements""",
     ("reader", "mechanic"): "defect",
     ("reader", "supervisor"): """figure-report plan-month plan-ride plan-visit plan-year report
         switch-off-request""",
@@ -47,6 +48,7 @@ PAGES = {
     ("supervisor", "supervisor"): """entry-void import-new imports plan-days record-amend record-countersign
         report-correct switch-correct review switch-off switch-on trip-cancel trip-move trip-plan
         route route-delete route-new routes
+        absence-new absence-withdraw plan-approval-withdraw plan-approve plan-times postponement-withdraw
         unit-norms grid grid-choose import-scans import-void""",
     ("supervisor", "engineer"): "import",
     ("engineer", "engineer"): """point-accept point-copy point-edit point-new point-retire point-revise

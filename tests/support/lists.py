@@ -16,7 +16,7 @@ from maintenance.lifecycle.models import CrewReport
 from maintenance.lifecycle.renewal import open_renewal
 from maintenance.lifecycle.reports import investigate
 from maintenance.planning.inbox import deliver
-from maintenance.planning.models import Plan, PlanItem
+from maintenance.planning.models import Absence, Approval, ApprovedItem, Plan, PlanItem, Postponement
 from maintenance.planning.recount import recount_all
 from maintenance.planning.workdays import mark_day
 from maintenance.registry.models import Placement, Point
@@ -28,6 +28,18 @@ from tests.support.printouts import ORIGIN, put_in_cabinet
 from tests.support.reports import issue_unprinted, make_overdue
 
 
+def second_decisions(by):
+    """Beside the demo's own: withdrawn, and so with every relation."""
+    gone = {"uuid": uuid4(), "pk": None, "withdrawn_by": by, "withdrawn_at": timezone.now()}
+    for row in (model.objects.get() for model in (Absence, Approval, Postponement)):
+        for name, value in gone.items():
+            setattr(row, name, value)
+        row.save()
+    first = ApprovedItem.objects.earliest("pk")
+    first.pk = None
+    first.save()
+
+
 @patch("weasyprint.HTML.write_pdf", lambda *args, **options: b"%PDF-")
 def fill_every_list():
     """Gives a person who sees at least two rows in every list, with their optional relations filled in."""
@@ -37,6 +49,7 @@ def fill_every_list():
     Crew.objects.create(district=elsewhere, name="Иная")
     Plan.objects.create(district=elsewhere, year=2025, made_by=by, made_at=timezone.now())
     PlanItem.objects.update(assignee=by, moved_by=by)
+    second_decisions(by)
     Placement.objects.update(since=date(1990, 1, 1))
     for report in CrewReport.objects.all():
         investigate(by=by, report=report, point=report.point, opens_defect=True)

@@ -15,7 +15,16 @@ from maintenance.exchange.models import ImportRun
 from maintenance.exchange.runs import start_import
 from maintenance.lifecycle.models import CrewReport, Renewal, UnitEntry
 from maintenance.norms.cards import RIDE_CARDS
-from maintenance.planning.models import Message, PlanItem, SavedRoute, Trip, TripState
+from maintenance.planning.models import (
+    Absence,
+    Approval,
+    Message,
+    PlanItem,
+    Postponement,
+    SavedRoute,
+    Trip,
+    TripState,
+)
 from maintenance.planning.review import comment_on
 from maintenance.registry.models import Point
 from passports.bulk import ask_for_bundle
@@ -97,10 +106,10 @@ def addresses_of(names, person):
     ridden, planned = (Trip.objects.get(state=state).uuid for state in (TripState.RIDDEN, TripState.PLANNED))
     defect = Defect.objects.filter(state=DefectState.OPEN).latest("pk")
     item, ride = (
-        PlanItem.objects.exclude(card__in=RIDE_CARDS).latest("pk"),
-        PlanItem.objects.filter(card=2).latest("pk"),
+        PlanItem.objects.exclude(card__in=RIDE_CARDS).latest("planned_on", "pk"),
+        PlanItem.objects.filter(card=2).latest("planned_on", "pk"),
     )
-    route = SavedRoute.objects.earliest("pk")
+    route, approval = SavedRoute.objects.earliest("pk"), Approval.objects.earliest("pk")
     day, both = item.planned_on, [[coded.pk], [uncoded.pk]]
     arguments = {
         ("point", "passport", "point-revise", "point-trends"): both,
@@ -117,10 +126,15 @@ def addresses_of(names, person):
         ("trip", "trip-process"): [[ridden]],
         ("trip-marks", "trip-move", "trip-cancel"): [[planned]],
         ("plan-year",): [[district.pk, day.year]],
-        ("plan-month",): [[district.pk, day.year, day.month]],
+        ("plan-month",): [[district.pk, one.year, one.month] for one in (day, approval.month)],
         ("plan-visit",): [[item.point.station_id, day]],
         ("plan-ride",): [[ride.point.station_id, ride.planned_on, 2]],
         ("route", "route-delete"): [[route.uuid]],
+        ("plan-approve",): [[district.pk, day.year, day.month]],
+        ("plan-approval-withdraw",): [[approval.uuid]],
+        ("absence-withdraw",): [[Absence.objects.earliest("pk").uuid]],
+        ("postponement-withdraw",): [[Postponement.objects.earliest("pk").uuid]],
+        ("absence-new", "plan-times"): [[district.pk]],
         ("plan-days", "district"): [[district.pk]],
         ("railway",): [[district.railway_id]],
         ("crew",): [[Crew.objects.earliest("pk").pk]],

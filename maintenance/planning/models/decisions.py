@@ -55,6 +55,10 @@ class Approval(Decision):
         return f"{self.position} {self.approved_by}".strip()
 
     @property
+    def entered_on(self) -> date:
+        return self.district.local(self.entered_at).date()
+
+    @property
     def period(self) -> str:
         return f"{MONTHS[self.month.month]} {self.month.year}"
 
@@ -86,6 +90,10 @@ class ApprovedItem(AppendOnly):
 
     objects = ScopedQuerySet["ApprovedItem"].as_manager()
 
+    @property
+    def district(self) -> District:
+        return self.approval.district
+
 
 class Postponement(Decision):
     """One check that was put off past its due day. Those put off together share a `uuid`."""
@@ -109,6 +117,10 @@ class Postponement(Decision):
 
     def __str__(self) -> str:
         return f"{show(self.moved_from)} → {show(self.moved_to)}: {self.reason}"
+
+    @property
+    def district(self) -> District:
+        return self.point.district
 
     @property
     def permission(self) -> str:

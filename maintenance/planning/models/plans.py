@@ -101,6 +101,8 @@ class DistrictTimes(models.Model):
     # By the card's number.
     minutes: Any = models.JSONField()
     day_hours = models.PositiveSmallIntegerField()
+    set_by = models.ForeignKey(User, models.PROTECT, related_name="+", db_index=False)
+    set_at = models.DateTimeField()
 
 
 class CalendarFeed(models.Model):

@@ -56,19 +56,21 @@ class ItemFilters(ByDistrict):
     until = DayFilter("planned_on", "lte")
 
 
-def _listing(name: str, rows: Callable[[User], QuerySet[Any]], filters: type[Filters], sort: str) -> Listing:
+def rest_listing(
+    name: str, rows: Callable[[User], QuerySet[Any]], filters: type[Filters], sort: str
+) -> Listing:
     """A list that has no page, and so needs no words."""
     return Listing(name, "", rows, filters, [Column(sort, "", sort=[sort])], sort, "")
 
 
-PLANS = _listing(
+PLANS = rest_listing(
     "plans",
     lambda user: Plan.objects.visible_to(user).select_related("district", "made_by"),
     ByDistrict,
     "year",
 )
-ITEMS = _listing("plan-items", items_of, ItemFilters, "planned_on")
-DAYS = _listing(
+ITEMS = rest_listing("plan-items", items_of, ItemFilters, "planned_on")
+DAYS = rest_listing(
     "plan-days",
     lambda user: DistrictDay.objects.visible_to(user).select_related("district"),
     ByDistrict,
@@ -118,6 +120,12 @@ class PlanItemData(BatchSerializer):
     moved_by = serializers.CharField(source="item.moved_by.login", allow_null=True)
     moved_from = serializers.DateField(source="item.moved_from", allow_null=True)
     reason = serializers.CharField(source="item.reason")
+    postponement = serializers.UUIDField(source="item.postponement.uuid", allow_null=True)
+    allowed_by = serializers.CharField(source="item.postponement.allowed_by", allow_null=True)
+    document = serializers.CharField(source="item.postponement.document", allow_null=True)
+    instead_of = serializers.CharField(
+        source="item.absence.person.login", allow_null=True, help_text="Whose absence decides the assignee."
+    )
 
     def load(self, rows: Iterable[PlanItem]) -> list[Work]:
         return progress_of(rows)
@@ -142,6 +150,8 @@ class PlanAssignment(ChosenItems):
 class PlanMove(ChosenItems):
     day = serializers.DateField()
     reason = Text(help_text="Required for a day past the due day.")
+    allowed_by = Text(help_text="Who allowed a day past the due day. Without it the answer has a warning.")
+    document = Text(help_text="By which document. Without it the answer has a warning.")
 
 
 class DistrictDayData(ObjectSerializer, RequestSerializer):

@@ -5,6 +5,7 @@ from sautops.api.planning import (
     field_rides,
     figures,
     inbox,
+    plan_decisions,
     plans,
     review,
     signatures,
@@ -30,6 +31,18 @@ urlpatterns = [
     path("plan-items/assign/", plans.Assign.as_view(), name="plan-assign"),
     path("plan-items/move/", plans.Move.as_view(), name="plan-move"),
     path("plan-days/", plans.Days.as_view(), name="plan-days"),
+    path("plan-times/", plan_decisions.WorkTimes.as_view(), name="plan-times"),
+    path("plan-approvals/", plan_decisions.Approvals.as_view(), name="plan-approvals"),
+    path(
+        "plan-approvals/<uuid:uuid>/void/", plan_decisions.VoidApproval.as_view(), name="plan-approval-void"
+    ),
+    path("approved-items/", plan_decisions.ApprovedItems.as_view(), name="approved-items"),
+    path("absences/", plan_decisions.Absences.as_view(), name="absences"),
+    path("absences/<uuid:uuid>/void/", plan_decisions.VoidAbsence.as_view(), name="absence-void"),
+    path("postponements/", plan_decisions.Postponements.as_view(), name="postponements"),
+    path(
+        "postponements/<uuid:uuid>/void/", plan_decisions.VoidPostponement.as_view(), name="postponement-void"
+    ),
     path("review/", review.ReviewList.as_view(), name="review"),
     path("review/countersign/", review.Countersign.as_view(), name="countersign"),
     path("records/<uuid:uuid>/review/", review.RecordReview.as_view(), name="record-review"),

@@ -8,6 +8,7 @@ from django.urls import reverse
 from django.utils.http import urlencode
 from django.utils.translation import gettext as _
 
+from maintenance.accounts.own_crews import EVERY_CREW, own_crews
 from maintenance.base.models import JobState
 from passports import pdf_cache
 from passports.plan_orders import key_of, orders_of
@@ -26,6 +27,8 @@ def plan_order(request: HttpRequest, uuid: UUID) -> HttpResponse:
     period = [wish["year"], wish["month"]] if wish["month"] else [wish["year"]]
     plan = reverse("plan-month" if wish["month"] else "plan-year", args=[district.pk, *period])
     query = {"crew": wish["crew_id"]} if wish["crew_id"] else {}
+    if not (query or wish.get("own")):
+        query |= EVERY_CREW if own_crews(user) else {}
     context = {
         "title": _("The plan-graph is being printed"),
         "subtitle": district,

@@ -15,6 +15,7 @@ from django.utils.text import slugify
 from django.utils.translation import gettext_lazy as _
 
 from maintenance.accounts.models import District, Role, User
+from maintenance.accounts.own_crews import EVERY_CREW
 from maintenance.accounts.rights import require
 from maintenance.norms.words import show
 from passports import printer
@@ -100,7 +101,7 @@ def _lists(user: User, scope: Scope) -> dict[str, str]:
     }
     if scope.district and scope.since.day == 1 and scope.until == scope.since + relativedelta(day=31):
         month = [scope.district.pk, scope.since.year, scope.since.month]
-        graph = reverse("plan-month", args=month, query={"crew": scope.crew.pk} if scope.crew else None)
+        graph = reverse("plan-month", args=month, query={"crew": scope.crew.pk} if scope.crew else EVERY_CREW)
         lists |= dict.fromkeys(("planned", "done", "undone"), graph)
     return lists
 

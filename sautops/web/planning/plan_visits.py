@@ -21,6 +21,7 @@ from maintenance.planning.layout import LABORATORY_CAR
 from maintenance.planning.outings import PlannedRide, on_ride_through, outings_of
 from maintenance.planning.plans import assign_work, assignable_people, move_work
 from maintenance.planning.progress import Visit, items_of, progress_of
+from maintenance.planning.work_times import times_of
 from maintenance.registry.models import Station
 from sautops.ui.current_user import user_of
 from sautops.ui.forms import DayField, PageForm, carry_version, edits, form_page, posted, problems_into
@@ -29,6 +30,7 @@ from sautops.web.planning.plans import month_link
 from sautops.web.planning.trips import IN_THE_CAB
 
 AS_IT_IS = "keep"
+PERMISSION = ("allowed_by", "document")
 
 
 def visit_address(visit: Visit) -> str:
@@ -56,6 +58,18 @@ class VisitForm(PageForm):
         required=False,
         help_text=_("Needed for a day past the due day."),
     )
+    allowed_by = forms.CharField(
+        label=_("Allowed by"),
+        max_length=text_limits.NAME,
+        required=False,
+        help_text=_("For a day past the due day: the position and the name."),
+    )
+    document = forms.CharField(
+        label=_("Document of permission"),
+        max_length=text_limits.BASIS,
+        required=False,
+        help_text=_("Its number and date. The work stays overdue."),
+    )
 
     def __init__(self, data: QueryDict | None, visit: Visit) -> None:
         self.open = {work.item.pk: work.item for work in visit.work if work.is_open}
@@ -74,7 +88,11 @@ class VisitForm(PageForm):
         fields["assignee"].choices = [*as_it_is, ("", _("The crew")), *self.people.items()]
 
     def clean(self) -> dict[str, Any]:
-        if self.cleaned_data.get("reason") and "day" in self.cleaned_data and not self.new_day():
+        if (
+            self.cleaned_data.get("reason")
+            and "day" in self.cleaned_data
+            and not (self.new_day() or self.allows())
+        ):
             self.add_error("day", _("A reason goes with a new day. Choose the day, or clear the reason."))
         return self.cleaned_data
 
@@ -82,13 +100,18 @@ class VisitForm(PageForm):
         day: date | None = self.cleaned_data["day"]
         return day if day != self.visit.day else None
 
+    def allows(self) -> bool:
+        return any(self.cleaned_data.get(name) for name in PERMISSION)
+
     def is_reassigned(self) -> bool:
         return "assignee" in self.data and self.cleaned_data["assignee"] != self.initial["assignee"]
 
     def facts(self) -> dict[str, str]:
         """What the page showed of the open work."""
         return {
-            f"{self.visit.name_of(item.point)}, {item.card_info}": str(item.assignee or _("The crew"))
+            f"{self.visit.name_of(item.point)}, {item.card_info}": " · ".join(
+                filter(None, (str(item.assignee or _("The crew")), item.permission))
+            )
             for item in self.open.values()
         }
 
@@ -99,12 +122,15 @@ class VisitForm(PageForm):
 def save_visit(request: HttpRequest, user: User, form: VisitForm) -> HttpResponse:
     data, day = form.cleaned_data, form.new_day()
     items = [form.open[item] for item in data["items"]]
+    # The day first, since it decides whether the person is at work.
+    if day or form.allows():
+        given = {name: data[name] for name in ("reason", *PERMISSION)}
+        move_work(by=user, items=items, day=day or form.visit.day, **given)
     if form.is_reassigned():
         assign_work(by=user, items=items, assignee=form.people.get(data["assignee"]))
     if day:
-        move_work(by=user, items=items, day=day, reason=data["reason"])
         messages.success(request, _("The work is moved to %(day)s.") % {"day": show(day)})
-    elif form.is_reassigned():
+    elif form.is_reassigned() or form.allows():
         messages.success(request, _("Saved."))
     else:
         messages.info(request, _("Nothing was changed: choose another person or another day."))
@@ -162,7 +188,9 @@ def _gone(request: HttpRequest, station: Station, day: date, cause: Any) -> Http
 def _outing_page(request: HttpRequest, visit: Visit, **context: object) -> HttpResponse:
     user, form = user_of(request), VisitForm(posted(request), visit)
     carry_version(
-        form, form.facts(), ignore=["items", "assignee", *(() if form.is_movable else ("day", "reason"))]
+        form,
+        form.facts(),
+        ignore=["items", "assignee", *(() if form.is_movable else ("day", "reason", *PERMISSION))],
     )
     if form.is_valid():
         with problems_into(form), transaction.atomic():
@@ -174,6 +202,7 @@ def _outing_page(request: HttpRequest, visit: Visit, **context: object) -> HttpR
         title=f"{visit.place}, {show(visit.day)}",
         breadcrumbs=[month_link(visit.station.district_id, visit.day)],
         visit=visit,
+        hours=times_of(visit.station.district).hours_for(work.item.card for work in visit.work),
         ticked=form.ticked(),
         may_change=bool(form.open) and may(user, Role.SUPERVISOR),
         may_enter=may(user, Role.MECHANIC),

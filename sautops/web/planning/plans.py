@@ -1,6 +1,6 @@
 """The plan-graph of a year or a month: the page, its files, and the button that makes it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import nullcontext
 from datetime import date, timedelta
 from functools import partial
@@ -14,11 +14,13 @@ from django.utils.http import content_disposition_header
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
-from maintenance.accounts.models import Crew, District, Role, User
+from maintenance.accounts.models import District, Role, User
 from maintenance.accounts.rights import may
 from maintenance.norms.problems import Invalid
 from maintenance.norms.typed import EARLIEST_DAY, LATEST_DAY
+from maintenance.planning.absences import absences_between
 from maintenance.planning.graph import Graph, graph_of
+from maintenance.planning.load import DayLoad
 from maintenance.planning.outings import outings_of
 from maintenance.planning.plans import make_plan, plannable_years
 from maintenance.planning.progress import STATES, unplanned_dues
@@ -27,8 +29,10 @@ from passports.plan import plan_pdf, plan_xlsx
 from passports.plan_orders import is_large, order_plan
 from sautops.listing.exports import XLSX
 from sautops.listing.filters import districts_of
+from sautops.listing.own_crews import CrewScope
 from sautops.ui.current_user import user_of
 from sautops.ui.links import Link, link_to
+from sautops.web.planning.arranging.tiles import tiles_of
 
 FILES = {"pdf": (plan_pdf, "application/pdf"), "xlsx": (plan_xlsx, XLSX)}
 MOST_UNPLANNED_SHOWN = 5
@@ -77,13 +81,17 @@ def plan(request: HttpRequest, pk: int, year: int, month: int | None = None) -> 
 
     crews = list(district.crews.order_by("sort_key"))
     crew = next((crew for crew in crews if str(crew.pk) == request.GET.get("crew")), None)
+    scope = CrewScope(request)
+    # Someone whose crews are all elsewhere sees the whole of this district.
+    has_own = any(one.district_id == pk for one in scope.crews)
+    own = has_own and scope.is_own
     # A program, which asks for no page, is given the PDF itself however long that takes.
     wants_progress = request.GET.get("export") == "pdf" and "text/html" in request.headers.get("Accept", "")
     if wants_progress and is_large(district, year, month, crew):
         return redirect(
-            "plan-order", order_plan(by=user, district=district, year=year, month=month, crew=crew)
+            "plan-order", order_plan(by=user, district=district, year=year, month=month, crew=crew, own=own)
         )
-    read_graph = partial(graph_of, user, district, year, month, crew)
+    read_graph = partial(graph_of, user, district, year, month, crew, own=own)
     if request.GET.get("export") in FILES:
         return file_of(read_graph, request.GET["export"])
 
@@ -91,6 +99,13 @@ def plan(request: HttpRequest, pk: int, year: int, month: int | None = None) -> 
     made = district.plans.filter(year=year).select_related("made_by").first()
     is_ahead = year in plannable_years(district)
     unplanned = unplanned_dues(district, crew) if made and is_ahead else []
+    unplanned = [due for due in unplanned if not own or due.point.station_id in scope.station_ids]
+    # What narrows a list to the same stations. A named district stands for all its crews.
+    place: dict[str, object] = (
+        {} if own else {"district": district.code, **({"crew": crew.pk} if crew else {})}
+    )
+    if own and not user.district_id:
+        place = {"within": district.pk}
     context = {
         "title": _("Plan-graph"),
         "subtitle": district,
@@ -103,18 +118,35 @@ def plan(request: HttpRequest, pk: int, year: int, month: int | None = None) -> 
         "unplanned": unplanned[:MOST_UNPLANNED_SHOWN],
         "unplanned_count": len(unplanned),
         "visits": outings_of(graph.total.work) if month else [],
+        "times": graph.roster.times,
+        "tiles": tiles_of(graph, place),
+        "overfilled": list(_overfilled(graph)),
+        "absences": absences_between(district, graph.spans[0].first_day, graph.last_day) if month else [],
+        "may_arrange": may(user, Role.SUPERVISOR),
+        "crew_scope": scope if has_own else None,
     }
-    return render(request, "planning/plans/graph.html", context | _links(user, graph, crew))
+    return render(
+        request,
+        "planning/plans/graph.html",
+        context | _links(user, graph, {"crew": crew.pk} if crew else scope.query),
+    )
 
 
-def _links(user: User, graph: Graph, crew: Crew | None) -> dict[str, object]:
+def _overfilled(graph: Graph) -> Iterator[tuple[str, DayLoad, str]]:
+    for part in graph.crews:
+        for load in (load for load in part.loads if load.is_overfilled):
+            place = {"crew": part.crew.pk} if part.crew else {"district": graph.district.code}
+            yield part.name, load, reverse("plan-work", query={**place, "since": load.day, "until": load.day})
+
+
+def _links(user: User, graph: Graph, narrowed: Mapping[str, object]) -> dict[str, object]:
     pk, year, month, today = graph.district.pk, graph.year, graph.month, graph.district.today()
 
     def address(year: int, month: int | None, **query: object) -> str:
         url = (
             reverse("plan-month", args=[pk, year, month]) if month else reverse("plan-year", args=[pk, year])
         )
-        query |= {"crew": crew.pk} if crew else {}
+        query |= narrowed
         return f"{url}?{urlencode(query)}" if query else url
 
     before, after = (
@@ -126,7 +158,16 @@ def _links(user: User, graph: Graph, crew: Crew | None) -> dict[str, object]:
         Link("XLSX", address(year, month, export="xlsx"), "download"),
     ]
     if may(user, Role.SUPERVISOR):
-        actions.append(link_to(_("Working days"), "plan-days", pk, icon="calendar"))
+        actions += [
+            link_to(_("Enter an absence"), "absence-new", pk, icon="person"),
+            link_to(_("Working days"), "plan-days", pk, icon="calendar", rare=True),
+            link_to(_("Times of work"), "plan-times", pk, icon="settings", rare=True),
+        ]
+    actions += [
+        link_to(_("Absences"), "absences", icon="person", rare=True),
+        link_to(_("Postponements"), "postponements", icon="soon", rare=True),
+        link_to(_("Approvals of the plan"), "plan-approvals", icon="document", rare=True),
+    ]
     shown_month = month or (today.month if year == today.year else 1)
     return {
         "actions": actions,

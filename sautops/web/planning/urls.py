@@ -15,6 +15,8 @@ from sautops.web.planning import (
     trips,
     workdays,
 )
+from sautops.web.planning.arranging import absences, approvals, postponements, times, work_lists
+from sautops.web.planning.arranging.withdrawing import decision_list
 
 urlpatterns = [
     path("profile/calendar/", calendars.calendar_tab, name="calendar"),
@@ -53,4 +55,23 @@ urlpatterns = [
     path("trips/<uuid:uuid>/cancel/", trips.cancel, name="trip-cancel"),
     path("trips/<uuid:uuid>/act.pdf", trips.act, name="trip-act"),
     path("plans/<int:pk>/days/", workdays.own_days, name="plan-days"),
+    path("plans/<int:pk>/times/", times.times_page, name="plan-times"),
+    path("plans/<int:pk>/<int:year>/<int:month>/approve/", approvals.approve, name="plan-approve"),
+    path("plans/work/", list_view(work_lists.WORK), name="plan-work"),
+    path("plans/approved/", list_view(work_lists.APPROVED), name="plan-approved"),
+    path(
+        "plans/approvals/",
+        decision_list(approvals.APPROVALS, "plan-approval-withdraw"),
+        name="plan-approvals",
+    ),
+    path("plans/approvals/<uuid:uuid>/withdraw/", approvals.withdraw, name="plan-approval-withdraw"),
+    path("plans/absences/", decision_list(absences.ABSENCES, "absence-withdraw"), name="absences"),
+    path("plans/<int:pk>/absences/new/", absences.new_absence, name="absence-new"),
+    path("plans/absences/<uuid:uuid>/withdraw/", absences.withdraw, name="absence-withdraw"),
+    path(
+        "plans/postponements/",
+        decision_list(postponements.POSTPONEMENTS, "postponement-withdraw"),
+        name="postponements",
+    ),
+    path("plans/postponements/<uuid:uuid>/withdraw/", postponements.withdraw, name="postponement-withdraw"),
 ]

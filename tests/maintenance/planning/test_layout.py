@@ -7,11 +7,11 @@ from itertools import pairwise
 
 import pytest
 from dateutil.relativedelta import relativedelta
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from maintenance.norms.schedule import PeriodChange
-from maintenance.planning.layout import Booked, Pin, Series, lay_out
+from maintenance.planning.layout import Booked, Hours, Pin, Series, lay_out
 
 TODAY, LAST_DAY = date(2026, 3, 2), date(2026, 12, 31)
 MONTHS = {1: 36, 2: 1, 4: 12, 5: 3}
@@ -118,6 +118,46 @@ def test_stations_due_together_are_spread_evenly(stations, offset):
     load = Counter(check.day for check in plan(work))
     assert len(load) == min(stations, 5 if offset < 0 else 10)
     assert max(load.values()) - min(load.values()) <= 1
+
+
+MINUTES = {1: 60, 2: 10, 3: 5, 4: 45, 5: 30, 6: 60}
+
+
+def minutes_by_day(placed):
+    load = Counter()
+    for check in placed:
+        load[check.day] += MINUTES[check.card] * (check.card != 2)
+    return load
+
+
+@pytest.mark.slow
+@settings(max_examples=40)
+@given(crews() | crews(pinned=True), st.integers(30, 300))
+def test_short_days_never_make_work_late_or_part_a_points_cards(crew, minutes):
+    placed = plan(*crew, hours=Hours(MINUTES, lambda day: minutes))
+    days = {check[:3] for check in placed}
+    assert all((point, 5, on) in days for point, card, on in days if card in (1, 6))
+    assert {check.pin for check in placed} >= {pin.id for series in crew[0] for pin in series.pins}
+    for checks in by_series(placed).values():
+        assert all(one.day < other.day for one, other in pairwise(checks))
+        assert all(one.day <= one.due_on for one in checks if not one.pin and (one.due_on or TODAY) > TODAY)
+
+
+@pytest.mark.parametrize("offset", [-10, 25])
+def test_visits_too_long_for_a_day_are_shared_out_and_stay_so(offset):
+    work = [Series(n, n % 3, card, day(offset)) for n in range(30) for card in (4, 5)]
+    hours = Hours(MINUTES, lambda on: 0 if on == day(24) else 480)
+    first = plan(work, hours=hours)
+    load = minutes_by_day(first)
+    assert max(load.values()) <= 480
+    assert load[day(24)] == 0
+    booked = [Booked(check.point % 3, check.card, check.day, 1, loose=True) for check in first]
+    assert sorted(plan(work, hours=hours, booked=booked)) == sorted(first)
+
+
+def test_a_day_is_overfilled_rather_than_a_due_day_missed():
+    placed = plan([Series(n, 1, 4, day(1)) for n in range(30)], hours=Hours(MINUTES, lambda day: 480))
+    assert minutes_by_day(placed) == {day(0): 675, day(1): 675}
 
 
 def test_one_ride_covers_the_crews_stations():

@@ -1,0 +1,71 @@
+"""This month's plan in a demo district: approved, part done, with an absence and a postponement."""
+
+from datetime import date, timedelta
+from itertools import count
+from uuid import uuid4
+
+from maintenance.accounts.models import District, Role, User
+from maintenance.norms.cards import TRACK_CARDS
+from maintenance.planning.absences import enter_absence
+from maintenance.planning.approvals import approve_month
+from maintenance.planning.feed_dependents import note_items
+from maintenance.planning.layout import LABORATORY_CAR
+from maintenance.planning.models import PlanItem, Term
+from maintenance.planning.plans import move_work
+from maintenance.planning.work_calendar import working_days_of
+
+HEAD = ("Начальник дистанции", "Выдуманный В. В.")
+PUT_OFF_BY, AWAY_FOR = timedelta(7), timedelta(20)
+
+
+def invent_month(district: District, staff: dict[Role, User]) -> None:
+    supervisor, today = staff[Role.SUPERVISOR], district.today()
+    first = today.replace(day=1)
+    ahead = PlanItem.objects.filter(district=district, card__in=TRACK_CARDS).order_by("due_on", "pk")
+    if (late := ahead.exclude(due_on=None).first()) is None:
+        return
+    _plan_what_was_done(district, first)
+    free_on = max(late.planned_on, late.due_on or today) + PUT_OFF_BY
+    # So that the postponement shows in this month, even on its last day.
+    if late.planned_on.replace(day=1) != first:
+        ahead.filter(pk=late.pk).update(planned_on=_working_day(district, first))
+    approve_month(
+        by=supervisor,
+        id=uuid4(),
+        district=district,
+        month=first,
+        position=HEAD[0],
+        approved_by=HEAD[1],
+        approved_on=first,
+    )
+    move_work(
+        by=supervisor,
+        items=[late],
+        day=_working_day(district, free_on),
+        reason="Не предоставлено «окно»",
+        allowed_by=" ".join(HEAD),
+        document=f"Распоряжение № 12 от {today:%d.%m.%Y}",
+    )
+    # Not the first electromechanic, whose day the demo shows.
+    others = User.objects.filter(district=district, role=Role.MECHANIC).exclude(pk=staff[Role.MECHANIC].pk)
+    visit = ahead.filter(point__station__crew__members__in=others).order_by("planned_on", "pk").first()
+    person = others.get(crew=visit.point.station.crew) if visit else staff[Role.ENGINEER]
+    enter_absence(
+        by=supervisor, id=uuid4(), person=person, since=today, until=today + AWAY_FOR, stand_in=supervisor
+    )
+
+
+def _plan_what_was_done(district: District, first: date) -> None:
+    """A plan is made from today on. These are the items that one made before the month would have held."""
+    terms = Term.objects.filter(district=district, done_on__gte=first).exclude(card=LABORATORY_CAR)
+    done = {(term.point_id, term.card, term.done_on): term.due_on for term in terms.order_by("-pk")}
+    items = PlanItem.objects.bulk_create(
+        PlanItem(district=district, point_id=point, card=card, planned_on=day, due_on=due_on, counts_from=day)
+        for (point, card, day), due_on in done.items()
+        if day
+    )
+    note_items(district, items)
+
+
+def _working_day(district: District, since: date) -> date:
+    return next(filter(working_days_of(district), (since + timedelta(n) for n in count())))
