@@ -70,6 +70,9 @@ def follow_absences(district: District, roster: Roster) -> None:
 def _hands(roster: Roster, item: PlanItem) -> tuple[int | None, int | None, int | None]:
     """The item's `assignee`, `absence` and `instead_of`."""
     day, chosen = item.planned_on, item.chosen_id
+    if item.absence_id and chosen not in roster.people:
+        # The person has left, or the station has gone to another district.
+        chosen = None
     own = roster.absence_of(chosen, day) if chosen else None
     if chosen and not own:
         return chosen, None, None

@@ -126,10 +126,9 @@ def worst_of(work: Iterable[Work]) -> Work:
 
 
 def items_of(user: User) -> QuerySet[PlanItem]:
-    # Prefetched, not joined: a year has some twenty items for each point.
-    return PlanItem.objects.visible_to(user).prefetch_related(
-        "district", "point__station__crew", "assignee", "moved_by", "absence__person", "postponement"
-    )
+    # What most rows have is prefetched, not joined: a year has some twenty items for each point.
+    items = PlanItem.objects.visible_to(user).select_related("absence__person", "postponement")
+    return items.prefetch_related("district", "point__station__crew", "assignee", "moved_by")
 
 
 def own_items(user: User) -> QuerySet[PlanItem]:

@@ -59,8 +59,20 @@ def _plan_what_was_done(district: District, first: date) -> None:
     """A plan is made from today on. These are the items that one made before the month would have held."""
     terms = Term.objects.filter(district=district, done_on__gte=first).exclude(card=LABORATORY_CAR)
     done = {(term.point_id, term.card, term.done_on): term.due_on for term in terms.order_by("-pk")}
+    working = list(filter(working_days_of(district), (first + timedelta(n) for n in range(31))))
+
+    def planned_on(done_on: date) -> date:
+        return max((day for day in working if day <= done_on), default=working[0])
+
     items = PlanItem.objects.bulk_create(
-        PlanItem(district=district, point_id=point, card=card, planned_on=day, due_on=due_on, counts_from=day)
+        PlanItem(
+            district=district,
+            point_id=point,
+            card=card,
+            planned_on=planned_on(day),
+            due_on=due_on,
+            counts_from=day,
+        )
         for (point, card, day), due_on in done.items()
         if day
     )

@@ -48,6 +48,7 @@ POSTPONEMENTS = Listing(
         Column("card", _("Card"), sort=["card"]),
         Column("due_on", _("Due"), sort=["due_on"]),
         Column("moved_to", _("Postponed to"), sort=["moved_to"]),
+        Column("moved_from", _("Moved from"), export_only=True),
         Column("reason", _("Reason")),
         Column(
             "allowed_by",

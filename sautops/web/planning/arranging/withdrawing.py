@@ -47,16 +47,20 @@ DECISION_COLUMNS = [
 
 
 def decision_list(listing: Listing, withdraw_page: str) -> Callable[[HttpRequest], HttpResponseBase]:
-    """The list's page has a link that withdraws each row. Its export has none."""
+    """On the page, a supervisor's last column also withdraws a row. The export has no such link."""
     action = Column(
-        "action",
-        _("Action"),
-        lambda row: None if row.withdrawn_at else WITHDRAW,
-        link=lambda row: reverse(withdraw_page, args=[row.uuid]),
-        shown=lambda user: may(user, Role.SUPERVISOR),
+        "withdrawn",
+        pgettext_lazy("decision", "Withdrawal"),
+        lambda row: withdrawal_of(row) or WITHDRAW,
+        link=lambda row: None if row.withdrawn_at else reverse(withdraw_page, args=[row.uuid]),
     )
-    on_page = replace(listing, columns=[*listing.columns, action])
-    return lambda request: list_page(request, listing if request.GET.get("export") else on_page)
+    with_links = replace(listing, columns=[*listing.columns[:-1], action])
+
+    def view(request: HttpRequest) -> HttpResponseBase:
+        acts = may(user_of(request), Role.SUPERVISOR) and not request.GET.get("export")
+        return list_page(request, with_links if acts else listing)
+
+    return view
 
 
 class WithdrawalForm(PageForm):
@@ -74,4 +78,4 @@ def withdrawal_page(
             withdraw(by=user, **form.cleaned_data)
             messages.success(request, _("It is withdrawn, and stays in the list with your reason."))
             return redirect(back.url)
-    return form_page(request, form, breadcrumbs=[back], submit=WITHDRAW, danger=True, **context)
+    return form_page(request, form, breadcrumbs=[back], submit=context["title"], danger=True, **context)

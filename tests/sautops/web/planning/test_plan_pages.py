@@ -67,7 +67,10 @@ def test_the_page_says_when_due_work_is_not_in_the_plan(planned, month, supervis
 def test_a_refused_move_keeps_what_was_typed(planned, visit, supervisor):
     item = items(planned, 5)[0]
     response = client_of(supervisor).post(visit, {"move": "", "items": item.pk, "day": "2026-03-25"})
-    assert (response.status_code, list(response.context["form"].errors)) == (400, ["reason"])
+    assert (response.status_code, list(response.context["form"].errors)) == (
+        400,
+        ["reason", "allowed_by", "document"],
+    )
     assert 'value="2026-03-25"' in response.text and response.context["ticked"] == {item.pk}
     assert "Отметьте работы" in client_of(supervisor).post(visit, {"assign": ""}).text
 
@@ -165,7 +168,7 @@ def test_the_visit_form_saves_the_person_and_the_day_together(planned, visit, su
     form, both = form_on(client.get(visit)), {"assignee": mechanic.pk, "day": "2026-03-25"}
     assert client.post(visit, form.having(both)).status_code == 400
     assert not PlanItem.objects.exclude(assignee=None).exists()
-    client.post(visit, form.having(both, reason="нет окна"))
+    client.post(visit, form.having(both, reason="нет окна", allowed_by="ШЧ", document="Приказ 7"))
     assert {(item.card, item.assignee) for item in PlanItem.objects.filter(planned_on=march(25))} == {
         (4, mechanic),
         (5, mechanic),
