@@ -9,6 +9,7 @@ from benchmarks.speed.stack import Installation
 from benchmarks.speed.visitor import Visitor
 
 ROUNDS = 100
+FIGURE_ROUNDS = 20
 
 
 def daily_work(mechanic: Visitor, supervisor: Visitor) -> dict[str, Callable[[], object]]:
@@ -37,3 +38,5 @@ def measure(district: Installation, network: Installation) -> Iterator[Figure]:
             yield Figure(f"{name}, p95 in the network", "", p95(in_network) * 1000, "ms", most=100)
         whole, one = in_turns([partial(admin.read, "/board/"), shared["Board"]], ROUNDS)
         yield ratio("The network's board against a district's", whole, one, most=3)
+        whole, one = in_turns([partial(who.read, "/figures/") for who in (admin, supervisor)], FIGURE_ROUNDS)
+        yield ratio("The network's figures against a district's", whole, one, most=5)

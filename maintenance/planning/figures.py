@@ -1,7 +1,7 @@
 """The supervisor's figures, as docs/use/supervision.md defines them. Their lists use the same conditions."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, time, timedelta
 from decimal import ROUND_DOWN, ROUND_HALF_UP, Decimal
@@ -9,40 +9,37 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from dateutil.relativedelta import relativedelta
-from django.db.models import Count, Exists, OuterRef, Q, QuerySet
+from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet, Sum
 from django.utils import timezone
 
-from maintenance.accounts.models import District, User
+from maintenance.accounts.models import Crew, District, User
 from maintenance.checks.due import Calendar
-from maintenance.checks.models import UNCOUNTED_STATES, Defect, DefectState
-from maintenance.planning.models import Arrear, Downtime, Term
+from maintenance.checks.models import UNCOUNTED_STATES, Defect, DefectState, Due
+from maintenance.norms.cards import RIDE_CARDS, TRACK_CARDS
+from maintenance.planning.models import Arrear, Downtime, Term, TermCount
 from maintenance.planning.recount import catch_up
-from maintenance.registry.models import Point
-from maintenance.registry.nominal import spec_on
+from maintenance.planning.suspect_models import generator_models as generator_models
+from maintenance.planning.suspect_models import models_of
+from maintenance.planning.suspect_models import with_generators as with_generators
+from maintenance.planning.term_counts import covering
+from maintenance.registry.models import Point, Station
 
 TENTH = Decimal("0.1")
 # A defect that ended with its equipment has a closing day too.
 MENDED = Q(state=DefectState.CLOSED)
-GROUPINGS = {
-    "district": "district",
-    "crew": "point__station__crew",
-    "station": "point__station",
-    "card": "card",
-}
+WORK = {"track": TRACK_CARDS, "rides": RIDE_CARDS}
+# The least and the most days overdue.
+AGES = {"days_1_7": (1, 7), "days_8_30": (8, 30), "days_31_90": (31, 90), "days_over_90": (91, None)}
 
 
 @dataclass
-class Tally:
-    """What happened in one month, one place, or on one card."""
+class Share:
+    """The terms of some cards, and what of them was overdue at the period's end."""
 
     terms: int = 0
     on_time: int = 0
-    time_off: timedelta = timedelta()
-    mended: int = 0
-    repair_days: int = 0
-    failures: int = 0
-    # Only of the total and of a district.
-    overdue_at_end: int = 0
+    # By the keys of `AGES`. Not of a month.
+    ages: Counter[str] = field(default_factory=Counter, kw_only=True)
 
     @property
     def late(self) -> int:
@@ -52,6 +49,57 @@ class Tally:
     def on_time_pct(self) -> Decimal | None:
         # Rounded down, so that 100 means every one.
         return (Decimal(100 * self.on_time) / self.terms).quantize(TENTH, ROUND_DOWN) if self.terms else None
+
+    @property
+    def overdue_at_end(self) -> int:
+        return self.ages.total()
+
+
+@dataclass
+class Tally(Share):
+    """What happened in one month, one place, or on one card."""
+
+    time_off: timedelta = timedelta()
+    mended: int = 0
+    repair_days: int = 0
+    failures: int = 0
+    track: Share = field(default_factory=Share)
+    rides: Share = field(default_factory=Share)
+    # Only of places.
+    points: int = 0
+    undated: int = 0
+    rank: int | None = None
+
+    def shares(self, card: int) -> tuple[Share, Share]:
+        return self, self.rides if card in RIDE_CARDS else self.track
+
+    def per_100(self, amount: Decimal | int) -> Decimal | None:
+        return (Decimal(100 * amount) / self.points).quantize(TENTH, ROUND_HALF_UP) if self.points else None
+
+    @property
+    def owed_per_100(self) -> Decimal | None:
+        """A card with no due date counts, or a district that enters nothing would owe nothing."""
+        return self.per_100(self.track.overdue_at_end + self.undated)
+
+    @property
+    def overdue_per_100(self) -> Decimal | None:
+        return self.per_100(self.overdue_at_end)
+
+    @property
+    def failures_per_100(self) -> Decimal | None:
+        return self.per_100(self.failures)
+
+    @property
+    def hours_off_per_100(self) -> Decimal | None:
+        return self.per_100(self.hours_off)
+
+    @property
+    def standing(self) -> tuple[object, ...]:
+        """The less, the better. Departures do not count: finding them is no fault."""
+        is_idle = not self.on_time and bool(self.terms or self.overdue_at_end or self.undated)
+        track, rides = (share.on_time_pct for share in (self.track, self.rides))
+        missed = [0 if pct is None else 100 - pct for pct in (track, rides)]
+        return is_idle, self.owed_per_100, missed[0], self.per_100(self.rides.overdue_at_end), missed[1]
 
     @property
     def hours_off(self) -> Decimal:
@@ -71,7 +119,7 @@ class Figures:
     # How many points' terms and downtimes are not yet counted to the end.
     behind: int
     total: Tally = field(default_factory=Tally)
-    # By "month" (its first day) and by each of `GROUPINGS`. Only terms are counted by crew, station and card.
+    # By "month" (its first day), "card" and "district"; within one district, by "crew" and "station" too.
     by: dict[str, dict[Any, Tally]] = field(default_factory=lambda: defaultdict(lambda: defaultdict(Tally)))
     causes: Counter[str] = field(default_factory=Counter)
     models: Counter[str] = field(default_factory=Counter)
@@ -87,55 +135,134 @@ class Figures:
     def of_month(self, day: date) -> Tally:
         return self.by["month"][day.replace(day=1)]
 
-    def tallies(self, district_id: int, day: date) -> list[Tally]:
-        return [self.total, self.by["district"][district_id], self.of_month(day)]
+
+class _Counting:
+    """Adds rows to the figures. A row's place is its station within one district, else its district."""
+
+    def __init__(self, figures: Figures, user: User, stations: Sequence[Station] | None, scope: Q) -> None:
+        self.figures, self.user, self.scope, self.calendar = figures, user, scope, Calendar(user)
+        self.days = (figures.since, figures.until)
+        self.stations = None if stations is None else {station.pk: station for station in stations}
+        self.place = "district" if stations is None else "point__station"
+
+    def tallies(self, place: int) -> list[Tally]:
+        total, by = self.figures.total, self.figures.by
+        if self.stations is None:
+            return [total, by["district"][place]]
+        # A station that was added a moment ago waits for the next request.
+        if (station := self.stations.get(place)) is None:
+            return []
+        return [total, by["district"][station.district_id], by["crew"][station.crew_id], by["station"][place]]
+
+    def points(self, points: QuerySet[Point]) -> None:
+        place = self.place.removeprefix("point__")
+        for key, count in (
+            points.filter(in_service_on(self.user, self.figures.until))
+            .values_list(place)
+            .annotate(Count("pk"))
+        ):
+            for tally in self.tallies(key):
+                tally.points += count
+        for key, count in (
+            undated_cards(self.user).filter(self.scope).values_list(self.place).annotate(Count("pk"))
+        ):
+            for tally in self.tallies(key):
+                tally.undated += count
+
+    def terms(self) -> None:
+        rows: QuerySet[Any]
+        sums: dict[str, Any]
+        if self.stations is None:
+            today = min(self.calendar.days.values(), default=self.figures.until)
+            rows = TermCount.objects.visible_to(self.user).filter(covering(*self.days, today))
+            waiting = ~_by_today(self.calendar, date.max, lambda day: Q(day__lt=day))
+            sums = {"count": Sum("terms") - Sum("undone", filter=waiting, default=0), "met": Sum("on_time")}
+            day = "day"
+        else:
+            rows = decided_terms(self.user).filter(self.scope, decided_on__range=self.days)
+            sums, day = {"count": Count("pk"), "met": Count("pk", filter=Q(on_time=True))}, "decided_on"
+
+        def add(tallies: Iterable[Tally], card: int, count: int, met: int) -> None:
+            for share in (share for tally in tallies for share in tally.shares(card)):
+                share.terms += count
+                share.on_time += met
+
+        for on, card, *counts in rows.values_list(day, "card").annotate(**sums):
+            if counts[0]:
+                add([self.figures.of_month(on), self.figures.by["card"][card]], card, *counts)
+        for place, card, *counts in rows.values_list(self.place, "card").annotate(**sums):
+            add(self.tallies(place), card, *counts)
+
+    def arrears(self) -> None:
+        until = self.figures.until
+        rows = Arrear.objects.visible_to(self.user).filter(self.scope, overdue_on(self.user, until))
+        ages = {age: Count("pk", filter=_of_age(self.calendar, until, age)) for age in AGES}
+        for place, card, *counts in rows.values_list(self.place, "card").annotate(**ages):
+            for tally in (*self.tallies(place), self.figures.by["card"][card]):
+                for share in tally.shares(card):
+                    share.ages.update(dict(zip(AGES, counts, strict=True)))
+
+    def downtimes(self) -> None:
+        rows = Downtime.objects.visible_to(self.user).filter(self.scope, off_between(*self.days))
+        months = list(self.figures.months())
+        for downtime in rows.annotate(place=F(self.place)).prefetch_related("district"):
+            for first, last in months:
+                if downtime.off_on <= last and first <= (downtime.back_on or date.max):
+                    span = time_off(downtime, first, last)
+                    for tally in (*self.tallies(downtime.place), self.figures.of_month(first)):
+                        tally.time_off += span
+
+    def defects(self) -> None:
+        figures, defects = self.figures, real_defects(self.user).filter(self.scope)
+        mended = defects.filter(MENDED, closed_on__range=self.days)
+        for place, opened_on, closed_on in mended.values_list(self.place, "opened_on", "closed_on"):
+            for tally in (*self.tallies(place), figures.of_month(closed_on)):
+                tally.mended += 1
+                tally.repair_days += (closed_on - opened_on).days
+        found = defects.filter(opened_on__range=self.days)
+        for place, opened_on, cause in found.values_list(self.place, "opened_on", "cause"):
+            figures.causes[cause] += 1
+            for tally in (*self.tallies(place), figures.of_month(opened_on)):
+                tally.failures += 1
+        figures.models.update(model for models in models_of(found) for model in models)
 
 
-def figures_for(user: User, since: date, until: date, district: District | None = None) -> Figures:
-    scope = Q(district=district) if district else Q()
-    figures = Figures(since, until, behind=catch_up(Point.objects.visible_to(user).filter(scope)))
-    _count_terms(figures, decided_terms(user).filter(scope, decided_on__range=(since, until)))
-
-    overdue = Arrear.objects.visible_to(user).filter(scope, overdue_on(user, until))
-    for district_id, count in overdue.values_list("district").annotate(Count("pk")):
-        figures.total.overdue_at_end += count
-        figures.by["district"][district_id].overdue_at_end = count
-
-    for downtime in (
-        Downtime.objects.visible_to(user).filter(scope, off_between(since, until)).select_related("district")
-    ):
-        for first, last in figures.months():
-            for tally in figures.tallies(downtime.district_id, first):
-                tally.time_off += time_off(downtime, first, last)
-
-    mended = real_defects(user).filter(scope, MENDED, closed_on__range=(since, until))
-    for district_id, opened_on, closed_on in mended.values_list("district", "opened_on", "closed_on"):
-        assert closed_on
-        for tally in figures.tallies(district_id, closed_on):
-            tally.mended += 1
-            tally.repair_days += (closed_on - opened_on).days
-
-    for defect in with_generators(real_defects(user).filter(scope, opened_on__range=(since, until))):
-        figures.causes[defect.cause] += 1
-        figures.models.update(generator_models(defect))
-        for tally in figures.tallies(defect.district_id, defect.opened_on):
-            tally.failures += 1
+def figures_for(
+    user: User,
+    since: date,
+    until: date,
+    district: District | None = None,
+    crew: Crew | None = None,
+    station: Station | None = None,
+) -> Figures:
+    """Several districts are counted from sums that are kept, and one district from its own rows."""
+    visible = [district] if district else list(District.objects.visible_to(user)[:2])
+    named = crew or station
+    district_id = named.district_id if named else visible[0].pk if len(visible) == 1 else None
+    scope, points, stations = Q(), Point.objects.visible_to(user), None
+    if district_id:
+        found = Station.objects.filter(Q(crew=crew) if crew else Q(), district=district_id)
+        stations = list(found.filter(pk=station.pk) if station else found)
+        scope = Q(district=district_id) & (Q(point__station__in=stations) if named else Q())
+        points = points.filter(Q(station__in=stations) if named else Q(), district=district_id)
+    figures = Figures(since, until, behind=catch_up(points))
+    counting = _Counting(figures, user, stations, scope)
+    counting.points(points)
+    counting.terms()
+    counting.arrears()
+    counting.downtimes()
+    counting.defects()
+    for by in ("district", "crew", "station"):
+        _rank([tally for tally in figures.by[by].values() if tally.points])
     return figures
 
 
-def _count_terms(figures: Figures, terms: QuerySet[Term]) -> None:
-    counts = {"terms": Count("pk"), "met": Count("pk", filter=Q(on_time=True))}
-
-    def add(tally: Tally, row: Mapping[str, Any]) -> None:
-        tally.terms += row["terms"]
-        tally.on_time += row["met"]
-
-    for row in terms.values("decided_on").annotate(**counts):
-        add(figures.total, row)
-        add(figures.of_month(row["decided_on"]), row)
-    for row in terms.values(*GROUPINGS.values()).annotate(**counts):
-        for name, column in GROUPINGS.items():
-            add(figures.by[name][row[column]], row)
+def _rank(places: Sequence[Tally]) -> None:
+    """Equals share a rank."""
+    standings = [place.standing for place in places]
+    best_first = sorted(standings)
+    for place, standing in zip(places, standings, strict=True):
+        place.rank = best_first.index(standing) + 1
 
 
 def decided_terms(user: User) -> QuerySet[Term]:
@@ -143,19 +270,57 @@ def decided_terms(user: User) -> QuerySet[Term]:
     return Term.objects.visible_to(user).filter(~Q(done_on=None) | Calendar(user).dated("overdue"))
 
 
-def overdue_on(user: User, day: date) -> Q:
-    """The arrears at the end of that day. For a day that has not ended in a district, those of its today."""
+def _by_today(calendar: Calendar, day: date, condition: Callable[[date], Q]) -> Q:
+    """The condition of that day. In a district where the day has not ended, that of its today."""
     districts = defaultdict(list)
-    for district_id, today in Calendar(user).days.items():
+    for district_id, today in calendar.days.items():
         districts[min(day, today)].append(district_id)
     found = Q(pk__in=[])
     for end, ids in districts.items():
+        found |= condition(end) & (Q(district__in=ids) if len(districts) > 1 else Q())
+    return found
+
+
+def overdue_on(user: User, day: date) -> Q:
+    """The arrears at the end of that day."""
+
+    def lasting(end: date) -> Q:
         off = Downtime.objects.filter(
             Q(back_on=None) | Q(back_on__gt=end), point=OuterRef("point"), off_on__lte=end
         )
-        lasts = Q(Q(ended_on=None) | Q(ended_on__gt=end), due_on__lt=end, first_day__lte=end)
-        found |= Q(lasts, ~Exists(off)) & (Q(district__in=ids) if len(districts) > 1 else Q())
-    return found
+        begun = Q(first_day__lte=end)
+        return Q(Q(begun, ended_on=None) | Q(begun, ended_on__gt=end), ~Exists(off), due_on__lt=end)
+
+    return _by_today(Calendar(user), day, lasting)
+
+
+def aged(user: User, day: date, age: str) -> Q:
+    """Of the arrears on that day, those of one of `AGES`."""
+    return _of_age(Calendar(user), day, age)
+
+
+def _of_age(calendar: Calendar, day: date, age: str) -> Q:
+    least, most = AGES[age]
+
+    def between(end: date) -> Q:
+        return Q(due_on__range=(end - timedelta(most) if most else date.min, end - timedelta(least)))
+
+    return _by_today(calendar, day, between)
+
+
+def in_service_on(user: User, day: date) -> Q:
+    """Of points, switched off or not."""
+
+    def serving(end: date) -> Q:
+        begun = Q(commissioned_on=None) | Q(commissioned_on__lte=end)
+        return Q(begun, Q(retired_on=None) | Q(retired_on__gt=end), project=False)
+
+    return _by_today(Calendar(user), day, serving)
+
+
+def undated_cards(user: User) -> QuerySet[Due]:
+    """Today's cards that were never passed, and have no day to count a period from."""
+    return Due.objects.visible_to(user).filter(due_on=None, reason="unknown", switched_off=False)
 
 
 def days_overdue(arrear: Arrear, day: date) -> int:
@@ -181,18 +346,3 @@ def hours_of(span: timedelta) -> Decimal:
 
 def real_defects(user: User) -> QuerySet[Defect]:
     return Defect.objects.visible_to(user).exclude(state__in=UNCOUNTED_STATES)
-
-
-def with_generators(defects: QuerySet[Defect]) -> QuerySet[Defect]:
-    return defects.select_related("record__snapshot", "point").prefetch_related("point__revisions")
-
-
-def generator_models(defect: Defect) -> list[str]:
-    """The models of the generators that a failed check's findings name, or else of all the point had."""
-    generators = (defect.record.spec if defect.record else spec_on(defect.point, defect.opened_on)).generators
-    named = (
-        {part for finding in defect.record.findings for part in finding.key.split(".")}
-        if defect.record
-        else ()
-    )
-    return sorted({unit.model for unit in [unit for unit in generators if unit.key in named] or generators})

@@ -11,7 +11,7 @@ from datetime import date, timedelta
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Count, F, OuterRef, Q, QuerySet, Subquery
+from django.db.models import Case, Count, F, Q, QuerySet, When
 from django.db.models.functions import Coalesce
 from django.utils import timezone
 
@@ -19,10 +19,11 @@ from maintenance.base.bulk import insert_rows
 from maintenance.base.jobs import queue, report_progress
 from maintenance.base.scope import Row
 from maintenance.checks.history import PointHistory, histories_of
-from maintenance.checks.models import CardPeriod, Entry
+from maintenance.checks.models import CardPeriod
 from maintenance.checks.switching import Outage, outages
 from maintenance.planning.feed_dependents import note_followers
 from maintenance.planning.models import Arrear, Counted, Downtime, Term, Watch
+from maintenance.planning.term_counts import follow_terms
 from maintenance.planning.terms import PastTerm, terms_of
 from maintenance.planning.trends import watches_of
 from maintenance.registry.models import Point
@@ -31,7 +32,7 @@ from maintenance.registry.nominal import stage_on
 BATCH = 20
 MOST_WHILE_WAITING = 100
 EVERY_SECONDS = 15 * 60
-TERM_FIELDS = ("point_id", "card", "due_on", "done_on")
+TERM_FIELDS = ("point_id", "card", "due_on", "done_on", "decided_on", "on_time", "counted_in")
 ARREAR_FIELDS = ("point_id", "card", "due_on", "first_day", "ended_on")
 DOWNTIME_FIELDS = ("point_id", "off_at", "on_at", "off_on", "back_on", "reason")
 WATCH_FIELDS = ("record_id", "key", "facts")
@@ -63,12 +64,13 @@ def catch_up(points: QuerySet[Point]) -> int:
 
 
 def _behind(points: QuerySet[Point]) -> QuerySet[Any]:
-    last_entry = Entry.objects.filter(point=OuterRef("pk")).order_by("-number").values("number")[:1]
-    orders = CardPeriod.objects.filter(railway=OuterRef("district__railway")).values("railway")
+    """A plain join, with no subquery for each point: a network's figures ask this of all its points."""
+    railways = CardPeriod.objects.values_list("railway").annotate(Count("pk")).order_by()
+    of_railways = (When(district__railway=railway, then=count) for railway, count in railways)
     now = points.select_related("district").annotate(
-        last_entry=Coalesce(Subquery(last_entry), 0),
+        last_entry=F("entry_count"),
         last_counted=Coalesce("counted__last_entry", 0),
-        orders=Coalesce(Subquery(orders.annotate(count=Count("pk")).values("count")), 0),
+        orders=Case(*of_railways, default=0),
     )
     is_behind = Q(counted__last_entry__lt=F("last_entry")) | Q(counted__orders__lt=F("orders"))
     return now.filter(Q(counted=None) | is_behind).order_by("pk")
@@ -93,11 +95,13 @@ def _recount(points: Sequence[Any]) -> None:
         Counted.objects.bulk_create(
             marks, update_conflicts=True, unique_fields=["point"], update_fields=["last_entry", "orders"]
         )
-        _rewrite(Term.objects.filter(point__in=points), terms, TERM_FIELDS)
+        gone, new = _rewrite(Term.objects.filter(point__in=points), terms, TERM_FIELDS)
         _rewrite(Arrear.objects.filter(point__in=points), arrears, ARREAR_FIELDS)
         _rewrite(Downtime.objects.filter(point__in=points), downtimes, DOWNTIME_FIELDS)
         _rewrite(Watch.objects.filter(point__in=points), watches, WATCH_FIELDS)
         note_followers({point.pk: point.last_counted for point in points})
+        # Last, since other recounts of the district wait for these rows.
+        follow_terms((Term(**values) for values in gone), new)
 
 
 def _replayed(history: PointHistory) -> list[PastTerm]:
@@ -128,7 +132,11 @@ def _terms(point: Point, terms: Sequence[PastTerm], off: Sequence[Outage]) -> It
             for outage in off
         )
         if term.on_time or not was_off:
-            outcome = {"decided_on": term.decided_on, "on_time": term.on_time}
+            outcome = {
+                "decided_on": term.decided_on,
+                "on_time": term.on_time,
+                "counted_in": point.district_id,
+            }
             yield Term(point_id=point.pk, district_id=point.district_id, **term._asdict(), **outcome)
 
 
@@ -144,8 +152,13 @@ def _downtime(outage: Outage) -> Downtime:
     )
 
 
-def _rewrite(stored: QuerySet[Row], wanted: Sequence[Row], fields: Sequence[str]) -> None:
-    """Touches only the rows that differ: a new check changes two terms of ten years' worth."""
+def _rewrite(
+    stored: QuerySet[Row], wanted: Sequence[Row], fields: Sequence[str]
+) -> tuple[list[dict[str, Any]], list[Row]]:
+    """Touches only the rows that differ: a new check changes two terms of ten years' worth.
+
+    Gives the fields of those that it deleted, and those that it inserted.
+    """
     stale = defaultdict(list)
     for pk, *values in stored.values_list("pk", *fields):
         stale[tuple(values)].append(pk)
@@ -157,3 +170,4 @@ def _rewrite(stored: QuerySet[Row], wanted: Sequence[Row], fields: Sequence[str]
             new.append(row)
     stored.filter(pk__in=[pk for pks in stale.values() for pk in pks]).delete()
     insert_rows(new)
+    return [dict(zip(fields, values, strict=True)) for values, pks in stale.items() for _pk in pks], new

@@ -118,7 +118,7 @@ def record_blocks(evidence: Evidence) -> list[Block]:
 
 def _how_it_counts(record: Entry) -> str:
     if record.outcome == Outcome.LATE:
-        return "Проверка не засчитана; отказом точки это не является."
+        return "Проверка не засчитана; отступлением от норм это не является."
     return "Перенесено из бумажного паспорта." if record.copied else ""
 
 

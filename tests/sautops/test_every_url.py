@@ -38,7 +38,7 @@ PAGES = {
         figure-overdue figure-report-pdf figure-report-xlsx issued-report issued-report-pdf
         issued-report-xlsx issued-reports station-routes
         manual manual-page search onboard reports switch-off-requests tool tools
-        absences plan-approvals plan-approved plan-work postponements""",
+        figure-points figure-undated absences plan-approvals plan-approved plan-work postponements""",
     ("reader", "mechanic"): "defect",
     ("reader", "supervisor"): """figure-report plan-month plan-ride plan-visit plan-year report
         switch-off-request""",

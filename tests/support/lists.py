@@ -7,7 +7,7 @@ from django.utils import timezone
 from maintenance.accounts.models import Crew, District, Railway, User
 from maintenance.checks.attaching import attach
 from maintenance.checks.events import EventEntry, record_event
-from maintenance.checks.models import NamedPerformer, Record
+from maintenance.checks.models import Due, NamedPerformer, Record
 from maintenance.checks.periods import set_card_period
 from maintenance.checks.switch_off_requests import ask_to_switch_off, decline_request
 from maintenance.checks.switching import switch_point
@@ -75,6 +75,7 @@ def fill_every_list():
         NamedPerformer.objects.create(record=one, person=by, login=by.login)
     for point in Point.objects.filter(system="cm", switched_off_at=None, project=False)[:2]:
         make_overdue(by, point)
+    Due.objects.filter(card=1).update(due_on=None, soon_from=None, reason="unknown")
     # Or the first request for a list would do this work.
     recount_all()
     keep_house()

@@ -1,7 +1,7 @@
 """The models of planning, a module for each subject."""
 
 from maintenance.planning.models.decisions import Absence, Approval, ApprovedItem, Postponement  # noqa: F401
-from maintenance.planning.models.figures import Arrear, Counted, Downtime, Term  # noqa: F401
+from maintenance.planning.models.figures import Arrear, Counted, DefectModels, Downtime, Term, TermCount  # noqa: F401
 from maintenance.planning.models.noted_days import NotedDay  # noqa: F401
 from maintenance.planning.models.plans import CalendarFeed, DistrictDay, DistrictTimes, Plan, PlanItem  # noqa: F401
 from maintenance.planning.models.reminders import Message, MessageKind  # noqa: F401

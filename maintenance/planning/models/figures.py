@@ -1,9 +1,12 @@
 """What the figures are counted from: caches of the ledgers, kept by `recount.py`."""
 
+from typing import Any
+
 from django.db import models
 
 from maintenance.accounts.models import District
 from maintenance.base.scope import ScopedQuerySet
+from maintenance.checks.models import Defect
 from maintenance.registry.models import Point
 
 
@@ -18,6 +21,8 @@ class Term(models.Model):
     # The earlier of the two: the day on which the term was met or missed.
     decided_on = models.DateField()
     on_time = models.BooleanField()
+    # The district whose `TermCount` holds it. After a transfer the next recount moves it over.
+    counted_in = models.BigIntegerField(null=True)
 
     objects = ScopedQuerySet["Term"].as_manager()
 
@@ -28,6 +33,35 @@ class Term(models.Model):
             models.Index(fields=["district", "on_time", "due_on", "id"]),
             models.Index(fields=["on_time", "due_on", "id"]),
         ]
+
+
+class TermCount(models.Model):
+    """A district's terms of one card on one day, or in one month. See `term_counts.py`."""
+
+    district = models.ForeignKey(District, models.CASCADE, related_name="+", db_index=False)
+    is_month = models.BooleanField()
+    day = models.DateField()
+    card = models.PositiveSmallIntegerField()
+    terms = models.IntegerField()
+    on_time = models.IntegerField()
+    # Of the terms, those that count only once their day has ended.
+    undone = models.IntegerField()
+
+    objects = ScopedQuerySet["TermCount"].as_manager()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["is_month", "day", "district", "card"], name="one_term_count")
+        ]
+
+
+class DefectModels(models.Model):
+    """The generator models of a defect. See `suspect_models.py`."""
+
+    defect = models.OneToOneField(Defect, models.CASCADE, primary_key=True, related_name="kept_models")
+    # What they were worked out from. They hold while that is the same.
+    grounds = models.CharField(max_length=64)
+    names: Any = models.JSONField()
 
 
 class Arrear(models.Model):
@@ -47,7 +81,12 @@ class Arrear(models.Model):
     objects = ScopedQuerySet["Arrear"].as_manager()
 
     class Meta:
-        indexes = [models.Index(fields=["district", "due_on", "id"]), models.Index(fields=["due_on", "id"])]
+        indexes = [
+            models.Index(fields=["district", "due_on", "id"]),
+            models.Index(fields=["due_on", "id"]),
+            # For those that lasted on a given day, among ten years' worth.
+            models.Index(fields=["ended_on", "first_day"]),
+        ]
 
 
 class Downtime(models.Model):

@@ -7,7 +7,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from maintenance.checks.models import Defect
-from maintenance.planning.figures import Figures, generator_models
+from maintenance.planning.figures import AGES, Figures, generator_models
 from maintenance.planning.models import Downtime
 from sautops.api.answers import ObjectSerializer, field_names
 from sautops.api.base import Endpoint, ResponseSerializer, describe, describe_list
@@ -25,8 +25,8 @@ from sautops.web.planning.figure_lists import (
 from sautops.web.planning.figures import Group, PeriodForm, groups_of, whole_query
 
 
-def tenths(*, null: bool = False) -> serializers.DecimalField:
-    return serializers.DecimalField(max_digits=None, decimal_places=1, allow_null=null)
+def tenths(*, null: bool = False, **options: Any) -> serializers.DecimalField:
+    return serializers.DecimalField(max_digits=None, decimal_places=1, allow_null=null, **options)
 
 
 class OnTimeData(ResponseSerializer):
@@ -35,17 +35,40 @@ class OnTimeData(ResponseSerializer):
     on_time_pct = tenths(null=True)
 
 
-class TallyData(OnTimeData):
-    hours_off = tenths()
-    failures = serializers.IntegerField()
-    mended = serializers.IntegerField()
-    days_to_repair = tenths(null=True)
+class AgesData(ResponseSerializer):
+    def get_fields(self) -> dict[str, serializers.Field[Any, Any, Any, Any]]:
+        return {age: serializers.IntegerField() for age in AGES}
 
 
-class TotalData(TallyData):
+class ShareData(OnTimeData):
     overdue_at_end = serializers.IntegerField(
         help_text="Cards of points that are overdue on `until`, or today if that is earlier."
     )
+    overdue_by_age = AgesData(source="ages", help_text="The same, by the days overdue.")
+
+
+class TallyData(OnTimeData):
+    hours_off = tenths()
+    failures = serializers.IntegerField(help_text="Departures from the norms that were found.")
+    mended = serializers.IntegerField()
+    days_to_repair = tenths(null=True)
+    track = OnTimeData(help_text="Cards 1, 4, 5 and 6.")
+    rides = OnTimeData(help_text="Cards 2 and 3.")
+
+
+class TotalData(ShareData, TallyData):
+    track = ShareData(help_text="Cards 1, 4, 5 and 6.")
+    rides = ShareData(help_text="Cards 2 and 3.")
+    points = serializers.IntegerField(help_text="In service on `until`.")
+    undated = serializers.IntegerField(help_text="Cards that have no due date today.")
+    overdue_per_100 = tenths(null=True)
+    owed_per_100 = tenths(null=True, help_text="Track work overdue and `undated`, per 100 points.")
+    failures_per_100 = tenths(null=True)
+    hours_off_per_100 = tenths(null=True)
+
+
+class RankedData(TotalData):
+    rank = serializers.IntegerField(allow_null=True, help_text="1 is the best. Null with no points.")
 
 
 class GroupFigures(OnTimeData):
@@ -53,8 +76,8 @@ class GroupFigures(OnTimeData):
 
     def get_fields(self) -> dict[str, serializers.Field[Any, Any, Any, Any]]:
         fields = super().get_fields()
-        for name in fields.keys() & field_names(TotalData):
-            fields[name].source = f"tally.{name}"
+        for name in fields.keys() & field_names(RankedData):
+            fields[name].source = f"tally.{fields[name].source or name}"
         return fields
 
 
@@ -67,16 +90,20 @@ class MonthFigures(GroupFigures, TallyData):
     month = Month(source="key", help_text="Such as 2026-03.")
 
 
-class DistrictFigures(GroupFigures, TotalData):
+class DistrictFigures(GroupFigures, RankedData):
     district = serializers.CharField(source="key")
     name = serializers.CharField(source="label")
 
 
-class PartFigures(GroupFigures):
+class PartFigures(GroupFigures, ShareData):
     id = serializers.IntegerField(
         source="key", allow_null=True, help_text="Null for the stations that have no crew."
     )
     name = serializers.CharField(source="label")
+
+
+class PlaceFigures(PartFigures, RankedData):
+    pass
 
 
 class Breakdown(NamedTuple):
@@ -97,8 +124,8 @@ class FiguresData(ObjectSerializer):
     total = TotalData(source="figures.total")
     by_month = MonthFigures(source="month", many=True)
     by_district = DistrictFigures(source="district", many=True)
-    by_crew = PartFigures(source="crew", many=True, help_text="Given for one district.")
-    by_station = PartFigures(source="station", many=True, help_text="Given for one district.")
+    by_crew = PlaceFigures(source="crew", many=True, help_text="Given for one district.")
+    by_station = PlaceFigures(source="station", many=True, help_text="Given for one district.")
     by_card = PartFigures(source="card", many=True)
     failures_by_cause = serializers.DictField(child=serializers.IntegerField())
     failures_by_model = serializers.DictField(child=serializers.IntegerField())
@@ -161,6 +188,8 @@ class AllFigures(Endpoint):
         name="read_figures",
         parameters=[
             OpenApiParameter("district", str),
+            OpenApiParameter("crew", int),
+            OpenApiParameter("station", int),
             OpenApiParameter("since", OpenApiTypes.DATE),
             OpenApiParameter("until", OpenApiTypes.DATE),
         ],
@@ -192,6 +221,6 @@ class Downtimes(Endpoint):
 
 
 class Failures(Endpoint):
-    @describe_list("List what failures and time to repair count", FAILURES, FailureData, name="list_failures")
+    @describe_list("List the departures from the norms", FAILURES, FailureData, name="list_failures")
     def get(self, request: Request) -> Response:
         return self.page_of(FAILURES, FailureData)

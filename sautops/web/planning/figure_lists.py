@@ -18,11 +18,30 @@ from maintenance.planning import figures
 from maintenance.planning.models import Arrear, Downtime, Term
 from maintenance.planning.recount import catch_up
 from maintenance.registry.models import Point
-from sautops.listing import Column, DayFilter, FlagFilter, Listing
+from sautops.listing import (
+    Column,
+    DayFilter,
+    DistrictFilter,
+    Filters,
+    FlagFilter,
+    Listing,
+    RelatedFilter,
+    SearchFilter,
+    has_districts,
+)
+from sautops.web.registry.choices import stations_of
 from sautops.web.registry.point_columns import PointRowFilters, card_filter, point_columns
+from sautops.web.registry.point_list import crews_of
 
 NO_CAUSE = "none"
 CAUSES = {**dict(DefectCause.choices), NO_CAUSE: _("Cause not stated")}
+WORK_NAMES = {"track": _("Work at the track"), "rides": _("Rides")}
+AGE_NAMES = {
+    "days_1_7": _("1–7 days"),
+    "days_8_30": _("8–30 days"),
+    "days_31_90": _("31–90 days"),
+    "days_over_90": _("over 90 days"),
+}
 
 
 def up_to_date(user: User, rows: QuerySet[Any]) -> QuerySet[Any]:
@@ -30,10 +49,22 @@ def up_to_date(user: User, rows: QuerySet[Any]) -> QuerySet[Any]:
     return rows.select_related("point__station", "district")
 
 
-class TermFilters(PointRowFilters):
-    card = card_filter()
-    on_time = FlagFilter("on_time", label=_("Done on time"))
+class PlaceFilters(PointRowFilters):
     no_crew = FlagFilter("point__station__crew", lookup_expr="isnull", widget=forms.HiddenInput)
+
+
+class CardFilters(PlaceFilters):
+    work = django_filters.ChoiceFilter(
+        label=_("Kind of work"), choices=list(WORK_NAMES.items()), method="by_work"
+    )
+    card = card_filter()
+
+    def by_work(self, rows: QuerySet[Any], name: str, work: str) -> QuerySet[Any]:
+        return rows.filter(card__in=figures.WORK[work])
+
+
+class TermFilters(CardFilters):
+    on_time = FlagFilter("on_time", label=_("Done on time"))
     since = DayFilter("decided_on", "gte", label=_("From"))
     until = DayFilter("decided_on", "lte", label=_("To"))
 
@@ -72,17 +103,21 @@ TERMS = Listing(
 )
 
 
-class ArrearFilters(PointRowFilters):
-    card = card_filter()
+class ArrearFilters(CardFilters):
+    age = django_filters.ChoiceFilter(
+        label=_("Overdue for"), choices=list(AGE_NAMES.items()), method="as_given"
+    )
     until = DayFilter(label=_("At the end of"), method="as_given")
 
-    def as_given(self, rows: QuerySet[Arrear], name: str, day: date) -> QuerySet[Arrear]:
+    def as_given(self, rows: QuerySet[Arrear], name: str, value: object) -> QuerySet[Arrear]:
         return rows
 
     def filter_queryset(self, queryset: QuerySet[Arrear]) -> QuerySet[Arrear]:
         # With no day the list is today's, so this filter always applies.
         day = self.form.cleaned_data.get("until") or LATEST_DAY
         rows: QuerySet[Arrear] = super().filter_queryset(queryset)
+        if age := self.form.cleaned_data.get("age"):
+            rows = rows.filter(figures.aged(self.user, day, age))
         return rows.filter(figures.overdue_on(self.user, day)).annotate(until=Value(day, DateField()))
 
 
@@ -106,7 +141,49 @@ ARREARS = Listing(
 )
 
 
-class DowntimeFilters(PointRowFilters):
+UNDATED = Listing(
+    name="undated",
+    title=_("Cards with no due date"),
+    rows=lambda user: figures.undated_cards(user).select_related("point__station", "district"),
+    filters=CardFilters,
+    columns=[*point_columns(), Column("card", _("Card"), sort=["card"])],
+    sort="station",
+    empty=_("Every card has a due date."),
+)
+
+
+class ServingFilters(Filters):
+    search = SearchFilter("search_key", "station__search_key")
+    district = DistrictFilter()
+    station = RelatedFilter("station", stations_of, label=_("Station"))
+    crew = RelatedFilter("station__crew", crews_of, label=_("Crew"))
+    no_crew = FlagFilter("station__crew", lookup_expr="isnull", widget=forms.HiddenInput)
+    until = DayFilter(label=_("At the end of"), method=lambda rows, name, day: rows)
+
+    def filter_queryset(self, queryset: QuerySet[Point]) -> QuerySet[Point]:
+        rows: QuerySet[Point] = super().filter_queryset(queryset)
+        return rows.filter(
+            figures.in_service_on(self.user, self.form.cleaned_data.get("until") or LATEST_DAY)
+        )
+
+
+SERVING = Listing(
+    name="points-in-service",
+    title=_("Points in service"),
+    rows=lambda user: Point.objects.visible_to(user).select_related("station", "district"),
+    filters=ServingFilters,
+    columns=[
+        Column("name", _("Point"), link=lambda point: reverse("point", args=[point.pk]), sort=["sort_key"]),
+        Column("station", _("Station"), "station.name", sort=["station__sort_key", "sort_key"]),
+        Column("district", _("District"), "district.name", shown=has_districts),
+        Column("commissioned_on", _("Commissioned on"), sort=["commissioned_on"]),
+    ],
+    sort="station",
+    empty=_("No point was in service."),
+)
+
+
+class DowntimeFilters(PlaceFilters):
     since = DayFilter(label=_("From"), method="from_day")
     until = DayFilter(label=_("To"), method="to_day")
 
@@ -139,7 +216,7 @@ DOWNTIMES = Listing(
 )
 
 
-class FailureFilters(PointRowFilters):
+class FailureFilters(PlaceFilters):
     since = DayFilter("opened_on", "gte", label=_("Found from"))
     until = DayFilter("opened_on", "lte", label=_("Found until"))
     mended_since = DayFilter("closed_on__gte", label=_("Mended from"), method="by_mending")
@@ -166,7 +243,7 @@ def repair_days(defect: Defect) -> int | None:
 
 FAILURES = Listing(
     name="failures",
-    title=_("Failures and repairs"),
+    title=_("Departures from the norms and their repair"),
     rows=lambda user: figures.with_generators(figures.real_defects(user)).select_related(
         "point__station", "district"
     ),
@@ -181,5 +258,5 @@ FAILURES = Listing(
         Column("days", _("Days to repair"), repair_days, numeric=True),
     ],
     sort="-opened_on",
-    empty=_("Nothing has failed."),
+    empty=_("No departure from the norms was found."),
 )

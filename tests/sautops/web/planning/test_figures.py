@@ -148,15 +148,14 @@ def test_figures_by_crew_station_cause_and_model(year, figures):
 def test_each_bar_links_to_just_the_rows_that_it_counts(year, client, reader):
     client.force_login(reader)
     page = client.get("/figures/", {"since": "2026-04-01"})
-    charts = {chart.name: chart for part in ("monthly", "ranked", "by_place") for chart in page.context[part]}
+    charts = {chart.name: chart for part in ("monthly", "ranked") for chart in page.context[part]}
     drawn = {unescape(url) for url in re.findall(r'href="(/figures/\w[^"]+)"', page.text)}
 
     def rows_behind(name):
         assert {bar.url for bar in charts[name].bars} <= drawn
         return [client.get(bar.url).context["listing"]["count"] for bar in charts[name].bars]
 
-    assert rows_behind("on-time-by-month") == [3, 0, 0]
-    assert rows_behind("on-time-by-crew") == rows_behind("on-time-by-station") == [1, 2]
+    assert rows_behind("track.on_time_pct") == [3, 0, 0]
     assert rows_behind("hours_off") == [0, 1, 1]
     assert rows_behind("days_to_repair") == [1, 1, 0]
     for name in ("failures", "causes", "models"):
@@ -179,7 +178,7 @@ def test_a_railways_engineer_sees_districts_side_by_side_and_a_stranger_nothing(
         seen = [api(user).get(f"/api/v1/figures/{rows}/").json()["results"] for user in (engineer, stranger)]
         assert seen[0] and not seen[1]
     client.force_login(engineer)
-    assert "Заречная" in client.get("/figures/").text.split("data-districts")[1]
+    assert "Заречная" in client.get("/figures/").text.split('id="by-district"')[1]
 
 
 @pytest.mark.parametrize(
@@ -190,6 +189,7 @@ def test_a_railways_engineer_sees_districts_side_by_side_and_a_stranger_nothing(
         {"until": "9999-12-31"},
         {"since": "\0"},
         {"district": "\0"},
+        {"station": "999999"},
     ],
 )
 def test_a_bad_period_is_refused_by_its_field(query, figures, client, reader):

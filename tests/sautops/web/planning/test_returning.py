@@ -86,7 +86,7 @@ def test_a_visit_is_confirmed_at_once_and_the_rest_declined(point, mechanic, sup
 
     assert "Отметьте от 1" in answer([])
     assert all("Подписано записей: 2" in answer(rows[:2]) for _twice in range(2))
-    assert "Причина отказа: " in answer(rows[2:], decline="1", reason="")
+    assert "Почему не подтверждаете: " in answer(rows[2:], decline="1", reason="")
     assert "ничто не ждёт" in answer(rows[2:], decline="1", reason="Ушёл раньше")
     assert sorted(Signature.objects.values_list("meaning", flat=True)) == [
         "declined",
