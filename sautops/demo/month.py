@@ -5,6 +5,7 @@ from itertools import count
 from uuid import uuid4
 
 from maintenance.accounts.models import District, Role, User
+from maintenance.accounts.own_crews import own_crews
 from maintenance.norms.cards import TRACK_CARDS
 from maintenance.planning.absences import enter_absence
 from maintenance.planning.approvals import approve_month
@@ -22,6 +23,9 @@ def invent_month(district: District, staff: dict[Role, User]) -> None:
     supervisor, today = staff[Role.SUPERVISOR], district.today()
     first = today.replace(day=1)
     ahead = PlanItem.objects.filter(district=district, card__in=TRACK_CARDS).order_by("due_on", "pk")
+    # At the stations that the supervisor's pages open on.
+    crews = own_crews(supervisor)
+    ahead = ahead.filter(point__station__crew__in=crews) if crews else ahead
     if (late := ahead.exclude(due_on=None).first()) is None:
         return
     _plan_what_was_done(district, first)

@@ -8,6 +8,7 @@ from django.http import HttpRequest, StreamingHttpResponse
 from django.utils.html import format_html_join
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from maintenance.norms.words import show
 from maintenance.planning.figures import AGES, WORK, Figures
@@ -18,7 +19,7 @@ from sautops.web.planning.figure_lists import AGE_NAMES, CAUSES, NO_CAUSE, WORK_
 PLACES = {"district": _("District"), "crew": _("Crew"), "station": _("Station")}
 # By the figure's path in a tally. The page compares places by these.
 COMPARED = {
-    "points": _("Points in service"),
+    "points": pgettext_lazy("how many", "Points"),
     "track.overdue_at_end": _("Track work overdue"),
     "undated": _("With no due date"),
     "owed_per_100": _("These two per 100 points"),
@@ -92,7 +93,7 @@ def _exported() -> dict[str, object]:
     }
     return {
         "rank": _("Rank"),
-        "points": COMPARED["points"],
+        "points": _("Points in service"),
         **{f"{work}.{name}": f"{WORK_NAMES[work]}: {label}" for work in WORK for name, label in own.items()},
         "undated": COMPARED["undated"],
         "owed_per_100": _("Track work overdue and cards with no due date, per 100 points"),
