@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from datetime import date, timedelta
+from typing import Any
 
 from dateutil.relativedelta import relativedelta
 from django.db import connection
@@ -23,7 +24,7 @@ def follow_terms(gone: Iterable[Term], new: Iterable[Term]) -> None:
                     sums = changes[term.counted_in, is_month, day, term.card]
                     sums.update(terms=sign, on_time=sign * term.on_time, undone=sign * (term.done_on is None))
     # Added in place, and in one order: recounts of different points neither lose a change nor deadlock.
-    rows = [(*key, *(changes[key][name] for name in SUMS)) for key in sorted(changes)]
+    rows: list[Any] = [(*key, *(changes[key][name] for name in SUMS)) for key in sorted(changes)]
     table = TermCount._meta.db_table
     added = ", ".join(f"{name} = {table}.{name} + excluded.{name}" for name in SUMS)
     with connection.cursor() as cursor:

@@ -12,7 +12,7 @@ from django.utils.translation import pgettext_lazy
 
 from maintenance.norms.words import show
 from maintenance.planning.figures import AGES, WORK, Figures
-from sautops.listing.exports import table_file, workbook_file
+from sautops.listing.exports import Table, table_file, workbook_file
 from sautops.web.planning.figure_groups import Group
 from sautops.web.planning.figure_lists import AGE_NAMES, CAUSES, NO_CAUSE, WORK_NAMES
 
@@ -130,7 +130,7 @@ def figures_file(
         return table_file("figures", heads, list(rows()), query["export"])
     counted = str(_("Departures from the norms"))
     causes = [[str(CAUSES[cause or NO_CAUSE]), count] for cause, count in figures.causes.most_common()]
-    tables = [
+    tables: list[Table] = [
         (str(_("Figures")), heads, list(rows())),
         (str(_("Cause")), [str(_("Cause")), counted], causes),
         (str(_("Generator model")), [str(_("Generator model")), counted], figures.models.most_common()),

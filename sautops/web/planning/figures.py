@@ -142,7 +142,7 @@ def charts_of(figures: Figures, groups: Mapping[str, list[Group]], total: Group)
     }
 
 
-def _work_rows(total: Group) -> Iterator[tuple[object, list[tuple[object, object, str]]]]:
+def _work_rows(total: Group) -> Iterator[tuple[object, list[tuple[Any, Any, str]]]]:
     """For track work and for rides: each number with its label and its list."""
     for work, name in WORK_NAMES.items():
         cells = [
