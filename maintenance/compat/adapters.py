@@ -50,5 +50,11 @@ def show_problems(form: object, entries: list[Any], error: Exception) -> None:
 
 
 NOTHING = '<span class="muted">–</span>'
+GROUPINGS = {
+    "district": "district",
+    "crew": "point__station__crew",
+    "station": "point__station",
+    "card": "card",
+}
 STATE_TYPES = ("event", "switch_off", "switch_on", "retirement")
 MOST_CLOSING_ROWS = 8

@@ -58,6 +58,9 @@ MOVED: dict[str, str | Serialized] = {
     "passports.shelf": "passports.pdf_cache",
     "passports.shelf:written_whole": "maintenance.base.files:atomic_write",
     "sautops.addresses": "sautops.middleware.addresses",
+    "maintenance.planning.figures:GROUPINGS": "maintenance.compat.adapters:GROUPINGS",
+    "maintenance.planning.figures:generator_models": "maintenance.planning.suspect_models:generator_models",
+    "maintenance.planning.figures:with_generators": "maintenance.planning.suspect_models:with_generators",
     "sautops.api.attachments": "sautops.api.checks.attachments",
     "sautops.api.attachments:attachment_json": Serialized(
         "sautops.api.checks.attachments:AttachmentData", "attachment"

@@ -18,9 +18,7 @@ from maintenance.checks.models import UNCOUNTED_STATES, Defect, DefectState, Due
 from maintenance.norms.cards import RIDE_CARDS, TRACK_CARDS
 from maintenance.planning.models import Arrear, Downtime, Term, TermCount
 from maintenance.planning.recount import catch_up
-from maintenance.planning.suspect_models import generator_models as generator_models
 from maintenance.planning.suspect_models import models_of
-from maintenance.planning.suspect_models import with_generators as with_generators
 from maintenance.planning.term_counts import covering
 from maintenance.registry.models import Point, Station
 
@@ -135,6 +133,9 @@ class Figures:
     def of_month(self, day: date) -> Tally:
         return self.by["month"][day.replace(day=1)]
 
+    def tallies(self, district_id: int, day: date) -> list[Tally]:
+        return [self.total, self.by["district"][district_id], self.of_month(day)]
+
 
 class _Counting:
     """Adds rows to the figures. A row's place is its station within one district, else its district."""
@@ -153,6 +154,12 @@ class _Counting:
         if (station := self.stations.get(place)) is None:
             return []
         return [total, by["district"][station.district_id], by["crew"][station.crew_id], by["station"][place]]
+
+    def dated(self, place: int, day: date) -> list[Tally]:
+        """With the day's month."""
+        if self.stations is None:
+            return self.figures.tallies(place, day)
+        return [*self.tallies(place), self.figures.of_month(day)]
 
     def points(self, points: QuerySet[Point]) -> None:
         place = self.place.removeprefix("point__")
@@ -209,20 +216,20 @@ class _Counting:
             for first, last in months:
                 if downtime.off_on <= last and first <= (downtime.back_on or date.max):
                     span = time_off(downtime, first, last)
-                    for tally in (*self.tallies(downtime.place), self.figures.of_month(first)):
+                    for tally in self.dated(downtime.place, first):
                         tally.time_off += span
 
     def defects(self) -> None:
         figures, defects = self.figures, real_defects(self.user).filter(self.scope)
         mended = defects.filter(MENDED, closed_on__range=self.days)
         for place, opened_on, closed_on in mended.values_list(self.place, "opened_on", "closed_on"):
-            for tally in (*self.tallies(place), figures.of_month(closed_on)):
+            for tally in self.dated(place, closed_on):
                 tally.mended += 1
                 tally.repair_days += (closed_on - opened_on).days
         found = defects.filter(opened_on__range=self.days)
         for place, opened_on, cause in found.values_list(self.place, "opened_on", "cause"):
             figures.causes[cause] += 1
-            for tally in (*self.tallies(place), figures.of_month(opened_on)):
+            for tally in self.dated(place, opened_on):
                 tally.failures += 1
         figures.models.update(model for models in models_of(found) for model in models)
 

@@ -61,7 +61,8 @@ def set_times(*, by: User, district: District, **fields: int) -> None:
     require(by, Role.SUPERVISOR, district.pk)
     problems = Problems()
     for name, value in fields.items():
-        if not 1 <= value <= (most := MOST_DAY_HOURS if name == "day_hours" else MOST_MINUTES):
+        most = MOST_DAY_HOURS if name == "day_hours" else MOST_MINUTES
+        if not 1 <= value <= most:
             problems[name] = _("Give a whole number from 1 to %(most)s.") % {"most": most}
     problems.raise_if_any()
     times = times_of(lock_plan(district.pk)).as_fields() | fields

@@ -7,11 +7,13 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from maintenance.checks.models import Defect
-from maintenance.planning.figures import AGES, Figures, generator_models
+from maintenance.planning.figures import AGES, Figures
 from maintenance.planning.models import Downtime
+from maintenance.planning.suspect_models import generator_models
 from sautops.api.answers import ObjectSerializer, field_names
 from sautops.api.base import Endpoint, ResponseSerializer, describe, describe_list
 from sautops.ui.forms import require_valid
+from sautops.web.planning.figure_groups import Group, groups_of
 from sautops.web.planning.figure_lists import (
     ARREARS,
     DOWNTIMES,
@@ -22,7 +24,7 @@ from sautops.web.planning.figure_lists import (
     hours_in_period,
     repair_days,
 )
-from sautops.web.planning.figures import Group, PeriodForm, groups_of, whole_query
+from sautops.web.planning.figures import PeriodForm, whole_query
 
 
 def tenths(*, null: bool = False, **options: Any) -> serializers.DecimalField:

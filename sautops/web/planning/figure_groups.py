@@ -86,14 +86,18 @@ class Group:
         """The stations with no crew have no page of figures."""
         return "" if "no_crew" in self.query else self.url("figures")
 
-    def bar(self, path: str) -> Bar:
+    def bar(self, figure: str) -> Bar:
         note = ""
-        if path.endswith("on_time_pct"):
-            part, whole = (self.figure(path.replace("on_time_pct", name)) for name in ("on_time", "terms"))
+        if figure.endswith("on_time_pct"):
+            part, whole = (self.figure(figure.replace("on_time_pct", name)) for name in ("on_time", "terms"))
             note = _("%(part)s of %(whole)s") % {"part": part, "whole": whole}
         is_new_year = isinstance(self.key, date) and (self.key.month == 1)
         return Bar(
-            self.label, self.figure(path), self.list_of(path), note, f"{self.key:%Y}" if is_new_year else ""
+            self.label,
+            self.figure(figure),
+            self.list_of(figure),
+            note,
+            f"{self.key:%Y}" if is_new_year else "",
         )
 
 

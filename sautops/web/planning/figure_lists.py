@@ -17,6 +17,7 @@ from maintenance.norms.typed import EARLIEST_DAY, LATEST_DAY
 from maintenance.planning import figures
 from maintenance.planning.models import Arrear, Downtime, Term
 from maintenance.planning.recount import catch_up
+from maintenance.planning.suspect_models import generator_models, with_generators
 from maintenance.registry.models import Point
 from sautops.listing import (
     Column,
@@ -234,7 +235,7 @@ class FailureFilters(PlaceFilters):
         return rows.filter(cause="" if cause == NO_CAUSE else cause)
 
     def by_model(self, rows: QuerySet[Defect], name: str, model: str) -> QuerySet[Defect]:
-        return rows.filter(pk__in=[row.pk for row in rows if model in figures.generator_models(row)])
+        return rows.filter(pk__in=[row.pk for row in rows if model in generator_models(row)])
 
 
 def repair_days(defect: Defect) -> int | None:
@@ -244,7 +245,7 @@ def repair_days(defect: Defect) -> int | None:
 FAILURES = Listing(
     name="failures",
     title=_("Departures from the norms and their repair"),
-    rows=lambda user: figures.with_generators(figures.real_defects(user)).select_related(
+    rows=lambda user: with_generators(figures.real_defects(user)).select_related(
         "point__station", "district"
     ),
     filters=FailureFilters,
@@ -253,7 +254,7 @@ FAILURES = Listing(
         Column("opened_on", _("Found on"), sort=["opened_on"]),
         Column("summary", _("What is wrong"), link=lambda defect: reverse("defect", args=[defect.uuid])),
         Column("cause", _("Cause"), lambda defect: CAUSES[defect.cause or NO_CAUSE]),
-        Column("model", _("Generator model"), figures.generator_models),
+        Column("model", _("Generator model"), generator_models),
         Column("closed_on", _("Mended on"), lambda row: row.mended_on, sort=["closed_on"]),
         Column("days", _("Days to repair"), repair_days, numeric=True),
     ],

@@ -21,8 +21,7 @@ from sautops.ui.charts import Bar, Chart
 from sautops.ui.current_user import user_of
 from sautops.ui.forms import DayField, choices_from
 from sautops.ui.links import Link
-from sautops.web.planning.figure_groups import Group as Group
-from sautops.web.planning.figure_groups import groups_of as groups_of
+from sautops.web.planning.figure_groups import Group, groups_of
 from sautops.web.planning.figure_lists import AGE_NAMES, CAUSES, NO_CAUSE, WORK_NAMES
 from sautops.web.planning.figure_tables import comparison, figures_file
 from sautops.web.registry.choices import stations_of

@@ -142,3 +142,10 @@ def test_the_districts_times_share_a_visit_out_and_a_page_asks_before_overfillin
     with pytest.raises(Invalid, match=r"day.*8,2 ч.*5 ч"), asking():
         move_work(by=supervisor, items=list(track), day=march(18))
     assert not track.filter(planned_on=march(18))
+
+
+@pytest.mark.parametrize("wrong", [{"card5": 0}, {"card5": 1441}, {"day_hours": 25}])
+def test_a_time_out_of_range_is_refused_by_its_field(supervisor, district, wrong):
+    with pytest.raises(Invalid) as refusal:
+        set_times(by=supervisor, district=district, **wrong)
+    assert list(refusal.value.problems) == list(wrong)
