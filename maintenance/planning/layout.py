@@ -45,6 +45,8 @@ class Series:
     due_on: date | None
     periods: Sequence[PeriodChange] = ()
     pins: Sequence[Pin] = ()
+    # The days of its items that nobody settled.
+    had: Sequence[date] = ()
 
 
 class Placed(NamedTuple):
@@ -185,19 +187,33 @@ class _Days:
         def left(day: date) -> float:
             return self.room(outing, day) - taken[day]
 
+        def days_for(cursors: Sequence[_Cursor]) -> list[date]:
+            after, latest = max(one.last_on for one in cursors), min(one.latest for one in cursors)
+            return [day for day in days if after < day <= latest] or [next(self.back_from(last, self.today))]
+
+        def first_free(cursors: Sequence[_Cursor], choice: Iterable[date]) -> date | None:
+            # A point that is more than a day's work gets a day to itself.
+            need = self.minutes(cursors)
+            return next((day for day in choice if left(day) >= min(need, self.hours.of_day(day)) > 0), None)
+
+        def put(cursors: Sequence[_Cursor], day: date) -> None:
+            shares[day] += cursors
+            taken[day] += self.minutes(cursors)
+
+        # Points keep the days that they had, so that moving one does not shuffle the others.
+        rest = []
         for cursors in sorted(
             by_point.values(), key=lambda own: min(one.latest for one in own), reverse=not urgent
         ):
-            need, after = self.minutes(cursors), max(cursor.last_on for cursor in cursors)
-            latest = min(cursor.latest for cursor in cursors)
-            in_time = [day for day in days if after < day <= latest] or [
-                next(self.back_from(last, self.today))
-            ]
-            # A point that is more than a day's work gets a day to itself.
-            free = (day for day in in_time if left(day) >= min(need, self.hours.of_day(day)) > 0)
-            day = next(free, None) or max(in_time, key=lambda day: (self.hours.of_day(day) > 0, left(day)))
-            shares[day] += cursors
-            taken[day] += need
+            had = {day for cursor in cursors for day in cursor.series.had if day <= last}
+            if kept := first_free(cursors, (day for day in days_for(cursors) if day in had)):
+                put(cursors, kept)
+            else:
+                rest.append(cursors)
+        for cursors in rest:
+            choice = days_for(cursors)
+            free = first_free(cursors, choice)
+            put(cursors, free or max(choice, key=lambda day: (self.hours.of_day(day) > 0, left(day))))
         return shares
 
     def take(self, outing: Hashable, shares: Mapping[date, Sequence["_Cursor"]]) -> None:

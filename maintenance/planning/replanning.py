@@ -139,8 +139,9 @@ def _placed(
     for due in dues:
         kept = [item for item in ahead[due.point_id, due.card] if item.is_kept]
         pins = [Pin(item.pk, item.planned_on, item.due_on, not item.moved_by_id) for item in kept]
+        had = [item.planned_on for item in ahead[due.point_id, due.card] if not item.is_kept]
         station = due.point.station
-        series = Series(due.point_id, station.pk, due.card, due.due_on, periods.get(due.card, ()), pins)
+        series = Series(due.point_id, station.pk, due.card, due.due_on, periods.get(due.card, ()), pins, had)
         work[station.crew_id].append(series)
 
     placed, roster = defaultdict(list), Roster(district)

@@ -155,6 +155,14 @@ def test_visits_too_long_for_a_day_are_shared_out_and_stay_so(offset):
     assert sorted(plan(work, hours=hours, booked=booked)) == sorted(first)
 
 
+def test_points_of_a_shared_out_visit_keep_their_days_when_one_leaves():
+    work, hours = [Series(n, 1, 4, day(25)) for n in range(15)], Hours(MINUTES, lambda day: 480)
+    first = {check.point: check.day for check in plan(work, hours=hours)}
+    del first[0]
+    again = plan([replace(one, had=[first[one.point]]) for one in work[1:]], hours=hours)
+    assert {check.point: check.day for check in again} == first
+
+
 def test_a_day_is_overfilled_rather_than_a_due_day_missed():
     placed = plan([Series(n, 1, 4, day(1)) for n in range(30)], hours=Hours(MINUTES, lambda day: 480))
     assert minutes_by_day(placed) == {day(0): 675, day(1): 675}

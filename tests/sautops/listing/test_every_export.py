@@ -70,5 +70,5 @@ def test_every_list_exports_numbers_as_numbers_and_text_as_text(db):
                     assert written.removeprefix("'") == cell.value and written[0] not in "=+-@", where
                     texts.add(written)
     assert texts >= {f"'{FORMULA}", f"'{SERIAL}"}
-    # The demo imports no file and orders no ZIP.
-    assert empty <= {"imports", "passport-zips"}
+    # The demo imports no file, orders no ZIP, and has a due date for every card.
+    assert empty <= {"imports", "passport-zips", "undated"}
