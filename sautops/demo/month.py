@@ -22,10 +22,10 @@ PUT_OFF_BY, AWAY_FOR = timedelta(7), timedelta(20)
 def invent_month(district: District, staff: dict[Role, User]) -> None:
     supervisor, today = staff[Role.SUPERVISOR], district.today()
     first = today.replace(day=1)
-    ahead = PlanItem.objects.filter(district=district, card__in=TRACK_CARDS).order_by("due_on", "pk")
+    track = PlanItem.objects.filter(district=district, card__in=TRACK_CARDS).order_by("due_on", "pk")
     # At the stations that the supervisor's pages open on.
     crews = own_crews(supervisor)
-    ahead = ahead.filter(point__station__crew__in=crews) if crews else ahead
+    ahead = track.filter(point__station__crew__in=crews) if crews else track
     if (late := ahead.exclude(due_on=None).first()) is None:
         return
     _plan_what_was_done(district, first)
@@ -52,7 +52,8 @@ def invent_month(district: District, staff: dict[Role, User]) -> None:
     )
     # Not the first electromechanic, whose day the demo shows.
     others = User.objects.filter(district=district, role=Role.MECHANIC).exclude(pk=staff[Role.MECHANIC].pk)
-    visit = ahead.filter(point__station__crew__members__in=others).order_by("planned_on", "pk").first()
+    theirs = track.filter(point__station__crew__members__in=others, planned_on__gte=today)
+    visit = theirs.order_by("planned_on", "pk").first()
     person = others.get(crew=visit.point.station.crew) if visit else staff[Role.ENGINEER]
     enter_absence(
         by=supervisor, id=uuid4(), person=person, since=today, until=today + AWAY_FOR, stand_in=supervisor
