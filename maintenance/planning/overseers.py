@@ -4,6 +4,7 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from maintenance.accounts.models import Crew, District, Role, User
 from maintenance.accounts.own_crews import EVERY_CREW, of_crews, own_crews
+from maintenance.planning.models.decisions import STANDING
 from maintenance.registry.models import Point, Station
 
 
@@ -20,28 +21,47 @@ def overseers_of(district: District) -> QuerySet[User]:
     return overseers().filter(Q(district=district) | Q(railway=district.railway_id) | everywhere)
 
 
-def unattended_crews(district_id: int) -> list[Crew]:
-    """Those that none of the district's own overseers has, while each of them has some."""
-    chosen = [own_crews(person) for person in overseers().filter(district=district_id)]
+def _crews_told_of(district: District) -> dict[int, list[Crew]]:
+    """By the id of each of the district's overseers who is at work today. An empty list stands for all."""
+    today = district.today()
+    away = district.absences.filter(STANDING, since__lte=today, until__gte=today)
+    stand_ins = dict(away.values_list("person", "stand_in"))
+    chosen = {person.pk: own_crews(person) for person in overseers().filter(district=district)}
+    at_work = {pk: crews for pk, crews in chosen.items() if pk not in stand_ins}
+    for person, stand_in in stand_ins.items():
+        if at_work.get(stand_in):
+            at_work[stand_in] += chosen.get(person, [])
+    return at_work
+
+
+def unattended_crews(district: District) -> list[Crew]:
+    """Those of which none of the district's own overseers would hear today."""
+    chosen = _crews_told_of(district).values()
     if not all(chosen):
         return []
-    attended = [crew.pk for crews in chosen for crew in crews]
-    return list(Crew.objects.filter(district=district_id).exclude(pk__in=attended).order_by("sort_key"))
+    return list(
+        district.crews.exclude(pk__in=[crew.pk for crews in chosen for crew in crews]).order_by("sort_key")
+    )
+
+
+def _further_crews(person: User, own: list[Crew]) -> list[Crew]:
+    """Those of a colleague for whom the person stands in, and those that would else be told to nobody."""
+    if not (own and person.district):
+        return []
+    crews = [*_crews_told_of(person.district).get(person.pk, []), *unattended_crews(person.district)]
+    return [crew for crew in crews if crew not in own]
 
 
 def stations_told_of(person: User) -> list[int] | None:
-    """Their own crews', and those that would else be told to nobody. None for all."""
-    crews = own_crews(person)
-    if not crews:
-        return None
-    crews += unattended_crews(person.district_id) if person.district_id else []
-    return list(Station.objects.filter(of_crews(crews)).values_list("pk", flat=True))
+    """None for all."""
+    own = own_crews(person)
+    stations = Station.objects.filter(of_crews([*own, *_further_crews(person, own)]))
+    return list(stations.values_list("pk", flat=True)) if own else None
 
 
 def beyond_own_crews(person: User) -> dict[str, str]:
     """For a message's link to a list, which else opens on fewer stations than the message told of."""
-    told_of_more = person.district_id and own_crews(person) and unattended_crews(person.district_id)
-    return EVERY_CREW if told_of_more else {}
+    return EVERY_CREW if _further_crews(person, own_crews(person)) else {}
 
 
 class Audience:

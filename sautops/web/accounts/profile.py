@@ -104,9 +104,7 @@ def profile(request: HttpRequest) -> HttpResponse:
         with translation.override(user.language):
             messages.success(request, str(_("Saved.")))
         return redirect("profile")
-    unattended = (
-        unattended_crews(user.district_id) if user.district_id and initial["supervised_crews"] else []
-    )
+    unattended = unattended_crews(user.district) if user.district and initial["supervised_crews"] else []
     themes = [
         ("", _("As the device is set")),
         ("light", _("Light")),

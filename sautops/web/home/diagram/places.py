@@ -43,13 +43,17 @@ def along_lines(stops: Iterable[Stop]) -> list[list[Stop]]:
     lines = []
     for _line, group in groupby(sorted(stops, key=lambda stop: (not stop.line[-1], stop.line)), _line_of):
         line = sorted(group, key=lambda stop: (_last_if_none(stop.order), _last_if_none(stop.km)))
-        # Kilometres may run either way along a line.
-        posts = [km for stop in line if stop.order is not None and (km := stop.km) is not None]
-        falling = bool(posts) and posts[-1] < posts[0]
+        falling = are_falling(stop.km for stop in line if stop.order is not None)
         for stop in line:
-            stop.spots = _in_order(stop.spots, falling)
+            stop.spots = in_order(stop.spots, falling)
         lines.append(line)
     return lines
+
+
+def are_falling(kilometres: Iterable[float | None]) -> bool:
+    """Of a line's stations, in their order: kilometres may run either way."""
+    posts = [km for km in kilometres if km is not None]
+    return bool(posts) and posts[-1] < posts[0]
 
 
 def _line_of(stop: Stop) -> tuple[str, ...]:
@@ -65,7 +69,7 @@ def _as_trains_meet(spot: Spot) -> int:
     return len(KIND_RANK) - rank if spot.direction == "odd" else rank
 
 
-def _in_order(spots: Sequence[Spot], falling: bool) -> list[Spot]:
+def in_order(spots: Sequence[Spot], falling: bool) -> list[Spot]:
     """By kilometre. One that has none takes the place that its purpose suggests."""
     by_purpose = sorted(spots, key=_as_trains_meet)
     known = sorted((spot for spot in by_purpose if spot.km is not None), key=lambda spot: spot.km or 0)

@@ -1,18 +1,19 @@
 """A station's schematic: a line for each track, and each point on its own with its name and kilometre."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
+from django.db.models import OuterRef, Subquery
 from django.utils.translation import gettext as _
 
 from maintenance.accounts.models import User
 from maintenance.base.keys import sort_key
 from maintenance.norms.words import show
 from maintenance.registry.details import DIRECTIONS
-from maintenance.registry.models import Station
-from sautops.web.home.diagram.places import Spot, along_lines, spread
+from maintenance.registry.models import Point, Station
+from sautops.web.home.diagram.places import Spot, are_falling, in_order, spread
 from sautops.web.home.diagram.states import STATES, stops_in
 from sautops.web.home.needs.lists import troubles_at
 from sautops.web.home.needs.need import Need, Outlook
@@ -73,15 +74,18 @@ def _summary(spot: Spot, troubles: Sequence[Need]) -> str:
     return ". ".join([spot.name, *(said or [str(STATES[spot.state])])])
 
 
+def _posts(station: Station) -> Iterable[float | None]:
+    """A kilometre of each station on its line, in their order."""
+    line = Station.objects.filter(district=station.district_id, line=station.line, order__isnull=False)
+    placed = Point.objects.filter(station=OuterRef("pk"), retired_on=None, km_order__isnull=False)
+    posts = line.annotate(km=Subquery(placed.values("km_order")[:1])).order_by("order")
+    return posts.values_list("km", flat=True)
+
+
 def schematic_of(user: User, station: Station) -> dict[str, Any]:
     """For "home/diagram/schematic.html"."""
     here = Outlook(user, station.district, [station.pk])
-    # Its neighbours tell which way the kilometres run.
-    line = Station.objects.filter(district=station.district_id, line=station.line)
-    stops = stops_in(Outlook(user, station.district, list(line.values_list("pk", flat=True))))
-    spots = [
-        spot for stops in along_lines(stops) for stop in stops if stop.pk == station.pk for spot in stop.spots
-    ]
+    spots = in_order([spot for stop in stops_in(here) for spot in stop.spots], are_falling(_posts(station)))
     troubles = troubles_at(here)
     lanes = {lane: LANE_HEIGHT * number + 40 for number, lane in enumerate(_lanes(spots))}
     places, width = spread(

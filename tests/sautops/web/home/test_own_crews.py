@@ -1,6 +1,7 @@
 """A supervisor's pages and reminders keep to their own crews."""
 
 from types import SimpleNamespace
+from uuid import uuid4
 
 import pytest
 from django.core.exceptions import PermissionDenied
@@ -8,6 +9,7 @@ from django.core.exceptions import PermissionDenied
 from maintenance.accounts.models import AuditLine, Crew, User
 from maintenance.accounts.own_crews import choose_crews, own_crews
 from maintenance.norms.problems import Invalid
+from maintenance.planning.absences import enter_absence
 from maintenance.planning.digests import queue_digests
 from maintenance.planning.models import Message
 from maintenance.registry.stations import create_station
@@ -89,6 +91,19 @@ def test_reminders_keep_to_own_crews(line, supervisor, make_user, district):
     choose_crews(by=colleague, person=colleague, crews=line.crews[1:])
     assert told(supervisor) == [["Своя", "Ничья"]] * 2
     assert told(colleague) == [["Чужая", "Ничья"]] * 2
+
+
+@pytest.mark.parametrize("has_stand_in", [True, False])
+def test_an_absent_supervisors_crews_go_to_the_stand_in_or_to_all(
+    line, supervisor, make_user, district, has_stand_in
+):
+    absent, third = (make_user("supervisor", district) for _ in range(2))
+    absent.supervised_crews.set(line.crews[1:])
+    third.supervised_crews.set(line.crews[:1])
+    days = dict.fromkeys(("since", "until"), district.today())
+    enter_absence(by=absent, id=uuid4(), person=absent, stand_in=supervisor if has_stand_in else None, **days)
+    assert told(supervisor) == [list(STATIONS)] * 2
+    assert told(third) == [["Своя", "Ничья"] if has_stand_in else list(STATIONS)] * 2
 
 
 def test_a_crew_that_nobody_answers_for_is_told_to_all(client, line, supervisor, make_user, district):
