@@ -7,12 +7,14 @@ first. A finished passport is on disk before its row says so, and is not printed
 import shutil
 import time
 import zipfile
+from collections.abc import Sequence
 from datetime import timedelta
+from functools import partial
 from pathlib import Path
 
 from django.conf import settings
 from django.db import transaction
-from django.db.models import F, QuerySet
+from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 
 from maintenance.accounts.models import District, Role, User
@@ -159,4 +161,12 @@ def zip_path(bundle: Bundle) -> Path:
 def prune_bundles() -> None:
     for bundle in Bundle.objects.filter(asked_at__lt=timezone.now() - KEPT_FOR):
         shutil.rmtree(_folder(bundle), ignore_errors=True)
+        bundle.delete()
+
+
+def drop_bundles_of(*, stations: Sequence[Station]) -> None:
+    """When they are transferred: their former district must not download their passports any more."""
+    holding = BundleItem.objects.filter(point__station__in=stations).values("bundle")
+    for bundle in Bundle.objects.filter(Q(pk__in=holding) | Q(station__in=stations)):
+        transaction.on_commit(partial(shutil.rmtree, _folder(bundle), ignore_errors=True))
         bundle.delete()

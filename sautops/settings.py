@@ -143,6 +143,7 @@ ON_DISMISSAL = [
     "maintenance.planning.account_changes.revoke_calendar",
     "maintenance.checks.defect_handling.release_defects",
 ]
+ON_TRANSFER = ["passports.bulk.drop_bundles_of"]
 ON_CHANGE_OF_RAILWAY = [
     "maintenance.planning.account_changes.count_anew",
     "maintenance.exchange.feed.hand_over",

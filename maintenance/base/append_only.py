@@ -24,21 +24,36 @@ def guarded_tables(using: str) -> list[str]:
     return sorted(declared & existing)
 
 
+def _guarded_updates(table: str, using: str) -> str:
+    """The trigger's event. The columns are read from the database, which may be only partly migrated."""
+    model = next(model for model in apps.get_models() if model._meta.db_table == table)
+    if not getattr(model, "FOLLOWS_ITS_STATION", False):
+        return "UPDATE"
+    connection = connections[using]
+    with connection.cursor() as cursor:
+        columns = [column.name for column in connection.introspection.get_table_description(cursor, table)]
+    fixed = [connection.ops.quote_name(column) for column in columns if column != "district_id"]
+    # SQLite lets the key be set under other names.
+    aliases = ["rowid", "oid", "_rowid_"] if connection.vendor == "sqlite" else []
+    return f"UPDATE OF {', '.join(fixed + aliases)}"
+
+
 def install_guards(using: str = DEFAULT_DB_ALIAS) -> None:
     connection = connections[using]
     with connection.cursor() as cursor:
         if connection.vendor == "postgresql":
             cursor.execute(POSTGRESQL_FUNCTION)
         for table in guarded_tables(using):
+            updates = _guarded_updates(table, using)
             if connection.vendor == "postgresql":
                 cursor.execute(
-                    f"CREATE OR REPLACE TRIGGER {table}_guard BEFORE UPDATE OR DELETE OR TRUNCATE ON {table} "
-                    "FOR EACH STATEMENT EXECUTE FUNCTION refuse_change()"
+                    f"CREATE OR REPLACE TRIGGER {table}_guard BEFORE {updates} OR DELETE OR TRUNCATE "
+                    f"ON {table} FOR EACH STATEMENT EXECUTE FUNCTION refuse_change()"
                 )
                 continue
-            for action in ("update", "delete"):
+            for action, event in (("update", updates), ("delete", "DELETE")):
                 cursor.execute(
-                    f"CREATE TRIGGER IF NOT EXISTS {table}_no_{action} BEFORE {action} ON {table} "
+                    f"CREATE TRIGGER IF NOT EXISTS {table}_no_{action} BEFORE {event} ON {table} "
                     f"BEGIN SELECT RAISE(ABORT, '{REFUSAL}'); END"
                 )
 

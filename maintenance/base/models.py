@@ -18,6 +18,9 @@ NUMBERED = Q(number__isnull=False)
 class AppendOnly(models.Model):
     """A row that is never changed or deleted. `append_only.py` has the database enforce it."""
 
+    # The exception: its `district_id` only says who may see it, and goes with a transferred station.
+    FOLLOWS_ITS_STATION = False
+
     class Meta:
         abstract = True
 
@@ -98,6 +101,7 @@ class Attachment(AppendOnly):
     objects = AttachmentQuerySet.as_manager()
 
     DISTRICT_PATH = "district_id"
+    FOLLOWS_ITS_STATION = True
     is_new = False
 
     class Meta:

@@ -47,8 +47,7 @@ def _amended_by(entry: Entry) -> Iterable[UUID]:
 
 def attach(*, by: User, subject: Model, files: Iterable[tuple[UUID, str, IO[bytes]]]) -> list[Attachment]:
     """Attaches all of the (id, name, file) or none. One sent before comes back with `is_new` false."""
-    district_id = subject.serializable_value("district")
-    require(by, Role.MECHANIC, district_id)
+    require(by, Role.MECHANIC, subject.serializable_value("district"))
     problems, contents = Problems(), []
     for id_, name, file in files:
         with problems.at("file"):
@@ -59,6 +58,9 @@ def attach(*, by: User, subject: Model, files: Iterable[tuple[UUID, str, IO[byte
 
     attached = []
     with transaction.atomic():
+        # A transfer of the station either waits for these files, or has already moved their subject.
+        stored = type(subject)._base_manager.filter(pk=subject.pk).select_for_update(no_key=True)
+        district_id = stored.values_list("district", flat=True).get()
         for id_, name, content in contents:
             identity = {**subject_key(subject), "sha256": content.sha256}
             # The extension follows the content, so that a saved copy opens as what it is.

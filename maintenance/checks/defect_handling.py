@@ -74,13 +74,11 @@ def open_defect(
     problems.raise_if_any()
 
     stated = {field: getattr(defect, field) for field in ("point", "opened_on", "description")}
-    rest = {
-        field: getattr(defect, field)
-        for field in ("district", "opened_by", "cause_from", *ASSIGNMENT, *NOTES)
-    }
+    rest = {field: getattr(defect, field) for field in ("opened_by", "cause_from", *ASSIGNMENT, *NOTES)}
     with transaction.atomic():
-        leave_unmended(defect, _locked(point.pk).retired_on)
-        rest |= {"state": defect.state, "closed_on": defect.closed_on}
+        locked = _locked(point.pk)
+        leave_unmended(defect, locked.retired_on)
+        rest |= {"state": defect.state, "closed_on": defect.closed_on, "district_id": locked.district_id}
         stored, is_new = Defect.objects.get_or_create(uuid=id, defaults=stated | rest)
         if any(getattr(stored, field) != value for field, value in stated.items()):
             raise Conflict({"id": ID_TAKEN})

@@ -108,6 +108,9 @@ class Ledgers:
         # A statement of its own: one that waited for the lock would not see what was appended meanwhile.
         last = Entry.objects.filter(point=OuterRef("pk")).order_by("-number")[:1]
         heads = wanted.values_list("pk", Subquery(last.values("number")), Subquery(last.values("hash")))
+        if any(pk not in self.points for pk, _number, _hash in heads):
+            # PostgreSQL drops a row from the join if the point changed district while this waited for it.
+            self.points = {point.pk: point for point in locked.select_related("district", "station")}
         # Past a lost tail, numbering goes on: the gap stays for `verify` to find.
         self._heads = {
             pk: (max(number or 0, self.points[pk].entry_count), hash_ or "") for pk, number, hash_ in heads

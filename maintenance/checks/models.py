@@ -40,6 +40,7 @@ class EntryType(models.TextChoices):
     ACCEPTANCE = "acceptance", _("Accepted into service")
     RENEWAL = "renewal", _("Renewal")
     RETIREMENT = "retirement", _("Point retired")
+    TRANSFER = "transfer", _("Transferred to another district")
 
 
 class Outcome(models.TextChoices):
@@ -103,6 +104,7 @@ class Entry(AppendOnly):
 
     objects = EntryQuerySet["Entry"].as_manager()
 
+    FOLLOWS_ITS_STATION = True
     # False on what a write function returns for a request that it had already saved.
     is_new = False
 

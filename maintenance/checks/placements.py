@@ -23,6 +23,8 @@ STOOD_ELSEWHERE = phrase("%(unit)s stood at %(point)s until %(day)s, and cannot 
 
 # A point's id and a slot.
 Place = tuple[int, int]
+# A district's id and a unit's search key.
+UnitKey = tuple[int, str | None]
 
 
 class UnitTaken(Invalid):
@@ -59,12 +61,13 @@ def rewrite_placements(
     if not stays:
         return
 
-    named: dict[tuple[int, str | None], Stay] = {
+    named: dict[UnitKey, Stay] = {
         (points[pk].district_id, stay.key): stay for pk, own in stays.items() for stay in own if stay.key
     }
     # One at a time in a district, or two people could each put the same unit on a point.
     lock_districts(district for district, _key in named)
-    units = _units(named)
+    standing = {(points[pk].district_id, s.key) for pk, own in stays.items() for s in own if s.until is None}
+    units = _units(named, standing)
     old = Placement.objects.filter(point__in=stays)
     left = list(Unit.objects.filter(placements__in=old).exclude(pk__in=[unit.pk for unit in units.values()]))
     before = _by_unit(units.values()) if refuse_doubles else {}
@@ -101,10 +104,13 @@ def place_unplaced() -> None:
             rewrite_placements(histories_of(points), refuse_doubles=False)
 
 
-def _units(named: dict[tuple[int, str | None], Stay]) -> dict[tuple[int, str | None], Unit]:
-    """A serial number that the district did not know becomes a unit."""
+def _units(named: dict[UnitKey, Stay], standing: set[UnitKey]) -> dict[UnitKey, Unit]:
+    """A serial number that the district did not know becomes a unit.
 
-    def found() -> dict[tuple[int, str | None], Unit]:
+    One that is in another district comes back only by `standing` on a point here.
+    """
+
+    def found() -> dict[UnitKey, Unit]:
         rows = Unit.objects.filter(
             district__in={d for d, _key in named}, search_key__in={key for _d, key in named}
         )
@@ -117,7 +123,8 @@ def _units(named: dict[tuple[int, str | None], Stay]) -> dict[tuple[int, str | N
         if (district, key) not in known
     ]
     insert_rows(new)
-    Unit.objects.filter(pk__in=[unit.pk for unit in known.values() if unit.withdrawn]).update(withdrawn=False)
+    back = [unit.pk for key, unit in known.items() if unit.withdrawn and (key in standing or not unit.away)]
+    Unit.objects.filter(pk__in=back).update(withdrawn=False, away=False)
     return found() if new else known
 
 

@@ -23,7 +23,7 @@ from maintenance.norms.problems import Invalid, Problems
 from maintenance.norms.revisions import stated
 from maintenance.norms.spec import Spec
 from maintenance.norms.words import Phrase, phrase
-from maintenance.registry.models import Point, SpecSnapshot, Unit, UnitKind
+from maintenance.registry.models import Point, SpecSnapshot, Transfer, Unit, UnitKind
 from maintenance.registry.nominal import Stage, stage_on, stages_of
 from maintenance.registry.units import named_in, warnings_for
 
@@ -264,7 +264,9 @@ class Examiner:
             return self.by.signature()
         district = self.points[entry.point.pk].district
         if (name, district.pk) not in self.colleagues:
-            works_here = Q(district=district) | Q(railway=district.railway_id)
+            # The rides and records that came with a station name the people of its former district.
+            formers = Transfer.objects.filter(district=district).values("former")
+            works_here = Q(district=district) | Q(railway=district.railway_id) | Q(district__in=formers)
             self.colleagues[name, district.pk] = User.objects.filter(works_here, login=name).first()
         person = None if entry.copied else self.colleagues[name, district.pk]
         return person.signature() if person else {"login": None, "name": name, "position": ""}

@@ -31,6 +31,7 @@ from maintenance.norms.words import phrase
 from maintenance.registry.details import DETAIL_FIELDS, details_of, read_details
 from maintenance.registry.models import Point, Revision, Station
 from maintenance.registry.nominal import Stage, in_order, installed_on, stage_on, stages_from
+from maintenance.registry.stations import require_untransferred
 
 AUDITED = ("station", *DETAIL_FIELDS)
 ONLY_CODED = phrase("Only a coded point is commissioned.")
@@ -74,6 +75,7 @@ def save_points(
     with _unique_name():
         # Before the names are taken: whoever holds the district may be about to take one of them.
         lock_districts(draft.point.district_id for draft in drafts)
+        require_untransferred({draft.point.station_id: draft.point.district_id for draft in drafts})
         for start in range(0, len(drafts), POINTS_IN_A_BATCH):
             batch = drafts[start : start + POINTS_IN_A_BATCH]
             created = Point.objects.bulk_create([draft.point for draft in batch])
@@ -137,6 +139,9 @@ def update_point(
 
     with _unique_name(), _ledger_of(by, point, within) as ledgers:
         point = ledgers.points[point.pk]
+        if station and station.pk != point.station_id:
+            lock_districts([point.district_id])
+            require_untransferred({station.pk: point.district_id})
         doubt_details(problems, details, today, point)
         problems.raise_if_any()
         before = snapshot(point, AUDITED)

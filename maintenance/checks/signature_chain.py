@@ -12,7 +12,7 @@ from maintenance.accounts.models import User
 from maintenance.base.bulk import insert_rows
 from maintenance.base.errors import Conflict
 from maintenance.checks.ledger import ID_TAKEN, canonical, chained
-from maintenance.checks.locks import lock_points
+from maintenance.checks.locks import follow_transfers, lock_points
 from maintenance.checks.models import Entry, Meaning, Signature
 from maintenance.registry.models import Point
 
@@ -57,6 +57,7 @@ class Chains:
 def open_chains(by: User, records: Sequence[Entry]) -> Iterator[Chains]:
     with transaction.atomic():
         chains = Chains(by, (record.point_id for record in records))
+        follow_transfers(records)
         yield chains
         try:
             insert_rows(chains.appended)

@@ -39,6 +39,8 @@ def ask_to_switch_off(
         reason = typed.read_text(reason, text_limits.REASON)
     with transaction.atomic():
         lock_points([point.pk])
+        # Its station may have been transferred meanwhile.
+        point.refresh_from_db(fields=["district"])
         if stored := SwitchOffRequest.objects.filter(uuid=id).first():
             if (stored.point_id, stored.reason) != (point.pk, reason):
                 raise Conflict({"id": ID_TAKEN})

@@ -28,13 +28,14 @@ from maintenance.registry.details import details_of
 from maintenance.registry.models import Condition, Point, Revision, Station
 from maintenance.registry.nominal import Stage, stage_on, stages_from
 
-VOIDABLE = tuple(type_ for type_ in EntryType if type_ != EntryType.VOID)
+VOIDABLE = tuple(type_ for type_ in EntryType if type_ not in (EntryType.VOID, EntryType.TRANSFER))
 STEPS_OF_A_LIFE = (EntryType.ACCEPTANCE, EntryType.RENEWAL)
 OF_THE_REGISTER = (EntryType.REVISION, EntryType.DETAILS, EntryType.RETIREMENT, *STEPS_OF_A_LIFE)
 # Named as a job is, since it stands in a higher app.
 TAKE_BACK_STEP = "maintenance.lifecycle.following.take_back_step"
 ALREADY = phrase("This entry has already been amended or voided.")
 VOID_IS_FINAL = phrase("A withdrawal cannot be withdrawn. Make the entry again.")
+TRANSFER_IS_FINAL = phrase("A transfer cannot be withdrawn. Transfer the station back instead.")
 FIRST_DATA = phrase("A point cannot do without its first data. Correct them instead.")
 
 
@@ -72,7 +73,7 @@ def void_entry(*, by: User, id: UUID, entry: Entry, reason: str) -> Entry:
     """Raises `Blocked` with the entries that rest on this one."""
     require(by, Role.MECHANIC, entry.district_id)
     if entry.type not in VOIDABLE:
-        raise Invalid({"voids": VOID_IS_FINAL})
+        raise Invalid({"voids": TRANSFER_IS_FINAL if entry.type == EntryType.TRANSFER else VOID_IS_FINAL})
     reason = read_reason(reason)
     with _naming_the_other_place(), transaction.atomic():
         with open_ledgers(by, [entry.point_id]) as ledgers:

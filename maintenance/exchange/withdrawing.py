@@ -16,18 +16,22 @@ from maintenance.checks.voiding import read_reason
 from maintenance.exchange.importing import IMPORTERS, ROLES
 from maintenance.exchange.models import ImportRun
 from maintenance.exchange.origin import Dependent, entries_of, has_saved, undoing
+from maintenance.exchange.transfer.imports import has_left_the_district
 from maintenance.norms.problems import Invalid
 from maintenance.norms.words import phrase
 
 # An import of this many rows is undone before a page could ask how far it has come.
 AT_ONCE_ROWS = 500
 MOST_DEPENDENTS = 50
+PARTLY_AWAY = phrase("Some of what this import saved has gone to another district with its station.")
 
 
 def why_not(run: ImportRun) -> object:
     """None if it may be undone, for all that the run itself tells."""
     if run.state == "withdrawn":
         return phrase("This import has already been undone.")
+    if has_left_the_district(run):
+        return PARTLY_AWAY
     if has_saved(run):
         return None if run.state == "imported" else phrase("This import has not ended yet.")
     if run.state == "imported" and rows_saved(run):
@@ -102,6 +106,8 @@ def _withdraw(by: User, id_: UUID, run_id: int, reason: str) -> ImportRun:
         return run
     lock_points(entries_of(run).values_list("point", flat=True).distinct())
     lock_districts([run.district_id])
+    if has_left_the_district(run):
+        raise Conflict({"voids": PARTLY_AWAY})
     undo = IMPORTERS[run.kind].undo(run)
     if found := undo.dependents():
         raise Blocked(found[:MOST_DEPENDENTS])

@@ -87,7 +87,7 @@ def _follow(by: User, point: Point, faulty: set[tuple[Unit, date]]) -> None:
             # One that a person has withdrawn is not made again.
             entered.add((entry.unit, entry.day))
     for unit, day in sorted(faulty - entered, key=lambda pair: (pair[1], pair[0].pk)):
-        if unit.condition != Condition.WRITTEN_OFF:
+        if unit.condition != Condition.WRITTEN_OFF and not unit.away:
             note = str(TAKEN_OUT.given(point=point.full_name))
             _append(by, point, unit, Condition.REPAIR.value, day, {"note": note})
 
@@ -105,9 +105,9 @@ def _append(
     entry = next_entry(by, unit.entries.order_by("number").last(), stated)
     entry.replaces = replaces
     entry.save()
-    stays_withdrawn = bool(replaces) and unit.withdrawn
+    stays_withdrawn, was_away = bool(replaces) and unit.withdrawn, unit.away
     follow_entries(unit)
     if stays_withdrawn:
-        Unit.objects.filter(pk=unit.pk).update(withdrawn=True)
+        Unit.objects.filter(pk=unit.pk).update(withdrawn=True, away=was_away)
     elif replaces:
         withdraw_unknown([unit])

@@ -304,7 +304,10 @@ def _check_move(unit: Unit, type_: str, day: date) -> None:
 
 def follow_entries(unit: Unit) -> None:
     """Brings the unit's state level with its ledger. The caller holds its district's lock."""
-    state = state_from(unit.entries.standing().order_by("day", "number")) | {"withdrawn": False}
+    state = state_from(unit.entries.standing().order_by("day", "number")) | {
+        "withdrawn": False,
+        "away": False,
+    }
     vars(unit).update(state)
     Unit.objects.filter(pk=unit.pk).update(**state)
     refresh_dates([unit])

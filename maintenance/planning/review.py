@@ -15,7 +15,7 @@ from maintenance.base.bulk import insert_values
 from maintenance.base.errors import Conflict
 from maintenance.base.feed import note_changes
 from maintenance.checks.confirming import require_standing
-from maintenance.checks.locks import lock_points
+from maintenance.checks.locks import follow_transfers, lock_points
 from maintenance.checks.models import Entry, Meaning, Record
 from maintenance.checks.signature_chain import Chains, open_chains
 from maintenance.norms import text_limits, typed
@@ -112,10 +112,11 @@ def comment_on(
     with problems.at("text"):
         text = typed.read_text(text, LONGEST_COMMENT, lines=True)
     problems.raise_if_any()
-    fields = {"record": record, "district_id": record.district_id, "by": by, "signature": by.signature()}
     with transaction.atomic():
         # The record is neither corrected nor countersigned while it is being returned.
         lock_points([record.point_id])
+        follow_transfers([record])
+        fields = {"record": record, "district_id": record.district_id, "by": by, "signature": by.signature()}
         said = {"text": text, "returns": returns}
         comment, is_new = Comment.objects.get_or_create(uuid=id, defaults=fields | said)
         if (comment.record_id, comment.by_id, comment.text, comment.returns) != (

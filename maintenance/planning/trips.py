@@ -33,6 +33,7 @@ from maintenance.planning.trip_lines import (
 from maintenance.registry.details import DIRECTIONS
 from maintenance.registry.models import Point
 from maintenance.registry.nominal import spec_on
+from maintenance.registry.stations import TRANSFERRED
 
 MOST_POINTS = 150
 # Written into the ledger, which keeps its words as they were on the day.
@@ -136,6 +137,8 @@ def _changing(by: User, trip: Trip, role: Role, *states: TripState) -> Iterator[
         # All at once and in id order: the steps inside would each lock only some of them.
         with open_ledgers(by, trip.rows.values_list("point", flat=True)):
             rows = rows_of(trip)
+        if any(row.point.district_id != trip.district_id for row in rows):
+            raise Conflict({"points": TRANSFERRED})
         yield trip, rows
         trip.save()
         TripRow.objects.bulk_update(rows, ["mark", "note", "record", "plan"])

@@ -1,3 +1,4 @@
+import json
 import uuid
 from datetime import date
 from decimal import Decimal
@@ -15,6 +16,7 @@ from maintenance.base.named import Named
 from maintenance.base.scope import ScopedQuerySet, Viewer
 from maintenance.norms import ordinates, text_limits
 from maintenance.norms.spec import KINDS, SYSTEMS, Spec, stored_spec
+from maintenance.norms.words import show
 
 
 class StandingStations(models.Manager["Station"]):
@@ -48,6 +50,45 @@ class Station(Named):
                 name="station_name_in_district",
             )
         ]
+
+
+class TransferQuerySet(models.QuerySet["Transfer"]):
+    def visible_to(self, user: Viewer) -> Self:
+        """Both parties keep the act, and it goes on with the station."""
+        ids = user.district_ids
+        if ids is None:
+            return self.all()
+        return self.filter(Q(former__in=ids) | Q(district__in=ids) | Q(station__district__in=ids))
+
+
+class Transfer(AppendOnly):
+    """A station changed district. Each of its points has an entry that names this `uuid`."""
+
+    uuid = models.UUIDField(unique=True)
+    station = models.ForeignKey(Station, models.PROTECT, related_name="transfers")
+    former = models.ForeignKey(District, models.PROTECT, related_name="+")
+    district = models.ForeignKey(District, models.PROTECT, related_name="+")
+    effective_on = models.DateField()
+    basis = models.CharField(max_length=text_limits.BASIS)
+    entered_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    entered_at = models.DateTimeField()
+    # What was handed over, as JSON: see `exchange.transfer.inventory`. The act is printed from it alone.
+    text = models.TextField()
+
+    objects = TransferQuerySet.as_manager()
+
+    is_new = False
+
+    @cached_property
+    def body(self) -> dict[str, Any]:
+        body: dict[str, Any] = json.loads(self.text)
+        return body
+
+    @property
+    def caption(self) -> str:
+        body = self.body
+        districts = f"{body['former']['code']} → {body['district']['code']}"
+        return f"{body['station']}: {districts}, {show(self.effective_on)}"
 
 
 class PointQuerySet(ScopedQuerySet["Point"]):
@@ -217,6 +258,8 @@ class Unit(models.Model):
     rewrite_due_on = models.DateField(null=True)
     # Known only from a point's entry that was since withdrawn or corrected: no list shows it.
     withdrawn = models.BooleanField(default=False)
+    # With `withdrawn`: it is in another district, and this row only serves its past places here.
+    away = models.BooleanField(default=False)
 
     objects = ScopedQuerySet["Unit"].as_manager()
 
@@ -224,6 +267,7 @@ class Unit(models.Model):
         constraints = [
             models.UniqueConstraint(fields=["district", "search_key"], name="unit_once_in_a_district")
         ]
+        indexes = [models.Index(fields=["search_key"], condition=Q(away=True), name="unit_away")]
 
     def __str__(self) -> str:
         return f"{self.model} № {self.serial}"

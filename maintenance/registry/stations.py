@@ -1,11 +1,14 @@
 """Creating and changing stations, and whose they are."""
 
+from collections.abc import Mapping
+
 from django.db import IntegrityError, transaction
 from django.db.models import Q
 
 from maintenance.accounts.audit import audit_line, differences, snapshot
 from maintenance.accounts.models import Crew, District, Role, User
 from maintenance.accounts.rights import require
+from maintenance.base.errors import Conflict
 from maintenance.base.feed import note_changes, note_new_name
 from maintenance.norms import text_limits, typed
 from maintenance.norms.problems import Invalid, Problems
@@ -14,6 +17,7 @@ from maintenance.registry.details import read_name
 from maintenance.registry.models import Station
 
 AUDITED = ("name", "line", "order", "crew")
+TRANSFERRED = phrase("The station has been transferred to another district meanwhile. Nothing was saved.")
 
 
 def at_own_stations(user: User, crew_path: str = "point__station__crew") -> Q:
@@ -22,6 +26,13 @@ def at_own_stations(user: User, crew_path: str = "point__station__crew") -> Q:
     A station that has no crew is everyone's, or its work would be nobody's.
     """
     return Q(**{crew_path: user.crew_id}) | Q(**{crew_path: None}) if user.crew_id else Q()
+
+
+def require_untransferred(districts: Mapping[int, int]) -> None:
+    """`districts` has each station's district as it was read. Call it under their lock, or the stations'."""
+    stored = Station.objects.filter(pk__in=districts).values_list("pk", "district")
+    if any(districts[pk] != district_id for pk, district_id in stored):
+        raise Conflict({"station": TRANSFERRED})
 
 
 def create_station(
@@ -60,6 +71,10 @@ def update_station(
         return station
     try:
         with transaction.atomic():
+            if stored:
+                # Or saving it would take a station that has just been transferred back.
+                list(Station.objects.filter(pk=station.pk).select_for_update(no_key=True))
+                require_untransferred({station.pk: station.district_id})
             station.save()
             audit_line(by, "changed" if stored else "created", station, station.district_id, changes).save()
             note_changes([("station", station.pk, station.district_id)])

@@ -50,6 +50,13 @@ def refresh_dates(units: Sequence[Unit]) -> None:
         "unit", "since", "until"
     ):
         spans[unit_id].append((since, until))
+    # Hours that it served in another district, before its station was transferred, count too.
+    served = Placement.objects.filter(
+        unit__away=True, unit__search_key__in=[u.search_key for u in programmable]
+    )
+    for key, since, until in served.values_list("unit__search_key", "since", "until"):
+        for unit in (unit for unit in programmable if unit.search_key == key and not unit.away):
+            spans[unit.pk].append((since, until))
     for unit in units:
         due_after = equipment.verification_due_on if unit.is_verified else equipment.bench_due_on
         dates = {

@@ -21,10 +21,11 @@ from maintenance.checks.models import Defect, DefectState, Entry, Record, Signat
 from maintenance.checks.recovered import append_event, append_record
 from maintenance.checks.register import create_point, revise_point
 from maintenance.checks.voiding import void_entry
+from maintenance.exchange.transfer.stations import transfer_station
 from maintenance.norms.problems import Invalid
 from maintenance.planning.models import Comment, Countersignature, Trip
 from maintenance.registry.details import DETAIL_FIELDS
-from maintenance.registry.models import Point, Revision, Station
+from maintenance.registry.models import Point, Revision, Station, Transfer
 from maintenance.registry.stations import create_station
 from sautops.backup.archive import BackupError
 from sautops.backup.mirror_copy import Copy, Json
@@ -65,7 +66,7 @@ class Recoverer:
 
     def steps(self) -> list[Step]:
         """In the order of their first entry, so that each finds what it rested on."""
-        timed = [*self._revisions(), *self._entries("record"), *self._entries("event")]
+        timed = [*self._revisions(), *self._entries("record"), *self._entries("event"), *self._transfers()]
         timed.sort(key=lambda item: (datetime.fromisoformat(item[0]), item[1]))
         return [*(step for _at, _number, step in timed), *self._defects()]
 
@@ -141,9 +142,13 @@ class Recoverer:
         district = District.objects.filter(code=data["district"]).first()
         if district is None:
             raise Invalid({"district": f"Create the district {data['district']} first."})
-        station = Station.objects.filter(
-            district=district, search_key=search_key(data["station_name"])
-        ).first()
+        # A point that was made before a lost transfer goes with its station when that is put back.
+        lost = _lacking(Transfer, self.copy.all("transfer"), "uuid", "id")
+        codes = [one["former_district"] for one in lost if one["station"] == data["station"]]
+        namesakes = Station.objects.filter(search_key=search_key(data["station_name"]))
+        station = (
+            namesakes.filter(district=district).first() or namesakes.filter(district__code__in=codes).first()
+        )
         if station is None:
             about = self.stations.get(data["station"], {})
             place = {"line": about.get("line", ""), "order": about.get("order")}
@@ -165,6 +170,24 @@ class Recoverer:
             revise_point(
                 by=author, point=point, effective_on=day, basis=data["basis"], changes=data["changes"]
             )
+
+    def _transfers(self) -> Iterator[tuple[str, int, Step]]:
+        for data in _lacking(Transfer, self.copy.all("transfer"), "uuid", "id"):
+            caption = f"{data['station_name']}: transfer from {data['former_district']} to {data['district']}"
+            yield data["entered_at"], 0, Step(caption, partial(self._transfer, data), data["id"])
+
+    def _transfer(self, data: Json) -> None:
+        name = search_key(data["station_name"])
+        station = Station.objects.filter(district__code=data["former_district"], search_key=name).first()
+        district = District.objects.filter(code=data["district"]).first()
+        if district is None:
+            raise Invalid({"district": f"Create the district {data['district']} first."})
+        if station is None:
+            raise Invalid({"station": f"{data['former_district']} has no station of this name."})
+        stated = {"effective_on": date.fromisoformat(data["effective_on"]), "basis": data["basis"]}
+        author = self._author(data["entered_by"], district)
+        with recovering(Recovery(self.by, datetime.fromisoformat(data["entered_at"]))):
+            transfer_station(by=author, id=UUID(data["id"]), station=station, district=district, **stated)
 
     def _entries(self, type_: str) -> Iterator[tuple[str, int, Step]]:
         for batch in self.copy.batches(type_):

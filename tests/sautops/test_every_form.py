@@ -17,7 +17,7 @@ from django.test import Client
 from django.urls import resolve, reverse
 from django.utils import timezone
 
-from maintenance.accounts.models import User
+from maintenance.accounts.models import District, User
 from maintenance.checks.register import create_point, revise_point
 from maintenance.registry.models import Point, Station
 from sautops.urls import urlpatterns
@@ -26,6 +26,7 @@ from tests.support.files import image_bytes
 from tests.support.forms import forms_on
 from tests.support.lifecycle import check
 from tests.support.pages import addresses_of, demo_district
+from tests.support.transfers import neighbour_of
 
 pytestmark = pytest.mark.slow
 
@@ -37,6 +38,7 @@ NEW_POINT = {
     "generators.0.model": "ГПУ-САУТ-ЦМ-Н1",
     "generators.0.code": "412",
 }
+TO_THE_NEIGHBOUR = {"district": lambda form: District.objects.get(code="ШЧ-0").pk, **ORDER}
 # They note that a request came, not what it said.
 BOOKKEEPING = {"Change", "Job", "PasswordAttempt", "SavedForm", "Session"}
 
@@ -79,6 +81,17 @@ def point_to_rejudge(person):
     return reverse("point-rejudge", args=[point.pk])
 
 
+def beside_a_neighbour(name):
+    """With one district there is nowhere to transfer to, and no form."""
+
+    def address(person):
+        station = Station.objects.earliest("pk")
+        neighbour_of(station.district)
+        return reverse(name, args=[station.pk] if name == "station-transfer" else [])
+
+    return address
+
+
 @dataclass(frozen=True)
 class Case:
     # What is typed; and, over that, what makes another entry or is the colleague's change.
@@ -102,6 +115,10 @@ ONCE = {
     "defect-new": Case({"description": "Оборвана перемычка"}, {"description": "Разбит ящик"}),
     "defect-withdraw": Case(REASON),
     "district-new": Case({"name": "Новая", "code": "ШЧ-8"}, {"code": "ШЧ-9"}),
+    "district-transfer": Case(
+        {"former": lambda form: Station.objects.earliest("pk").district_id, **TO_THE_NEIGHBOUR},
+        page=beside_a_neighbour("district-transfer"),
+    ),
     "entry-void": Case(REASON),
     "event-new": Case({"kind": "rail", "whole_station": "on"}, {"kind": "cable"}),
     "figure-report": Case(),
@@ -142,6 +159,7 @@ ONCE = {
     "route-new": Case({"name": "Новый"}, {"name": "Другой"}),
     "speed-order": Case({"effective_on": day(0), "speed-*-0": "15", **ORDER}),
     "station-new": Case({"name": "Новая"}, {"name": "Другая"}),
+    "station-transfer": Case(TO_THE_NEIGHBOUR, page=beside_a_neighbour("station-transfer")),
     "switch-correct": Case({"journal_entry": "48", "correction": "Описка"}),
     "switch-off": Case({"journal_entry": "48", **REASON}),
     "switch-off-request": Case(REASON),
@@ -269,6 +287,7 @@ def faults_in(cases, site, faults_of):
 def test_every_form_is_known(site):
     addresses, (person, _colleague) = site
     client, found = signed_in(person), set()
+    neighbour_of(District.objects.get())
     for name, address in [(route, one) for route, own in addresses.items() for one in own]:
         page = client.get(address)
         if page.status_code == 405:

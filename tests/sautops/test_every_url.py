@@ -18,6 +18,7 @@ from maintenance.registry.models import Point, Station
 from sautops.urls import urlpatterns
 from tests.support.pages import addresses_of, demo_district
 from tests.support.rest import API
+from tests.support.transfers import take_over_a_station
 
 pytestmark = pytest.mark.slow
 
@@ -36,7 +37,7 @@ PAGES = {
         renewal renewal-candidates renewals station-commissioning unit unit-journal units
         continuation-pdf passport-verify station-continuations
         figure-overdue figure-report-pdf figure-report-xlsx issued-report issued-report-pdf
-        issued-report-xlsx issued-reports station-routes
+        issued-report-xlsx issued-reports station-routes transfer-act transfers
         manual manual-page search onboard reports switch-off-requests tool tools
         figure-points figure-undated absences plan-approvals plan-approved plan-work postponements""",
     ("reader", "mechanic"): "defect",
@@ -52,7 +53,8 @@ PAGES = {
         unit-norms grid grid-choose import-scans import-void""",
     ("supervisor", "engineer"): "import",
     ("engineer", "engineer"): """point-accept point-copy point-edit point-new point-retire point-revise
-        point-rejudge renewal-new renewal-step station-edit station-new speed-order""",
+        point-rejudge renewal-new renewal-step station-edit station-new speed-order
+        district-transfer station-transfer""",
     ("admin", "admin"): """administration audit crew crew-new crews district districts people person
         person-new person-password railways token-revoke""",
     ("root", "root"): "district-new period-new railway railway-new status",
@@ -85,7 +87,9 @@ WRITE = re.compile(r"INSERT|UPDATE|DELETE")
 def owner(db, monkeypatch):
     # Layout takes a second for each caller, and is tested with the documents.
     monkeypatch.setattr("weasyprint.HTML.write_pdf", lambda *args, **options: b"%PDF-")
-    return demo_district()
+    owner = demo_district()
+    take_over_a_station(owner.district)
+    return owner
 
 
 @pytest.fixture

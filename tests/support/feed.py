@@ -29,6 +29,7 @@ def served(client):
         return client.get(API + path).json()
 
     lists = ["district", "station", "point", "record", "event", "defect", "attachment", "plan", "plan_item"]
+    lists.append("transfer")
     found = {type_: all_rows(client, f"{type_.replace('_', '-')}s/") for type_ in lists}
     found["trip"] = [read(f"trips/{trip['id']}/") for trip in all_rows(client, "trips/")]
     found["revision"] = [

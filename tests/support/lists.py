@@ -26,6 +26,7 @@ from sautops.demo.districts import Demo
 from tests.support.files import upload
 from tests.support.printouts import ORIGIN, put_in_cabinet
 from tests.support.reports import issue_unprinted, make_overdue
+from tests.support.transfers import take_over_a_station
 
 
 def second_decisions(by):
@@ -70,6 +71,7 @@ def fill_every_list():
         set_card_period(by=by, railway=district.railway, card=4, months=12, effective_on=day, basis="Пр. 1")
         issue_unprinted(by, district, day)
         mark_day(by=by, district=district, day=day, working=True)
+        take_over_a_station(district, f"Приграничная {number}")
         deliver(by, "alert", number, "Тема", [])
     for one in Record.objects.all().standing().order_by("pk")[:2]:
         NamedPerformer.objects.create(record=one, person=by, login=by.login)

@@ -26,7 +26,7 @@ from maintenance.planning.models import (
     TripState,
 )
 from maintenance.planning.review import comment_on
-from maintenance.registry.models import Point
+from maintenance.registry.models import Point, Transfer
 from passports.bulk import ask_for_bundle
 from passports.models import Bundle, IssuedReport, Printout
 from passports.plan_orders import order_plan, orders_of
@@ -43,7 +43,7 @@ FILES = {
     *("import-template", "health", "js-words", "manifest", "service-worker", "session", "bundle-zip"),
     *("station-dossier-pdf", "station-dossier-zip"),
     *("readiness", "metrics", "station-commissioning", "station-routes", "unit-journal"),
-    *("continuation-pdf", "station-continuations"),
+    *("continuation-pdf", "station-continuations", "transfer-act"),
     *("figure-report-pdf", "figure-report-xlsx", "issued-report-pdf", "issued-report-xlsx"),
 }
 # These only take a form, or lead elsewhere.
@@ -171,6 +171,8 @@ def addresses_of(names, person):
         ("point-label",): [[coded.uuid]],
         ("station-labels", "station-place", "station-routes", "station-continuations"): [[coded.station_id]],
         ("station-dossier", "station-dossier-pdf", "station-dossier-zip"): [[coded.station_id]],
+        ("station-transfer",): [[coded.station_id]],
+        ("transfer-act",): [[one.uuid] for one in Transfer.objects.all()],
         ("trip-act",): [[ridden]],
         ("bundle-zip", "bundle-place"): [[Bundle.objects.latest("pk").uuid]],
         ("printout-place",): [[Printout.objects.latest("pk").uuid]],

@@ -141,7 +141,9 @@ def replaced_at_stations(district: District) -> dict[tuple[int, str], list[objec
         for field, pair in item["changes"].items()
     }
     found: dict[tuple[int, str], list[object]] = defaultdict(list)
-    lines = AuditLine.objects.filter(district=district, subject_type="station", action="changed")
+    # By station, since one may have come from another district.
+    ids = [str(pk) for pk in district.stations.values_list("pk", flat=True)]
+    lines = AuditLine.objects.filter(subject_type="station", subject_id__in=ids, action="changed")
     for station, changes in lines.order_by("pk").values_list("subject_id", "changes"):
         for field, (old, new) in changes.items():
             if (station, field, frozenset((old, new))) not in imported:

@@ -48,6 +48,9 @@ from maintenance.registry.nominal import Stage, stage_on, stages_from, stages_of
 from maintenance.registry.stations import update_station
 from maintenance.registry.units import unit_key
 
+# A station that is away stops the undoing earlier: see `transfer.imports`.
+NOT_IN_THE_WAY = (EntryType.VOID, EntryType.TRANSFER)
+
 
 class RegisterUndo:
     def __init__(self, run: ImportRun) -> None:
@@ -63,7 +66,7 @@ class RegisterUndo:
             self.own[entry.point_id].append(entry)
 
     def dependents(self) -> list[Dependent]:
-        others = Entry.objects.exclude(marked_by(self.run)).exclude(type=EntryType.VOID)
+        others = Entry.objects.exclude(marked_by(self.run)).exclude(type__in=NOT_IN_THE_WAY)
         others = others.standing().select_related("point__station").order_by("pk")
         on_new = others.filter(point__in=self.created)
         later = list(_one_of_each_import(on_new.exclude(type=EntryType.DETAILS)))

@@ -14,6 +14,8 @@ class Signed(AppendOnly):
     signature = models.JSONField()
     at = models.DateTimeField(default=timezone.now)
 
+    FOLLOWS_ITS_STATION = True
+
     class Meta:
         abstract = True
 

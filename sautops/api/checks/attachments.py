@@ -14,16 +14,19 @@ from rest_framework.response import Response
 from maintenance.base.attachments import EXTENSIONS
 from maintenance.base.models import Attachment
 from maintenance.checks.attaching import attach, attachments_of
+from maintenance.exchange.transfer.late_entries import LostStations
 from maintenance.norms.problems import Invalid
 from sautops.api.answers import ObjectSerializer
 from sautops.api.base import (
     NOT_YOURS,
     Endpoint,
+    Json,
     RequestSerializer,
     client_id,
     describe,
     describe_list,
 )
+from sautops.api.checks.outbox import FromOutbox
 from sautops.listing import Column, Filters, Listing
 from sautops.ui.lookup import ATTACHMENT_SUBJECTS, attachment_or_404, attachment_subject
 from sautops.web.checks.attachments import file_response
@@ -78,8 +81,13 @@ class AttachmentData(ObjectSerializer):
         return reverse("api:attachment-content", args=[attachment.uuid])
 
 
-class Attachments(Endpoint):
+class Attachments(FromOutbox):
     parser_classes = [MultiPartParser]
+
+    def is_late(self, data: Json, lost: LostStations) -> bool:
+        """A photo follows the person's own entry."""
+        subject = attachment_subject(self.user, data["subject_type"], data["subject_id"])
+        return subject is not None and lost.take_files_of(subject)
 
     @describe_list("List attachments", ATTACHMENTS, AttachmentData, name="list_attachments")
     def get(self, request: Request) -> Response:

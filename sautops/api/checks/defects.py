@@ -22,6 +22,7 @@ from sautops.api.base import (
     describe_list,
 )
 from sautops.api.checks.at_point import AtPoint
+from sautops.api.checks.outbox import FromOutbox
 from sautops.ui.lookup import defect_or_404
 from sautops.web.checks.defects import DEFECTS, point_of_defect
 
@@ -86,7 +87,7 @@ def with_responsible(data: Json, district: District) -> Json:
     return data | {"responsible": person}
 
 
-class Defects(Endpoint):
+class Defects(FromOutbox):
     @describe_list("List defects", DEFECTS, DefectData, name="list_defects")
     def get(self, request: Request) -> Response:
         return self.page_of(DEFECTS, DefectData)

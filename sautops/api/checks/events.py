@@ -24,6 +24,7 @@ from sautops.api.base import (
 )
 from sautops.api.checks.at_point import AtPoint
 from sautops.api.checks.entries import EntryData, saved
+from sautops.api.checks.outbox import FromOutbox
 from sautops.web.checks.events import EVENT_LIST
 
 MOST_POINTS = 500
@@ -79,7 +80,7 @@ class SavedEvents(ResponseSerializer):
     results = EventData(many=True)
 
 
-class Events(Endpoint):
+class Events(FromOutbox):
     @describe_list("List events", EVENT_LIST, EventData, name="list_events")
     def get(self, request: Request) -> Response:
         return self.page_of(EVENT_LIST, EventData)

@@ -33,6 +33,7 @@ from sautops.api.base import (
 )
 from sautops.api.checks.at_point import AtPoint
 from sautops.api.checks.entries import EntryData, Signature, saved
+from sautops.api.checks.outbox import FromOutbox
 from sautops.ui.lookup import record_or_404
 from sautops.web.checks.records import RECORDS
 
@@ -130,7 +131,7 @@ class RecordData(EntryData):
         return [finding.describe(record.sheet) for finding in record.findings]
 
 
-class Records(Endpoint):
+class Records(FromOutbox):
     @describe_list("List records, the amended and voided ones too", RECORDS, RecordData, name="list_records")
     def get(self, request: Request) -> Response:
         return self.page_of(RECORDS, RecordData)
@@ -148,7 +149,7 @@ class SavedRecords(ResponseSerializer):
     results = RecordData(many=True)
 
 
-class RecordBatch(Endpoint):
+class RecordBatch(FromOutbox):
     @describe(
         "Save the checks of one visit to a point, all or none",
         {201: SavedRecords, 200: SavedRecords},

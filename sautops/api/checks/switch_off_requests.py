@@ -20,6 +20,7 @@ from sautops.api.base import (
     describe_list,
 )
 from sautops.api.checks.at_point import AtPoint
+from sautops.api.checks.outbox import FromOutbox
 from sautops.web.checks.switch_off_requests import REQUESTS, requests_of
 
 
@@ -50,7 +51,7 @@ class SwitchOffRequestData(ObjectSerializer):
     answer = serializers.CharField(help_text="Why it was declined.")
 
 
-class SwitchOffRequests(Endpoint):
+class SwitchOffRequests(FromOutbox):
     @describe_list(
         "List requests to switch off", REQUESTS, SwitchOffRequestData, name="list_switch_off_requests"
     )

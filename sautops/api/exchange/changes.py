@@ -31,6 +31,7 @@ from sautops.api.planning.signatures import SignatureData
 from sautops.api.planning.trips import WholeTrip
 from sautops.api.registry.point_serializers import PointData, RevisionData
 from sautops.api.registry.stations import StationData
+from sautops.api.registry.transfers import TransferData
 from sautops.listing.views import MOST_ROWS, page_limit
 from sautops.web.accounts.structure import DISTRICTS
 from sautops.web.checks.defects import DEFECTS
@@ -38,6 +39,7 @@ from sautops.web.checks.events import EVENT_LIST
 from sautops.web.checks.periods import PERIODS
 from sautops.web.checks.records import RECORDS
 from sautops.web.planning.trips import trips_of
+from sautops.web.registry.transfers import TRANSFERS
 
 PAGE_CHANGES = 500
 
@@ -89,6 +91,7 @@ LOADERS: dict[str, Loader] = {
     "district": each(DISTRICTS.rows, "pk", DistrictData().to_representation),
     "period": each(PERIODS.rows, "pk", PeriodData().to_representation),
     "station": each(_stations, "pk", StationData().to_representation),
+    "transfer": each(TRANSFERS.rows, "uuid", TransferData().to_representation),
     "point": each(_points, "pk", PointData().to_representation),
     "revision": each(_revisions, "uuid", RevisionData().to_representation),
     "record": each(RECORDS.rows, "uuid", RecordData().to_representation),

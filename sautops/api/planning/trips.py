@@ -8,6 +8,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from maintenance.accounts.models import Role
+from maintenance.exchange.transfer.late_entries import LostStations
+from maintenance.exchange.transfer.trips import mark_late_ride, save_late_ride
 from maintenance.planning import trips
 from maintenance.planning.line_order import points_in_line_order
 from maintenance.planning.models import Mark, Trip, TripRow, TripState
@@ -30,6 +32,7 @@ from sautops.api.base import (
     describe_list,
 )
 from sautops.api.checks.at_point import AtPoint
+from sautops.api.checks.outbox import read_late
 from sautops.api.checks.records import Readings
 from sautops.web.planning.trips import TRIPS, act_response, trip_or_404
 
@@ -144,6 +147,18 @@ def ride_from(data: Json) -> trips.Ride:
     return trips.Ride(**fields)
 
 
+def _is_late_ride(data: Json, lost: LostStations) -> bool:
+    return "id" in data and "planned" not in data and _was_theirs(data, lost)
+
+
+def _are_late_marks(data: Json, lost: LostStations) -> bool:
+    return bool(data.get("only_planned")) and _was_theirs(data, lost)
+
+
+def _was_theirs(data: Json, lost: LostStations) -> bool:
+    return lost.take([passing["point"] for passing in data["points"]], data["day"])
+
+
 class TripEndpoint(Endpoint):
     def answer(self, trip: Trip) -> Response:
         return Response(WholeTrip(trip_or_404(self.user, trip.uuid)).data, 201 if trip.is_new else 200)
@@ -156,6 +171,9 @@ class Trips(TripEndpoint):
 
     @describe("Save a trip, or plan one", {201: WholeTrip, 200: WholeTrip}, NewTrip, name="save_trip")
     def post(self, request: Request) -> Response:
+        if late := read_late(self, NewTrip, _is_late_ride):
+            head = {key: late.pop(key) for key in ("id", "card", "direction")}
+            return self.answer(save_late_ride(by=self.user, ride=ride_from(late), **head))
         data: Json = {"planned": False} | self.read_new(NewTrip)
         own = {key: data.pop(key) for key in ("id", "card", "direction", "planned")}
         return self.answer(trips.create_trip(by=self.user, ride=ride_from(data), **own))
@@ -190,7 +208,11 @@ class Marks(TripEndpoint):
         name="mark_trip",
     )
     def post(self, request: Request, uuid: UUID) -> Response:
+        late = read_late(self, TripCorrection, _are_late_marks)
         trip = trip_or_404(self.user, uuid)
+        if late:
+            del late["only_planned"]
+            return self.answer(mark_late_ride(by=self.user, trip=trip, ride=ride_from(late)))
         data = self.read(TripCorrection)
         mark = trips.mark_planned_trip if data.pop("only_planned", False) else trips.mark_trip
         return self.answer(mark(by=self.user, trip=trip, ride=ride_from(data)))

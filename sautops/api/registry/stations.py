@@ -1,3 +1,4 @@
+from django.db import transaction
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema_field
@@ -9,7 +10,7 @@ from maintenance.accounts.models import Crew, District, Role
 from maintenance.base.keys import search_key
 from maintenance.norms.problems import Invalid
 from maintenance.registry.models import Station
-from maintenance.registry.stations import create_station
+from maintenance.registry.stations import AUDITED, create_station, update_station
 from sautops.api.answers import ObjectSerializer
 from sautops.api.base import (
     CodeReference,
@@ -33,6 +34,14 @@ class NewStation(RequestSerializer):
     line = Text()
     order = serializers.IntegerField(required=False, help_text="Rises along the line, in the even direction.")
     crew = IdOrName(required=False, help_text="The id or the name of a crew of the district.")
+
+
+class StationChanges(RequestSerializer):
+    district = CodeReference(District, required=False, help_text="Only its own: another takes a transfer.")
+    name = serializers.CharField(required=False)
+    line = Text()
+    order = serializers.IntegerField(required=False, allow_null=True)
+    crew = IdOrName(required=False, allow_null=True, help_text="As in a new station; null for none.")
 
 
 class StationData(ObjectSerializer):
@@ -70,7 +79,25 @@ class Stations(Endpoint):
 
 class OneStation(Endpoint):
     subject = Station
+    role_to_write = Role.ENGINEER
 
     @describe("Read a station", {200: StationData}, name="read_station")
     def get(self, request: Request, pk: int) -> Response:
         return Response(StationData(get_object_or_404(Station.objects.visible_to(self.user), pk=pk)).data)
+
+    @describe("Change any of a station's fields", {200: StationData}, StationChanges, name="change_station")
+    def patch(self, request: Request, pk: int) -> Response:
+        stations = Station.objects.visible_to(self.user)
+        get_object_or_404(stations, pk=pk)
+        data = self.read(StationChanges)
+        with transaction.atomic():
+            # So that the fields that were not sent keep what a colleague has just given them.
+            station = get_object_or_404(stations.select_for_update(no_key=True), pk=pk)
+            if data.pop("district", station.district) != station.district:
+                raise Invalid(
+                    {"district": _("A station changes district by a transfer, with a date and a basis.")}
+                )
+            if data.get("crew") is not None:
+                data["crew"] = crew_of(station.district, data["crew"])
+            kept = {field: getattr(station, field) for field in AUDITED}
+            return Response(StationData(update_station(by=self.user, station=station, **kept | data)).data)

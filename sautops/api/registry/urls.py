@@ -1,6 +1,6 @@
 from django.urls import path
 
-from sautops.api.registry import points, stations
+from sautops.api.registry import points, stations, transfers
 
 urlpatterns = [
     path("points/", points.Points.as_view(), name="points"),
@@ -8,4 +8,7 @@ urlpatterns = [
     path("points/<int:pk>/nominals/", points.Nominals.as_view(), name="nominals"),
     path("stations/", stations.Stations.as_view(), name="stations"),
     path("stations/<int:pk>/", stations.OneStation.as_view(), name="station"),
+    path("stations/<int:pk>/transfer/", transfers.TransferStation.as_view(), name="station-transfer"),
+    path("transfers/", transfers.Transfers.as_view(), name="transfers"),
+    path("transfers/<uuid:uuid>/act.pdf", transfers.Act.as_view(), name="transfer-act"),
 ]

@@ -8,6 +8,7 @@ from django.utils import translation
 
 from maintenance.checks import integrity
 from maintenance.checks.models import Entry
+from maintenance.exchange.transfer.faults import district_faults
 from maintenance.lifecycle import workshop
 from maintenance.norms.problems import Invalid
 from maintenance.planning.signature_faults import signature_faults, signatures_rewritten_since
@@ -46,6 +47,7 @@ class Command(BaseCommand):
                 integrity.all_faults(),
                 workshop.ledger_faults(),
                 signature_faults(),
+                district_faults(),
                 integrity.rewritten_since(manifest.get("ledger_heads", ())),
                 signatures_rewritten_since(manifest.get("signature_heads", ())),
             ):

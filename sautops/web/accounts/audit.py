@@ -28,6 +28,7 @@ ACTIONS = {
     "revised": pgettext_lazy("audit", "Nominal data changed"),
     "retired": pgettext_lazy("audit", "Retired"),
     "withdrawn": pgettext_lazy("audit", "Voided"),
+    "transferred": pgettext_lazy("audit", "Transferred"),
     "password_set": pgettext_lazy("audit", "Password set"),
     "issued": pgettext_lazy("audit", "Issued"),
     "revoked": pgettext_lazy("audit", "Revoked"),

@@ -69,7 +69,7 @@ def _revision_title(revision: Revision, *, is_first: bool) -> str:
 
 
 def register_changes(user: User, point: Point) -> Iterator[Change]:
-    lines = AuditLine.objects.visible_to(user).filter(subject_type="point", subject_id=str(point.pk))
+    lines = AuditLine.objects.filter(subject_type="point", subject_id=str(point.pk))
     for line in lines.exclude(action="revised").select_related("by"):
         yield Change(line.at, author_of(line), ACTIONS.get(line.action, line.action), differences_in(line))
     undone = Entry.objects.visible_to(user).filter(point=point, replaces__type=EntryType.RETIREMENT)

@@ -77,11 +77,13 @@ def history_line(user: User, entry: Entry, places: Sequence[Placement] = ()) -> 
         entry.removal_reason,
         *entry.warnings,
         logged,
+        " → ".join(body["codes"]) if entry.type == EntryType.TRANSFER else "",
         *map(body.get, ("basis", "reason", "note")),
     )
     badge = None if entry.state == "standing" else ("unknown", STATES[entry.state])
+    act = reverse("transfer-act", args=[body["transfer"]]) if entry.type == EntryType.TRANSFER else None
     return HistoryLine(
-        entry, entry.title, show(list(filter(None, said))), None, badge, may_replace(user, entry)
+        entry, entry.title, show(list(filter(None, said))), act, badge, may_replace(user, entry)
     )
 
 

@@ -66,8 +66,11 @@ STATIONS = Listing(
     ],
     sort="name",
     empty=_("No stations yet. An engineer adds a station, and then its points."),
-    actions=lambda user: adding(_("Add a station"), "station-new", may(user, Role.ENGINEER)),
     at_stations=through("pk"),
+    actions=lambda user: [
+        link_to(_("Transfers of stations"), "transfers", icon="history"),
+        *adding(_("Add a station"), "station-new", may(user, Role.ENGINEER)),
+    ],
 )
 
 
@@ -131,6 +134,9 @@ def station_page(request: HttpRequest, pk: int) -> HttpResponseBase:
     actions.append(Link(_("Passports"), f"{reverse('cabinets')}?station={pk}", "document", rare=True))
     if may(user, Role.ENGINEER):
         add_point = Link(_("Add a point"), f"{reverse('point-new')}?station={pk}", "plus", primary=True)
+        actions.append(
+            link_to(_("Transfer to another district"), "station-transfer", pk, icon="next", rare=True)
+        )
         actions += [link_to(_("Edit"), "station-edit", pk, icon="edit", rare=True), add_point]
     return list_page(
         request,

@@ -1,7 +1,7 @@
 from django.urls import path
 
 from sautops.listing import list_view
-from sautops.web.registry import point_changes, point_detail, point_editor, point_list, stations
+from sautops.web.registry import point_changes, point_detail, point_editor, point_list, stations, transfers
 
 urlpatterns = [
     path("points/<int:pk>/changes/", point_changes.point_changes, name="point-changes"),
@@ -17,4 +17,8 @@ urlpatterns = [
     path("stations/new/", stations.new_station, name="station-new"),
     path("stations/<int:pk>/", stations.station_page, name="station"),
     path("stations/<int:pk>/edit/", stations.edit_station, name="station-edit"),
+    path("stations/<int:pk>/transfer/", transfers.transfer, name="station-transfer"),
+    path("stations/transfers/", list_view(transfers.TRANSFERS), name="transfers"),
+    path("stations/transfers/all/", transfers.merge, name="district-transfer"),
+    path("stations/transfers/<uuid:uuid>/act.pdf", transfers.act, name="transfer-act"),
 ]

@@ -10,6 +10,7 @@ from tests.support.rest_corrections import correction_calls
 from tests.support.rest_passports import passport_calls
 from tests.support.rest_plans import plan_calls
 from tests.support.rest_review import supervision_calls
+from tests.support.transfers import transfer_calls
 
 
 @pytest.fixture
@@ -24,6 +25,7 @@ def calls(point, mechanic, root):
     found |= report_calls(point.district, root)
     found |= lifecycle_calls(point, mechanic)
     found |= correction_calls(point, found)
+    found |= transfer_calls(point)
     return found
 
 

@@ -11,6 +11,7 @@ from tests.support.rest import API, all_rows, exported, in_batches
 from tests.support.rest_corrections import CORRECTION_RIGHTS
 from tests.support.rest_passports import PASSPORT_RIGHTS
 from tests.support.rest_review import SUPERVISION_RIGHTS
+from tests.support.transfers import TRANSFER_RIGHTS
 
 ROLES = ["reader", "mechanic", "supervisor", "engineer", "admin"]
 # Operation: the least role, its status, and the status for an administrator of another district.
@@ -110,6 +111,7 @@ RIGHTS |= PASSPORT_RIGHTS
 RIGHTS |= REPORT_RIGHTS
 RIGHTS |= LIFECYCLE_RIGHTS
 RIGHTS |= CORRECTION_RIGHTS
+RIGHTS |= TRANSFER_RIGHTS
 
 
 def status_of(call, client):
@@ -139,6 +141,9 @@ def test_a_route_answers_each_caller_by_role_and_district(
         least, success, for_stranger = RIGHTS[name]
         allowed = ["mechanic"] if least == "performer" else list(people)[list(people).index(least) :]
         wanted = {role: success if role in allowed else 403 for role in people}
+        if name == "transfer_station":
+            # A district's own people cannot name the other district.
+            wanted |= {"engineer": 400, "admin": 400}
         found = {who: status_of(calls[name], client) for who, client in clients.items()}
         assert found == wanted | {"nobody": 401, "stranger": for_stranger}, name
 

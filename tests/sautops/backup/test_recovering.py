@@ -16,7 +16,7 @@ from maintenance.checks.defect_handling import open_defect
 from maintenance.checks.models import Defect, Due, Entry, Record
 from maintenance.checks.register import create_point
 from maintenance.planning.review import countersign
-from maintenance.registry.models import Point
+from maintenance.registry.models import Point, Station, Transfer
 from maintenance.registry.stations import create_station
 from tests.support.examples import EXAMPLES, good_readings, record
 from tests.support.feed import Follower
@@ -24,12 +24,14 @@ from tests.support.ledger import (
     LOW_SUPPLY,
     amend,
     assert_verified,
+    fresh,
     generators,
     replace,
     revise,
     switching,
     void,
 )
+from tests.support.transfers import transfer
 
 pytestmark = pytest.mark.slow
 
@@ -178,3 +180,16 @@ def test_copy_of_another_database_and_a_file_that_is_none_are_refused(
     with pytest.raises(CommandError, match="another database"):
         recover()
     assert not Record.objects.exists()
+
+
+def test_a_lost_transfer_is_made_again_with_what_came_before_and_after_it(
+    lost_but_mirrored, recover, point, make_point, mechanic, stranger, root
+):
+    with lost_but_mirrored():
+        record(mechanic, make_point(name="Ч2"), 5, "2025-03-02")
+        lost = transfer(root, point.station, stranger.district)
+        record(stranger, fresh(point), 5, "2025-03-03")
+    recover()
+    assert Transfer.objects.get().uuid == lost.uuid and Station.objects.get().district == stranger.district
+    assert Record.objects.visible_to(stranger).count() == 2
+    assert_verified()

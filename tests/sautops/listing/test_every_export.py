@@ -19,6 +19,7 @@ from maintenance.registry.models import Point, Station
 from sautops.listing import Listing, export
 from tests.support.background import run_jobs
 from tests.support.reports import issue_unprinted, make_overdue
+from tests.support.transfers import take_over_a_station
 
 FORMULA, SERIAL = "=1+1", "00411"
 LOOKS_TYPED = re.compile(r"[-−]?\d+[.,]\d+|\d\d\.\d\d\.\d{4}( \d\d:\d\d)?|None|True|False|<.+ object .+>")
@@ -39,6 +40,7 @@ def test_every_list_exports_numbers_as_numbers_and_text_as_text(db):
     ask_to_switch_off(by=admin, id=uuid4(), point=Point.objects.earliest("pk"), reason=FORMULA)
     make_overdue(admin, Point.objects.filter(switched_off_at=None).earliest("pk"))
     issue_unprinted(admin, district, district.today())
+    take_over_a_station(district)
     run_jobs()
     for model in (Railway, District, Station, User):
         model.objects.update(name=FORMULA)
