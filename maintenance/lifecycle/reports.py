@@ -20,13 +20,12 @@ from maintenance.checks.models import DefectState
 from maintenance.checks.voiding import ALREADY
 from maintenance.lifecycle.models import CrewReport
 from maintenance.lifecycle.models.reports import ReportCause, Severity
+from maintenance.lifecycle.places import points_meant
 from maintenance.norms import ordinates, text_limits, typed
 from maintenance.norms.problems import Invalid, Problems
 from maintenance.norms.words import phrase
 from maintenance.registry.models import Point
 
-NEAR_KM = 2
-MOST_SUGGESTED = 6
 FINDINGS = ("point", "cause", "conclusion")
 TOLD = ("day", "time", "train", "locomotive", "signal", "km", "description", "severity")
 OTHER_DISTRICT = phrase("This point belongs to another district.")
@@ -175,13 +174,9 @@ def investigate(
 
 
 def likely_points(report: CrewReport) -> list[Point]:
-    """Those near the kilometre, nearest first; without one, those whose name the signal holds."""
-    points = list(report.district.points.filter(retired_on=None).select_related("station").order_by("pk"))
-    if (km := ordinates.kilometres(report.km)) is not None:
-        distances = {p: abs(p.kilometre - km) for p in points if p.kilometre is not None}
-        return sorted((p for p in distances if distances[p] <= NEAR_KM), key=distances.__getitem__)[
-            :MOST_SUGGESTED
-        ]
-    words = f" {search_key(report.signal)} "
-    named = [point for point in points if f" {point.search_key} " in words]
-    return ([point for point in named if f" {point.station.search_key} " in words] or named)[:MOST_SUGGESTED]
+    """By the place as it was told, the likeliest first. Where that names none, the story may."""
+    points = report.district.points.filter(retired_on=None, project=False).select_related("station")
+    in_service, km = list(points.order_by("pk")), ordinates.kilometres(report.km)
+    return points_meant(report.signal, km, in_service) or points_meant(
+        f"{report.signal} {report.description[: text_limits.NAME]}", km, in_service, is_a_story=True
+    )

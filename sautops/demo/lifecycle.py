@@ -57,6 +57,29 @@ def invent_lifecycle(district: District, staff: dict[Role, User]) -> None:
             point=reported,
         )
 
+    _invent_open_reports(district, mechanic)
+
     if point := district.points.filter(family=Family.UNCODED).order_by("pk").last():
         case = renewal.open_renewal(by=engineer, id=uuid4(), point=point, ground="life")
         renewal.take_step(by=engineer, case=case, step="designed", day=today, design=DESIGN)
+
+
+def _invent_open_reports(district: District, by: User) -> None:
+    """Not yet tied to a point, so their pages show what the driver's words may mean."""
+    point = district.points.filter(kind="entry").select_related("station").order_by("pk").last()
+    if point is None or point.kilometre is None:
+        return
+    km, picket = divmod(int(point.kilometre * 10), 10)
+    places = (f"ст. {point.station.name}, входной {point.name[-1]}", f"{km} км {picket} пк")
+    for days, (place, locomotive) in enumerate(zip(places, ("2ЭС6-0231", "ЭП2К-0305"), strict=True), start=1):
+        reports.enter_report(
+            by=by,
+            id=uuid4(),
+            district=district,
+            day=district.today() - timedelta(days),
+            train=f"231{days}",
+            locomotive=locomotive,
+            signal=place,
+            description="Нет записи расстояния при проследовании точки",
+            severity="glitch",
+        )

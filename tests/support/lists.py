@@ -52,7 +52,7 @@ def fill_every_list():
     PlanItem.objects.update(assignee=by, moved_by=by)
     second_decisions(by)
     Placement.objects.update(since=date(1990, 1, 1))
-    for report in CrewReport.objects.all():
+    for report in CrewReport.objects.exclude(point=None):
         investigate(by=by, report=report, point=report.point, opens_defect=True)
     old = Point.objects.filter(system="c", renewals=None, switched_off_at=None).order_by("pk")
     for number, point in enumerate(old[:2], start=1):

@@ -10,7 +10,7 @@ from maintenance.accounts.models import District, Role
 from maintenance.lifecycle.models import CrewReport
 from maintenance.lifecycle.models.reports import ReportCause, Severity
 from maintenance.lifecycle.patterns import suspect_locomotives, suspect_points
-from maintenance.lifecycle.reports import FINDINGS, correct_report, enter_report, investigate
+from maintenance.lifecycle.reports import FINDINGS, correct_report, enter_report, investigate, likely_points
 from maintenance.norms import ordinates
 from maintenance.registry.models import Point
 from sautops.api.answers import ObjectSerializer
@@ -87,6 +87,15 @@ class CrewReportData(ObjectSerializer):
         return ordinates.as_decimal(report.km)
 
 
+class WholeReport(CrewReportData):
+    likely_points = serializers.ListField(
+        child=serializers.IntegerField(), help_text="Until it has a `point`: those that its place may mean."
+    )
+
+    def likely_points_of(self, report: CrewReport) -> list[int]:
+        return [] if report.point_id else [point.pk for point in likely_points(report)]
+
+
 class Suspects(ObjectSerializer):
     points = serializers.ListField(
         child=serializers.DictField(), help_text="`point`, and its number of `locomotives`."
@@ -107,40 +116,38 @@ class Reports(Endpoint):
     def get(self, request: Request) -> Response:
         return self.page_of(REPORTS, CrewReportData)
 
-    @describe(
-        "Enter a driver's report", {201: CrewReportData, 200: CrewReportData}, NewReport, name="enter_report"
-    )
+    @describe("Enter a driver's report", {201: WholeReport, 200: WholeReport}, NewReport, name="enter_report")
     def post(self, request: Request) -> Response:
         report, is_new = enter_report(by=self.user, **self.read_new(NewReport))
-        return Response(CrewReportData(report).data, 201 if is_new else 200)
+        return Response(WholeReport(report).data, 201 if is_new else 200)
 
 
 class OneReport(Endpoint):
     role_to_write = Role.SUPERVISOR
     subject = CrewReport
 
-    @describe("Read a driver's report", {200: CrewReportData}, name="read_report")
+    @describe("Read a driver's report", {200: WholeReport}, name="read_report")
     def get(self, request: Request, uuid: UUID) -> Response:
-        return Response(CrewReportData(get_object_or_404(reports_of(self.user), uuid=uuid)).data)
+        return Response(WholeReport(get_object_or_404(reports_of(self.user), uuid=uuid)).data)
 
     @describe(
         "Tie a report to a point, or end its investigation",
-        {200: CrewReportData},
+        {200: WholeReport},
         Investigation,
         name="investigate",
     )
     def patch(self, request: Request, uuid: UUID) -> Response:
         report = report_or_404(self.user, uuid)
         data = {field: getattr(report, field) for field in FINDINGS} | self.read(Investigation)
-        return Response(CrewReportData(investigate(by=self.user, report=report, **data)).data)
+        return Response(WholeReport(investigate(by=self.user, report=report, **data)).data)
 
 
 class CorrectReport(Endpoint):
-    @describe("Correct what a report says", {200: CrewReportData}, ReportCorrection, name="correct_report")
+    @describe("Correct what a report says", {200: WholeReport}, ReportCorrection, name="correct_report")
     def post(self, request: Request, uuid: UUID) -> Response:
         report = report_or_404(self.user, uuid)
         return Response(
-            CrewReportData(correct_report(by=self.user, report=report, **self.read(ReportCorrection))).data
+            WholeReport(correct_report(by=self.user, report=report, **self.read(ReportCorrection))).data
         )
 
 

@@ -8,7 +8,7 @@ from uuid import UUID
 import django_filters
 from django import forms
 from django.contrib import messages
-from django.db.models import Q, QuerySet
+from django.db.models import Case, Q, QuerySet, When
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, QueryDict
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
@@ -132,7 +132,10 @@ REPORTS = Listing(
         Column("train", _("Train"), export_only=True),
         Column("severity", _("How it ended"), CrewReport.get_severity_display, export_only=True),
         Column(
-            "point", _("Point"), lambda report: report.point.full_name if report.point else place_of(report)
+            "point",
+            _("Point"),
+            lambda report: report.point.full_name if report.point else place_of(report),
+            link=lambda report: report.point and reverse("point", args=[report.point_id]),
         ),
         Column(
             "cause",
@@ -207,13 +210,11 @@ def report_page(request: HttpRequest, uuid: UUID) -> HttpResponse:
     user = user_of(request)
     report = report_or_404(user, uuid)
     form = InvestigationForm(posted(request), initial={field: getattr(report, field) for field in FINDINGS})
-    choices_from(
-        form,
-        "point",
-        report.district.points.filter(withdrawn=False)
-        .select_related("station")
-        .order_by("station__sort_key", "sort_key"),
-    )
+    likely = [] if report.point else likely_points(report)
+    likely_first = Case(*(When(pk=one.pk, then=at) for at, one in enumerate(likely)), default=len(likely))
+    points = report.district.points.filter(withdrawn=False).select_related("station")
+    order = [*([likely_first] if likely else []), "station__sort_key", "sort_key"]
+    choices_from(form, "point", points.order_by(*order))
     defect = report.standing_defect
     carry_version(form, {_("Defect"): defect and defect.get_state_display()})
     if form.is_valid():
@@ -238,7 +239,7 @@ def report_page(request: HttpRequest, uuid: UUID) -> HttpResponse:
         trail=[(line, differences_in(line)) for line in trail.select_related("by").order_by("-pk")],
         report=report,
         place=place_of(report),
-        likely=[] if report.point else likely_points(report),
+        likely=likely,
         may_edit=may(user, Role.SUPERVISOR) and not withdrawal,
     )
 

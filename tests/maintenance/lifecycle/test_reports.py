@@ -92,3 +92,16 @@ def test_where_the_editions_differ_both_are_shown_with_the_chosen_one_first(clie
     )
     assert [case.buttons for _editions, case in page.context["cases"]] == [("ОС + К20",), ("К20",)]
     assert "не модель торможения" in page.text
+
+
+def test_the_page_and_rest_lead_to_the_likely_points(report, make_point, supervisor, client, api):
+    make_point(name="Вх.Н")
+    meant = make_point(name="Вх.Ч")
+    told = report(signal="ст. Озерная, входной Ч")
+    client.force_login(supervisor)
+    page = client.get(f"/reports/{told.uuid}/")
+    assert f'<a href="/points/{meant.pk}/">Озёрная, Вх.Ч</a>' in page.text
+    assert page.context["form"].fields["point"].queryset[0] == meant
+    assert api(supervisor).get(f"/api/v1/reports/{told.uuid}/").json()["likely_points"] == [meant.pk]
+    assert likely_points(report(signal="у переезда", description="Сбой у входного Ч по Озёрной")) == [meant]
+    assert likely_points(report(signal="у переезда", description="Нет сигнала на входе")) == []
