@@ -19,6 +19,8 @@ STRETCHES = [f"{a}-{b}" for index, a in enumerate(jumpers.JUMPERS) for b in jump
 UNIT = re.compile(r"\s*(?:,\s*|\(\s*|\[\s*)(?:м|m|в|v|b|км|кгц|мкф)\.?\s*[)\]]?\s*$", re.IGNORECASE)
 # `a b` and `b_c'`, as an export of another program writes `a-b` and `b-c'`.
 BETWEEN_JUMPERS = re.compile(r"^([a-d]'*)[ _]([a-d]'*)$", re.IGNORECASE)
+# As a key begins. A search key would drop the primes that tell `length.b-c` from `length.b-c'`.
+KEY_OF_A_STRETCH = re.compile(r"^(lengths?|stretch)\.")
 
 SYSTEM_NAMES = {"cm": "САУТ-ЦМ", "c": "САУТ-Ц", "u": "САУТ-У"}
 KIND_NAMES = {
@@ -65,7 +67,7 @@ def heading_key(heading: str) -> str:
     """Spaces, case, ё, look-alike letters and a unit after a comma make no difference."""
     bare = UNIT.sub("", heading.strip().rstrip("*:")).strip()
     joined = re.sub(r"\s", "", BETWEEN_JUMPERS.sub(r"\1-\2", bare))
-    folded = jumpers.fold(joined).removeprefix("длинa").replace("д", "d")
+    folded = jumpers.fold(KEY_OF_A_STRETCH.sub("", joined)).removeprefix("длинa").replace("д", "d")
     return folded if folded in STRETCHES else search_key(bare.replace("№", " ")).replace(" ", "")
 
 
@@ -390,7 +392,13 @@ HISTORY = TableKind(
         ),
         column("code", "Код генератора|Код", cells.code, phrase("Cards 4 and 5. Judged if given.")),
         column("working_present", "Рабочая частота", cells.presence, OF_CODED_CARD_4),
-        column("standby.control_present", "Контрольная частота", cells.presence, OF_CODED_CARD_4),
+        column(
+            "standby.control_present",
+            # The second is how an export of records heads it.
+            "Контрольная частота|Режим ожидания — Частота 13,06 кГц в шлейфе есть",
+            cells.presence,
+            OF_CODED_CARD_4,
+        ),
         column(
             "supply_v",
             "Напряжение питания, В|Напряжение на входе генератора",

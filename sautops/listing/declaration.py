@@ -1,7 +1,7 @@
 """What a list is made of."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from operator import attrgetter
 from typing import Any
 
@@ -61,6 +61,8 @@ class Listing:
     # In place of the columns, an export may hold tables of its own: a function of the rows, and of
     # whether the format has room for only one table.
     tables: Callable[[Iterable[Any], bool], Sequence[Any]] | None = None
+    # What `?export=NAME-xlsx` and `NAME-csv` give for the same rows. Each is called as `export` is.
+    other_files: Mapping[str, Callable[..., Any]] = field(default_factory=dict)
     # Gives rows that are about to be shown what their columns need, where SQL alone cannot.
     prepare: Callable[[Sequence[Any]], None] = lambda rows: None
     # With this, the page and its export open on the person's own crews.

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from itertools import islice
-from typing import IO, Any
+from typing import IO, Any, cast
 
-from django.http import StreamingHttpResponse
+from django.http import HttpRequest, StreamingHttpResponse
 from django.utils import timezone, translation
 from django.utils.http import content_disposition_header
 from django.utils.translation import gettext as _
@@ -20,6 +20,7 @@ from maintenance.norms.typed import UNPRINTABLE
 from sautops.listing.declaration import Listing
 from sautops.listing.workbook_stream import Sheet, Value, workbook_chunks
 from sautops.ui.display import show
+from sautops.ui.links import Link
 
 CHUNK_ROWS = 1000
 SHEET_ROWS = 1_048_576
@@ -36,6 +37,9 @@ Table = tuple[str, Sequence[str], Rows]
 
 
 def export(listing: Listing, user: User, query: Mapping[str, Any], kind: str) -> StreamingHttpResponse:
+    name, _dash, own_kind = kind.rpartition("-")
+    if write := listing.other_files.get(name):
+        return cast(StreamingHttpResponse, write(listing, user, query, own_kind))
     found = _prepared(listing, listing.select(user, query).iterator(CHUNK_ROWS))
     if listing.tables:
         tables = listing.tables(found, kind != "xlsx")
@@ -46,6 +50,14 @@ def export(listing: Listing, user: User, query: Mapping[str, Any], kind: str) ->
         )
     rows = ([column.value_of(row) for column in listing.columns] for row in found)
     return table_file(listing.name, [str(column.label) for column in listing.columns], rows, kind)
+
+
+def export_link(request: HttpRequest, label: object, kind: str, *, rare: bool = False) -> Link:
+    """To another file of the rows that the page's filters choose."""
+    query = request.GET.copy()
+    query.pop("cursor", None)
+    query["export"] = kind
+    return Link(label, f"?{query.urlencode()}", "download", rare=rare)
 
 
 def _prepared(listing: Listing, rows: Iterator[Any]) -> Iterator[Any]:

@@ -1,34 +1,70 @@
 """Records as a table for a spreadsheet: a row for each record, and a column for each sheet key."""
 
 import json
+import re
 from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager, nullcontext
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
+from django.db import connection, transaction
 from django.db.models import Case, F, QuerySet, When
+from django.http import StreamingHttpResponse
 from django.utils.translation import gettext as _
 
 from maintenance.checks.models import EntryType, Outcome, Record
 from maintenance.norms.cards import sheet_for
 from maintenance.norms.judge import Finding
-from maintenance.norms.sheet import Field
+from maintenance.norms.sheet import Field, Sheet
 from maintenance.norms.spec import stored_spec
 from maintenance.norms.words import show
-from sautops.listing.exports import CHUNK_ROWS, Table
+from sautops.listing.exports import CHUNK_ROWS, Table, table_file, workbook_file
 
 # Relays are named freely, so the keys have no natural limit. Those past it share the last column.
 MOST_READING_COLUMNS = 1000
+# Several cards have these, each in a step of its own, and their labels say enough.
+NEEDS_NO_STEP = re.compile(r"length\..+|supply_v|g\d+\.code")
+# The labels of these differ from point to point.
+OF_A_ROUTE = re.compile(r"route\d+\.ok")
+OF_A_VARIANT = re.compile(r"group\d+\.route(\d+)\.ok")
+
+
+def heading_in_words(sheet: Sheet, key: str) -> str:
+    """The same for every point: what follows a colon, such as a route's name, is one point's own."""
+    field = sheet.fields[key]
+    step, label = (str(text).partition(":")[0] for text in (sheet.step_of[key].title, field.label))
+    if variant := OF_A_VARIANT.fullmatch(key):
+        label = _("Variant %(number)s") % {"number": variant[1]}
+    elif OF_A_ROUTE.fullmatch(key):
+        label = _("In norm")
+    name = label if NEEDS_NO_STEP.fullmatch(key) else f"{step} — {label}"
+    return f"{name}, {field.symbol}" if field.symbol else name
+
+
+class Reading(NamedTuple):
+    """A column of the table."""
+
+    field: Field
+    # The first sheet that has it.
+    sheet: Sheet
+
+    def heading(self, *, in_words: bool) -> str:
+        key, symbol = self.field.key, self.field.symbol
+        return heading_in_words(self.sheet, key) if in_words else f"{key}, {symbol}" if symbol else key
 
 
 class RecordTable:
     """Reads the records twice, to hold only their keys in memory: for the columns, and then for the rows."""
 
-    def __init__(self, records: QuerySet[Record], fields: list[Field] | None = None) -> None:
-        self.records = records
-        if fields is None:
-            [fields] = (found for found in _fields_filled(records) if found is not None)
-        self.fields = fields
+    def __init__(
+        self, records: QuerySet[Record], readings: list[Reading] | None = None, *, in_words: bool = False
+    ) -> None:
+        """People get the readings headed `in_words`, and programs by their keys."""
+        self.records, self.in_words = records, in_words
+        if readings is None:
+            [readings] = (found for found in _fields_filled(records) if found is not None)
+        self.readings, self.fields = readings, [reading.field for reading in readings]
         self.places = {field.key: place for place, field in enumerate(self.fields)}
 
     def heads(self) -> list[str]:
@@ -43,7 +79,7 @@ class RecordTable:
                 _("Typed by"),
             ),
             *(_("Record id"), _("Amends the record"), _("Reason")),
-            *(f"{field.key}, {field.symbol}" if field.symbol else field.key for field in self.fields),
+            *(reading.heading(in_words=self.in_words) for reading in self.readings),
             _("Other readings"),
         ]
 
@@ -76,31 +112,54 @@ class RecordTable:
         return [*cells, others]
 
 
-def table_in_steps(records: QuerySet[Record]) -> Iterator[Table | None]:
+def records_file(records: QuerySet[Record], kind: str, *, in_words: bool) -> StreamingHttpResponse:
+    if kind == "xlsx":
+        response = workbook_file("records", table_in_steps(records, in_words=in_words))
+        response.streaming_content = _with_no_long_wait(response.streaming_content)
+        return response
+    table = RecordTable(records, in_words=in_words)
+    return table_file("records", table.heads(), table.rows(), kind)
+
+
+def cursors_kept_open() -> AbstractContextManager[object]:
+    """Enter it in the outermost generator, which the response is sure to close.
+
+    Outside a transaction PostgreSQL copies the whole result aside before it gives a row; in SQLite one would
+    take the write lock.
+    """
+    return transaction.atomic() if connection.vendor == "postgresql" else nullcontext()
+
+
+def _with_no_long_wait(chunks: Any) -> Iterator[bytes]:
+    with cursors_kept_open():
+        yield from chunks
+
+
+def table_in_steps(records: QuerySet[Record], *, in_words: bool = False) -> Iterator[Table | None]:
     """For `workbook_file`: among millions of records, finding the columns alone takes minutes."""
     for fields in _fields_filled(records):
         if fields is None:
             yield None
         else:
-            table = RecordTable(records, fields)
+            table = RecordTable(records, fields, in_words=in_words)
             yield "", table.heads(), table.rows()
 
 
-def _fields_filled(records: QuerySet[Record]) -> Iterator[list[Field] | None]:
+def _fields_filled(records: QuerySet[Record]) -> Iterator[list[Reading] | None]:
     """`None` for each record read. Then the fields: by card, and within it in the order first met."""
-    cards: dict[str, tuple[int, Field]] = {}
+    cards: dict[str, Reading] = {}
     for pk, text in records.order_by().values_list("pk", "text").iterator(CHUNK_ROWS):
         yield None
         readings = json.loads(text)["readings"]
         if readings.keys() <= cards.keys():
             continue
-        record = Record.objects.select_related("snapshot").get(pk=pk)
-        for key, field in record.sheet.fields.items():
+        sheet = Record.objects.select_related("snapshot").get(pk=pk).sheet
+        for key, field in sheet.fields.items():
             if key in readings:
-                cards.setdefault(key, (record.card_info.number, field))
+                cards.setdefault(key, Reading(field, sheet))
         if len(cards) >= MOST_READING_COLUMNS:
             break
-    yield [field for _card, field in sorted(cards.values(), key=lambda pair: pair[0])][:MOST_READING_COLUMNS]
+    yield sorted(cards.values(), key=lambda reading: reading.sheet.card)[:MOST_READING_COLUMNS]
 
 
 def _typed(field: Field, value: Any) -> object:

@@ -1,44 +1,31 @@
 """The whole history as a stream."""
 
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, nullcontext
 from itertools import islice
 from typing import Any
 from uuid import UUID
 
-from django.db import connection, transaction
 from django.db.models import Case, F, QuerySet, When
 from django.http import HttpResponseBase, StreamingHttpResponse
 from django.utils import translation
+from django.utils.translation import gettext as _
 from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiParameter
 from rest_framework.request import Request
 
 from maintenance.checks.ledger import canonical
 from maintenance.checks.models import Entry, Outcome, SpecSnapshot
+from maintenance.norms.problems import Invalid
 from sautops.api.base import Endpoint, describe, filters_of
 from sautops.api.checks.records import RecordData
-from sautops.listing.exports import table_file, workbook_file
-from sautops.listing.record_table import RecordTable, table_in_steps
+from sautops.listing.record_table import cursors_kept_open, records_file
 from sautops.web.checks.records import RECORDS
 
 NDJSON = "application/x-ndjson"
 CHUNK_ROWS = 2000
+HEADINGS = ["keys", "words"]
 # JSON allows these bare inside a note, but a reader that splits text into lines would cut the record there.
 UNICODE_LINE_BREAKS = "\x85\u2028\u2029"
-
-
-def _cursors_kept_open() -> AbstractContextManager[object]:
-    """Enter it in the outermost generator, which the response is sure to close.
-
-    Outside a transaction PostgreSQL copies the whole result aside before it gives a row; in SQLite one would
-    take the write lock.
-    """
-    return transaction.atomic() if connection.vendor == "postgresql" else nullcontext()
-
-
-def _with_no_long_wait(chunks: Any) -> Iterator[bytes]:
-    with _cursors_kept_open():
-        yield from chunks
 
 
 def record_lines(records: QuerySet[Any], language: str | None) -> Iterator[str]:
@@ -46,7 +33,7 @@ def record_lines(records: QuerySet[Any], language: str | None) -> Iterator[str]:
     failed_spec = Case(When(outcome=Outcome.PASS, then=None), default=F("snapshot__text"))
     columns = ("text", "hash", "replaced_by__uuid", "replaced_by__type", failed_spec)
     rows, line = records.values_list(*columns).iterator(CHUNK_ROWS), _line_writer()
-    with _cursors_kept_open():
+    with cursors_kept_open():
         while chunk := list(islice(rows, CHUNK_ROWS)):
             # The stream is read after the request has given back its language.
             with translation.override(language):
@@ -105,14 +92,17 @@ def record_table(kind: str, media_type: str) -> Any:
             f"Every record that the caller may see as {kind.upper()}, with a column for each reading",
             {(200, media_type): OpenApiTypes.STR if kind == "csv" else OpenApiTypes.BINARY},
             name=f"export_records_{kind}",
-            parameters=filters_of(RECORDS),
+            parameters=[
+                *filters_of(RECORDS),
+                OpenApiParameter(
+                    "headings", str, enum=HEADINGS, description="Of the readings; `keys` unless given."
+                ),
+            ],
         )
         def get(self, request: Request) -> HttpResponseBase:
-            if kind == "xlsx":
-                response = workbook_file("records", table_in_steps(self.records()))
-                response.streaming_content = _with_no_long_wait(response.streaming_content)
-                return response
-            table = RecordTable(self.records())
-            return table_file("records", table.heads(), table.rows(), kind)
+            headings = request.GET.get("headings") or "keys"
+            if headings not in HEADINGS:
+                raise Invalid({"headings": _("Give keys or words.")})
+            return records_file(self.records(), kind, in_words=headings == "words")
 
     return RecordFile.as_view()

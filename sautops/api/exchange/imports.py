@@ -31,10 +31,9 @@ from sautops.api.base import (
     filters_of,
 )
 from sautops.api.checks.attachments import File
-from sautops.listing import export
 from sautops.listing.exports import XLSX
 from sautops.web.exchange.imports import IMPORTS, STATES, run_or_404, template_file
-from sautops.web.registry.point_list import POINTS
+from sautops.web.registry.point_list import POINTS, register_file
 
 
 class NewImport(RequestSerializer):
@@ -193,4 +192,4 @@ class Register(Endpoint):
         parameters=filters_of(POINTS),
     )
     def get(self, request: Request) -> HttpResponseBase:
-        return export(POINTS, self.user, request.GET, "xlsx")
+        return register_file(POINTS, self.user, request.GET, "xlsx")

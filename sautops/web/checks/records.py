@@ -1,6 +1,6 @@
 """The list of records, and a record's page."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -8,17 +8,20 @@ from uuid import UUID
 
 import django_filters
 from django.db.models import Q, QuerySet
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import render
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from maintenance.accounts.models import User
 from maintenance.checks.defects import defect_of
 from maintenance.checks.models import Entry, EntryType, Outcome, Record
 from maintenance.checks.voiding import may_replace
 from maintenance.norms.sheet import Confirmation, Field
 from maintenance.norms.words import show
-from sautops.listing import Column, DayFilter, Listing, through
+from sautops.listing import Column, DayFilter, Listing, list_page, through
+from sautops.listing.exports import export_link
+from sautops.listing.record_table import records_file
 from sautops.ui.current_user import user_of
 from sautops.ui.links import link_to
 from sautops.ui.lookup import record_or_404
@@ -60,6 +63,10 @@ def record_url(record: Entry) -> str:
     return reverse("record", args=[record.uuid])
 
 
+def readings_file(listing: Listing, user: User, query: Mapping[str, Any], kind: str) -> HttpResponseBase:
+    return records_file(listing.select(user, query), kind, in_words=True)
+
+
 RECORDS = Listing(
     name="records",
     title=_("Records"),
@@ -83,8 +90,18 @@ RECORDS = Listing(
     ],
     sort="-performed_on",
     empty=_("No checks yet. Open a point and fill in one of its cards."),
+    other_files={"readings": readings_file},
     at_stations=through(),
 )
+
+
+def records_page(request: HttpRequest) -> HttpResponseBase:
+    """The list, with the buttons of a table that has a column for each reading too."""
+    files = [
+        export_link(request, _("With readings, XLSX"), "readings-xlsx"),
+        export_link(request, _("With readings, CSV"), "readings-csv", rare=True),
+    ]
+    return list_page(request, RECORDS, actions=[*files, *RECORDS.actions(user_of(request))])
 
 
 def shown_reading(field: Field, value: Any) -> str:

@@ -1,9 +1,12 @@
 """The list of points."""
 
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import django_filters
 from django.db.models import Prefetch, Q, QuerySet
+from django.http import HttpRequest, HttpResponseBase
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
@@ -12,6 +15,7 @@ from maintenance.accounts.models import Crew, Role, User
 from maintenance.accounts.rights import may
 from maintenance.checks.due import STATUSES, Calendar
 from maintenance.checks.models import Due, Outcome
+from maintenance.checks.outages import outages
 from maintenance.exchange.register_file import register_tables
 from maintenance.norms.spec import KINDS, SYSTEMS
 from maintenance.registry.details import DIRECTIONS, parity_of
@@ -24,9 +28,13 @@ from sautops.listing import (
     Listing,
     RelatedFilter,
     SearchFilter,
+    export,
     has_districts,
+    list_page,
     through,
 )
+from sautops.listing.exports import export_link
+from sautops.ui.current_user import user_of
 from sautops.ui.links import Link, link_to
 from sautops.web.registry.choices import stations_of
 
@@ -103,6 +111,30 @@ def actions_for(user: User) -> list[Link]:
     return [link_to(_("Import a file"), "import-new", icon="up"), adding] if may(user, Role.ENGINEER) else []
 
 
+def add_outages(points: Sequence[Any]) -> None:
+    """Gives each its `switch_off`: what the entry says that keeps it switched off."""
+    lasting = {one.off.point_id: one.off.body for one in outages(points) if one.on is None}
+    for point in points:
+        point.switch_off = lasting.get(point.pk, {})
+
+
+def register_file(listing: Listing, user: User, query: Mapping[str, Any], kind: str) -> HttpResponseBase:
+    """The nominal data of the points that the list chooses, in the importer's columns."""
+    return export(replace(listing, tables=register_tables, prepare=lambda rows: None), user, query, kind)
+
+
+OF_AN_OUTAGE = [
+    Column("switched_off_at", _("Switched off since"), sort=["switched_off_at"], export_only=True),
+    Column(
+        "reason", _("Why it is switched off"), lambda point: point.switch_off.get("reason"), export_only=True
+    ),
+    Column(
+        "journal_entry",
+        _("Entry in the inspection log"),
+        lambda point: point.switch_off.get("journal_entry"),
+        export_only=True,
+    ),
+]
 BY_STATION = ["station__sort_key", "station_id", "sort_key"]
 
 POINTS = Listing(
@@ -119,10 +151,31 @@ POINTS = Listing(
         Column("kind", _("Purpose of the point"), "kind_label", sort=["kind", *BY_STATION]),
         Column("generators", _("Generators"), generator_models),
         Column("km", _("Kilometre"), "ordinate", sort=["km_order", *BY_STATION], numeric=True),
+        *OF_AN_OUTAGE,
     ],
     sort="station",
     empty=_("No points yet. An engineer adds a station, and then its points."),
     actions=actions_for,
-    tables=register_tables,
+    other_files={"register": register_file},
     at_stations=through("station"),
+    prepare=add_outages,
 )
+
+
+def points_page(
+    request: HttpRequest, listing: Listing = POINTS, *template: str, **context: Any
+) -> HttpResponseBase:
+    """A list of points, with the buttons of the register's own export."""
+    if request.GET.get("service") == "switched_off":
+        shown = [replace(one, export_only=False) if one in OF_AN_OUTAGE else one for one in listing.columns]
+        listing = replace(listing, columns=shown)
+    # A page with actions of its own has no room for more.
+    is_rare = "actions" in context
+    files = [
+        export_link(request, _("Register, XLSX"), "register-xlsx", rare=is_rare),
+        export_link(request, _("Register, CSV"), "register-csv", rare=True),
+    ]
+    own = context.pop("actions", None) or listing.actions(user_of(request))
+    return list_page(
+        request, listing, *template, actions=[*own, *files] if is_rare else [*files, *own], **context
+    )

@@ -25,7 +25,6 @@ from sautops.listing import (
     RelatedFilter,
     SearchFilter,
     has_districts,
-    list_page,
     through,
 )
 from sautops.ui.current_user import user_of
@@ -33,7 +32,7 @@ from sautops.ui.forms import PageForm, carry_version, edits, form_page, posted, 
 from sautops.ui.links import Link, adding, link_to
 from sautops.web.home.diagram.schematic import schematic_of
 from sautops.web.registry.choices import CrewField, DistrictField, offer_choices
-from sautops.web.registry.point_list import POINTS, PointFilters, crews_of, points_of
+from sautops.web.registry.point_list import POINTS, PointFilters, crews_of, points_of, points_page
 
 
 class StationFilters(Filters):
@@ -138,7 +137,7 @@ def station_page(request: HttpRequest, pk: int) -> HttpResponseBase:
             link_to(_("Transfer to another district"), "station-transfer", pk, icon="next", rare=True)
         )
         actions += [link_to(_("Edit"), "station-edit", pk, icon="edit", rare=True), add_point]
-    return list_page(
+    return points_page(
         request,
         points,
         "registry/station.html",

@@ -138,7 +138,7 @@ def test_own_export_changes_nothing(run, client, tmp_path, engineer, mechanic, m
     revise(engineer, make_point("uncoded", name="Ч1"), "2025-06-01", lengths={"a-b": "9"})
     client.force_login(engineer)
     path = tmp_path / f"export.{kind}"
-    path.write_bytes(client.get(f"/points/?export={kind}").getvalue())
+    path.write_bytes(client.get(f"/points/?export=register-{kind}").getvalue())
     report = run(path)
     assert (counts(report), report["warnings"]) == ((0, 0, Point.objects.count()), [])
 

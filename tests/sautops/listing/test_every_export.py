@@ -53,8 +53,7 @@ def test_every_list_exports_numbers_as_numbers_and_text_as_text(db):
         workbook, text = (export(listing, user, {}, kind).getvalue() for kind in ("xlsx", "csv"))
         heads, *rows = openpyxl.load_workbook(io.BytesIO(workbook)).active.iter_rows()
         csv_heads, *lines = csv.reader(io.StringIO(text.decode("utf-8-sig"), newline=""), delimiter=";")
-        # The register's CSV packs its further sheets into further columns.
-        assert csv_heads[: len(heads)] == [head.value for head in heads], name
+        assert csv_heads == [head.value for head in heads], name
         numeric = {str(column.label) for column in listing.columns if column.numeric}
         empty |= set() if rows else {name}
         for row, line in zip(rows, lines, strict=True):

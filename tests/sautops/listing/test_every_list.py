@@ -1,11 +1,18 @@
 """Every list, as a page, as a file and over REST: its number of queries does not depend on its rows."""
 
+import csv
+import io
+import re
+
 import pytest
 from django.db import connection, transaction
+from django.http import QueryDict
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
+from django.utils import timezone
 
 from sautops.api.urls import urlpatterns as rest_routes
+from sautops.ui.display import show
 from tests.support.lists import fill_every_list
 from tests.support.pages import page_routes
 
@@ -58,7 +65,7 @@ def ask(db, admin, client):
     def get(name, **query):
         with CaptureQueriesContext(connection) as captured:
             response = client.get(reverse(name), query)
-            response.getvalue()
+            response.content_read = response.getvalue()
         return response, sum(not made["sql"].startswith(COUNTING) for made in captured)
 
     return get
@@ -90,3 +97,21 @@ def test_export_takes_no_more_queries_than_a_page_of_one_row(ask, name):
 @pytest.mark.parametrize("name", sorted(NOT_LISTS))
 def test_what_is_left_out_is_no_list(ask, name):
     assert rows_of(ask(name)[0]) is None
+
+
+# Tick boxes, and one column that stands for two of the file.
+ONLY_ON_SCREEN = {"review": {"Выбор", "Отклонения и недочёты"}}
+
+
+@pytest.mark.parametrize("name", [name for name in LISTS if not name.startswith("api:")])
+def test_export_holds_the_rows_and_the_cells_that_were_on_screen(ask, name):
+    page = ask(name, limit=20)[0].context["listing"]
+    text = ask(name, **QueryDict(page["csv_url"][1:]).dict())[0]
+    heads, *lines = csv.reader(io.StringIO(text.content_read.decode("utf-8-sig"), newline=""), delimiter=";")
+    assert len(lines) >= len(page["rows"])
+    assert not [head for head in heads if re.search(r"[a-z][._][a-z]", head)], "Head it in words."
+    for row, line in zip(page["rows"], lines, strict=False):
+        for cell in (cell for cell in row if cell.column.label not in ONLY_ON_SCREEN.get(name, ())):
+            written = line[heads.index(cell.column.label)].removeprefix("'")
+            with timezone.override("Europe/Moscow"):
+                assert written == ("" if cell.value is None else show(cell.value)), cell.column.label

@@ -112,7 +112,7 @@ def test_exported_register_imports_into_an_empty_district_unchanged(
     )
     retire_point(by=engineer, point=last, retired_on=district.today(), reason="Демонтаж")
     client.force_login(engineer)
-    exported = client.get(f"/points/?export={kind}").getvalue()
+    exported = client.get(f"/points/?export=register-{kind}").getvalue()
     assert send(api(stranger), other_district, exported).json()["report"]["unknown_columns"] == []
     assert register_of(other_district) == register_of(district)
     assert send(api(engineer), district, exported).json()["report"]["skipped"] == len(EXAMPLES) + 1
