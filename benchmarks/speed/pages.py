@@ -1,4 +1,4 @@
-"""A district's daily pages in both databases, and the board of the whole network."""
+"""A district's daily pages in both databases, and the board and the lists of the whole network."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -8,8 +8,13 @@ from benchmarks.speed.figures import Figure, in_turns, p95, ratio
 from benchmarks.speed.stack import Installation
 from benchmarks.speed.visitor import Visitor
 
-ROUNDS = 100
-FIGURE_ROUNDS = 20
+ROUNDS, FEW_ROUNDS = 100, 20
+OF_EVERY_DISTRICT = {
+    "figures": "/figures/",
+    "review list": "/review/",
+    # About one record in 500 is of card 6.
+    "records of a rare card": "/records/?card=6",
+}
 
 
 def daily_work(mechanic: Visitor, supervisor: Visitor) -> dict[str, Callable[[], object]]:
@@ -38,5 +43,8 @@ def measure(district: Installation, network: Installation) -> Iterator[Figure]:
             yield Figure(f"{name}, p95 in the network", "", p95(in_network) * 1000, "ms", most=100)
         whole, one = in_turns([partial(admin.read, "/board/"), shared["Board"]], ROUNDS)
         yield ratio("The network's board against a district's", whole, one, most=3)
-        whole, one = in_turns([partial(who.read, "/figures/") for who in (admin, supervisor)], FIGURE_ROUNDS)
-        yield ratio("The network's figures against a district's", whole, one, most=5)
+        for name, address in OF_EVERY_DISTRICT.items():
+            whole, one = in_turns(
+                [partial(person.read, address) for person in (admin, supervisor)], FEW_ROUNDS
+            )
+            yield ratio(f"The network's {name} against a district's", whole, one, most=5)

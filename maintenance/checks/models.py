@@ -123,6 +123,7 @@ class Entry(AppendOnly):
             models.Index(fields=["district", "type", "id"]),
             # For those who see more than one district.
             models.Index(fields=["type", "day", "id"]),
+            models.Index(fields=["type", "card", "day", "id"]),
         ]
 
     @cached_property
@@ -505,3 +506,9 @@ class NamedPerformer(models.Model):
         indexes = [
             models.Index(fields=["person"], condition=Q(has_answered=False), name="performer_to_answer")
         ]
+
+
+class Unreviewed(models.Model):
+    """A record that waits for a countersignature. Without this, finding them means reading all history."""
+
+    record = models.OneToOneField(Entry, models.CASCADE, primary_key=True, related_name="+")

@@ -1,10 +1,11 @@
-"""What new entries mean for signatures: whose confirmation they wait for, and whose signature they undo."""
+"""What new entries mean for signatures: whose they wait for, and whose signature they undo."""
 
 from collections.abc import Sequence
 
 from maintenance.accounts.models import User
+from maintenance.base.bulk import insert_rows
 from maintenance.base.jobs import queue
-from maintenance.checks.models import Entry, NamedPerformer
+from maintenance.checks.models import Entry, NamedPerformer, Unreviewed
 
 
 def ask_for_signatures(appended: Sequence[Entry]) -> None:
@@ -16,7 +17,10 @@ def ask_for_signatures(appended: Sequence[Entry]) -> None:
         for entry, login in named
         if login in people
     )
+    # A row copied from paper was signed there.
+    insert_rows([Unreviewed(record_id=entry.pk) for entry in appended if entry.card and not entry.copied])
     if replacing := [entry.pk for entry in appended if entry.replaces and entry.replaces.card]:
+        Unreviewed.objects.filter(pk__in=[entry.replaces_id for entry in appended if entry.replaces]).delete()
         queue("review:tell_of_replacing", entry_ids=replacing)
 
 

@@ -16,7 +16,7 @@ from maintenance.base.errors import Conflict
 from maintenance.base.feed import note_changes
 from maintenance.checks.confirming import require_standing
 from maintenance.checks.locks import follow_transfers, lock_points
-from maintenance.checks.models import Entry, Meaning, Record
+from maintenance.checks.models import Entry, Meaning, Record, Unreviewed
 from maintenance.checks.signature_chain import Chains, open_chains
 from maintenance.norms import text_limits, typed
 from maintenance.norms.problems import Problems
@@ -30,10 +30,7 @@ LONGEST_COMMENT = text_limits.NOTE
 
 def awaiting_review(user: User) -> QuerySet[Record]:
     """A row copied from paper was signed there. A correction is a new record, and waits like one."""
-    # With outer joins PostgreSQL expects one row, and reads a network's whole history to find a page.
-    is_signed = Exists(Countersignature.objects.filter(record=OuterRef("pk")))
-    is_replaced = Exists(Entry.objects.filter(replaces=OuterRef("pk")))
-    return Record.objects.visible_to(user).filter(~is_signed, ~is_replaced, copied=False)
+    return Record.objects.visible_to(user).filter(pk__in=Unreviewed.objects.values("record"))
 
 
 def countersign(*, by: User, records: Sequence[Record]) -> list[Countersignature]:
@@ -59,6 +56,7 @@ def append_countersignatures(chains: Chains, records: Sequence[Record]) -> None:
     columns |= {"record": [one.pk for one in records], "district": [one.district_id for one in records]}
     fields = list(map(Countersignature._meta.get_field, columns))
     insert_values(Countersignature, fields, list(columns.values()))
+    Unreviewed.objects.filter(pk__in=columns["record"]).delete()
     note_changes(("countersignature", record.uuid, record.district_id) for record in records)
 
 

@@ -8,7 +8,7 @@ from django.db.models import F
 from maintenance.base.models import Change
 from maintenance.checks.integrity import UNREADABLE, in_batches, named
 from maintenance.checks.ledger import chained
-from maintenance.checks.models import Meaning, Signature
+from maintenance.checks.models import Meaning, Record, Signature, Unreviewed
 from maintenance.planning.models import Countersignature
 from maintenance.registry.models import Point
 
@@ -26,6 +26,7 @@ def signature_faults() -> Iterator[str]:
         for point in points:
             faults = [*_chain_faults(chains[point.pk]), *_unmatched(chains[point.pk], listed[point.pk])]
             yield from (f"{named(point)}: {fault}" for fault in faults)
+        yield from _review_list_faults(points)
     yield from _vanished()
 
 
@@ -80,6 +81,16 @@ def _unmatched(chain: Sequence[Signature], listed: Sequence[Countersignature]) -
     for record in sorted(proven.keys() | shown.keys()):
         if proven.get(record) != shown.get(record):
             yield f"the countersignature of record {record} was added, altered or removed."
+
+
+def _review_list_faults(points: Sequence[Point]) -> Iterator[str]:
+    records = Record.objects.filter(point__in=points)
+    waiting = records.filter(countersignature=None, replaced_by=None, copied=False)
+    listed = records.filter(pk__in=Unreviewed.objects.values("record"))
+    for uuid in sorted(
+        set(waiting.values_list("uuid", flat=True)) ^ set(listed.values_list("uuid", flat=True))
+    ):
+        yield f"The review list and the history differ on whether record {uuid} waits for review."
 
 
 def _vanished() -> Iterator[str]:
