@@ -5,7 +5,7 @@ from uuid import UUID
 
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet, Subquery
 from django.utils import translation
 from django.utils.translation import gettext as _
 
@@ -31,6 +31,12 @@ LONGEST_COMMENT = text_limits.NOTE
 def awaiting_review(user: User) -> QuerySet[Record]:
     """A row copied from paper was signed there. A correction is a new record, and waits like one."""
     return Record.objects.visible_to(user).filter(pk__in=Unreviewed.objects.values("record"))
+
+
+def marks_of_waiting(records: QuerySet[Record]) -> QuerySet[Unreviewed]:
+    """For counting them in many districts. Given a join, PostgreSQL would read all history into it."""
+    own = records.filter(pk=OuterRef("record")).order_by().values("pk")
+    return Unreviewed.objects.filter(record=Subquery(own))
 
 
 def countersign(*, by: User, records: Sequence[Record]) -> list[Countersignature]:

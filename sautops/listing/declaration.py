@@ -65,6 +65,8 @@ class Listing:
     other_files: Mapping[str, Callable[..., Any]] = field(default_factory=dict)
     # Gives rows that are about to be shown what their columns need, where SQL alone cannot.
     prepare: Callable[[Sequence[Any]], None] = lambda rows: None
+    # Gives as many rows as the person's filters choose, where there is a quicker way to count them.
+    counted: Callable[[User, QuerySet[Any]], QuerySet[Any]] = lambda user, rows: rows
     # With this, the page and its export open on the person's own crews.
     at_stations: AtStations | None = None
 

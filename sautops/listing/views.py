@@ -98,7 +98,8 @@ def table_context(
     else:
         listing.prepare(page.rows)
         paged = page.next_cursor or query.get("cursor")
-        count = rows.order_by().values("pk")[: MOST_COUNTED + 1].count() if paged else len(page.rows)
+        counted = listing.counted(user, rows).order_by().values("pk")[: MOST_COUNTED + 1]
+        count = counted.count() if paged else len(page.rows)
         table = {
             "rows": [[_cell(column, row) for column in columns] for row in page.rows],
             "count": f"{MOST_COUNTED}+" if count > MOST_COUNTED else count,

@@ -29,6 +29,7 @@ from maintenance.planning.review import (
     corrects_a_returned_one,
     countersign,
     is_returned,
+    marks_of_waiting,
     may_comment,
 )
 from sautops.listing import Column, Listing, list_page, through
@@ -80,6 +81,7 @@ REVIEW = Listing(
     sort="-performed_on",
     empty=_("Every record has been countersigned."),
     least_role=Role.SUPERVISOR,
+    counted=lambda user, rows: rows if user.district_id else marks_of_waiting(rows),
     at_stations=through(),
 )
 

@@ -64,7 +64,7 @@ def test_readings_are_in_words_for_people_by_key_for_programs_and_both_import(
 ):
     record(mechanic, make_point("uncoded"), 4, "2025-03-03")
     client.force_login(mechanic)
-    address = "/records/" + link_of(client.get("/records/?card=4"), "С измерениями, CSV")
+    address = "/records/" + link_of(client.get("/records/?card=4"), "С показаниями, CSV")
     content = (
         client.get(address) if in_words else api(mechanic).get("/api/v1/export/records.csv")
     ).getvalue()
