@@ -150,8 +150,9 @@ def open_renewal(
             "own_design": bool(conditions.get("own_design")),
         }
         ledgers.append(point.pk, EntryType.RENEWAL, body)
+        district = ledgers.points[point.pk].district
         return Renewal.objects.create(
-            uuid=id, point=point, district=point.district, ground=ground, step="opened", day=today
+            uuid=id, point=point, district=district, ground=ground, step="opened", day=today
         )
 
 

@@ -36,7 +36,7 @@ def awaiting_review(user: User) -> QuerySet[Record]:
 def marks_of_waiting(records: QuerySet[Record]) -> QuerySet[Unreviewed]:
     """For counting them in many districts. Given a join, PostgreSQL would read all history into it."""
     own = records.filter(pk=OuterRef("record")).order_by().values("pk")
-    return Unreviewed.objects.filter(record=Subquery(own))
+    return Unreviewed.objects.alias(chosen=Subquery(own)).filter(chosen__isnull=False)
 
 
 def countersign(*, by: User, records: Sequence[Record]) -> list[Countersignature]:

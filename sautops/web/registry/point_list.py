@@ -123,6 +123,8 @@ def register_file(listing: Listing, user: User, query: Mapping[str, Any], kind: 
     return export(replace(listing, tables=register_tables, prepare=lambda rows: None), user, query, kind)
 
 
+# Whether a column is only in the file, on the page of switched-off points.
+WHEN_OFF = {"switched_off_at": False, "reason": False, "system": True, "generators": True}
 OF_AN_OUTAGE = [
     Column("switched_off_at", _("Switched off since"), sort=["switched_off_at"], export_only=True),
     Column(
@@ -167,8 +169,10 @@ def points_page(
 ) -> HttpResponseBase:
     """A list of points, with the buttons of the register's own export."""
     if request.GET.get("service") == "switched_off":
-        shown = [replace(one, export_only=False) if one in OF_AN_OUTAGE else one for one in listing.columns]
-        listing = replace(listing, columns=shown)
+        columns = [
+            replace(one, export_only=WHEN_OFF.get(one.key, one.export_only)) for one in listing.columns
+        ]
+        listing = replace(listing, columns=columns)
     # A page with actions of its own has no room for more.
     is_rare = "actions" in context
     files = [
