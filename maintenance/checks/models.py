@@ -511,4 +511,6 @@ class NamedPerformer(models.Model):
 class Unreviewed(models.Model):
     """A record that waits for a countersignature. Without this, finding them means reading all history."""
 
-    record = models.OneToOneField(Entry, models.CASCADE, primary_key=True, related_name="+")
+    record = models.OneToOneField(
+        Entry, models.CASCADE, primary_key=True, related_name="+", db_constraint=False
+    )

@@ -100,7 +100,7 @@ def points_meant(
 
 
 def _words(text: str) -> Words:
-    found = []
+    found: Words = []
     for word in words_of(text):
         joined = WITH_ROMAN.fullmatch(word)
         found += joined.groups() if joined else [word]

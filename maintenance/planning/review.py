@@ -62,7 +62,7 @@ def append_countersignatures(chains: Chains, records: Sequence[Record]) -> None:
     columns |= {"record": [one.pk for one in records], "district": [one.district_id for one in records]}
     fields = list(map(Countersignature._meta.get_field, columns))
     insert_values(Countersignature, fields, list(columns.values()))
-    Unreviewed.objects.filter(pk__in=columns["record"]).delete()
+    Unreviewed.objects.filter(pk__in=[one.pk for one in records]).delete()
     note_changes(("countersignature", record.uuid, record.district_id) for record in records)
 
 

@@ -213,7 +213,7 @@ def report_page(request: HttpRequest, uuid: UUID) -> HttpResponse:
     likely = [] if report.point else likely_points(report)
     likely_first = Case(*(When(pk=one.pk, then=at) for at, one in enumerate(likely)), default=len(likely))
     points = report.district.points.filter(withdrawn=False).select_related("station")
-    order = [*([likely_first] if likely else []), "station__sort_key", "sort_key"]
+    order: list[Any] = [*([likely_first] if likely else []), "station__sort_key", "sort_key"]
     choices_from(form, "point", points.order_by(*order))
     defect = report.standing_defect
     carry_version(form, {_("Defect"): defect and defect.get_state_display()})
