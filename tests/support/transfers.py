@@ -27,7 +27,9 @@ def transfer(by, station, district, **changes):
 
 def neighbour_of(district):
     about = {"railway": district.railway, "name": "Соседняя"}
-    return District.objects.get_or_create(code="ШЧ-0", defaults=about)[0]
+    neighbour, is_new = District.objects.get_or_create(code="ШЧ-0", defaults=about)
+    note_changes([("district", neighbour.pk, neighbour.pk)] if is_new else [])
+    return neighbour
 
 
 def take_over_a_station(district, name="Приграничная"):

@@ -310,7 +310,7 @@ def test_followers_get_each_record_once_while_many_write(make_point, mechanic, a
 
 
 def test_the_documented_client_mirrors_a_railway(live_server, follower, make_user, root, api, tmp_path):
-    district, file = District.objects.get(), tmp_path / "copy.sqlite3"
+    district, file = District.objects.get(code="ШЧ-1"), tmp_path / "copy.sqlite3"
     person = make_user("reader", railway=district.railway)
     token = issue_token(by=person, owner=person, name="копия")
 
