@@ -28,6 +28,8 @@ MOVED: dict[str, str | Serialized] = {
     "maintenance.exchange.points:points_of": "maintenance.exchange.register.lookup:points_of",
     "maintenance.exchange.tables:ANSWERS": "maintenance.exchange.reading.rows:ANSWERS",
     "maintenance.exchange.tables:CLOSING_WORDS": "maintenance.exchange.reading.non_data:CLOSING_WORDS",
+    "maintenance.lifecycle.reports:MOST_SUGGESTED": "maintenance.lifecycle.places:MOST_SUGGESTED",
+    "maintenance.lifecycle.reports:NEAR_KM": "maintenance.lifecycle.places:NEAR_KM",
     "maintenance.exchange.tables:HEADER_WITHIN": "maintenance.exchange.reading.layout:HEADER_WITHIN",
     "maintenance.exchange.tables:MOST_CLOSING_ROWS": "maintenance.compat.adapters:MOST_CLOSING_ROWS",
     "maintenance.exchange.tables:RawRow": "maintenance.exchange.packed_rows:RawRow",
