@@ -24,14 +24,14 @@ def _open_defects(station: Station) -> QuerySet[Defect]:
 
 def assignments_at(station: Station) -> dict[str, Any]:
     """For the transfer's text, by ids."""
-    assigned = PlanItem.objects.filter(point__station=station).exclude(assignee=None)
+    assigned = PlanItem.objects.filter(point__station=station).exclude(assignee=None, absence=None)
     undone = [work.item for work in progress_of(assigned.prefetch_related("district")) if not work.done]
     return {
         "crew": station.crew_id,
         "responsibles": dict(
             _open_defects(station).exclude(responsible=None).values_list("pk", "responsible")
         ),
-        "assignees": {item.pk: item.assignee_id for item in undone},
+        "assignees": {item.pk: item.chosen_id for item in undone},
     }
 
 
@@ -59,7 +59,9 @@ def hand_over(by: User, move: Move, transfers: Sequence[Transfer]) -> None:
                 audit_line(by, "changed", defect, move.district.pk, {"responsible": change}).save()
         items = PlanItem.objects.filter(point__station=transfer.station)
         items.update(changed_at=timezone.now())
-        items.filter(pk__in=transfer.body["assignees"]).exclude(assignee__in=assignable).update(assignee=None)
+        # Absences stay with their district, and so do the stand-ins that they gave.
+        undone = items.filter(pk__in=transfer.body["assignees"]).exclude(assignee__in=assignable)
+        undone.update(assignee=None, absence=None, instead_of=None)
         for pk, person_id in before.get("assignees", {}).items():
             if person_id in assignable:
                 items.filter(pk=pk, assignee=None).update(assignee=person_id)

@@ -12,7 +12,7 @@ from maintenance.checks.models import Entry, Record, Signature
 from maintenance.exchange.transfer.rows import OF_A_POINT
 from maintenance.exchange.transfer.stations import transfer_district
 from maintenance.lifecycle.models import UnitEntry
-from maintenance.planning.models import TripRow, Watch
+from maintenance.planning.models import TermCount, TripRow, Watch
 from maintenance.planning.review import comment_on
 from maintenance.registry.models import Placement, Point
 from tests.support.background import run_jobs
@@ -29,6 +29,10 @@ STAYS = {
     "lifecycle.BenchNorm": "Each workshop has its own. Those that the new one lacks are copied.",
     "passports.Bundle": "A ZIP that holds the station's passports is deleted.",
     "passports.IssuedReport": "It was issued and signed as it is.",
+    "planning.Absence": "Its person stays.",
+    "planning.Approval": "The month was approved as it was. Its pages leave out the points that went.",
+    "planning.DistrictTimes": "They are the district's own norms of time.",
+    "planning.TermCount": "The recount that the transfer queues moves the sums.",
     "planning.DistrictDay": "It is the district's calendar.",
     "planning.Message": "It is a letter to a person.",
     "planning.NotedDay": "It is the district's clock.",
@@ -88,6 +92,7 @@ def test_every_model_of_a_district_goes_with_its_stations_or_is_known_to_stay(db
     assert [rows[: len(earlier)] for rows, earlier in zip(ledgers(), before, strict=True)] == before
     run_jobs()
     verify()
+    assert set(TermCount.objects.filter(terms__gt=0).values_list("district", flat=True)) == {district.pk}
     old.catch_up()
     assert_mirrors(old.copy, old.client)
     assert {type_ for type_, _id in old.copy} == {"district", "district_day", "period", "plan", "transfer"}
