@@ -1,6 +1,5 @@
 """Transferring stations, and a neighbour to do it with."""
 
-from io import StringIO
 from uuid import uuid4
 
 from django.core.management import call_command
@@ -50,8 +49,8 @@ def transfer_calls(point):
 
 
 def verify():
-    """Raises `CommandError` if anything is wrong."""
-    call_command("verify", stdout=StringIO())
+    """Raises `CommandError` if anything is wrong. A failed test shows the faults as its output."""
+    call_command("verify")
 
 
 def note_districts():
