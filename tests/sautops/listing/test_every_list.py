@@ -102,7 +102,7 @@ def test_what_is_left_out_is_no_list(ask, name):
 # Tick boxes, and one column that stands for two of the file.
 ONLY_ON_SCREEN = {"review": {"Выбор", "Отклонения и недочёты"}}
 # A column of buttons.
-ONLY_ON_SCREEN |= dict.fromkeys(("absences", "plan-approvals", "postponements"), {"Отмена"})
+ONLY_ON_SCREEN |= {key: {"Отмена"} for key in ("absences", "plan-approvals", "postponements")}
 
 
 @pytest.mark.parametrize("name", [name for name in LISTS if not name.startswith("api:")])

@@ -9,6 +9,7 @@ from django.db.models import F
 from maintenance.accounts.models import District
 from maintenance.base.models import Attachment
 from maintenance.checks.models import Entry, Record, Signature
+from maintenance.checks.settle import rewrite_due_dates_of
 from maintenance.exchange.transfer.rows import OF_A_POINT
 from maintenance.exchange.transfer.stations import transfer_district
 from maintenance.lifecycle.models import UnitEntry
@@ -59,6 +60,8 @@ def ledgers():
 @pytest.mark.slow
 def test_every_model_of_a_district_goes_with_its_stations_or_is_known_to_stay(db, api, make_user):
     by = fill_every_list()
+    # It blanks some due dates by hand.
+    rewrite_due_dates_of(list(Point.objects.select_related("district")))
     former = Point.objects.earliest("pk").district
     district, record = neighbour_of(former), Record.objects.earliest("pk")
     comment_on(by=by, id=uuid4(), record=record, text="Уточните прибор")
