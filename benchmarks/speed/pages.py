@@ -11,18 +11,19 @@ from benchmarks.speed.visitor import Visitor
 ROUNDS, FEW_ROUNDS = 100, 20
 OF_EVERY_DISTRICT = {
     "figures": "/figures/",
-    "review list": "/review/",
+    "review list": "/review/?crews=all",
     # About one record in 500 is of card 6.
-    "records of a rare card": "/records/?card=6",
+    "records of a rare card": "/records/?card=6&crews=all",
 }
 
 
 def daily_work(mechanic: Visitor, supervisor: Visitor) -> dict[str, Callable[[], object]]:
     return {
         "Board": partial(supervisor.read, "/board/"),
+        "The whole district's board": partial(supervisor.read, "/board/?crews=all"),
         "My work": partial(mechanic.read, "/api/v1/field/day/"),
         "A point": partial(mechanic.read, f"/points/{mechanic.person['checks'][0]['point']}/"),
-        "Search": partial(mechanic.read, f"/points/?{urlencode({'search': 'вх н'})}"),
+        "Search": partial(mechanic.read, f"/search/?{urlencode({'search': 'вх н'})}"),
         "Saving a check": mechanic.save_check,
     }
 
@@ -41,7 +42,7 @@ def measure(district: Installation, network: Installation) -> Iterator[Figure]:
             in_network, in_district = in_turns([shared[name], alone[name]], ROUNDS)
             yield ratio(f"{name}, in the network against the district", in_network, in_district, most=1.5)
             yield Figure(f"{name}, p95 in the network", "", p95(in_network) * 1000, "ms", most=100)
-        whole, one = in_turns([partial(admin.read, "/board/"), shared["Board"]], ROUNDS)
+        whole, one = in_turns([partial(admin.read, "/board/"), shared["The whole district's board"]], ROUNDS)
         yield ratio("The network's board against a district's", whole, one, most=3)
         for name, address in OF_EVERY_DISTRICT.items():
             whole, one = in_turns(

@@ -33,9 +33,10 @@ BATCH = 20
 MOST_WHILE_WAITING = 100
 EVERY_SECONDS = 15 * 60
 TERM_FIELDS = ("point_id", "card", "due_on", "done_on", "decided_on", "on_time", "counted_in")
-ARREAR_FIELDS = ("point_id", "card", "due_on", "first_day", "ended_on")
-DOWNTIME_FIELDS = ("point_id", "off_at", "on_at", "off_on", "back_on", "reason")
-WATCH_FIELDS = ("record_id", "key", "facts")
+# With the district, to mend a row that was written just as its station was transferred.
+ARREAR_FIELDS = ("point_id", "district_id", "card", "due_on", "first_day", "ended_on")
+DOWNTIME_FIELDS = ("point_id", "district_id", "off_at", "on_at", "off_on", "back_on", "reason")
+WATCH_FIELDS = ("record_id", "district_id", "key", "facts")
 
 
 def queue_recount() -> None:
