@@ -16,6 +16,7 @@ from maintenance.base.keys import search_key
 from maintenance.checks.defect_handling import open_defect
 from maintenance.checks.evaluate import check_time
 from maintenance.checks.ledger import ID_TAKEN
+from maintenance.checks.locks import lock_points
 from maintenance.checks.models import DefectState
 from maintenance.checks.voiding import ALREADY
 from maintenance.lifecycle.models import CrewReport
@@ -64,12 +65,21 @@ def enter_report(
     stated["district"] = district
     rest = {"point": point, "entered_by": by, "locomotive_key": locomotive_key(locomotive)}
     with transaction.atomic():
+        _hold_in_district(point, district.pk)
         report, is_new = CrewReport.with_withdrawn.get_or_create(uuid=id, defaults=stated | rest)
         if any(getattr(report, field) != value for field, value in stated.items()):
             raise Conflict({"id": ID_TAKEN})
         if is_new:
             audit_line(by, "created", report, district.pk).save()
     return report, is_new
+
+
+def _hold_in_district(point: Point | None, district_id: int) -> None:
+    """Its station may have been transferred since it was read, and the report would be left behind."""
+    if point:
+        lock_points([point.pk])
+        if not Point.objects.filter(pk=point.pk, district=district_id).exists():
+            raise Invalid({"point": OTHER_DISTRICT})
 
 
 def _read(district: District, told: Mapping[str, Any], problems: Problems) -> dict[str, Any]:
@@ -156,6 +166,7 @@ def investigate(
         problems["point"] = phrase("Choose the point that is at fault.")
     problems.raise_if_any()
     with transaction.atomic():
+        _hold_in_district(point, report.district_id)
         report = _locked(report)
         report.defect = report.standing_defect
         if report.defect and report.point != point:

@@ -11,6 +11,7 @@ from maintenance.lifecycle.reports import enter_report, investigate, likely_poin
 from maintenance.norms import onboard
 from maintenance.norms.problems import Invalid
 from tests.support.lifecycle import REPORT
+from tests.support.transfers import transfer
 
 
 @pytest.fixture
@@ -27,6 +28,14 @@ def suspects():
     return [row["point"] for row in suspect_points(reports)], [
         row["points"] for row in suspect_locomotives(reports)
     ]
+
+
+def test_a_report_is_not_tied_to_a_point_that_was_transferred_meanwhile(report, point, root, other_district):
+    untied = report()
+    transfer(root, point.station, other_district)
+    for tie in (lambda: report(point=point), lambda: investigate(by=root, report=untied, point=point)):
+        with pytest.raises(Invalid, match="point"):
+            tie()
 
 
 def test_a_report_needs_a_place(report):
