@@ -126,8 +126,9 @@ def _graph_sheet(book: Any, graph: Graph) -> None:
     off = book.add_format({"border": 1, "bg_color": "#DDDDDD"})
     head = book.add_format({"border": 1, "bold": True, "align": "center"})
     sheet.write(0, 0, f"{_('Plan-graph')}: {graph.district.name}, {graph.period}", bold)
-    if approval := graph.approved and graph.approved.approval:
-        sheet.write(0, FIRST_SPAN, f"{_('Approved by')}: {approval.approver}, {show(approval.approved_on)}")
+    if approved := graph.approved:
+        signed = f"{_('Approved by')}: {approved.approval.approver}, {show(approved.approval.approved_on)}"
+        sheet.write(0, FIRST_SPAN, ". ".join(filter(None, [signed, approved.left_out])))
     spans = [str(span.head) for span in graph.spans]
     sheet.write_row(1, 0, [_("Station"), _("Card"), None, *spans, pgettext("plan", "Total")], head)
     sheet.set_column(0, 1, 32)

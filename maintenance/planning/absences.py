@@ -75,7 +75,7 @@ def enter_absence(
 
 @transaction.atomic
 def withdraw_absence(*, by: User, absence: Absence, reason: str) -> None:
-    """The person has their open work back. What left those days keeps its new day, which is in time."""
+    """The person has their open work back. The crew's days are laid out again."""
     require(by, Role.SUPERVISOR, absence.district_id)
     district = lock_plan(absence.district_id)
     with handing_over(district, by):

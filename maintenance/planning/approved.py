@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any, NamedTuple
 
-from django.db.models import Case, Exists, F, OuterRef, Q, QuerySet, Subquery, Value, When
+from django.db.models import Case, Count, Exists, F, OuterRef, Q, QuerySet, Subquery, Value, When
 from django.db.models.functions import Coalesce
 from django.db.models.lookups import Exact
 from django.utils.translation import gettext_lazy as _
@@ -14,9 +14,11 @@ from django.utils.translation import pgettext_lazy
 
 from maintenance.accounts.models import User
 from maintenance.checks.models import Outcome, Record
+from maintenance.norms.cards import RIDE_CARDS
+from maintenance.planning.absences import absences_between
 from maintenance.planning.approvals import COPIED
 from maintenance.planning.models import PlanItem
-from maintenance.planning.models.decisions import STANDING, Approval, ApprovedItem
+from maintenance.planning.models.decisions import STANDING, Absence, Approval, ApprovedItem
 from maintenance.planning.progress import Pass, Work
 from maintenance.registry.models import Station
 
@@ -109,6 +111,16 @@ class Approved:
     work: list[Work]
     # With the number of checks.
     changes: Sequence[tuple[Change, int]]
+    # Of the whole district: each station that has left it since, with its number of approved checks.
+    transferred: Sequence[tuple[str, int]] = ()
+
+    @property
+    def left_out(self) -> str:
+        stations = "; ".join(f"{name} — {checks}" for name, checks in self.transferred)
+        words = _(
+            "Left out are the approved checks of stations transferred to another district: %(stations)s."
+        )
+        return words % {"stations": stations} if stations else ""
 
     @property
     def changed(self) -> int:
@@ -123,11 +135,26 @@ def read_approved(user: User, approval: Approval, here: Q) -> Approved:
     """`here` narrows it to some points."""
     rows = list(approved_items(user).filter(here, approval=approval).order_by("planned_on", *BY_PLACE))
     added = PlanItem.objects.filter(here, added_to(approval)).order_by("planned_on", *BY_PLACE)
-    changes = _changes(rows, added.select_related("point__station__crew", "assignee", "postponement"))
-    return Approved(approval, work_of(rows), list(Counter(changes).items()))
+    absences = list(absences_between(approval.district, approval.month, approval.last_day))
+    changes = _changes(
+        rows, added.select_related("point__station__crew", "assignee", "postponement"), absences
+    )
+    gone = approval.items.exclude(point__district=approval.district_id).values_list("point__station__name")
+    transferred = gone.annotate(Count("pk")).order_by("point__station__name")
+    return Approved(approval, work_of(rows), list(Counter(changes).items()), list(transferred))
 
 
-def _changes(rows: Iterable[Any], added: Iterable[PlanItem]) -> Iterator[Change]:
+def _absence_behind(row: ApprovedItem, absences: Iterable[Absence]) -> str:
+    """Why the plan changed it by itself: its person, or one of its crew, is away on the approved day."""
+    for absence in absences:
+        is_of_the_crew = absence.person.crew_id == row.point.station.crew_id and row.card not in RIDE_CARDS
+        is_theirs = absence.person_id == row.assignee_id if row.assignee_id else is_of_the_crew
+        if is_theirs and absence.since <= row.planned_on <= absence.until:
+            return _("Away: %(absence)s") % {"absence": absence}
+    return ""
+
+
+def _changes(rows: Iterable[Any], added: Iterable[PlanItem], absences: Sequence[Absence]) -> Iterator[Change]:
     def now(item: PlanItem | None) -> tuple[date | None, str, str, str]:
         if item is None:
             return None, "", "", ""
@@ -136,6 +163,8 @@ def _changes(rows: Iterable[Any], added: Iterable[PlanItem]) -> Iterator[Change]
     for row in rows:
         if row.change:
             label = CHANGES[row.change]
-            yield Change(row.point.station, row.card, label, row.planned_on, *now(live_item(row)))
+            change = Change(row.point.station, row.card, label, row.planned_on, *now(live_item(row)))
+            is_unexplained = change.planned_on and not change.reason
+            yield change._replace(reason=_absence_behind(row, absences)) if is_unexplained else change
     for item in added:
         yield Change(item.point.station, item.card, ADDED, None, *now(item))

@@ -128,8 +128,9 @@ def _tell(
         if (to := roster.people.get(person_id)) and to != by:
             with translation.override(to.language):
                 parts = [section(*NEWS[kind], list(_lines(own[kind]))) for kind in NEWS if kind in own]
-                subject = _("Your planned work has changed")
-                deliver(to, MessageKind.PLAN, uuid4(), f"{subject}: {by.name}" if by else str(subject), parts)
+                subject = str(_("Your planned work has changed"))
+                subject += f" ({_('changed by %(name)s') % {'name': by.name}})" if by else ""
+                deliver(to, MessageKind.PLAN, uuid4(), subject, parts)
 
 
 def _lines(checks: Counter[tuple[Slot, date]]) -> Iterator[Line]:

@@ -203,10 +203,14 @@ class _Days:
         # Points keep the days that they had, so that moving one does not shuffle the others.
         rest = []
         for cursors in sorted(
-            by_point.values(), key=lambda own: min(one.latest for one in own), reverse=not urgent
+            by_point.values(), key=lambda own: min(one.wanted_by for one in own), reverse=not urgent
         ):
             had = {day for cursor in cursors for day in cursor.series.had if day <= last}
-            if kept := first_free(cursors, (day for day in days_for(cursors) if day in had)):
+            kept = first_free(cursors, (day for day in days_for(cursors) if day in had))
+            if not kept and min(one.wanted_by for one in cursors) <= self.catch_up[-1] and urgent:
+                # What cannot wait takes its day before what can wait keeps its own.
+                kept = first_free(cursors, days_for(cursors))
+            if kept:
                 put(cursors, kept)
             else:
                 rest.append(cursors)
@@ -253,6 +257,11 @@ class _Cursor:
     def latest(self) -> date:
         """Overdue work has no day left to keep, apart from that of a repeat that a person settled."""
         return min(date.max if self.urgent else self.deadline, self.pins[0].day if self.pins else date.max)
+
+    @property
+    def wanted_by(self) -> date:
+        """Overdue work comes after what falls due in the first week, and before the rest."""
+        return min(self.deadline, self.latest)
 
     def settles(self, pin: Pin) -> bool:
         """A late pin stands for this check only if it was settled knowing of a due day as early."""

@@ -10,7 +10,8 @@ from operator import or_
 from typing import ClassVar, NamedTuple
 from uuid import UUID
 
-from django.db.models import Min, Q, QuerySet
+from django.db.models import Exists, Min, OuterRef, Q, QuerySet
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
@@ -20,6 +21,7 @@ from maintenance.checks.due import SCHEDULED
 from maintenance.checks.models import Due, Outcome, Record
 from maintenance.norms.cards import RIDE_CARDS, WORK_ORDER
 from maintenance.planning.layout import LABORATORY_CAR
+from maintenance.planning.models.decisions import STANDING, Absence
 from maintenance.planning.models.plans import PlanItem
 from maintenance.registry.models import Point, Station
 from maintenance.registry.stations import at_own_stations
@@ -143,6 +145,11 @@ def own_items(user: User) -> QuerySet[PlanItem]:
         items = items.filter(point__in=own.values("pk").union(assigned))
     elif user.role != Role.MECHANIC or not user.district_id:
         track = Q(pk__in=[])
+    # Not on their days away. Once they are back, what was left undone on those days is theirs.
+    away = Absence.objects.filter(
+        STANDING, person=user, since__lte=OuterRef("planned_on"), until__gte=OuterRef("planned_on")
+    )
+    track &= ~Exists(away.filter(until__gte=timezone.localdate()))
     return items.filter(Q(assignee=user) | track, point__retired_on=None)
 
 

@@ -17,7 +17,7 @@ from maintenance.base.errors import Conflict
 from maintenance.checks.ledger import ID_TAKEN, canonical, open_ledgers
 from maintenance.checks.locks import lock_districts, lock_points
 from maintenance.checks.models import EntryType
-from maintenance.exchange.transfer import open_work, rows, trips
+from maintenance.exchange.transfer import news, open_work, rows, trips
 from maintenance.exchange.transfer.inventory import inventory_of
 from maintenance.exchange.transfer.move import Move
 from maintenance.exchange.transfer.units import UnitMoves
@@ -116,7 +116,7 @@ def _check(move: Move, effective_on: date, units: UnitMoves) -> None:
             "That district has a station of the same name: %(names)s. Rename one of the two first."
         )
         raise Invalid({"district": cause.given(names=names)})
-    last = Transfer.objects.filter(station__in=move.stations).order_by("effective_on").last()
+    last = Transfer.objects.filter(station__in=move.stations).order_by("pk").last()
     if last and effective_on < last.effective_on:
         cause = phrase("%(day)s is before an earlier transfer: %(transfer)s.")
         question(
@@ -155,6 +155,7 @@ def _transfer(
     open_work.hand_over(by, move, transfers)
     _enter_in_ledgers(by, move, transfers)
     rows.tell_mirrors(move)
+    news.tell_people(by, move, transfers)
     for name in settings.ON_TRANSFER:
         import_string(name)(stations=move.stations)
     return transfers

@@ -22,10 +22,14 @@ from sautops.listing import Listing, has_districts
 from sautops.ui.current_user import user_of
 from sautops.ui.links import Link, link_to
 from sautops.web.accounts import administration, profile
+from sautops.web.checks.periods import PERIODS
 from sautops.web.home.menu import pages_of
+from sautops.web.lifecycle.renewal_list import CANDIDATES
 from sautops.web.lifecycle.tools import tool_tabs
 from sautops.web.lifecycle.unit_list import UNITS
 from sautops.web.lifecycle.unit_list import state_of as unit_state
+from sautops.web.passports.reports import ISSUES
+from sautops.web.planning.arranging.postponements import POSTPONEMENTS
 from sautops.web.registry.point_list import POINTS, state_of
 from sautops.web.registry.stations import STATIONS
 
@@ -56,6 +60,17 @@ def every_page(user: User) -> Iterator[Link]:
     yield link_to(_("What the locomotive should do"), "onboard")
     yield link_to(_("ZIPs of passports"), "bundles")
     yield link_to(_("Check a passport's file"), "passport-verify")
+    yield link_to(_("Transfers of stations"), "transfers")
+    yield link_to(_("Absences"), "absences")
+    yield link_to(_("Approvals of the plan"), "plan-approvals")
+    yield link_to(POSTPONEMENTS.title, "postponements")
+    yield link_to(ISSUES.title, "issued-reports")
+    yield link_to(_("Monthly report"), "figure-report")
+    yield link_to(PERIODS.title, "periods")
+    yield link_to(CANDIDATES.title, "renewal-candidates")
+    if may(user, Role.SUPERVISOR) and user.district_id:
+        yield link_to(_("Times of work"), "plan-times", user.district_id)
+        yield link_to(_("Working days"), "plan-days", user.district_id)
     if may(user, Role.SUPERVISOR):
         yield link_to(_("Routes of rides"), "routes")
     if may(user, Role.ADMIN):

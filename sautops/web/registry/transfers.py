@@ -66,6 +66,7 @@ TRANSFERS = Listing(
         Column("points", _("Points"), lambda row: len(row.body["points"]), numeric=True),
         Column("basis", _("Basis")),
         Column("entered_by", _("Typed by"), lambda row: row.body["entered_by"]["name"]),
+        Column("entered_at", _("When"), sort=["id"]),
         Column(
             "act",
             _("Act of transfer"),
@@ -73,7 +74,8 @@ TRANSFERS = Listing(
             link=lambda row: reverse("transfer-act", args=[row.uuid]),
         ),
     ],
-    sort="-day",
+    # By entry: a correction may bear an earlier date than the transfer that it undoes.
+    sort="-entered_at",
     empty=_("No station has changed district. A transfer begins on the station's page."),
     actions=list_actions,
 )
@@ -102,6 +104,12 @@ class TransferForm(OrderForm):
     def __init__(self, *args: Any, user: User, station: Station) -> None:
         super().__init__(*args)
         choices_from(self, "district", districts_of(user).exclude(pk=station.district_id))
+        gone = _("The station is in this district already: it has been transferred meanwhile.")
+        if self.data.get("district") == str(station.district_id):
+            self.fields["district"].error_messages = {"invalid_choice": gone}
+        if last := station.transfers.order_by("pk").last():
+            # The other district's day may have begun earlier than the person's.
+            self.initial["effective_on"] = max(timezone.localdate(), last.effective_on)
         crew: Any = self.fields["crew"]
         crew.offer_to(user)
         crew.queryset = crew.queryset.exclude(district=station.district_id)

@@ -23,6 +23,8 @@ def test_a_request_made_with_no_network_reaches_the_board(device, server, mechan
 
     device.sign_in(supervisor)
     page.goto("/board/")
-    page.locator("[data-request]").get_by_role("link", name="Заявка на выключение").click()
+    page.locator("[data-need]", has_text="Заявка на выключение").get_by_role(
+        "link", name="Рассмотреть"
+    ).click()
     page.get_by_role("link", name="Выключить", exact=True).click()
     expect(page.get_by_label("Причина")).to_have_value("Нет кода на шлейфе")

@@ -61,6 +61,14 @@ def test_a_stand_in_takes_assigned_work_and_gives_it_back(planned, neighbour, aw
         withdraw_absence(by=supervisor, absence=absence, reason="Ещё раз")
 
 
+def test_nobody_is_sent_out_on_their_days_away(planned, neighbour, away, supervisor, mechanic, go_to):
+    move_work(by=supervisor, items=[first(planned)], day=march(18), reason="Окно")
+    away(mechanic, until=19)
+    assert first(planned) not in own_items(mechanic)
+    go_to("2026-03-20")
+    assert first(planned) in own_items(mechanic)
+
+
 def test_a_crews_work_is_on_its_stand_ins_phone(planned, neighbour, away, mechanic, replan, go_to):
     away(mechanic, stand_in=neighbour)
     replan()

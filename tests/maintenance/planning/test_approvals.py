@@ -11,6 +11,7 @@ from maintenance.base.doubts import asking
 from maintenance.base.errors import Conflict
 from maintenance.checks.events import EventEntry, record_event
 from maintenance.norms.problems import Invalid
+from maintenance.planning.absences import enter_absence
 from maintenance.planning.approvals import approve_month, withdraw_approval
 from maintenance.planning.approved import read_approved
 from maintenance.planning.graph import graph_of
@@ -23,6 +24,7 @@ from tests.support.examples import record
 from tests.support.ledger import void
 from tests.support.plans import PAPER, items, march, states
 from tests.support.rest import API, all_rows
+from tests.support.transfers import transfer
 
 ALLOWED = {"reason": "нет окна", "allowed_by": "ШЧ Выдуманный", "document": "Распоряжение <12>"}
 
@@ -45,6 +47,23 @@ def put_off(planned, supervisor):
         return items(planned, 5)[0].postponement
 
     return move
+
+
+def test_a_month_says_what_a_transfer_took_out_of_it(planned, approve, supervisor, root, other_district):
+    checks = approve().items.count()
+    transfer(root, planned.station, other_district)
+    graph = graph_of(supervisor, supervisor.district, 2026, 3)
+    assert graph.approved.transferred == [("Озёрная", checks)]
+    assert f"Озёрная — {checks}" in " ".join(
+        PdfReader(io.BytesIO(plan_pdf(graph))).pages[0].extract_text().split()
+    )
+
+
+def test_work_that_an_absence_moved_names_it(planned, approve, supervisor, mechanic):
+    approval = approve()
+    enter_absence(by=supervisor, id=uuid4(), person=mechanic, since=march(16), until=march(27))
+    changes = read_approved(supervisor, approval, Q()).changes
+    assert {change.reason.partition(",")[0] for change, _checks in changes} == {"Отсутствует: Примеров П. П."}
 
 
 def counts(user):

@@ -163,6 +163,13 @@ def test_points_of_a_shared_out_visit_keep_their_days_when_one_leaves():
     assert {check.point: check.day for check in again} == first
 
 
+def test_overdue_work_that_loses_its_day_goes_before_work_that_can_wait():
+    overdue = Series(0, 1, 4, day(-30), had=[day(0)])
+    waiting = [Series(n, 1, 4, day(40), had=[day(1)]) for n in range(1, 11)]
+    placed = plan([overdue, *waiting], hours=Hours(MINUTES, lambda on: 0 if on == day(0) else 450))
+    assert min(check.day for check in placed if check.point == 0) == day(1)
+
+
 def test_a_day_is_overfilled_rather_than_a_due_day_missed():
     placed = plan([Series(n, 1, 4, day(1)) for n in range(30)], hours=Hours(MINUTES, lambda day: 480))
     assert minutes_by_day(placed) == {day(0): 675, day(1): 675}

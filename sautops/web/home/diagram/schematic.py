@@ -19,7 +19,8 @@ from sautops.web.home.needs.lists import troubles_at
 from sautops.web.home.needs.need import Need, Outlook
 
 LANE_HEIGHT, STEP = 64, 10
-LETTER_WIDTH, LEAST_WIDTH, LONGEST_LABEL = 8, 48, 18
+LETTER_WIDTH, LEAST_WIDTH, LONGEST_LABEL = 9, 48, 18
+PHONE_WIDTH = 320
 ARROWS = {"odd": "←", "even": "→", None: ""}
 
 
@@ -41,7 +42,9 @@ class Mark:
 
 
 def _label(spot: Spot) -> str:
-    name = spot.name if len(spot.name) <= LONGEST_LABEL else f"{spot.name[: LONGEST_LABEL - 1]}…"
+    # Long names of one station differ at their ends.
+    half = LONGEST_LABEL // 2
+    name = spot.name if len(spot.name) <= LONGEST_LABEL else f"{spot.name[: half - 1]}…{spot.name[-half:]}"
     return f"{name}{ARROWS['even']}" if spot.direction == "even" else f"{ARROWS[spot.direction]}{name}"
 
 
@@ -51,7 +54,9 @@ def _lane(spot: Spot) -> tuple[str, str | None]:
 
 
 def _lane_name(track: str, direction: str | None) -> str:
-    return _("track %(track)s") % {"track": track} if track else str(DIRECTIONS.get(direction or "", ""))
+    if track:
+        return _("track %(track)s") % {"track": track}
+    return str(DIRECTIONS[direction]) if direction else _("track not given")
 
 
 def _lanes(spots: Sequence[Spot]) -> list[tuple[str, str | None]]:
@@ -99,6 +104,7 @@ def schematic_of(user: User, station: Station) -> dict[str, Any]:
         "marks": marks,
         "lanes": [(_lane_name(*lane), y) for lane, y in lanes.items()],
         "width": width,
+        "scrolls": width > PHONE_WIDTH,
         "height": LANE_HEIGHT * len(lanes) + 8,
         "states": STATES,
         "needs": troubles,

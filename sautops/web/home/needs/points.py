@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from datetime import date
 from operator import attrgetter
 
 from django.db.models import Count, F, Min, OuterRef, QuerySet, Subquery
@@ -14,6 +15,7 @@ from maintenance.checks.models import Defect, DefectState, Due, Entry, EntryType
 from maintenance.norms.cards import CARDS, RIDE_CARDS
 from maintenance.norms.words import show
 from maintenance.planning.attention import counted_as
+from maintenance.planning.models import PlanItem
 from maintenance.registry.models import Point
 from sautops.listing import through
 from sautops.ui.links import Link
@@ -130,10 +132,19 @@ def _grouped(outlook: Outlook, dues: QuerySet[Due], by: str) -> Iterator[Need]:
     groups = defaultdict(list)
     for due in _named(dues).order_by("due_on", "point__sort_key", "card"):
         groups[attrgetter(by)(due)].append(due)
-    return (_overdue(outlook, group) for group in groups.values())
+    points = {due.point_id for group in groups.values() for due in group}
+    ahead = PlanItem.objects.filter(
+        point__in=points, planned_on__gte=min(outlook.calendar.days.values(), default=date.max)
+    )
+    rows = ahead.values_list("point", "card").annotate(Min("planned_on"))
+    planned = {(point, card): day for point, card, day in rows}
+    return (
+        _overdue(outlook, group, planned.get((group[0].point_id, group[0].card))) for group in groups.values()
+    )
 
 
-def _overdue(outlook: Outlook, dues: Sequence[Due]) -> Need:
+def _overdue(outlook: Outlook, dues: Sequence[Due], planned_on: date | None) -> Need:
+    """`planned_on` is of the oldest."""
     first, today = dues[0], outlook.today(dues[0].district_id)
     point_id: int | None = first.point_id
     title, url = first.point.full_name, point_url(first)
@@ -150,7 +161,16 @@ def _overdue(outlook: Outlook, dues: Sequence[Due]) -> Need:
             for card in sorted({due.card for due in dues})
         ]
         action = Link(_("Look"), url)
-    if outlook.supervises:
+    if planned_on:
+        facts.append(_("planned for %(day)s") % {"day": show(planned_on)})
+    if outlook.supervises and planned_on:
+        visit = [first.point.station_id, planned_on.isoformat()]
+        is_ride = first.card in RIDE_CARDS
+        address = (
+            reverse("plan-ride", args=[*visit, first.card]) if is_ride else reverse("plan-visit", args=visit)
+        )
+        action = Link(_("Open the visit"), address)
+    elif outlook.supervises:
         month = reverse("plan-month", args=[first.district_id, today.year, today.month], query=outlook.crews)
         action = Link(_("Plan it"), month)
     assert first.due_on

@@ -111,5 +111,7 @@ def withdraw(request: HttpRequest, uuid: UUID) -> HttpResponse:
         link_to(_("Absences"), "absences"),
         title=_("Withdraw the absence"),
         subtitle=absence,
-        intro=_("The person gets back the work that is not done yet. Work that was moved keeps its new day."),
+        intro=_(
+            "The person gets back the work that is not done yet, and the crew's days are laid out again."
+        ),
     )

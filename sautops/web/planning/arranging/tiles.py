@@ -34,7 +34,12 @@ def tiles_of(graph: Graph, place: Mapping[str, object]) -> list[Tile]:
         Tile(first, total.planned, "info", listed()),
         Tile(pgettext_lazy("plan", "Done"), total.done, "ok", listed(state="done")),
         Tile(pgettext_lazy("plan", "Not done"), undone, "failed" if undone else "", listed(state="undone")),
-        Tile(_("Past the due day"), late, "overdue" if late else "", listed(state="late")),
+        Tile(
+            _("Approved for after the due day") if approved else _("Past the due day"),
+            late,
+            "overdue" if late else "",
+            listed(state="late"),
+        ),
     ]
     if approved:
         added = reverse("plan-work", query={**place, "added_to": approved.approval.uuid})

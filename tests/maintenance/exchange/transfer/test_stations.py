@@ -20,7 +20,7 @@ from maintenance.checks.periods import set_card_period
 from maintenance.checks.switch_off_requests import ask_to_switch_off
 from maintenance.exchange.transfer.stations import transfer_station
 from maintenance.norms.problems import Invalid
-from maintenance.planning.models import PlanItem, Trip
+from maintenance.planning.models import Message, PlanItem, Trip
 from maintenance.planning.plans import assign_work
 from maintenance.planning.review import comment_on, countersign
 from maintenance.planning.trips import Passing, Ride, create_trip, process_trip
@@ -95,6 +95,21 @@ def test_it_is_saved_once_and_a_stale_one_is_a_conflict(station, root, other_dis
         with pytest.raises(Conflict):
             transfer_station(id=id_, district=third, **order)
     assert Station.objects.get().district == other_district
+
+
+def test_whoever_loses_or_gets_the_station_is_told(
+    planned, root, mechanic, supervisor, other_district, make_user
+):
+    assign_work(
+        by=supervisor, items=[PlanItem.objects.filter(card=5).earliest("planned_on")], assignee=mechanic
+    )
+    receiver, _bystander = (make_user(role, other_district) for role in ("supervisor", "mechanic"))
+    done = transfer(root, planned.station, other_district)
+    act, station = f"/stations/transfers/{done.uuid}/act.pdf", f"/stations/{planned.station_id}/"
+    told = {
+        one.recipient: one.sections[0]["lines"][0]["path"] for one in Message.objects.filter(about=done.uuid)
+    }
+    assert told == {mechanic: act, supervisor: act, receiver: station}
 
 
 def test_work_leaves_its_people_and_finds_them_again_on_coming_back(

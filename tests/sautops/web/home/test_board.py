@@ -8,6 +8,7 @@ import pytest
 
 from maintenance.checks.defect_handling import open_defect
 from maintenance.checks.models import Defect
+from maintenance.planning.plans import make_plan
 from maintenance.registry.stations import create_station
 from sautops.web.home.diagram.places import Spot, Stop, along_lines, spread
 from sautops.web.home.needs.lists import SHOWN_ROWS
@@ -136,6 +137,15 @@ def test_a_neglected_district_still_has_a_short_list(client, checked, engineer, 
         (f"Ст. {number}", ["Карта 5: Н, Ч"]) for number in range(SHOWN_ROWS)
     ]
     assert (rest.url, rides.facts) == ("/due/?status=overdue", ["Точек: 12"])
+
+
+def test_overdue_work_that_is_planned_leads_to_its_visit(client, checked, supervisor, district):
+    point = checked("Н", {"5": "2025-12-06"})
+    make_plan(by=supervisor, district=district, year=2026)
+    client.force_login(supervisor)
+    [need] = needs_on(client)
+    assert need.facts[-1] == "по плану 16.03.2026"
+    assert need.action.url == f"/plans/visits/{point.station_id}/2026-03-16/"
 
 
 def test_a_line_is_all_right_only_when_every_card_has_a_date(client, checked, make_point, supervisor):

@@ -1,5 +1,6 @@
 """The search in the top bar."""
 
+from sautops.web.home.search import every_page
 from tests.support.ledger import generators
 
 
@@ -32,3 +33,11 @@ def test_it_finds_the_pages_that_the_person_may_open(client, reader, root):
     client.force_login(reader)
     assert found(client, "визир") == {}
     assert found(client, "замеч маш") == {"Страницы": ["Замечания машинистов"]}
+
+
+def test_every_page_that_it_offers_opens(client, make_user, district):
+    for role in ("reader", "admin"):
+        client.force_login(person := make_user(role, district))
+        for page in every_page(person):
+            assert client.get(page.url).status_code in (200, 302), (role, page.url)
+    assert found(client, "нормы врем") == {"Страницы": ["Нормы времени"]}
