@@ -149,7 +149,7 @@ def own_items(user: User) -> QuerySet[PlanItem]:
     away = Absence.objects.filter(
         STANDING, person=user, since__lte=OuterRef("planned_on"), until__gte=OuterRef("planned_on")
     )
-    track &= ~Exists(away.filter(until__gte=timezone.localdate()))
+    track &= ~Q(Exists(away.filter(until__gte=timezone.localdate())))
     return items.filter(Q(assignee=user) | track, point__retired_on=None)
 
 

@@ -56,7 +56,7 @@ class Roster:
 
     def minutes_of(self, crew_id: int | None, day: date) -> int:
         """What a working day holds. A crew whose people have no accounts counts as one person."""
-        whole = self.times.day_hours * 60
+        whole = self.times.day_minutes
         if not self.members[crew_id]:
             return whole
         if day not in self._minutes:

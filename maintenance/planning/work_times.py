@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from decimal import ROUND_UP, Decimal
+from typing import Any
 
 from django.db import transaction
 from django.utils import timezone
@@ -10,6 +11,7 @@ from django.utils.translation import gettext as _
 
 from maintenance.accounts.models import District, Role, User
 from maintenance.accounts.rights import require
+from maintenance.norms import typed
 from maintenance.norms.problems import Problems
 from maintenance.planning.models import DistrictTimes
 from maintenance.planning.progress import lock_plan
@@ -20,7 +22,7 @@ MOST_MINUTES, MOST_DAY_HOURS = 1440, 24
 @dataclass(frozen=True)
 class Times:
     minutes: Mapping[int, int]
-    day_hours: int
+    day_minutes: int
 
     @property
     def are_defaults(self) -> bool:
@@ -29,12 +31,13 @@ class Times:
     def hours_for(self, cards: Iterable[int]) -> Decimal:
         return in_hours(sum(self.minutes[card] for card in cards))
 
-    def as_fields(self) -> dict[str, int]:
-        return {"day_hours": self.day_hours, **{f"card{card}": one for card, one in self.minutes.items()}}
+    def as_fields(self) -> dict[str, Any]:
+        hours = Decimal(f"{round(self.day_minutes / 60, 2):g}")
+        return {"day_hours": hours, **{f"card{card}": one for card, one in self.minutes.items()}}
 
 
 # Our own estimates, in one person's minutes at one point. The regulation gives no times.
-DEFAULTS = Times({1: 60, 2: 10, 3: 5, 4: 45, 5: 30, 6: 60}, day_hours=8)
+DEFAULTS = Times({1: 60, 2: 10, 3: 5, 4: 45, 5: 30, 6: 60}, day_minutes=480)
 
 
 def in_hours(minutes: int) -> Decimal:
@@ -47,7 +50,7 @@ def times_from(own: DistrictTimes | None) -> Times:
     if own is None:
         return DEFAULTS
     return Times(
-        {card: own.minutes.get(str(card), one) for card, one in DEFAULTS.minutes.items()}, own.day_hours
+        {card: own.minutes.get(str(card), one) for card, one in DEFAULTS.minutes.items()}, own.day_minutes
     )
 
 
@@ -56,16 +59,24 @@ def times_of(district: District) -> Times:
 
 
 @transaction.atomic
-def set_times(*, by: User, district: District, **fields: int) -> None:
+def set_times(*, by: User, district: District, **fields: Any) -> None:
     """Takes the keys of `Times.as_fields`, and leaves the others. No work moves until it is planned again."""
     require(by, Role.SUPERVISOR, district.pk)
     problems = Problems()
     for name, value in fields.items():
-        most = MOST_DAY_HOURS if name == "day_hours" else MOST_MINUTES
-        if not 1 <= value <= most:
-            problems[name] = _("Give a whole number from 1 to %(most)s.") % {"most": most}
+        if name == "day_hours":
+            # A 36-hour week has days of 7.2 hours.
+            with problems.at(name):
+                fields[name] = typed.read_between(value, 1, MOST_DAY_HOURS)
+        elif not 1 <= value <= MOST_MINUTES:
+            problems[name] = _("Give a whole number from 1 to %(most)s.") % {"most": MOST_MINUTES}
     problems.raise_if_any()
     times = times_of(lock_plan(district.pk)).as_fields() | fields
     minutes = {str(card): times[f"card{card}"] for card in DEFAULTS.minutes}
-    stored = {"minutes": minutes, "day_hours": times["day_hours"], "set_by": by, "set_at": timezone.now()}
+    stored = {
+        "minutes": minutes,
+        "day_minutes": round(times["day_hours"] * 60),
+        "set_by": by,
+        "set_at": timezone.now(),
+    }
     DistrictTimes.objects.update_or_create(district=district, defaults=stored)

@@ -230,7 +230,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("minutes", models.JSONField()),
-                ("day_hours", models.PositiveSmallIntegerField()),
+                ("day_minutes", models.PositiveSmallIntegerField()),
                 ("set_at", models.DateTimeField()),
                 (
                     "set_by",

@@ -100,7 +100,7 @@ class DistrictTimes(models.Model):
     district = models.OneToOneField(District, models.PROTECT, primary_key=True, related_name="own_times")
     # By the card's number.
     minutes: Any = models.JSONField()
-    day_hours = models.PositiveSmallIntegerField()
+    day_minutes = models.PositiveSmallIntegerField()
     set_by = models.ForeignKey(User, models.PROTECT, related_name="+", db_index=False)
     set_at = models.DateTimeField()
 

@@ -18,6 +18,7 @@ from sautops.api.answers import ObjectSerializer
 from sautops.api.base import (
     CodeReference,
     Json,
+    Number,
     RequestSerializer,
     ResponseSerializer,
     Text,
@@ -116,12 +117,12 @@ class WithdrawnPostponement(ResponseSerializer):
     results = PostponementData(many=True)
 
 
-def _time_fields(*, required: bool) -> dict[str, serializers.IntegerField]:
-    words = {"day_hours": "One person's working day."}
-    return {
-        name: serializers.IntegerField(required=required, help_text=words.get(name, "Minutes at one point."))
-        for name in DEFAULTS.as_fields()
+def _time_fields(*, required: bool) -> dict[str, Any]:
+    minutes = {
+        f"card{card}": serializers.IntegerField(required=required, help_text="Minutes at one point.")
+        for card in DEFAULTS.minutes
     }
+    return {"day_hours": Number(required=required, help_text="One person's working day."), **minutes}
 
 
 class NewTimes(RequestSerializer):
@@ -140,7 +141,9 @@ class TimesData(ResponseSerializer):
 
     def to_representation(self, district: District) -> Json:
         times = times_from(getattr(district, "own_times", None))
-        return {"district": district.code, "are_defaults": times.are_defaults, **times.as_fields()}
+        fields = times.as_fields()
+        fields["day_hours"] = str(fields["day_hours"])
+        return {"district": district.code, "are_defaults": times.are_defaults, **fields}
 
 
 class TimesFilters(Filters):

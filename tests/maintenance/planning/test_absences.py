@@ -152,6 +152,11 @@ def test_the_districts_times_share_a_visit_out_and_a_page_asks_before_overfillin
     assert not track.filter(planned_on=march(18))
 
 
+def test_a_working_day_need_not_be_whole_hours(api, supervisor, district):
+    saved = api(supervisor).post("/api/v1/plan-times/", {"district": district.code, "day_hours": "7,2"})
+    assert (saved.json()["day_hours"], Roster(district).minutes_of(None, march(20))) == ("7.2", 432)
+
+
 @pytest.mark.parametrize("wrong", [{"card5": 0}, {"card5": 1441}, {"day_hours": 25}])
 def test_a_time_out_of_range_is_refused_by_its_field(supervisor, district, wrong):
     with pytest.raises(Invalid) as refusal:

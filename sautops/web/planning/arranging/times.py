@@ -11,7 +11,7 @@ from maintenance.accounts.rights import require
 from maintenance.norms.cards import CARDS
 from maintenance.planning.work_times import DEFAULTS, Times, set_times, times_of
 from sautops.ui.current_user import user_of
-from sautops.ui.forms import PageForm, carry_version, edits, form_page, posted, problems_into
+from sautops.ui.forms import NumberField, PageForm, carry_version, edits, form_page, posted, problems_into
 from sautops.web.planning.plans import district_or_404, month_link
 
 
@@ -20,10 +20,11 @@ class TimesForm(PageForm):
         super().__init__(data, initial=times.as_fields())
         labels = {f"card{number}": _("%(card)s, minutes") % {"card": card} for number, card in CARDS.items()}
         for name, default in DEFAULTS.as_fields().items():
-            self.fields[name] = forms.IntegerField(
-                label=labels.get(name, _("One person's working day, hours")),
-                help_text=_("Our default: %(value)s.") % {"value": default},
-                widget=forms.TextInput({"inputmode": "numeric"}),
+            hint, digits = _("Our default: %(value)s.") % {"value": default}, {"inputmode": "numeric"}
+            self.fields[name] = (
+                forms.IntegerField(label=labels[name], help_text=hint, widget=forms.TextInput(digits))
+                if name in labels
+                else NumberField(label=_("One person's working day, hours"), help_text=hint)
             )
 
 
