@@ -15,7 +15,7 @@ from tests.support.installation import ROOT, Installation
 PICTURES = {
     "first-day": ("engineer", "/imports/new/", 1100, 700),
     "mechanic": ("mechanic", "/points/1/cards/5/", 360, 700),
-    "supervisor": ("supervisor", "/board/", 1280, 800),
+    "supervisor": ("supervisor", "/board/?crews=all", 1280, 800),
     "engineer": ("engineer", "/points/2/", 1280, 800),
     "reader": ("reader", "/points/2/passport/", 1280, 800),
     "admin": ("admin", "/administration/people/", 1280, 700),
