@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 from maintenance.accounts.models import District, Role, User
 from maintenance.accounts.rights import require
 from maintenance.norms import typed
+from maintenance.norms.cards import CARDS
 from maintenance.norms.problems import Problems
 from maintenance.planning.models import DistrictTimes
 from maintenance.planning.progress import lock_plan
@@ -37,7 +38,8 @@ class Times:
 
 
 # Our own estimates, in one person's minutes at one point. The regulation gives no times.
-DEFAULTS = Times({1: 60, 2: 10, 3: 5, 4: 45, 5: 30, 6: 60}, day_minutes=480)
+ESTIMATES, OF_A_NEW_CARD = {1: 60, 2: 10, 3: 5, 4: 45, 5: 30, 6: 60}, 30
+DEFAULTS = Times({card: ESTIMATES.get(card, OF_A_NEW_CARD) for card in CARDS}, day_minutes=480)
 
 
 def in_hours(minutes: int) -> Decimal:
