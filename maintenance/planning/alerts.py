@@ -87,12 +87,11 @@ def _concerns_the_design(entry: Entry) -> bool:
 def _alert(person: User, batch: int, entries: Sequence[Entry]) -> None:
     failed = [_failure_line(entry) for entry in entries if entry.type == EntryType.RECORD]
     off = [_switch_off_line(entry) for entry in entries if entry.type == EntryType.SWITCH_OFF]
-    every_failure = reverse("due", query={"failed": "true", **beyond_own_crews(person)})
+    crews = beyond_own_crews(person)
+    every_failure = reverse("due", query={"failed": "true", **crews})
     sections = [
         section(_("Out of norm"), "failed", failed, more_path=every_failure),
-        section(
-            _("Points switched off"), "off", off, more_path=reverse("board", query=beyond_own_crews(person))
-        ),
+        section(_("Points switched off"), "off", off, more_path=reverse("board", query=crews)),
     ]
     points = list(dict.fromkeys(entry.point.full_name for entry in entries))
     where = points[0] + (f" (+{len(points) - 1})" if len(points) > 1 else "")

@@ -99,10 +99,11 @@ def due_sections(person: User) -> Iterator[Section]:
             ("due_soon", str(STATUSES["due_soon"]), counted_as("due_soon", calendar), {}),
             ("off", _("Due at switched-off points"), owed, {}),
         ]
+    crews = beyond_own_crews(person)
     for tone, title, condition, query in parts:
         rows = dues.filter(condition)
         if lines := [due_line(due, person, dated=tone != "failed") for due in rows[:MOST_LINES]]:
-            listed = reverse("due", query=query | beyond_own_crews(person))
+            listed = reverse("due", query=query | crews)
             whole = reverse("my-work") if person.role == Role.MECHANIC else listed
             yield section(title, tone, lines, rows.count(), whole)
 

@@ -1,10 +1,12 @@
 """Who hears of a district's troubles."""
 
+from collections.abc import Collection
+
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from maintenance.accounts.models import Crew, District, Role, User
 from maintenance.accounts.own_crews import EVERY_CREW, of_crews, own_crews
-from maintenance.planning.models.decisions import STANDING
+from maintenance.planning.absences import absences_between
 from maintenance.registry.models import Point, Station
 
 
@@ -24,8 +26,7 @@ def overseers_of(district: District) -> QuerySet[User]:
 def _crews_told_of(district: District) -> dict[int, list[Crew]]:
     """By the id of each of the district's overseers who is at work today. An empty list stands for all."""
     today = district.today()
-    away = district.absences.filter(STANDING, since__lte=today, until__gte=today)
-    stand_ins = dict(away.values_list("person", "stand_in"))
+    stand_ins = dict(absences_between(district, today, today).values_list("person", "stand_in"))
     chosen = {person.pk: own_crews(person) for person in overseers().filter(district=district)}
     at_work = {pk: crews for pk, crews in chosen.items() if pk not in stand_ins}
     for person, stand_in in stand_ins.items():
@@ -36,7 +37,10 @@ def _crews_told_of(district: District) -> dict[int, list[Crew]]:
 
 def unattended_crews(district: District) -> list[Crew]:
     """Those of which none of the district's own overseers would hear today."""
-    chosen = _crews_told_of(district).values()
+    return _left_out(district, _crews_told_of(district).values())
+
+
+def _left_out(district: District, chosen: Collection[list[Crew]]) -> list[Crew]:
     if not all(chosen):
         return []
     return list(
@@ -48,7 +52,8 @@ def _further_crews(person: User, own: list[Crew]) -> list[Crew]:
     """Those of a colleague for whom the person stands in, and those that would else be told to nobody."""
     if not (own and person.district):
         return []
-    crews = [*_crews_told_of(person.district).get(person.pk, []), *unattended_crews(person.district)]
+    told_of = _crews_told_of(person.district)
+    crews = [*told_of.get(person.pk, []), *_left_out(person.district, told_of.values())]
     return [crew for crew in crews if crew not in own]
 
 

@@ -13,13 +13,13 @@ from django.utils.translation import gettext_lazy as _
 
 from maintenance.accounts.models import District, Role, User
 from maintenance.accounts.rights import may, require
-from maintenance.base.keys import words_of
 from maintenance.base.named import matching
 from maintenance.lifecycle.workshop import add_verified_unit
 from maintenance.norms import text_limits
 from maintenance.norms.typed import EARLIEST_DAY, LATEST_DAY
 from maintenance.registry.models import UnitKind
 from maintenance.registry.unit_lists import STATES, units_of
+from maintenance.registry.units import unit_key
 from passports.journal import journal_pdf
 from sautops.listing import (
     Column,
@@ -40,7 +40,7 @@ from sautops.web.registry.choices import DistrictField, offer_choices
 class SerialFilter(SearchFilter):
     def filter(self, qs: QuerySet[Any], value: str) -> QuerySet[Any]:
         """A unit's key has no «№» and no leading zeros, and its plate may have both."""
-        plain = " ".join(word.lstrip("0") or "0" for word in words_of(value.replace("№", " ")))
+        plain = unit_key("", value)
         return qs.filter(matching(plain, "search_key") | matching(value, "search_key")) if value else qs
 
 
