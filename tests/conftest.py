@@ -49,6 +49,8 @@ def commits(item):
 def pytest_collection_finish(session):
     # The loaded code stays for good, and walking it would slow each full collection.
     gc.freeze()
+    # At Python's own thresholds, collecting takes a sixth of the run.
+    gc.set_threshold(50_000, 10, 10)
 
 
 @pytest.fixture(autouse=True)

@@ -11,7 +11,10 @@ from tests.support.rest import Call
 
 
 def decision_calls(by, item, mechanic):
-    district, last = item.district, PlanItem.objects.filter(point=item.point).latest("planned_on").planned_on
+    district = item.district
+    # A month is approved at most a year ahead.
+    near = PlanItem.objects.filter(point=item.point, planned_on__lte=district.today() + timedelta(365))
+    last = near.latest("planned_on").planned_on
     signed = {"approved_by": "Выдуманный В. В.", "approved_on": district.today()}
     approval, _ = approve_month(by=by, id=uuid4(), district=district, month=last, **signed)
     gone = district.today() - timedelta(30)

@@ -4,8 +4,8 @@ from functools import cache
 from typing import Any, Self
 
 from django.db import models
-from django.db.models import Exists, OuterRef, Q, Subquery, Value
-from django.db.models.functions import Cast, Coalesce, Concat, Replace, Substr
+from django.db.models import Exists, Func, OuterRef, Q, Subquery, Value
+from django.db.models.functions import Coalesce
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext, pgettext_lazy
 
@@ -69,16 +69,22 @@ def _was_judged_late() -> Exists:
     return Exists(TripRow.objects.filter(as_saved | amended, trip=OuterRef("pk")))
 
 
+class _Dashed(Func):
+    """A UUID as text, as an attachment names its trip. SQLite stores it without the dashes."""
+
+    template = "%(expressions)s::text"
+    output_field = models.TextField()
+
+    def as_sqlite(self, compiler: Any, connection: Any, **context: Any) -> Any:
+        groups = ((1, 8), (9, 4), (13, 4), (17, 4), (21, 12))
+        template = " || '-' || ".join(f"substr(%(expressions)s, {start}, {size})" for start, size in groups)
+        return self.as_sql(compiler, connection, template=template, **context)
+
+
 @cache
 def _lacks_printouts() -> Q:
     """The regulation keeps the printouts of the oscillograms with the act."""
-    # An attachment names its trip with dashes, which SQLite does not store.
-    digits = Replace(Cast(OuterRef("uuid"), models.TextField()), Value("-"), output_field=models.TextField())
-    groups = [Substr(digits, start, length) for start, length in ((1, 8), (9, 4), (13, 4), (17, 4), (21, 12))]
-    dashed = [part for group in groups for part in (Value("-"), group)][1:]
-    files = Attachment.objects.filter(
-        subject_type="trip", subject_id=Concat(*dashed, output_field=models.TextField())
-    )
+    files = Attachment.objects.filter(subject_type="trip", subject_id=_Dashed(OuterRef("uuid")))
     received = TripRow.objects.filter(trip=OuterRef("pk"), mark=Mark.RECEIVED)
     return Q(Exists(received), ~Exists(files.standing()), state=TripState.RIDDEN)
 

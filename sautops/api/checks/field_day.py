@@ -27,6 +27,7 @@ def planned_work(user: User) -> list[Work]:
     """The person's checks at the track that are open, and the rest of the visits that they belong to."""
     today = timezone.localdate()
     items = own_items(user).filter(planned_on__range=(today - BEHIND, today + AHEAD), card__in=TRACK_CARDS)
+    items = items.select_related(None).prefetch_related(None).prefetch_related("district", "point")
     work = [one for one in progress_of(items.order_by("planned_on", "pk")) if not one.lapsed]
     current = {
         (one.item.point.station_id, one.item.planned_on)

@@ -14,7 +14,7 @@ from maintenance.checks.blank import blank_sheet, days_of_sheet, last_passes
 from maintenance.checks.models import Defect, DefectState, Due, Entry, Record, RequestState, SwitchOffRequest
 from maintenance.norms.cards import WORK_ORDER
 from maintenance.norms.schedule import CARDS_DUE_AFTER
-from maintenance.registry.models import Point
+from maintenance.registry.models import Point, Revision
 from maintenance.registry.nominal import sheets_of, spec_for, spec_on, standing_on
 from passports.diagram import loop_diagram
 from sautops.api.base import Json
@@ -34,7 +34,8 @@ def points_to_version(points: QuerySet[Point]) -> QuerySet[Point]:
     declined = Q(state=RequestState.DECLINED, declined_at__gte=timezone.now() - DECLINED_LATELY)
     requests = SwitchOffRequest.objects.filter(Q(state=RequestState.WAITING) | declined).order_by("pk")
     return points.select_related("station", "district").prefetch_related(
-        "revisions",
+        # Given no query, Django would build one for each point.
+        Prefetch("revisions", Revision.objects.all()),
         Prefetch("dues", Due.objects.order_by("card")),
         Prefetch("defects", open_defects),
         Prefetch("switch_off_requests", requests),

@@ -1,7 +1,7 @@
 """The supervisor's board: their line, and what needs them today. Every number is a link."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -24,14 +24,13 @@ from maintenance.planning.attention import counted_as
 from maintenance.planning.models import Watch
 from maintenance.registry.models import Station, Unit
 from maintenance.registry.unit_lists import past_a_deadline
-from sautops.listing import through
 from sautops.listing.filters import districts_of
 from sautops.listing.own_crews import CrewScope
 from sautops.ui.current_user import user_of
 from sautops.ui.display import cached_fragment
 from sautops.ui.links import link_to
-from sautops.web.home.diagram.line import lines_in
-from sautops.web.home.diagram.states import STATES
+from sautops.web.home.diagram.line import lines_of
+from sautops.web.home.diagram.states import STATES, stops_in
 from sautops.web.home.needs.lists import needs_today
 from sautops.web.home.needs.need import Outlook
 from sautops.web.home.needs.points import switched_off
@@ -96,13 +95,14 @@ def tally(dues: QuerySet[Due], calendar: Calendar, place: str) -> dict[object, d
 
 
 def station_lines(district: District, counts: Mapping[int, Counter[str]]) -> list[Line]:
-    return _lines_of(Station.objects.filter(district=district), counts)
+    stations = Station.objects.filter(district=district).order_by("sort_key")
+    return _rows_of(stations.values_list("pk", "name"), counts)
 
 
-def _lines_of(stations: QuerySet[Station], counts: Mapping[int, Counter[str]]) -> list[Line]:
+def _rows_of(stations: Iterable[tuple[int, str]], counts: Mapping[int, Counter[str]]) -> list[Line]:
     return [
         Line(name, reverse("station", args=[pk]), due_figures(counts[pk], {"station": pk}))
-        for pk, name in stations.order_by("sort_key").values_list("pk", "name")
+        for pk, name in stations
     ]
 
 
@@ -143,7 +143,10 @@ def board(request: HttpRequest) -> HttpResponse:
     user, scope = user_of(request), CrewScope(request)
     visible = districts_of(user)
     code = printable(request.GET.get("district", ""))
-    districts = [get_object_or_404(visible, code=code)] if code else list(visible)
+    if code:
+        districts = [get_object_or_404(visible, code=code)]
+    else:
+        districts = [user.district] if user.district else list(visible)
     only = districts[0] if len(districts) == 1 else None
     query = {"district": code} if code else scope.query
     outlook = Outlook(user, only if code else None, scope.station_ids if scope.is_own else None, query)
@@ -158,7 +161,7 @@ def board(request: HttpRequest) -> HttpResponse:
     off_url = outlook.list_url("points", service="switched_off")
     off = Figure("off", _("Points switched off"), switched_off(outlook).count(), off_url)
     is_empty = not (counts[place] or dues.exists())
-    stations = Station.objects.visible_to(user).filter(outlook.here(through("pk")))
+    stops = stops_in(outlook) if is_drawn else []
     context = {
         "title": _("Board"),
         "subtitle": ", ".join(map(str, scope.crews)) if scope.is_own else only or user.railway,
@@ -167,7 +170,7 @@ def board(request: HttpRequest) -> HttpResponse:
         "is_empty": is_empty,
         "verdict": _verdict(overdue, failed, off, unknown),
         "tiles": [overdue, failed, off, soon, *_other_figures(outlook)],
-        "lines": lines_in(outlook) if is_drawn else [],
+        "lines": lines_of(stops),
         "states": STATES,
         "needs": [] if is_empty else list(needs_today(outlook)),
         "heads": [label for label, _query in FIGURES.values()],
@@ -176,7 +179,7 @@ def board(request: HttpRequest) -> HttpResponse:
             for card, totals in sorted(counts["card"].items())
         ],
         "place_label": _("Station") if is_drawn else _("District"),
-        "by_place": _lines_of(stations, counts[place])
+        "by_place": _rows_of(((stop.pk, stop.name) for stop in stops), counts[place])
         if is_drawn
         else district_lines(districts, counts[place]),
     }

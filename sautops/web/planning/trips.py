@@ -89,9 +89,10 @@ def trip_badge(trip: Trip) -> tuple[str, object]:
 def trips_to_complete(user: User, scope: Q, most: int) -> list[tuple[Trip, tuple[str, object]]]:
     """For the board, each with its badge. Those that wait to be judged come first: they have a deadline."""
     trips = Trip.objects.visible_to(user).filter(scope).select_related("district", "made_by")
+    shown = ("uuid", "card", "state", "day", "vehicle", "companion", "district__timezone", "made_by__name")
     return [
         (trip, trip_badge(trip) if trip.unprocessed else ("info", _("Needs completing")))
-        for trip in trips.to_complete(timezone.localdate() - ASKED_FOR, most)
+        for trip in trips.only(*shown).to_complete(timezone.localdate() - ASKED_FOR, most)
     ]
 
 

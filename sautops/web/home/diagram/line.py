@@ -10,8 +10,7 @@ from django.utils.translation import gettext as _
 
 from sautops.ui.display import fragment
 from sautops.web.home.diagram.places import Spot, Stop, along_lines, spread
-from sautops.web.home.diagram.states import STATES, TROUBLES, stops_in
-from sautops.web.home.needs.need import Outlook
+from sautops.web.home.diagram.states import STATES, TROUBLES
 
 LANES = {"odd": 10, None: 18, "even": 26}
 CELL_WIDTH, MARK_WIDTH, STEP = 110, 16, 6
@@ -37,8 +36,8 @@ class Line:
     cells: list[Cell]
 
 
-def lines_in(outlook: Outlook) -> list[Line]:
-    lines = along_lines(stops_in(outlook))
+def lines_of(stops: Sequence[Stop]) -> list[Line]:
+    lines = along_lines(stops)
     has_districts = len({line[0].line[0] for line in lines}) > 1
     words = {state: str(label) for state, label in STATES.items()}
     return [

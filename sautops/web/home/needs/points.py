@@ -43,6 +43,8 @@ def failed_checks(outlook: Outlook, most: int | None = None) -> Iterator[Need]:
     opened = open_defects.filter(point=OuterRef("point"), record__card=OuterRef("card")).values("opened_on")
     by_age = _named(_dues(outlook, "failed")).alias(opened=Subquery(opened[:1]))
     dues = list(by_age.order_by("switched_off", F("opened").asc(nulls_last=True), "pk")[:most])
+    if not dues:
+        return
     points = [due.point_id for due in dues]
     failures = Record.objects.get_queryset().filter(point__in=points, outcome=Outcome.FAIL).standing()
     latest = {(one.point_id, one.card): one for one in failures.select_related("snapshot").in_history_order()}
@@ -81,6 +83,8 @@ def switched_off(outlook: Outlook) -> QuerySet[Point]:
 def switch_offs(outlook: Outlook, most: int | None = None) -> Iterator[Need]:
     named = switched_off(outlook).select_related("station").only(*SHOWN_OF_A_POINT, "district")
     points = list(named.order_by("switched_off_at", "pk")[:most])
+    if not points:
+        return
     entries = Entry.objects.filter(point__in=points, type=EntryType.SWITCH_OFF).standing()
     latest = {entry.point_id: entry for entry in entries.in_history_order()}
     for point in points:
@@ -108,7 +112,8 @@ def overdue_stations(outlook: Outlook, most: int) -> Iterator[Need]:
     dues = _dues(outlook, "overdue").exclude(card__in=RIDE_CARDS)
     oldest = dues.values_list("point__station").annotate(oldest=Min("due_on"))
     stations = [station for station, _day in oldest.order_by("oldest", "point__station")[:most]]
-    return _grouped(outlook, dues.filter(point__station__in=stations), "point.station_id")
+    if stations:
+        yield from _grouped(outlook, dues.filter(point__station__in=stations), "point.station_id")
 
 
 def overdue_rides(outlook: Outlook) -> Iterator[Need]:
