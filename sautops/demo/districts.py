@@ -33,6 +33,7 @@ from sautops.demo.history import PointStory, station_visits
 from sautops.demo.lifecycle import invent_lifecycle
 from sautops.demo.month import invent_month
 from sautops.demo.registry import LAYOUT, points_of_station, station_name
+from sautops.demo.transfer import invent_transfer
 
 POINTS_IN_DISTRICT = 400
 DISTRICTS_IN_RAILWAY = 10
@@ -82,6 +83,7 @@ class Demo:
             each = stack.enter_context(pool_of(processes)).imap_unordered if processes > 1 else map
             for built in each(self.district, districts[1:]):
                 yield (done := done + built)
+        invent_transfer(district_code(districts[-1]), district_code(districts[-2]))
         refresh_statistics()
 
     def district(self, index: int) -> int:
@@ -94,7 +96,7 @@ class Demo:
         points, railway_no = min(self.district_points, self.points - before), index // DISTRICTS_IN_RAILWAY
         district = District.objects.create(
             railway=Railway.objects.get(name=railway_name(railway_no)),
-            code=f"ШЧ-{index + 1}",
+            code=district_code(index),
             name=f"Вымышленная-{index + 1}" if index else "Вымышленная",
             timezone=TIME_ZONES[railway_no % len(TIME_ZONES)],
         )
@@ -180,6 +182,10 @@ class Demo:
         reviewed = [record for record in records if (today - record.day).days > DAYS_AWAITING_REVIEW]
         confirm(by=staff[Role.SUPERVISOR], records=[record for record in reviewed if record.card == 1])
         sign_new_records(staff[Role.SUPERVISOR], reviewed)
+
+
+def district_code(index: int) -> str:
+    return f"ШЧ-{index + 1}"
 
 
 def railway_name(number: int) -> str:

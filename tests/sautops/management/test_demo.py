@@ -3,6 +3,7 @@ from io import StringIO
 
 import psycopg
 import pytest
+import time_machine
 from django.contrib.auth import authenticate
 from django.core.management import CommandError, call_command
 from django.db import transaction
@@ -10,9 +11,11 @@ from django.db import transaction
 from maintenance.accounts.models import Role, User
 from maintenance.checks.due import Calendar
 from maintenance.checks.models import Due, Record
-from maintenance.registry.models import Point, Unit
+from maintenance.planning.graph import graph_of
+from maintenance.registry.models import Point, Transfer, Unit
 from tests.support.installation import Installation
 from tests.support.postgres import throwaway_postgres
+from tests.support.transfers import verify
 
 pytestmark = pytest.mark.slow
 
@@ -57,6 +60,22 @@ def test_districts_share_no_serial_number(db):
     installed = Unit.objects.exclude(placements=None)
     assert installed.values("district").distinct().count() == 2
     assert installed.values("serial").distinct().count() == installed.count()
+
+
+def test_one_of_several_districts_has_handed_over_a_station(db):
+    demo("--points", "18", "--district-points", "9", "--years", "1")
+    transfer = Transfer.objects.get()
+    assert (transfer.former.code, transfer.station.district.code) == ("ШЧ-2", "ШЧ-1")
+    verify()
+
+
+def test_the_month_is_approved_and_part_done_even_on_new_years_day(db):
+    with time_machine.travel("2027-01-01 06:00 +0000"):
+        demo("--points", "32", "--years", "1")
+        supervisor = User.objects.get(login="supervisor")
+        graph = graph_of(supervisor, supervisor.district, 2027, 1)
+    assert graph.approved
+    assert 0 < graph.counted.total.done < graph.counted.total.planned
 
 
 def test_other_processes_build_the_later_districts_on_postgresql_only(tmp_path):
