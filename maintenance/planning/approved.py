@@ -27,6 +27,7 @@ CHANGES = {
     "reassigned": _("Given to another person"),
     "dropped": _("Dropped from the plan"),
 }
+MOVED_AND_REASSIGNED = _("Moved, and given to another person")
 ADDED = _("Added after approval")
 BY_PLACE = ("point__station__sort_key", "point__sort_key", "card", "pk")
 
@@ -162,8 +163,10 @@ def _changes(rows: Iterable[Any], added: Iterable[PlanItem], absences: Sequence[
 
     for row in rows:
         if row.change:
-            label = CHANGES[row.change]
-            change = Change(row.point.station, row.card, label, row.planned_on, *now(live_item(row)))
+            label, live = CHANGES[row.change], live_item(row)
+            if live and row.change == "moved" and live.assignee_id != row.assignee_id:
+                label = MOVED_AND_REASSIGNED
+            change = Change(row.point.station, row.card, label, row.planned_on, *now(live))
             is_unexplained = change.planned_on and not change.reason
             yield change._replace(reason=_absence_behind(row, absences)) if is_unexplained else change
     for item in added:

@@ -4,6 +4,7 @@ from uuid import uuid4
 
 import pytest
 from django.db.models import Q
+from django.urls import reverse
 from pypdf import PdfReader
 
 from maintenance.accounts.models import Crew
@@ -90,6 +91,24 @@ def test_work_moved_out_of_an_approved_month_is_still_owed(planned, approve, put
     assert counts(supervisor) == (2, 0)
     assert all_rows(api(supervisor), "approved-items/") == []
     assert len(all_rows(api(supervisor), "approved-items/", approval=approval.uuid)) == 3
+
+
+def test_work_that_is_both_moved_and_reassigned_says_both(planned, approve, supervisor, mechanic):
+    approval = approve()
+    assign_work(by=supervisor, items=items(planned, 5)[:1], assignee=mechanic)
+    move_work(by=supervisor, items=items(planned, 5)[:1], day=march(18))
+    [(change, _checks)] = read_approved(supervisor, approval, Q()).changes
+    assert change.label == "Перенесено, сменился исполнитель"
+
+
+def test_what_is_withdrawn_offers_no_form_to_withdraw_it(planned, approve, supervisor, client):
+    approval = approve()
+    withdraw_approval(by=supervisor, approval=approval, reason="Описка")
+    client.force_login(supervisor)
+    page = client.get(reverse("plan-approval-withdraw", args=[approval.uuid]), follow=True)
+    [told] = page.context["messages"]
+    assert supervisor.name in str(told)
+    assert 'name="reason"' not in page.text
 
 
 def test_every_kind_of_change_shows(planned, approve, supervisor, mechanic, replan):

@@ -107,6 +107,7 @@ def withdraw(request: HttpRequest, uuid: UUID) -> HttpResponse:
     absence = get_object_or_404(Absence.objects.visible_to(user_of(request)), uuid=uuid)
     return withdrawal_page(
         request,
+        absence,
         partial(withdraw_absence, absence=absence),
         link_to(_("Absences"), "absences"),
         title=_("Withdraw the absence"),

@@ -123,6 +123,7 @@ def withdraw(request: HttpRequest, uuid: UUID) -> HttpResponse:
     approval = get_object_or_404(Approval.objects.visible_to(user_of(request)), uuid=uuid)
     return withdrawal_page(
         request,
+        approval,
         partial(withdraw_approval, approval=approval),
         month_link(approval.district_id, approval.month),
         title=_("Withdraw the approval"),

@@ -72,6 +72,7 @@ def withdraw(request: HttpRequest, uuid: UUID) -> HttpResponse:
     intro = _("Work that is not done yet goes back to the day that it had, or to the nearest working day.")
     return withdrawal_page(
         request,
+        rows[0],
         partial(withdraw_postponement, id=uuid),
         link_to(_("Postponements"), "postponements"),
         title=_("Withdraw the postponement"),

@@ -68,11 +68,14 @@ class WithdrawalForm(PageForm):
 
 
 def withdrawal_page(
-    request: HttpRequest, withdraw: Callable[..., None], back: Link, **context: Any
+    request: HttpRequest, row: Decision, withdraw: Callable[..., None], back: Link, **context: Any
 ) -> HttpResponse:
     """`withdraw` takes `by` and `reason`."""
     user, form = user_of(request), WithdrawalForm(posted(request))
     require(user, Role.SUPERVISOR)
+    if row.withdrawn_at and not form.is_bound:
+        messages.info(request, _("%(name)s has already withdrawn this.") % {"name": row.withdrawn_by})
+        return redirect(back.url)
     if form.is_valid():
         with problems_into(form):
             withdraw(by=user, **form.cleaned_data)
