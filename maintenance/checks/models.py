@@ -514,3 +514,9 @@ class Unreviewed(models.Model):
     record = models.OneToOneField(
         Entry, models.CASCADE, primary_key=True, related_name="+", db_constraint=False
     )
+    # The record's own, so that a crew's can be counted without the ledger.
+    point = models.ForeignKey(Point, models.CASCADE, related_name="+", db_constraint=False)
+    day = models.DateField()
+
+    DISTRICT_PATH = "point__district"
+    objects = ScopedQuerySet["Unreviewed"].as_manager()

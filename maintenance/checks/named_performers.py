@@ -18,7 +18,8 @@ def ask_for_signatures(appended: Sequence[Entry]) -> None:
         if login in people
     )
     # A row copied from paper was signed there.
-    insert_rows([Unreviewed(record_id=entry.pk) for entry in appended if entry.card and not entry.copied])
+    to_review = [entry for entry in appended if entry.card and not entry.copied]
+    insert_rows([Unreviewed(record_id=one.pk, point_id=one.point_id, day=one.day) for one in to_review])
     if replacing := [entry.pk for entry in appended if entry.replaces and entry.replaces.card]:
         Unreviewed.objects.filter(pk__in=[entry.replaces_id for entry in appended if entry.replaces]).delete()
         queue("review:tell_of_replacing", entry_ids=replacing)

@@ -30,7 +30,7 @@ LONGEST_COMMENT = text_limits.NOTE
 
 def awaiting_review(user: User) -> QuerySet[Record]:
     """A row copied from paper was signed there. A correction is a new record, and waits like one."""
-    return Record.objects.visible_to(user).filter(pk__in=Unreviewed.objects.values("record"))
+    return Record.objects.visible_to(user).filter(pk__in=Unreviewed.objects.visible_to(user).values("record"))
 
 
 def marks_of_waiting(records: QuerySet[Record]) -> QuerySet[Unreviewed]:

@@ -86,10 +86,9 @@ def _unmatched(chain: Sequence[Signature], listed: Sequence[Countersignature]) -
 def _review_list_faults(points: Sequence[Point]) -> Iterator[str]:
     records = Record.objects.filter(point__in=points)
     waiting = records.filter(countersignature=None, replaced_by=None, copied=False)
-    listed = records.filter(pk__in=Unreviewed.objects.values("record"))
-    for uuid in sorted(
-        set(waiting.values_list("uuid", flat=True)) ^ set(listed.values_list("uuid", flat=True))
-    ):
+    marks = Unreviewed.objects.filter(point__in=points).values_list("record__uuid", "point", "day")
+    differing = set(waiting.values_list("uuid", "point", "day")) ^ set(marks)
+    for uuid in sorted({row[0] for row in differing}):
         yield f"The review list and the history differ on whether record {uuid} waits for review."
 
 

@@ -9,12 +9,12 @@ from django.utils.translation import gettext as _
 
 from maintenance.accounts.models import Role
 from maintenance.checks.confirming import awaiting_confirmation
-from maintenance.checks.models import Defect, DefectState
+from maintenance.checks.models import Defect, DefectState, Unreviewed
 from maintenance.lifecycle.models import CrewReport
 from maintenance.lifecycle.patterns import suspect_locomotives, suspect_points
 from maintenance.norms.words import show
 from maintenance.planning.models.trips import passing
-from maintenance.planning.review import awaiting_review, returned_to
+from maintenance.planning.review import returned_to
 from sautops.ui.links import Link
 from sautops.web.checks.defects import handling_of
 from sautops.web.checks.records import record_url
@@ -126,7 +126,7 @@ def signatures(outlook: Outlook) -> Iterator[Need]:
     if user.role == Role.SUPERVISOR:
         owed.append(
             (
-                awaiting_review(user).filter(outlook.here()),
+                Unreviewed.objects.visible_to(user).filter(outlook.here(district="point__district")),
                 _("Review"),
                 _("Records that wait for your countersignature: %(count)s."),
                 Link(_("Countersign"), outlook.list_url("review")),

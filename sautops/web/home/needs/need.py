@@ -59,9 +59,9 @@ class Outlook:
         """For a link to a page that must hold these stations, whoever's they are."""
         return {} if self.stations is not None and self.district is None else EVERY_CREW
 
-    def here(self, at_stations: AtStations | None = None) -> Q:
+    def here(self, at_stations: AtStations | None = None, district: str = "district") -> Q:
         """By default, for rows that belong to a point."""
-        in_district = Q(district=self.district) if self.district else Q()
+        in_district = Q(**{district: self.district}) if self.district else Q()
         return in_district & (Q() if self.stations is None else (at_stations or through())(self.stations))
 
     def today(self, district_id: int) -> date:

@@ -26,9 +26,11 @@ def test_the_review_list_counts_what_waits_and_verify_sees_a_record_taken_off_it
     counts = [client.get(f"/review/?limit=1{more}").context["listing"]["count"] for more in ("", "&card=5")]
     assert counts == [3, 2]
     verify()
-    Unreviewed.objects.filter(record=waiting[0]).delete()
-    with pytest.raises(CommandError):
-        verify()
+    mark = Unreviewed.objects.filter(record=waiting[0])
+    for spoil in (lambda: mark.update(day="2020-01-01"), mark.delete):
+        spoil()
+        with pytest.raises(CommandError):
+            verify()
 
 
 @pytest.mark.parametrize("address", ["/review/?limit=1", "/records/?card=5&limit=1"])
