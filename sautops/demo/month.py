@@ -15,6 +15,7 @@ from maintenance.norms.cards import TRACK_CARDS
 from maintenance.planning.absences import enter_absence
 from maintenance.planning.approvals import approve_month
 from maintenance.planning.feed_dependents import note_items
+from maintenance.planning.following import follow_points
 from maintenance.planning.layout import LABORATORY_CAR
 from maintenance.planning.models import PlanItem, Term, Watch
 from maintenance.planning.plans import move_work
@@ -118,6 +119,7 @@ def _begin_the_month(district: District, items: QuerySet[PlanItem], mechanic: Us
     }
     record_checks(by=mechanic, entries=list(entries.values()))
     recount_points(list(entries))
+    follow_points(list(entries))
 
 
 def _working_day(district: District, since: date) -> date:

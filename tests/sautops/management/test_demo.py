@@ -12,6 +12,7 @@ from maintenance.accounts.models import Role, User
 from maintenance.checks.due import Calendar
 from maintenance.checks.models import Due, Record
 from maintenance.planning.graph import graph_of
+from maintenance.planning.progress import unplanned_dues
 from maintenance.registry.models import Point, Transfer, Unit
 from tests.support.installation import Installation
 from tests.support.postgres import throwaway_postgres
@@ -74,6 +75,7 @@ def test_the_month_is_approved_and_part_done_even_on_new_years_day(db):
         demo("--points", "32", "--years", "1")
         supervisor = User.objects.get(login="supervisor")
         graph = graph_of(supervisor, supervisor.district, 2027, 1)
+        assert not unplanned_dues(supervisor.district)
     assert graph.approved
     assert 0 < graph.counted.total.done < graph.counted.total.planned
 
