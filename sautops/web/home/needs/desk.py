@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from django.db.models import Count, Min, Q
+from django.db.models import Count, Min, Q, QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
@@ -114,7 +114,7 @@ def repeated_reports(outlook: Outlook, most: int) -> Iterator[Need]:
 def signatures(outlook: Outlook) -> Iterator[Need]:
     """A line for all that the person is to confirm, and one for all that they are to countersign."""
     user = outlook.user
-    owed = [
+    owed: list[tuple[QuerySet[Any], str, str, Link]] = [
         (
             awaiting_confirmation(user),
             _("Confirm your work"),
