@@ -1,4 +1,4 @@
-from datetime import date
+from datetime import date, timedelta
 from unittest.mock import patch
 from uuid import uuid4
 
@@ -36,8 +36,9 @@ def second_decisions(by):
         for name, value in gone.items():
             setattr(row, name, value)
         row.save()
-    first = ApprovedItem.objects.earliest("pk")
-    first.pk = None
+    # A page of one row must meet every relation too, whatever the demo's month begins with.
+    first = ApprovedItem.objects.earliest("planned_on")
+    first.pk, first.assignee, first.planned_on = None, by, first.planned_on - timedelta(1)
     first.save()
 
 
@@ -49,7 +50,7 @@ def fill_every_list():
     elsewhere = District.objects.create(railway=Railway.objects.create(name="Иная"), code="X", name="Иная")
     Crew.objects.create(district=elsewhere, name="Иная")
     Plan.objects.create(district=elsewhere, year=2025, made_by=by, made_at=timezone.now())
-    PlanItem.objects.update(assignee=by, moved_by=by)
+    PlanItem.objects.update(assignee=by, moved_by=by, postponement=Postponement.objects.get())
     second_decisions(by)
     Placement.objects.update(since=date(1990, 1, 1))
     for report in CrewReport.objects.exclude(point=None):
