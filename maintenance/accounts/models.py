@@ -110,6 +110,14 @@ class User(Named, AbstractBaseUser):
     language = models.CharField(_("Language"), max_length=8, choices=settings.LANGUAGES, default="ru")
     is_active = models.BooleanField(_("May sign in"), default=True)
     in_directory = models.BooleanField(_("Signs in with the directory's password"), default=False)
+    external_id = models.CharField(
+        _("Id in the railway's systems"),
+        max_length=text_limits.EXTERNAL_ID,
+        blank=True,
+        default="",
+        db_default="",
+        db_index=True,
+    )
 
     objects: ClassVar[UserManager] = UserManager()
 

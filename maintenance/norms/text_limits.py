@@ -32,3 +32,4 @@ TRAIN = 20
 LOCOMOTIVE = 60
 # With its train and place it must fit the description of a defect, which is a `NOTE`.
 REPORT = 1800
+EXTERNAL_ID = 100
