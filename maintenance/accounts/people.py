@@ -12,6 +12,7 @@ from django.utils.module_loading import import_string
 from django.utils.translation import gettext as _
 
 from maintenance.accounts.audit import audit_line
+from maintenance.accounts.external_ids import check_person
 from maintenance.accounts.models import Crew, District, Railway, Role, User
 from maintenance.accounts.rights import covers, require, require_admin_of
 from maintenance.accounts.saving import field_problems, save_audited
@@ -38,6 +39,8 @@ class Account:
     email: str = ""
     is_active: bool = True
     in_directory: bool = False
+    # None keeps the stored one.
+    external_id: str | None = None
 
 
 @transaction.atomic
@@ -101,6 +104,8 @@ def read_account(account: Account, person: User) -> tuple[dict[str, object], Pro
     # Signing in normalises the login in the same way.
     login = User.normalize_username(account.login)
     values = vars(account) | {"login": login}
+    if account.external_id is None:
+        values["external_id"] = person.external_id
     problems = field_problems(User, values)
     # Иванов and иванов would pass for one person. Compared here, since SQLite does not fold Cyrillic.
     others = User.objects.exclude(pk=person.pk).values_list("login", flat=True)
@@ -110,6 +115,8 @@ def read_account(account: Account, person: User) -> tuple[dict[str, object], Pro
         problems["district"] = _("A role holds in a district or in a railway, not in both.")
     if account.crew and (account.district is None or account.crew.district_id != account.district.pk):
         problems["crew"] = _("The crew must be of the person's own district.")
+    if not problems:
+        check_person(problems, person, values)
     return values, problems
 
 

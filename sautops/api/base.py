@@ -180,6 +180,11 @@ class Text(serializers.CharField):
         super().__init__(**{"required": False, "allow_blank": True, **options})
 
 
+class ExternalId(Text):
+    def __init__(self) -> None:
+        super().__init__(help_text="Its id in the railway's own systems. An empty text clears it.")
+
+
 class Id(serializers.UUIDField):
     def to_internal_value(self, data: Any) -> Any:
         return super().to_internal_value(data if isinstance(data, str) else "")

@@ -32,6 +32,7 @@ from sautops.listing.exports import export
 from sautops.listing.filters import (
     DayFilter,
     DistrictFilter,
+    ExternalIdFilter,
     Filters,
     FlagFilter,
     IdFilter,
@@ -45,6 +46,7 @@ __all__ = [
     "Column",
     "DayFilter",
     "DistrictFilter",
+    "ExternalIdFilter",
     "Filters",
     "FlagFilter",
     "IdFilter",

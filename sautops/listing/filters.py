@@ -97,6 +97,13 @@ class IdFilter(django_filters.Filter):
         super().__init__(field_name, min_value=0, max_value=LARGEST_ID, widget=forms.HiddenInput, **kwargs)
 
 
+class ExternalIdFilter(django_filters.CharFilter):
+    """Exactly this id of the railway's own systems. It has no control."""
+
+    def __init__(self) -> None:
+        super().__init__("external_id", max_length=text_limits.EXTERNAL_ID, widget=forms.HiddenInput)
+
+
 class DayFilter(django_filters.Filter):
     field_class = DayField
 

@@ -1,1 +1,1 @@
-"""REST for districts."""
+"""REST for districts, crews and people."""

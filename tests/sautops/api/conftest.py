@@ -8,6 +8,7 @@ from tests.support.rest import sound_calls
 from tests.support.rest_checks import checks_calls
 from tests.support.rest_corrections import correction_calls
 from tests.support.rest_passports import passport_calls
+from tests.support.rest_people import people_calls
 from tests.support.rest_plans import plan_calls
 from tests.support.rest_review import supervision_calls
 from tests.support.transfers import transfer_calls
@@ -26,6 +27,7 @@ def calls(point, mechanic, root):
     found |= lifecycle_calls(point, mechanic)
     found |= correction_calls(point, found)
     found |= transfer_calls(point)
+    found |= people_calls(point.district)
     return found
 
 

@@ -10,6 +10,7 @@ from tests.support.reports import REPORT_RIGHTS
 from tests.support.rest import API, all_rows, exported, in_batches
 from tests.support.rest_corrections import CORRECTION_RIGHTS
 from tests.support.rest_passports import PASSPORT_RIGHTS
+from tests.support.rest_people import PEOPLE_RIGHTS
 from tests.support.rest_review import SUPERVISION_RIGHTS
 from tests.support.transfers import TRANSFER_RIGHTS
 
@@ -108,6 +109,7 @@ RIGHTS = {
 }
 RIGHTS |= SUPERVISION_RIGHTS
 RIGHTS |= PASSPORT_RIGHTS
+RIGHTS |= PEOPLE_RIGHTS
 RIGHTS |= REPORT_RIGHTS
 RIGHTS |= LIFECYCLE_RIGHTS
 RIGHTS |= CORRECTION_RIGHTS

@@ -14,6 +14,7 @@ from tests.support.examples import EXAMPLES, good_readings
 from tests.support.lifecycle import LIFECYCLE_WRITES
 from tests.support.rest import API, Call, in_batches
 from tests.support.rest_corrections import CORRECTION_WRITES
+from tests.support.rest_people import PEOPLE_WRITES
 from tests.support.rest_review import PERFORMERS_WRITES
 
 pytestmark = pytest.mark.slow
@@ -45,7 +46,7 @@ WRITES += ["void_import", "change_station", "transfer_station"]
 WRITES += ["countersign", "comment_on_record", "mark_read", *PERFORMERS_WRITES]
 WRITES += ["make_plan", "assign_work", "move_work", "mark_day", "issue_monthly_report"]
 WRITES += ["set_times", "approve_month", "withdraw_approval", "enter_absence", "withdraw_absence"]
-WRITES += ["withdraw_postponement"]
+WRITES += ["withdraw_postponement", *PEOPLE_WRITES]
 WRITES += ["order_bundle", "place_printouts", *LIFECYCLE_WRITES, *CORRECTION_WRITES]
 BAD_BODIES = [b"", b"null", b"[]", b"7", b'"a"', b"{", b"\xff\xfe\xfd", b'{"a": NaN}', b"[" * 100_000]
 BAD_BODIES += [
