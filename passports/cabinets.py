@@ -8,12 +8,14 @@ from collections.abc import Sequence
 from datetime import date, timedelta
 from typing import Any
 
+from django.db import transaction
 from django.db.models import Case, Exists, F, OuterRef, Q, QuerySet, Subquery, TextField, Value, When
 from django.db.models.functions import Coalesce, Concat
 from django.utils import timezone
 
 from maintenance.accounts.models import District, Role, User
 from maintenance.accounts.rights import may, require
+from maintenance.base.feed import note_changes
 from maintenance.checks.models import Entry, Meaning, Signature
 from maintenance.norms.problems import Invalid
 from maintenance.norms.words import phrase
@@ -55,6 +57,7 @@ def last_taken(points: QuerySet[Point], by: User | None = None) -> QuerySet[Prin
     return Printout.objects.filter(pk__in=points.filter(retired_on=None).values(last=latest))
 
 
+@transaction.atomic
 def place_printouts(*, by: User, printouts: QuerySet[Printout]) -> int:
     """Records that each is now in its point's cabinet, and tells how many they are."""
     require(by, Role.MECHANIC)
@@ -86,6 +89,7 @@ def place_printouts(*, by: User, printouts: QuerySet[Printout]) -> int:
         unique_fields=["point"],
         update_fields=["printout", "placed_by", "placed_at", "checked_entry"],
     )
+    note_changes(("cabinet", printout.point_id, printout.point.district_id) for printout in placed)
     return len(placed)
 
 

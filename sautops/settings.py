@@ -148,6 +148,7 @@ ON_CHANGE_OF_RAILWAY = [
     "maintenance.planning.account_changes.count_anew",
     "maintenance.exchange.feed.hand_over",
 ]
+FEED_KINDS = ["maintenance.exchange.feed_kinds.KINDS", "passports.feed_kinds.KINDS"]
 
 BACKUP_DIR = Path(os.environ.get("SAUTOPS_BACKUP_DIR") or DATA_DIR / "backups").resolve()
 # In UTC: one in the morning in Moscow.

@@ -20,6 +20,20 @@ TABLES = """
     );
     CREATE TABLE IF NOT EXISTS position (cursor TEXT);
     INSERT INTO position SELECT '' WHERE NOT EXISTS (SELECT 1 FROM position);
+
+    CREATE VIEW IF NOT EXISTS points AS
+        SELECT CAST(id AS INTEGER) AS point, json_extract(data, '$.district') AS district,
+            json_extract(data, '$.station_name') AS station, json_extract(data, '$.name') AS name,
+            json_extract(data, '$.switched_off_at') AS switched_off_at
+        FROM objects WHERE type = 'point' AND json_extract(data, '$.retired_on') IS NULL;
+    CREATE VIEW IF NOT EXISTS dues AS
+        SELECT point, district, station, name, json_extract(data, '$.card') AS card,
+            json_extract(data, '$.due_on') AS due_on, json_extract(data, '$.status') AS status,
+            json_extract(data, '$.failed') AS failed
+        FROM objects JOIN points ON point = json_extract(data, '$.point') WHERE type = 'due';
+    CREATE VIEW IF NOT EXISTS overdue AS SELECT * FROM dues WHERE status = 'overdue';
+    CREATE VIEW IF NOT EXISTS failed AS SELECT * FROM dues WHERE failed;
+    CREATE VIEW IF NOT EXISTS switched_off AS SELECT * FROM points WHERE switched_off_at IS NOT NULL;
 """
 
 

@@ -14,6 +14,8 @@ from maintenance.base.models import Change, FeedHead, random_epoch
 
 # Stands for the district of an object that belongs to a whole railway.
 WHOLE_RAILWAY = 0
+# The same for one that only the railway's own readers get, and not its districts'.
+RAILWAY_ONLY = -1
 BATCH = 2000
 NOTED_FIELDS = [Change._meta.get_field(name) for name in ("type", "object_id", "district_id")]
 
@@ -24,6 +26,11 @@ def note_changes(changed: Iterable[tuple[str, object, int]]) -> None:
     while batch := dict.fromkeys(islice(remaining, BATCH)):
         types, ids, districts = zip(*batch, strict=True)
         insert_values(Change, NOTED_FIELDS, [types, list(map(str, ids)), districts])
+
+
+def note_each(type_: str, *rows: Any) -> None:
+    """`note_changes` for rows that have a `uuid` and a `district_id`."""
+    note_changes((type_, row.uuid, row.district_id) for row in rows)
 
 
 def note_rows(type_: str, rows: models.QuerySet[Any]) -> None:
@@ -39,11 +46,11 @@ def note_rows(type_: str, rows: models.QuerySet[Any]) -> None:
         )
 
 
-def note_railway_change(type_: str, object_id: object, railway_id: int) -> None:
-    """For an object that every district of the railway sees."""
-    Change.objects.create(
-        type=type_, object_id=str(object_id), district_id=WHOLE_RAILWAY, railway_id=railway_id
-    )
+def note_railway_change(
+    type_: str, object_id: object, railway_id: int | None, *, readers: int = WHOLE_RAILWAY
+) -> None:
+    """For an object of no district. With no railway either, only a reader of everything gets it."""
+    Change.objects.create(type=type_, object_id=str(object_id), district_id=readers, railway_id=railway_id)
 
 
 def note_new_name(subject: models.Model) -> None:

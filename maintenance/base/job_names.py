@@ -25,4 +25,5 @@ FUNCTIONS = {
     "review:tell_of_declining": "maintenance.planning.signature_news.tell_of_declining",
     "review:tell_of_replacing": "maintenance.planning.signature_news.tell_of_replacing",
     "upgrade:derive_anew": "sautops.management.upgrades.derive_anew",
+    "upgrade:note_in_feed": "sautops.management.upgrades.note_in_feed",
 }

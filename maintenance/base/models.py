@@ -66,6 +66,8 @@ class Withdrawal(AppendOnly):
     uuid = models.UUIDField(unique=True)
     # The `uuid` of what is withdrawn.
     subject = models.UUIDField(unique=True)
+    # For a defect's closing, which has no row of its own: the defect's `uuid`.
+    part_of = models.UUIDField(null=True)
     reason = models.CharField(max_length=text_limits.REASON)
     by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
     at = models.DateTimeField(default=timezone.now)

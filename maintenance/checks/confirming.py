@@ -10,7 +10,6 @@ from django.utils.translation import gettext as _
 from maintenance.accounts.models import Role, User
 from maintenance.accounts.rights import may, require
 from maintenance.base.errors import Conflict
-from maintenance.base.feed import note_changes
 from maintenance.base.jobs import queue
 from maintenance.checks.ledger import ID_TAKEN
 from maintenance.checks.models import Entry, Meaning, NamedPerformer, Record, Signature
@@ -80,7 +79,6 @@ def _answer(
         told = [record.pk for record in new if meaning == Meaning.DECLINED or record.pk in last]
         last |= {one.pk: chains.append(one, meaning, id_, named_as=logins[one], **said) for one in new}
         NamedPerformer.objects.filter(record__in=new, person=by).update(has_answered=True)
-        note_changes(("signature", one.uuid, one.record.district_id) for one in chains.appended)
         if told:
             queue("review:tell_of_declining", signature_ids=[str(last[pk].uuid) for pk in told])
     return [last[record.pk] for record in logins]

@@ -15,7 +15,7 @@ from maintenance.accounts.models import AuditLine, District, Role, User
 from maintenance.accounts.rights import require
 from maintenance.base.doubts import object_to
 from maintenance.base.errors import Blocked, Conflict
-from maintenance.base.feed import note_changes
+from maintenance.base.feed import note_changes, note_new_name
 from maintenance.checks.alarms import raise_defect_alarm
 from maintenance.checks.causes import follow_causes
 from maintenance.checks.defects import leave_unmended
@@ -126,6 +126,8 @@ def withdraw_defect(*, by: User, defect: Defect, reason: str) -> Defect:
         _require_open_by_hand(current)
         current.remedy = read_reason(reason)
         current.state, current.closed_on = DefectState.WITHDRAWN, None
+        # A driver's report no longer names it.
+        note_new_name(current)
     return current
 
 

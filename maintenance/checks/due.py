@@ -10,6 +10,7 @@ from django.db.models import Q
 
 from maintenance.accounts.models import District, User
 from maintenance.base.bulk import insert_rows
+from maintenance.base.feed import note_changes
 from maintenance.checks.history import PointHistory
 from maintenance.checks.models import Due
 from maintenance.norms import schedule
@@ -64,6 +65,16 @@ def save_due_rows(points: Sequence[Point], rows: Iterable[Due]) -> None:
     )
     if stale:
         Due.objects.filter(pk__in=[due.pk for due in stale.values()]).delete()
+    note_dues([*new, *changed, *stale.values()])
+
+
+def due_id(point_id: int, card: int) -> str:
+    """In the change feed."""
+    return f"{point_id}:{card}"
+
+
+def note_dues(dues: Iterable[Due]) -> None:
+    note_changes(("due", due_id(due.point_id, due.card), due.district_id) for due in dues)
 
 
 class Calendar:

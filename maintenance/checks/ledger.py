@@ -32,8 +32,16 @@ from maintenance.registry.models import Point
 FORMAT = 1
 MANY = 50
 ID_TAKEN = phrase("Another entry already has this id.")
-# What the change feed calls the object that an entry creates or changes. Any other entry changes the point.
+# These change nothing of their point but its due dates.
 OWN_FEED_TYPES = (EntryType.RECORD, EntryType.EVENT)
+# What the change feed calls an entry. Any other is an "entry".
+FEED_TYPES: dict[str, str] = {
+    EntryType.RECORD: "record",
+    EntryType.EVENT: "event",
+    EntryType.VOID: "void",
+    EntryType.SWITCH_OFF: "switching",
+    EntryType.SWITCH_ON: "switching",
+}
 MOVING_UNITS = {EntryType.REVISION, EntryType.EVENT, EntryType.RENEWAL, EntryType.VOID}
 # Named as a job is, since they stand in a higher app. They run in the same transaction.
 LIFECYCLE_FOLLOWER = "maintenance.lifecycle.following.follow_entries"
@@ -249,9 +257,8 @@ def _unstated_time(day: date, entered: datetime) -> time:
 
 def _feed_changes(entry: Entry) -> Iterator[tuple[str, object, int]]:
     for changed in filter(None, [entry.replaces, entry]):
-        if changed.type in OWN_FEED_TYPES:
-            yield str(changed.type), changed.uuid, changed.district_id
-        elif changed.type != EntryType.VOID:
+        yield FEED_TYPES.get(changed.type, "entry"), changed.uuid, changed.district_id
+        if changed.type not in (*OWN_FEED_TYPES, EntryType.VOID):
             yield "point", changed.point_id, changed.district_id
         if changed.type == EntryType.REVISION:
             yield "revision", changed.uuid, changed.district_id

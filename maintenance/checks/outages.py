@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 
 from django.db.models import QuerySet
 
+from maintenance.base.feed import note_each
 from maintenance.checks.models import Entry, EntryType, RequestState, SwitchOffRequest
 from maintenance.registry.models import Point
 
@@ -82,11 +83,13 @@ def follow_requests(point_ids: Sequence[int]) -> None:
     of_the_points = SwitchOffRequest.objects.filter(point__in=point_ids).select_related("point")
     if not (requests := list(of_the_points.exclude(state__in=answered_by_people))):
         return
-    found = outages([request.point for request in requests])
+    found, before = outages([request.point for request in requests]), {one: one.state for one in requests}
     for request in requests:
         ends = [outage.until for outage in found if outage.off.point_id == request.point_id]
         if any(until is None or until > request.asked_at for until in ends):
             request.state = RequestState.DONE
         else:
             request.state = RequestState.RETIRED if request.point.retired_on else RequestState.WAITING
-    SwitchOffRequest.objects.bulk_update(requests, ["state"])
+    changed = [request for request in requests if request.state != before[request]]
+    SwitchOffRequest.objects.bulk_update(changed, ["state"])
+    note_each("switch_off_request", *changed)

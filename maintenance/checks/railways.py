@@ -10,6 +10,7 @@ from maintenance.accounts.saving import save_audited
 from maintenance.accounts.structure import railway_named
 from maintenance.base.feed import note_changes
 from maintenance.base.jobs import queue
+from maintenance.base.models import Withdrawal
 from maintenance.checks.models import CardPeriod
 from maintenance.checks.new_periods import follow_periods
 from maintenance.registry.models import Point
@@ -30,6 +31,8 @@ def correct_railway(*, by: User, district: District, railway: str) -> District:
     # The district's own readers lose the orders of one railway, and gain those of the other.
     periods = CardPeriod.objects.filter(railway__in=[former, new]).values_list("pk", flat=True)
     note_changes(("period", pk, district.pk) for pk in periods)
+    voids = Withdrawal.objects.filter(subject__in=periods.values("uuid")).values_list("uuid", flat=True)
+    note_changes(("void", uuid, district.pk) for uuid in voids)
     for name in settings.ON_CHANGE_OF_RAILWAY:
         import_string(name)(district=district, former=former)
     for person in User.objects.filter(railway=former):

@@ -11,6 +11,7 @@ from django.utils import timezone
 from maintenance.accounts.models import User
 from maintenance.base.bulk import insert_rows
 from maintenance.base.errors import Conflict
+from maintenance.base.feed import note_changes
 from maintenance.checks.ledger import ID_TAKEN, canonical, chained
 from maintenance.checks.locks import follow_transfers, lock_points
 from maintenance.checks.models import Entry, Meaning, Signature
@@ -64,3 +65,4 @@ def open_chains(by: User, records: Sequence[Entry]) -> Iterator[Chains]:
         except IntegrityError:
             # The same id, sent for two points at once.
             raise Conflict({"id": ID_TAKEN}) from None
+        note_changes(("signature", one.uuid, one.record.district_id) for one in chains.appended)

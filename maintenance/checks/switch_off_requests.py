@@ -9,6 +9,7 @@ from django.utils import timezone
 from maintenance.accounts.models import Role, User
 from maintenance.accounts.rights import require
 from maintenance.base.errors import Conflict
+from maintenance.base.feed import note_each
 from maintenance.base.jobs import queue
 from maintenance.checks.evaluate import check_day, check_time
 from maintenance.checks.ledger import ID_TAKEN
@@ -56,6 +57,7 @@ def ask_to_switch_off(
             )
         except IntegrityError:
             raise Conflict({"id": ID_TAKEN}) from None
+        note_each("switch_off_request", request)
         follow_requests([point.pk])
         request.refresh_from_db(fields=["state"])
         queue("alerts:switch_off_request", request_id=request.pk)
@@ -73,6 +75,7 @@ def decline_request(*, by: User, request: SwitchOffRequest, reason: str) -> Swit
     current.state, current.answer = RequestState.DECLINED, reason
     current.declined_by, current.declined_at = by, timezone.now()
     current.save()
+    note_each("switch_off_request", current)
     queue("alerts:request_declined", request_id=current.pk)
     return current
 
@@ -82,6 +85,7 @@ def withdraw_request(request: SwitchOffRequest) -> None:
     current = _locked(request)
     current.state = RequestState.WITHDRAWN
     current.save(update_fields=["state"])
+    note_each("switch_off_request", current)
 
 
 def _locked(request: SwitchOffRequest) -> SwitchOffRequest:

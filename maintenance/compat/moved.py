@@ -72,6 +72,9 @@ MOVED: dict[str, str | Serialized] = {
     "sautops.api.calendars": "sautops.api.planning.calendars",
     "sautops.api.cards": "sautops.api.checks.cards",
     "sautops.api.changes": "sautops.api.exchange.changes",
+    "sautops.api.changes:Loader": "sautops.api.exchange.feed_loaders:Loader",
+    "sautops.api.changes:each": "sautops.api.exchange.feed_loaders:each",
+    "sautops.api.changes:together": "sautops.api.exchange.feed_loaders:together",
     "sautops.api.changes:changes_json": Serialized(
         "sautops.api.exchange.changes:ChangeData", "changed", many=True, context=("user",)
     ),

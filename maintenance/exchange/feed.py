@@ -13,15 +13,16 @@ from django.db.models.functions import Coalesce
 
 from maintenance.accounts.models import District, Railway, User
 from maintenance.base.bulk import insert_values
-from maintenance.base.feed import BATCH, NOTED_FIELDS, WHOLE_RAILWAY
+from maintenance.base.feed import BATCH, NOTED_FIELDS, RAILWAY_ONLY, WHOLE_RAILWAY
+from maintenance.base.feed_kinds import kinds
 from maintenance.base.models import Change, FeedHead
 from maintenance.norms.problems import Invalid
 from maintenance.norms.words import phrase
 
 CURSOR = re.compile(r"([0-9a-f]{12})-([0-9]{1,18})")
 BATCHES_IN_A_TICK = 10
-# Stands for the district of an object that has left a railway. Only that railway's own readers get it.
-DEPARTED = -1
+# Stands for the district of an object that has left a railway.
+DEPARTED = RAILWAY_ONLY
 
 
 class StaleCursor(Exception):
@@ -40,7 +41,7 @@ def read_feed(*, user: User, after: str, limit: int) -> FeedPage:
     position = _position(after)
     districts = None if user.district_ids is None else [WHOLE_RAILWAY, *user.district_ids]
     if districts and user.railway_id:
-        districts.append(DEPARTED)
+        districts.append(RAILWAY_ONLY)
     has_numbered = False
     while True:
         # Asked first: what another reader numbers after this look is then under the head that is read next.
@@ -72,6 +73,9 @@ def hand_over(*, district: District, former: Railway) -> None:
         for start in range(0, len(objects), BATCH):
             types, ids, _first = zip(*objects[start : start + BATCH], strict=True)
             insert_values(Change, fields, [types, ids, [district_id] * len(ids), [railway_id] * len(ids)])
+    # A railway's people answer for its own districts' crews only.
+    [people] = kinds(["person"])
+    people.note(people.rows().filter(railway__in=[former, district.railway_id]))
 
 
 def _position(cursor: str) -> int:

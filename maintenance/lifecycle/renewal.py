@@ -11,6 +11,7 @@ from maintenance.accounts.models import Role, User
 from maintenance.accounts.rights import require
 from maintenance.base.doubts import object_to
 from maintenance.base.errors import Blocked, Conflict
+from maintenance.base.feed import note_each
 from maintenance.checks.evaluate import check_time
 from maintenance.checks.ledger import ID_TAKEN, Ledgers, open_ledgers
 from maintenance.checks.locks import lock_districts
@@ -88,6 +89,7 @@ def follow_steps(case: Renewal, point: Point, steps: Sequence[Entry]) -> None:
         case.step, case.day = "retired", max(case.day, point.retired_on)
     point.save(update_fields=["planned_spec", "rewired_on"])
     case.save()
+    note_each("renewal", case)
 
 
 def _serials_of_format_1(point: Point, rewiring: Entry) -> list[str | None]:
@@ -151,9 +153,11 @@ def open_renewal(
         }
         ledgers.append(point.pk, EntryType.RENEWAL, body)
         district = ledgers.points[point.pk].district
-        return Renewal.objects.create(
+        case = Renewal.objects.create(
             uuid=id, point=point, district=district, ground=ground, step="opened", day=today
         )
+        note_each("renewal", case)
+        return case
 
 
 def take_step(

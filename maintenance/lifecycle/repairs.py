@@ -16,7 +16,7 @@ from maintenance.checks.placements import withdraw_unknown
 from maintenance.checks.stays import Arrival, Stay, arrivals_of
 from maintenance.lifecycle.models import UnitEntry
 from maintenance.lifecycle.models.workshop import VOID
-from maintenance.lifecycle.workshop import follow_entries, next_entry
+from maintenance.lifecycle.workshop import follow_entries, next_entry, save_entry
 from maintenance.norms.words import phrase
 from maintenance.registry.models import Condition, Point, Unit
 from maintenance.registry.units import unit_key
@@ -103,8 +103,7 @@ def _append(
 ) -> None:
     stated = {"type": type_, "id": uuid4(), "unit": unit.pk, "day": day, FOLLOWS: point.pk, **said}
     entry = next_entry(by, unit.entries.order_by("number").last(), stated)
-    entry.replaces = replaces
-    entry.save()
+    save_entry(entry, unit, replaces)
     stays_withdrawn, was_away = bool(replaces) and unit.withdrawn, unit.away
     follow_entries(unit)
     if stays_withdrawn:

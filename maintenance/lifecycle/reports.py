@@ -12,6 +12,7 @@ from maintenance.accounts.audit import audit_line, differences, snapshot
 from maintenance.accounts.models import District, Role, User
 from maintenance.accounts.rights import require
 from maintenance.base.errors import Blocked, Conflict
+from maintenance.base.feed import note_each
 from maintenance.base.keys import search_key
 from maintenance.checks.defect_handling import open_defect
 from maintenance.checks.evaluate import check_time
@@ -70,8 +71,13 @@ def enter_report(
         if any(getattr(report, field) != value for field, value in stated.items()):
             raise Conflict({"id": ID_TAKEN})
         if is_new:
-            audit_line(by, "created", report, district.pk).save()
+            _note(by, "created", report)
     return report, is_new
+
+
+def _note(by: User, action: str, report: CrewReport, changes: Mapping[str, object] | None = None) -> None:
+    audit_line(by, action, report, report.district_id, changes).save()
+    note_each("report", report)
 
 
 def _hold_in_district(point: Point | None, district_id: int) -> None:
@@ -131,7 +137,7 @@ def correct_report(*, by: User, report: CrewReport, reason: str, **changed: obje
     if changes := differences(before, stated):
         vars(report).update(stated, locomotive_key=locomotive_key(stated["locomotive"]))
         report.save()
-        audit_line(by, "changed", report, report.district_id, changes | {"reason": [None, reason]}).save()
+        _note(by, "changed", report, changes | {"reason": [None, reason]})
     return report
 
 
@@ -141,7 +147,7 @@ def withdraw_report(*, by: User, report: CrewReport, reason: str) -> None:
     report = _locked(report)
     if report.defect and report.defect.state == DefectState.OPEN:
         raise Blocked([report.defect])
-    audit_line(by, "withdrawn", report, report.district_id, {"reason": [None, reason]}).save()
+    _note(by, "withdrawn", report, {"reason": [None, reason]})
 
 
 def investigate(
@@ -181,6 +187,8 @@ def investigate(
         report.save()
         if changes := differences(before, snapshot(report, FINDINGS)):
             audit_line(by, "changed", report, report.district_id, changes).save()
+        # A new defect alone is no change to its findings.
+        note_each("report", report)
     return report
 
 

@@ -20,7 +20,7 @@ from maintenance.norms.spec import Generator, family_of, stored_spec
 from maintenance.norms.words import phrase
 from maintenance.registry.models import Point, Revision, Unit
 from maintenance.registry.nominal import spec_for, stages_from, stages_of
-from maintenance.registry.units import refresh_dates, unit_key
+from maintenance.registry.units import note_units, refresh_dates, unit_key
 
 IDENTITY = ("model", "serial")
 OF_AN_EVENT = ("occurred_on", "occurred_time", "kind", "note", "slot", "removed_serial")
@@ -69,6 +69,7 @@ def _renamed(unit: Unit, model: str, serial: str) -> Unit:
             cause = phrase("%(cause)s To merge the two, first withdraw the workshop's entries of this one.")
             raise Conflict({"serial": cause.given(cause=ALREADY_HAS.given(unit=str(other)))})
         Unit.objects.filter(pk=unit.pk).update(withdrawn=True)
+        note_units([unit])
         return other
     unit.model, unit.serial, unit.search_key = model, serial, unit_key(model, serial)
     unit.save()

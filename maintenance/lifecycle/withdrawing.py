@@ -14,7 +14,7 @@ from django.db.models import QuerySet
 from maintenance.accounts.models import AuditLine, Railway, Role, User
 from maintenance.accounts.rights import may, require
 from maintenance.base.errors import Blocked, Conflict
-from maintenance.base.feed import note_changes
+from maintenance.base.feed import note_changes, note_each, note_railway_change
 from maintenance.base.models import Attachment, Withdrawal
 from maintenance.checks import defect_handling
 from maintenance.checks.defect_handling import Closing
@@ -27,6 +27,7 @@ from maintenance.checks.switch_off_requests import withdraw_request
 from maintenance.checks.voiding import ALREADY, read_reason, role_to_replace, void_entry, void_outage
 from maintenance.lifecycle import reports, workshop
 from maintenance.lifecycle.models import CrewReport, UnitEntry
+from maintenance.lifecycle.withdrawals import withdrawals
 from maintenance.registry.models import Revision
 
 Subject = Entry | UnitEntry | Defect | Closing | CrewReport | Attachment | CardPeriod | SwitchOffRequest
@@ -82,7 +83,7 @@ KINDS: dict[type, Kind] = {
     Attachment: Kind(
         _among(Attachment.objects.visible_to),
         lambda user, file: _own_or_supervisor(user, file.added_by_id),
-        lambda by, file, reason: note_changes([("attachment", file.uuid, file.district_id)]),
+        lambda by, file, reason: note_each("attachment", file),
     ),
     SwitchOffRequest: Kind(
         _among(SwitchOffRequest.objects.visible_to),
@@ -138,9 +139,16 @@ def withdraw(*, by: User, id: UUID, subject: Subject, reason: str) -> Void:
     with transaction.atomic():
         try:
             undo(by, subject, reason)
-            void = Withdrawal.objects.create(uuid=id, subject=subject.uuid, reason=reason, by=by)
+            whole = subject.defect.uuid if isinstance(subject, Closing) else None
+            void = Withdrawal.objects.create(
+                uuid=id, subject=subject.uuid, part_of=whole, reason=reason, by=by
+            )
         except IntegrityError:
             raise Conflict({"voids": ALREADY}) from None
+        if isinstance(subject, CardPeriod):
+            note_railway_change("void", id, subject.railway_id)
+        else:
+            note_changes([("void", id, withdrawals().get(pk=void.pk).district)])
     void.is_new = True
     return void
 

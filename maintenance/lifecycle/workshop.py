@@ -1,6 +1,7 @@
 """The workshop (РТУ): units by serial number, their bench checks, and the norms of each model."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -14,6 +15,7 @@ from maintenance.accounts.models import District, Role, User
 from maintenance.accounts.rights import require
 from maintenance.base.doubts import question
 from maintenance.base.errors import Conflict
+from maintenance.base.feed import note_changes
 from maintenance.base.keys import search_key
 from maintenance.checks.ledger import FORMAT, ID_TAKEN, canonical, chained, current_origin
 from maintenance.checks.locks import lock_districts
@@ -32,7 +34,7 @@ from maintenance.norms.spec import Family, family_of
 from maintenance.norms.words import phrase, show, verbatim
 from maintenance.registry.details import read_name
 from maintenance.registry.models import Condition, Unit, UnitKind
-from maintenance.registry.units import refresh_dates, unit_key, why_not_free
+from maintenance.registry.units import note_units, refresh_dates, unit_key, why_not_free
 
 MOST_NORMS = 40
 LARGEST = 10**9 - 1
@@ -61,6 +63,7 @@ def add_unit(*, by: User, district: District, kind: str, model: str, serial: str
             )
             unit.save()
             audit_line(by, "created", unit, district.pk).save()
+            note_units([unit])
     except IntegrityError:
         raise Invalid({"serial": ALREADY_HAS.given(unit=str(unit))}) from None
     return unit
@@ -82,6 +85,11 @@ def norms_of(unit: Unit) -> list[BenchNorm]:
     return list(
         BenchNorm.objects.filter(district=unit.district_id, model_key=search_key(unit.model)).order_by("pk")
     )
+
+
+def of_models(district_id: int, model_keys: Collection[str]) -> list[Unit]:
+    listed = Unit.objects.filter(district=district_id, withdrawn=False).only("model", "district")
+    return [unit for unit in listed if search_key(unit.model) in model_keys]
 
 
 def set_norms(*, by: User, unit: Unit, rows: Sequence[Mapping[str, object]]) -> None:
@@ -107,6 +115,7 @@ def set_norms(*, by: User, unit: Unit, rows: Sequence[Mapping[str, object]]) -> 
         lock_districts([unit.district_id])
         BenchNorm.objects.filter(pk__in=[norm.pk for norm in norms_of(unit)]).delete()
         BenchNorm.objects.bulk_create(norms)
+        note_units(of_models(unit.district_id, {search_key(unit.model)}))
         audit_line(
             by, "changed", unit, unit.district_id, {"norms": [None, [n.parameter for n in norms]]}
         ).save()
@@ -130,10 +139,20 @@ def _bench_fields(norms: Sequence[Mapping[str, Any]]) -> Iterator[Field]:
 
 
 def stated_norms(unit: Unit) -> list[dict[str, str]]:
-    return [
-        {field: getattr(norm, field) for field in ("parameter", "unit", "least", "most")}
-        for norm in norms_of(unit)
-    ]
+    return stated_norms_of_each([unit])[0]
+
+
+def stated_norms_of_each(units: Sequence[Unit]) -> list[list[dict[str, str]]]:
+    keys = [(unit.district_id, search_key(unit.model)) for unit in units]
+    rows = BenchNorm.objects.filter(
+        district__in={district for district, _model in keys},
+        model_key__in={model for _district, model in keys},
+    )
+    found = defaultdict(list)
+    for norm in rows.order_by("pk"):
+        stated = {field: getattr(norm, field) for field in ("parameter", "unit", "least", "most")}
+        found[norm.district_id, norm.model_key].append(stated)
+    return [found[key] for key in keys]
 
 
 def norm_text(norm: Mapping[str, str]) -> str:
@@ -256,8 +275,7 @@ def _append(
         unit.refresh_from_db()
         _check_move(unit, type_, day)
         entry = next_entry(by, unit.entries.order_by("number").last(), stated)
-        entry.unit, entry.replaces = unit, replaces
-        entry.save()
+        save_entry(entry, unit, replaces)
         was_written_off = unit.condition == Condition.WRITTEN_OFF
         follow_entries(unit)
         if was_written_off != (unit.condition == Condition.WRITTEN_OFF):
@@ -275,6 +293,13 @@ def next_entry(by: User, last: UnitEntry | None, stated: Mapping[str, Any]) -> U
     entry.text = canonical({"format": FORMAT, **stated, **signed, **current_origin()})
     entry.hash, entry.is_new = chained(last.hash if last else "", entry.text), True
     return entry
+
+
+def save_entry(entry: UnitEntry, unit: Unit, replaces: UnitEntry | None) -> None:
+    entry.unit, entry.replaces = unit, replaces
+    entry.save()
+    if replaces:
+        note_changes([("void", entry.uuid, unit.district_id)])
 
 
 def _check_move(unit: Unit, type_: str, day: date) -> None:

@@ -11,6 +11,7 @@ from maintenance.accounts.models import District, Role, User
 from maintenance.accounts.rights import require
 from maintenance.base.doubts import question
 from maintenance.base.errors import Conflict
+from maintenance.base.feed import note_each
 from maintenance.norms import typed
 from maintenance.norms.problems import Problems
 from maintenance.norms.words import show
@@ -69,6 +70,7 @@ def enter_absence(
     problems.raise_if_any()
     with handing_over(district, by):
         absence = Absence.objects.create(uuid=id, district=district, entered_by=by, **content)
+        note_each("absence", absence)
         _plan_around(district, absence)
     return absence, True
 
@@ -80,6 +82,7 @@ def withdraw_absence(*, by: User, absence: Absence, reason: str) -> None:
     district = lock_plan(absence.district_id)
     with handing_over(district, by):
         mark_withdrawn(by, Absence.objects.filter(pk=absence.pk), reason)
+        note_each("absence", absence)
         _plan_around(district, absence)
 
 

@@ -14,6 +14,7 @@ from maintenance.accounts.models import District, Role, User
 from maintenance.accounts.rights import require
 from maintenance.base.doubts import question
 from maintenance.base.errors import Conflict
+from maintenance.base.feed import note_changes, note_each
 from maintenance.norms import text_limits, typed
 from maintenance.norms.problems import Invalid, Problems
 from maintenance.norms.words import show
@@ -76,7 +77,9 @@ def approve_month(
         question(problems, "approved_on", "changed_since_approval", cause % days)
     problems.raise_if_any()
     approval = Approval.objects.create(uuid=id, entered_by=by, **content)
-    ApprovedItem.objects.bulk_create(_copies(approval, items), 500)
+    copies = ApprovedItem.objects.bulk_create(_copies(approval, items), 500)
+    note_each("approval", approval)
+    note_changes(("approved_item", one.pk, approval.district_id) for one in copies)
     return approval, True
 
 
@@ -97,3 +100,4 @@ def withdraw_approval(*, by: User, approval: Approval, reason: str) -> None:
     require(by, Role.SUPERVISOR, approval.district_id)
     lock_plan(approval.district_id)
     mark_withdrawn(by, Approval.objects.filter(pk=approval.pk), reason)
+    note_each("approval", approval)

@@ -32,8 +32,13 @@ ADDED = _("Added after approval")
 BY_PLACE = ("point__station__sort_key", "point__sort_key", "card", "pk")
 
 
+def approved_work(user: User) -> QuerySet[ApprovedItem]:
+    """That at a point which has left the district is left out."""
+    return ApprovedItem.objects.visible_to(user).filter(point__district=F("approval__district"))
+
+
 def approved_items(user: User) -> QuerySet[Any]:
-    """With `done_on`, `record` and `change`. Those of a point that has left the district are left out."""
+    """`approved_work`, with `done_on`, `record` and `change`."""
     passes = Record.objects.get_queryset().standing().order_by("day", "place")
     passes = passes.filter(
         Q(day__gt=OuterRef("counts_from"))
@@ -52,11 +57,16 @@ def approved_items(user: User) -> QuerySet[Any]:
         When(Exact(Coalesce(F("assignee"), 0), Coalesce(F("item__assignee"), 0)), then=Value("")),
         default=Value("reassigned"),
     )
-    rows = ApprovedItem.objects.visible_to(user).filter(point__district=F("approval__district"))
-    return rows.annotate(
-        done_on=Subquery(passes.values("day")[:1]), record=Subquery(passes.values("uuid")[:1]), change=change
-    ).prefetch_related(
-        "approval__district", "point__station__crew", "assignee", "item__assignee", "item__postponement"
+    return (
+        approved_work(user)
+        .annotate(
+            done_on=Subquery(passes.values("day")[:1]),
+            record=Subquery(passes.values("uuid")[:1]),
+            change=change,
+        )
+        .prefetch_related(
+            "approval__district", "point__station__crew", "assignee", "item__assignee", "item__postponement"
+        )
     )
 
 

@@ -6,20 +6,21 @@ They quote a name that has changed, follow a point's ledger, or depend on what d
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from datetime import date
-from typing import Any
 
 from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db.models import Q
 from django.db.models.functions import TruncDate
 
 from maintenance.accounts.models import District
-from maintenance.base.feed import BATCH, note_changes, note_railway_change
+from maintenance.base.feed import note_changes
+from maintenance.base.feed_kinds import kinds
 from maintenance.base.jobs import queue
-from maintenance.checks.models import CardPeriod, Defect, Entry, EntryType
+from maintenance.checks.due import note_dues
+from maintenance.checks.models import Due, Entry, EntryType
 from maintenance.checks.outages import SWITCHES
 from maintenance.planning.layout import BRINGS
-from maintenance.planning.models import DistrictDay, NotedDay, Plan, PlanItem, Trip, TripRow
-from maintenance.registry.models import Point, Revision, Station
+from maintenance.planning.models import NotedDay, PlanItem, TripRow
+from maintenance.registry.models import Revision
 
 # A plan item tells its point's station, and is not overdue while the point is switched off or retired.
 AFFECT_EVERY_ITEM = (EntryType.DETAILS, EntryType.RETIREMENT, *SWITCHES)
@@ -40,34 +41,11 @@ def day_id(district_id: int, day: date) -> str:
     return f"{district_id}:{day}"
 
 
-def _note(type_: str, rows: QuerySet[Any], id_field: str = "pk", district: str = "district") -> None:
-    found = rows.values_list(id_field, district).iterator(BATCH)
-    note_changes((type_, id_, district_id) for id_, district_id in found)
-
-
 @transaction.atomic
 def note_quoting(model: str, id: int) -> None:
     """The job that `base.feed.note_new_name` queues."""
-    if model == "railway":
-        _note("district", District.objects.filter(railway=id), district="id")
-        for period in CardPeriod.objects.filter(railway=id):
-            note_railway_change("period", period.pk, id)
-    elif model == "district":
-        _note("station", Station.objects.filter(district=id))
-        _note("point", Point.objects.filter(district=id))
-        _note("trip", Trip.objects.filter(district=id), "uuid")
-        _note("plan", Plan.objects.filter(district=id))
-        days = DistrictDay.objects.filter(district=id)
-        note_changes(("district_day", day_id(id, own.day), id) for own in days)
-    elif model == "crew":
-        _note("station", Station.objects.filter(crew=id))
-    elif model == "station":
-        _note("point", Point.objects.filter(station=id))
-    elif model == "user":
-        _note("defect", Defect.objects.filter(responsible=id), "uuid")
-        _note("trip", Trip.objects.filter(made_by=id), "uuid")
-        _note("plan", Plan.objects.filter(made_by=id))
-        _note("plan_item", PlanItem.objects.filter(Q(assignee=id) | Q(moved_by=id) | Q(absence__person=id)))
+    for kind in kinds():
+        kind.note_quoting(model, id)
 
 
 def note_items(district: District, items: Collection[PlanItem]) -> None:
@@ -153,7 +131,9 @@ def _note_days(district: District, first: date, last: date) -> None:
     taking_effect = Revision.objects.filter(
         point__district=district, effective_on__gt=first, effective_on__lte=last
     ).filter(effective_on__gte=TruncDate("signed_at"))
-    _note("point", taking_effect, "point", "point__district")
+    note_changes(("point", pk, district.pk) for pk in taking_effect.values_list("point", flat=True))
+    turning = Q(due_on__gte=first, due_on__lt=last) | Q(soon_from__gt=first, soon_from__lte=last)
+    note_dues(Due.objects.filter(turning, district=district))
     passed = (
         Q(planned_on__gte=first, planned_on__lt=last)
         | Q(due_on__gte=first, due_on__lt=last)

@@ -6,12 +6,14 @@ from itertools import count
 from uuid import UUID, uuid4
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from maintenance.accounts.models import Role, User
 from maintenance.accounts.rights import require
 from maintenance.base.doubts import object_to
+from maintenance.base.feed import note_changes
 from maintenance.norms.problems import Problems
 from maintenance.norms.words import show
 from maintenance.planning.decisions import mark_withdrawn
@@ -74,6 +76,11 @@ def record_postponements(
                 replaces=former,
                 **shared,
             )
+    _note(Postponement.objects.filter(uuid=shared["uuid"]))
+
+
+def _note(rows: QuerySet[Postponement]) -> None:
+    note_changes(("postponement", *row) for row in rows.values_list("pk", "point__district"))
 
 
 @transaction.atomic
@@ -83,6 +90,7 @@ def withdraw_postponement(*, by: User, id: UUID, reason: str) -> None:
     require(by, Role.SUPERVISOR)
     districts = [lock_plan(pk) for pk in sorted(set(rows.values_list("point__district", flat=True)))]
     mark_withdrawn(by, Postponement.objects.filter(pk__in=rows.values("pk")), reason)
+    _note(rows)
     for district in districts:
         items = PlanItem.objects.filter(district=district, postponement__in=rows)
         is_working, today = working_days_of(district), district.today()

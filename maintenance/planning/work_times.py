@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 
 from maintenance.accounts.models import District, Role, User
 from maintenance.accounts.rights import require
+from maintenance.base.feed import note_changes
 from maintenance.norms import typed
 from maintenance.norms.cards import CARDS
 from maintenance.norms.problems import Problems
@@ -82,3 +83,4 @@ def set_times(*, by: User, district: District, **fields: Any) -> None:
         "set_at": timezone.now(),
     }
     DistrictTimes.objects.update_or_create(district=district, defaults=stored)
+    note_changes([("district_times", district.pk, district.pk)])

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date
 
+from maintenance.base.feed import note_changes
 from maintenance.base.keys import search_key
 from maintenance.norms import equipment
 from maintenance.norms.spec import Family, Generator, family_of
@@ -42,8 +43,13 @@ def what_it_sends(model: str) -> tuple[Family | None, str | None, str]:
     return family, Generator(1, model).outer_frequency, model[-1] if family is Family.CODED else ""
 
 
+def note_units(units: Iterable[Unit]) -> None:
+    note_changes(("unit", unit.pk, unit.district_id) for unit in units)
+
+
 def refresh_dates(units: Sequence[Unit]) -> None:
-    """Works out and saves the three deadlines of each."""
+    """After a change to their places or ledgers: saves the three deadlines of each, and tells the feed."""
+    note_units(units)
     spans = defaultdict(list)
     programmable = [unit for unit in units if family_of(unit.model) is Family.PROGRAMMABLE]
     for unit_id, since, until in Placement.objects.filter(unit__in=programmable).values_list(

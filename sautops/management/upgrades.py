@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from maintenance.accounts.models import District
 from maintenance.base import jobs
+from maintenance.base.feed_kinds import kinds
 from maintenance.base.models import Job, JobState
 from maintenance.checks.settle import settle_all
 from maintenance.lifecycle import workshop
@@ -38,6 +39,13 @@ def derive_anew() -> None:
                 workshop.follow_entries(unit)
     Counted.objects.all().delete()
     recount_all()
+
+
+def note_in_feed(types: list[str]) -> None:
+    """Adds what is stored of these types, which the feed did not have. Mirrors go on from their cursors."""
+    for kind in kinds(types):
+        with transaction.atomic():
+            kind.note(kind.rows())
 
 
 def _follow_renewals(points: list[Point]) -> None:

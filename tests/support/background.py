@@ -9,7 +9,9 @@ from contextlib import contextmanager
 
 import redis
 from aiosmtpd.controller import Controller
+from django.conf import settings
 from django.utils import timezone
+from django.utils.module_loading import import_string
 
 from maintenance.base import jobs
 from maintenance.base.models import Job
@@ -18,6 +20,13 @@ from maintenance.base.models import Job
 def run_jobs():
     while job := Job.objects.filter(finished_at=None, free_at__lte=timezone.now()).order_by("pk").first():
         jobs.run(job.pk)
+
+
+def background_work():
+    """A tick of the clock, and the jobs."""
+    for name in settings.ON_EACH_TICK:
+        import_string(name)()
+    run_jobs()
 
 
 def wait_until(condition, seconds=120):

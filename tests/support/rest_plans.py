@@ -3,6 +3,7 @@
 from datetime import timedelta
 from uuid import uuid4
 
+from maintenance.base.feed import note_changes
 from maintenance.planning.absences import enter_absence
 from maintenance.planning.approvals import approve_month
 from maintenance.planning.models import PlanItem, Postponement
@@ -21,6 +22,7 @@ def decision_calls(by, item, mechanic):
     absence, _ = enter_absence(by=by, id=uuid4(), person=mechanic, since=gone, until=gone)
     days = dict.fromkeys(("due_on", "moved_from", "moved_to"), gone)
     put_off = Postponement.objects.create(uuid=uuid4(), entered_by=by, point=item.point, card=5, **days)
+    note_changes([("postponement", put_off.pk, district.pk)])
     month = {"district": district.code, "month": str(item.planned_on), "position": "ШЧ", "id": str(uuid4())}
     away = {"person": mechanic.login, "since": str(gone + timedelta(1)), "until": str(gone + timedelta(2))}
     reason = {"reason": "Описка"}

@@ -1,18 +1,20 @@
 """The rows that name their point's district: moving them, and telling the mirrors of both districts."""
 
 from collections.abc import Iterable, Iterator
-from itertools import chain
+from contextlib import contextmanager
+from itertools import product
 from typing import Any
 
 from django.db.models import Model, QuerySet
 
-from maintenance.base.feed import BATCH, note_changes
+from maintenance.base.feed import note_changes
+from maintenance.base.feed_kinds import kinds
 from maintenance.base.models import Attachment
-from maintenance.checks.models import Defect, Due, Entry, EntryType, Signature, SwitchOffRequest
+from maintenance.checks.models import Defect, Due, Entry, EntryType, SwitchOffRequest
 from maintenance.exchange.transfer.move import Move
 from maintenance.lifecycle.models import CrewReport, Renewal
 from maintenance.planning.models import Arrear, Comment, Countersignature, Downtime, PlanItem, Term, Watch
-from maintenance.registry.models import Point, Revision, Transfer
+from maintenance.registry.models import Point, Transfer
 
 # By model: the way to its point.
 OF_A_POINT: dict[type[Model], str] = {
@@ -31,6 +33,7 @@ OF_A_POINT: dict[type[Model], str] = {
     Renewal: "point",
     CrewReport: "point",
 }
+COMPARED = ("unit", "report", "void", "approved_item")
 
 
 def rows_at(model: type[Model], points: QuerySet[Point]) -> QuerySet[Any]:
@@ -72,24 +75,18 @@ def note_for_both(move: Move, type_: str, ids: Iterable[object]) -> None:
     note_changes((type_, id_, side.pk) for id_ in ids for side in (move.former, move.district))
 
 
-def tell_mirrors(move: Move) -> None:
-    for type_, ids in _in_the_feed(move):
-        note_for_both(move, type_, ids.iterator(BATCH))
+@contextmanager
+def telling_mirrors(move: Move) -> Iterator[None]:
+    """Around the whole move. What goes with no one point is found by comparing both districts' lists."""
+    loose = [kind for kind in kinds(COMPARED) if not kind.point]
+    sides = list(product(loose, (move.former.pk, move.district.pk)))
+    before = [set(kind.ids(**{kind.district: side})) for kind, side in sides]
+    yield
+    for (kind, side), earlier in zip(sides, before, strict=True):
+        now = set(kind.ids(**{kind.district: side}))
+        note_changes((kind.type, id_, side) for id_ in earlier ^ now)
+    for kind in (kind for kind in kinds() if kind.point):
+        note_for_both(move, kind.type, kind.ids(**{f"{kind.point}__in": move.points}))
+    acts = Transfer.objects.filter(station__in=move.stations).values_list("uuid", flat=True)
+    note_for_both(move, "transfer", acts)
     note_for_both(move, "station", (station.pk for station in move.stations))
-
-
-def _in_the_feed(move: Move) -> Iterator[tuple[str, QuerySet[Any]]]:
-    points = move.points
-    given = Signature.objects.filter(point__in=points).exclude(meaning="countersigned")
-    by_uuid = {
-        "transfer": Transfer.objects.filter(station__in=move.stations),
-        "revision": Revision.objects.filter(point__in=points),
-        "signature": given,
-        "comment": rows_at(Comment, points),
-    }
-    yield from chain(
-        ((type_, rows.values_list("uuid", flat=True)) for type_, rows in by_uuid.items()),
-        _subjects(points).items(),
-    )
-    yield "countersignature", rows_at(Countersignature, points).values_list("record__uuid", flat=True)
-    yield "plan_item", rows_at(PlanItem, points).values_list("pk", flat=True)

@@ -148,13 +148,13 @@ def _transfer(
         transfers.append(transfer)
         _move_station(transfer, crew)
 
-    rows.move_rows(move)
-    units.apply()
-    trips.move_trips(move)
-    trips.move_routes(move)
-    open_work.hand_over(by, move, transfers)
-    _enter_in_ledgers(by, move, transfers)
-    rows.tell_mirrors(move)
+    with rows.telling_mirrors(move):
+        rows.move_rows(move)
+        units.apply()
+        trips.move_trips(move)
+        trips.move_routes(move)
+        open_work.hand_over(by, move, transfers)
+        _enter_in_ledgers(by, move, transfers)
     news.tell_people(by, move, transfers)
     for name in settings.ON_TRANSFER:
         import_string(name)(stations=move.stations)

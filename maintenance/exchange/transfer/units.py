@@ -14,8 +14,9 @@ from maintenance.base.keys import search_key
 from maintenance.exchange.transfer.move import Move
 from maintenance.lifecycle.models import BenchNorm, UnitEntry
 from maintenance.lifecycle.repairs import FOLLOWS
+from maintenance.lifecycle.workshop import of_models
 from maintenance.registry.models import Condition, Placement, Unit
-from maintenance.registry.units import refresh_dates
+from maintenance.registry.units import note_units, refresh_dates
 
 TAKEN_OUT_AT = re.compile(rf'"{FOLLOWS}":(\d+),')
 
@@ -101,9 +102,11 @@ class UnitMoves:
         """So that the new workshop can check a model that it never had."""
         known = BenchNorm.objects.filter(district=self.move.district).values("model_key")
         norms = BenchNorm.objects.filter(district=self.move.former, model_key__in=set(models))
-        for norm in norms.exclude(model_key__in=known).order_by("pk"):
+        lacking = list(norms.exclude(model_key__in=known).order_by("pk"))
+        for norm in lacking:
             norm.pk, norm.district = None, self.move.district
             norm.save()
+        note_units(of_models(self.move.district.pk, {norm.model_key for norm in lacking}))
 
 
 def _away(unit: Unit, district_id: int) -> Unit:

@@ -16,6 +16,7 @@ from maintenance.lifecycle.models.workshop import VOID
 from maintenance.lifecycle.workshop import move_unit, void_unit_entry
 from maintenance.norms.words import phrase
 from maintenance.registry.models import Placement, Unit
+from maintenance.registry.units import note_units
 
 # The kind of `ImportItem`: {id, is_new} of a unit that the import made or wrote to.
 UNIT = "unit"
@@ -72,4 +73,5 @@ class UnitsUndo:
         new = Unit.objects.filter(pk__in=self.new_ids)
         for unit in new:
             audit_line(by, "withdrawn", unit, unit.district_id, {"reason": [None, reason]}).save()
+        note_units(new)
         new.update(withdrawn=True)

@@ -1,5 +1,7 @@
 from collections.abc import Iterable
+from typing import Any
 
+from django.db.models import Prefetch, prefetch_related_objects
 from django.http import HttpResponse
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -11,7 +13,7 @@ from maintenance.lifecycle.models import UnitEntry
 from maintenance.lifecycle.unit_identity import correct_unit
 from maintenance.registry.models import Placement, Unit, UnitKind
 from maintenance.registry.unit_lists import STATES
-from sautops.api.answers import ObjectSerializer
+from sautops.api.answers import BatchSerializer, ObjectSerializer
 from sautops.api.base import (
     PDF,
     CodeReference,
@@ -24,6 +26,7 @@ from sautops.api.base import (
     describe,
     describe_list,
 )
+from sautops.api.checks.entries import Signature
 from sautops.ui.lookup import unit_or_404
 from sautops.web.lifecycle.unit_detail import lock_unit
 from sautops.web.lifecycle.unit_list import UNITS, journal_response
@@ -100,6 +103,10 @@ class UnitEntryData(ObjectSerializer):
     day = serializers.DateField()
     note = serializers.CharField()
     state = serializers.ChoiceField(["standing", "voided"])
+    number = serializers.IntegerField(help_text="In the unit's ledger.")
+    entered_by = Signature()
+    entered_at = serializers.DateTimeField()
+    hash = serializers.CharField()
     valid_until = serializers.DateField(required=False)
     verdict = serializers.CharField(required=False)
     readings = serializers.DictField(required=False)
@@ -107,7 +114,7 @@ class UnitEntryData(ObjectSerializer):
     norms = serializers.ListField(child=serializers.DictField(), required=False)
 
     # The other fields stand in the ledger's own text.
-    derived = ("state",)
+    derived = ("state", "hash")
 
     def state_of(self, entry: UnitEntry) -> str:
         return "voided" if entry.successor else "standing"
@@ -117,18 +124,19 @@ class UnitEntryData(ObjectSerializer):
         return stated | super().to_representation(instance)
 
 
-class UnitHistory(UnitData):
-    placements = PlacementData(many=True)
-    entries = UnitEntryData(many=True)
+class UnitHistory(BatchSerializer, UnitData):
+    placements = PlacementData(many=True, source="places")
+    entries = UnitEntryData(many=True, source="own_entries")
     norms = serializers.ListField(child=serializers.DictField(), help_text="Those of its model, today.")
 
-    norms_of = staticmethod(workshop.stated_norms)
-
-    def placements_of(self, unit: Unit) -> Iterable[Placement]:
-        return unit.placements.order_by("pk")
-
-    def entries_of(self, unit: Unit) -> Iterable[UnitEntry]:
-        return unit.entries.filter(replaces=None).select_related("replaced_by").order_by("number")
+    def load(self, rows: Iterable[Unit]) -> list[Any]:
+        units: list[Any] = list(rows)
+        entries = UnitEntry.objects.filter(replaces=None).select_related("replaced_by").order_by("number")
+        places = Prefetch("placements", Placement.objects.order_by("pk"), "places")
+        prefetch_related_objects(units, places, Prefetch("entries", entries, "own_entries"))
+        for unit, norms in zip(units, workshop.stated_norms_of_each(units), strict=True):
+            unit.norms = norms
+        return units
 
 
 class UnitEndpoint(Endpoint):

@@ -89,12 +89,15 @@ class PrintoutData(ResponseSerializer):
     changes = DifferenceData(many=True)
 
 
-class CabinetData(ObjectSerializer):
+class PlacedPrintout(ObjectSerializer):
     point = serializers.IntegerField(source="pk")
-    state = serializers.ChoiceField(CabinetState.values, source="cabinet_state")
     printout = serializers.UUIDField(source="cabinet.printout.uuid", allow_null=True)
     placed_at = serializers.DateTimeField(source="cabinet.placed_at", allow_null=True)
     placed_by = serializers.CharField(source="cabinet.placed_by.login", allow_null=True, help_text="A login.")
+
+
+class CabinetData(PlacedPrintout):
+    state = serializers.ChoiceField(CabinetState.values, source="cabinet_state")
     can_be_continued = serializers.BooleanField(help_text="It is outdated, and lacks only new rows.")
 
     def can_be_continued_of(self, point: Any) -> bool:

@@ -64,13 +64,17 @@ class ApprovalData(DecisionData):
     approved_on = serializers.DateField()
 
 
-class ApprovedItemData(ObjectSerializer):
+class ApprovedWork(ObjectSerializer):
+    id = serializers.IntegerField()
     approval = serializers.UUIDField(source="approval.uuid")
     point = serializers.IntegerField(source="point_id")
     card = serializers.IntegerField()
     planned_on = serializers.DateField(help_text="As approved.")
     due_on = serializers.DateField(allow_null=True)
     assignee = serializers.CharField(source="assignee.login", allow_null=True)
+
+
+class ApprovedItemData(ApprovedWork):
     done_on = serializers.DateField(
         allow_null=True, help_text="Null unless it was passed by the month's end."
     )

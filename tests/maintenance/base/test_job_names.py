@@ -45,7 +45,8 @@ def test_product_queues_every_job_by_its_name():
     calls = [node for text in sources for node in ast.walk(ast.parse(text)) if isinstance(node, ast.Call)]
     queued = [call.args[0] for call in calls if ast.unparse(call.func) in ("queue", "jobs.queue")]
     named = {name.value for name in queued if isinstance(name, ast.Constant)}
-    assert named | {nightly.JOB, plan_orders.JOB, "upgrade:derive_anew"} == FUNCTIONS.keys()
+    by_migrations = {"upgrade:derive_anew", "upgrade:note_in_feed"}
+    assert named | {nightly.JOB, plan_orders.JOB} | by_migrations == FUNCTIONS.keys()
 
 
 @pytest.mark.parametrize("function", ["feed:note_quoting", RELEASED["feed:note_quoting"]])

@@ -106,7 +106,7 @@ def test_undo_names_what_was_done_with_a_new_unit(send, supervisor, make_point):
 
 @pytest.mark.slow
 def test_districts_units_take_a_few_queries_each(send, django_assert_max_num_queries):
-    with django_assert_max_num_queries(470 * 9):
+    with django_assert_max_num_queries(470 * 10):
         run = send(*(f"ГПШ-31/27;{serial};2009;01.03.2022" for serial in range(470)))
     assert counts(run) == (470, 0, 0)
 

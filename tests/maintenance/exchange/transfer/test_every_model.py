@@ -16,6 +16,7 @@ from maintenance.lifecycle.models import UnitEntry
 from maintenance.planning.models import TermCount, TripRow, Watch
 from maintenance.planning.review import comment_on
 from maintenance.registry.models import Placement, Point
+from sautops.management.upgrades import note_in_feed
 from tests.support.background import run_jobs
 from tests.support.feed import Follower, assert_mirrors
 from tests.support.lists import fill_every_list
@@ -60,8 +61,9 @@ def ledgers():
 @pytest.mark.slow
 def test_every_model_of_a_district_goes_with_its_stations_or_is_known_to_stay(db, api, make_user):
     by = fill_every_list()
-    # It blanks some due dates by hand.
+    # It blanks some due dates, and copies some decisions, by hand.
     rewrite_due_dates_of(list(Point.objects.select_related("district")))
+    note_in_feed(["approval", "absence", "postponement", "approved_item"])
     former = Point.objects.earliest("pk").district
     district, record = neighbour_of(former), Record.objects.earliest("pk")
     comment_on(by=by, id=uuid4(), record=record, text="Уточните прибор")
@@ -98,6 +100,9 @@ def test_every_model_of_a_district_goes_with_its_stations_or_is_known_to_stay(db
     assert set(TermCount.objects.filter(terms__gt=0).values_list("district", flat=True)) == {district.pk}
     old.catch_up()
     assert_mirrors(old.copy, old.client)
-    assert {type_ for type_, _id in old.copy} == {"district", "district_day", "period", "plan", "transfer"}
+    assert {type_ for type_, _id in old.copy} == {
+        *("district", "crew", "person", "period", "transfer", "issued_report"),
+        *("plan", "district_day", "approval", "absence"),
+    }
     new.catch_up()
     assert sum(type_ == "record" for type_, _id in new.copy) == Record.objects.count()

@@ -13,11 +13,9 @@ from uuid import uuid4
 
 import pytest
 import time_machine
-from django.conf import settings
 from django.db import connection, transaction
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
-from django.utils.module_loading import import_string
 
 from maintenance.accounts.models import District, Railway
 from maintenance.accounts.people import Account, change_person
@@ -39,10 +37,10 @@ from maintenance.planning.models import PlanItem, TripRow
 from maintenance.planning.plans import make_plan
 from maintenance.planning.workdays import mark_day
 from maintenance.registry.stations import create_station, update_station
-from sautops.api.exchange.changes import LOADERS
-from tests.support.background import run_jobs
+from sautops.api.exchange.feed_loaders import LOADERS
+from tests.support.background import background_work
 from tests.support.examples import record
-from tests.support.feed import Follower, assert_mirrors
+from tests.support.feed import Follower, all_stored, assert_mirrors
 from tests.support.ledger import amend, revise, void
 from tests.support.rest import API
 
@@ -52,6 +50,7 @@ ROOT = Path(__file__).resolve().parents[4]
 PATIENCE_SECONDS = 60
 # Together with `calls`, these leave an object of every type.
 WRITES = ["countersign", "comment_on_record", "set_period", "mark_day", "assign_work", "change_defect"]
+WRITES += ["set_times", "place_printouts", "void_event"]
 
 
 @pytest.fixture
@@ -68,12 +67,6 @@ def railway(district):
 @pytest.fixture
 def other_district(root, railway):
     return create_district(by=root, code="ШЧ-2", name="Заречная", railway=railway.name, timezone="UTC")
-
-
-def background_work():
-    for name in settings.ON_EACH_TICK:
-        import_string(name)()
-    run_jobs()
 
 
 def keeps_up(follower):
@@ -103,25 +96,28 @@ def test_a_follower_has_the_servers_data_after_any_write(calls, api, root):
     for name, call in calls.items():
         if call.method != "GET" and call.send(admin).status_code < 300:
             saved.add(name)
-            keeps_up(follower)
+            background_work()
+            follower.catch_up()
+            assert follower.copy == all_stored(root), name
+    keeps_up(follower)
     assert saved >= {"save_record", "revise_point", "save_trip", "create_district", "set_period"}
 
 
 def test_a_new_name_reaches_whatever_quotes_it(follower, root, district, station, mechanic):
     crew = create_crew(by=root, district=district, name="Первая")
     update_station(by=root, station=station, name="Лесная", line="", order=None, crew=crew)
-    assert keeps_up(follower) == {"station", "point"}
+    assert keeps_up(follower) == {"crew", "station", "point"}
     rename_crew(by=root, crew=crew, name="Вторая")
-    assert keeps_up(follower) == {"station"}
+    assert keeps_up(follower) == {"crew", "station"}
     rename_railway(by=root, railway=district.railway, name="Новая")
-    assert keeps_up(follower) == {"district", "period"}
+    assert keeps_up(follower) == {"district", "period", "issued_report"}
     change_district(by=root, district=district, code="ШЧ-8", name=district.name, timezone=district.timezone)
-    assert keeps_up(follower) == {"district", "station", "point", "trip", "plan", "district_day"}
+    assert keeps_up(follower) >= {"district", "station", "point", "trip", "plan", "district_day", "unit"}
     account = Account(login="petrov", name=mechanic.name, role="mechanic", district=district)
     change_person(by=root, person=mechanic, account=account)
-    assert keeps_up(follower) == {"defect", "trip", "plan_item"}
+    assert keeps_up(follower) >= {"person", "defect", "trip", "plan_item", "absence"}
     change_person(by=root, person=mechanic, account=replace(account, position="ШНС"))
-    assert keeps_up(follower) == set()
+    assert keeps_up(follower) == {"person"}
 
 
 def test_plan_items_and_trips_follow_the_ledger(follower, root, point, district):
@@ -161,8 +157,9 @@ def test_what_is_deleted_comes_with_no_data(follower, root, point, district):
     make_plan(by=root, district=district, year=year)
     mark_day(by=root, district=district, day=date(year, 1, 3), working=False)
     gone = {change["id"] for change in follower.catch_up() if change["data"] is None}
+    dues = {f"{point.pk}:{card}" for card in range(1, 6)}
     dropped = planned - set(PlanItem.objects.values_list("pk", flat=True))
-    assert dropped and gone == dropped | {f"{district.pk}:{year}-01-03"}
+    assert dropped and gone == dropped | dues | {f"{district.pk}:{year}-01-03"}
     keeps_up(follower)
 
 
@@ -172,9 +169,12 @@ def test_each_caller_gets_only_their_own_districts(follower, api, root, make_use
     set_card_period(by=root, railway=far.railway, card=4, months=6, effective_on=date(2025, 1, 1), basis="7")
     people = [stranger, make_user("reader", far), root]
     people += [make_user("reader", railway=each) for each in Railway.objects.all()]
+    everything = all_stored(root)
     for person in people:
         theirs = Follower(api(person))
-        assert all(change["data"] for change in theirs.catch_up())
+        changes = theirs.catch_up()
+        # An id that comes with no data is one that no longer exists, and never a stranger's.
+        assert not {(one["type"], str(one["id"])) for one in changes if not one["data"]} & everything.keys()
         keeps_up(theirs)
     assert follower.catch_up() == []
 
