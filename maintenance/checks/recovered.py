@@ -1,15 +1,18 @@
-"""Appends a record or an event as REST once gave it. Call these inside `ledger.recovering`."""
+"""Appends a record, an event or a switching as REST once gave it. Call these inside `ledger.recovering`."""
 
 from collections.abc import Mapping
-from datetime import date, time
+from datetime import date, datetime, time
 from typing import Any
 from uuid import UUID
 
+from django.db.models import Q
+
 from maintenance.accounts.models import User
 from maintenance.checks.evaluate import spec_to_judge
-from maintenance.checks.ledger import open_ledgers
-from maintenance.checks.models import EntryType, Outcome, Record
-from maintenance.checks.voiding import require_may_replace
+from maintenance.checks.ledger import Ledgers, open_ledgers
+from maintenance.checks.models import Entry, EntryType, Outcome, Record
+from maintenance.checks.outages import SWITCHES
+from maintenance.checks.voiding import append_void, require_may_replace
 from maintenance.norms.cards import sheet_for
 from maintenance.norms.judge import EDITION, judge
 from maintenance.norms.problems import Invalid
@@ -61,6 +64,31 @@ def append_record(by: User, point: Point, data: Mapping[str, Any]) -> None:
             snapshot=snapshot,
             **when,
         )
+
+
+def append_switching(by: User, point: Point, data: Mapping[str, Any]) -> None:
+    at = datetime.fromisoformat(data["at"])
+    with open_ledgers(by, [point.pk]) as ledgers:
+        _require_no_later_switching(ledgers, point.pk)
+        original = Entry.objects.filter(uuid=data.get("amends"), point=point).first()
+        if "amends" in data and original is None:
+            raise Invalid({"amends": "The switching that it amends is missing."})
+        about: dict[str, Any] = {"uuid": UUID(data["id"]), "day": at.date(), "at": at.time()}
+        ledgers.append(point.pk, EntryType(data["type"]), _stated(data), replaces=original, **about)
+
+
+def void_switching(*, by: User, id: UUID, entry: Entry, reason: str) -> None:
+    """Unlike `void_entry`, it takes one end of an outage by itself: the other end's void comes next."""
+    with open_ledgers(by, [entry.point_id]) as ledgers:
+        _require_no_later_switching(ledgers, entry.point_id)
+        append_void(ledgers, entry, reason, id)
+
+
+def _require_no_later_switching(ledgers: Ledgers, point_id: int) -> None:
+    """Switchings go off, on, off. The lost ones keep that order only if none has been entered since."""
+    since = Entry.objects.filter(point=point_id, entered_at__gt=ledgers.now)
+    if since.filter(Q(type__in=SWITCHES) | Q(replaces__type__in=SWITCHES)).exists():
+        raise Invalid({"at": "A switching of this point has been entered since. Enter this one by hand."})
 
 
 def _stated(data: Mapping[str, Any]) -> dict[str, Any]:

@@ -17,13 +17,15 @@ from maintenance.base.keys import search_key
 from maintenance.base.models import Attachment
 from maintenance.checks import defect_handling
 from maintenance.checks.ledger import Recovery, recovering
-from maintenance.checks.models import Defect, DefectState, Entry, Record, Signature
-from maintenance.checks.recovered import append_event, append_record
+from maintenance.checks.models import Defect, DefectState, Entry, Record, Signature, SwitchOffRequest
+from maintenance.checks.outages import SWITCHES
+from maintenance.checks.recovered import append_event, append_record, append_switching, void_switching
 from maintenance.checks.register import create_point, revise_point
 from maintenance.checks.voiding import void_entry
 from maintenance.exchange.transfer.stations import transfer_station
+from maintenance.lifecycle.models import CrewReport, Renewal, UnitEntry
 from maintenance.norms.problems import Invalid
-from maintenance.planning.models import Comment, Countersignature, Trip
+from maintenance.planning.models import Absence, Approval, Comment, Countersignature, Postponement, Trip
 from maintenance.registry.details import DETAIL_FIELDS
 from maintenance.registry.models import Point, Revision, Station, Transfer
 from maintenance.registry.stations import create_station
@@ -37,7 +39,14 @@ LEFT_IN_THE_COPY: dict[str, tuple[Any, str, str]] = {
     "comment": (Comment, "uuid", "id"),
     "signature": (Signature, "uuid", "id"),
     "countersignature": (Countersignature, "record__uuid", "record"),
+    "switch_off_request": (SwitchOffRequest, "uuid", "id"),
+    "renewal": (Renewal, "uuid", "id"),
+    "report": (CrewReport, "uuid", "id"),
+    "approval": (Approval, "uuid", "id"),
+    "absence": (Absence, "uuid", "id"),
+    "postponement": (Postponement, "uuid", "id"),
 }
+APPENDS = {"record": append_record, "event": append_event} | dict.fromkeys(SWITCHES, append_switching)
 
 
 class Step(NamedTuple):
@@ -59,6 +68,7 @@ class Recoverer:
         self.copy, self.by = copy, by
         self.points = {point["id"]: point for point in copy.all("point")}
         self.stations = {station["id"]: station for station in copy.all("station")}
+        self.voids = {void["id"]: void for void in copy.all("void")}
         self.new_logins: list[str] = []
         here = {str(uuid) for uuid in Point.objects.values_list("uuid", flat=True)}
         if here and self.points and not any(point["uuid"] in here for point in self.points.values()):
@@ -66,7 +76,8 @@ class Recoverer:
 
     def steps(self) -> list[Step]:
         """In the order of their first entry, so that each finds what it rested on."""
-        timed = [*self._revisions(), *self._entries("record"), *self._entries("event"), *self._transfers()]
+        entries = (step for type_ in ("record", "event", "switching") for step in self._entries(type_))
+        timed = [*self._revisions(), *entries, *self._transfers()]
         timed.sort(key=lambda item: (datetime.fromisoformat(item[0]), item[1]))
         return [*(step for _at, _number, step in timed), *self._defects()]
 
@@ -75,6 +86,11 @@ class Recoverer:
         for type_, (model, field, key) in LEFT_IN_THE_COPY.items():
             for batch in self.copy.batches(type_):
                 yield from ((type_, data[key]) for data in _lacking(model, batch, field, key))
+        for batch in self.copy.batches("unit"):
+            entries = [entry for unit in batch for entry in unit["entries"]]
+            yield from (
+                ("entry of a unit", data["id"]) for data in _lacking(UnitEntry, entries, "uuid", "id")
+            )
 
     def differences(self) -> Iterator[str]:
         """In the state of points, for people to enter again."""
@@ -197,8 +213,7 @@ class Recoverer:
                 is_lost, is_standing = data["id"] not in successors, not successors.get(data["id"])
                 if is_lost and "copied_from" in data and self._is_copied_again(data):
                     continue
-                what = f"card {data['card']}" if type_ == "record" else f"event “{data['kind']}”"
-                caption = f"{self._name(data['point'])}: {what} of {data['order'][0]}"
+                caption = f"{self._name(data['point'])}: {_what(data)} of {data['order'][0]}"
                 if is_lost:
                     yield (
                         data["entered_at"],
@@ -207,7 +222,8 @@ class Recoverer:
                     )
                 if is_standing and data["state"] == "voided":
                     step = Step(f"{caption}, its withdrawal", partial(self._void, data), data["id"])
-                    yield data["entered_at"], data["number"], step
+                    void = self.voids.get(data["replaced_by"], data)
+                    yield void["entered_at"], void["number"], step
 
     def _is_copied_again(self, data: Json) -> bool:
         """The product draws these rows from a check of section 2, under new ids, when a point is accepted."""
@@ -221,10 +237,7 @@ class Recoverer:
             "copied_from" in data and self._is_copied_again(data)
         ):
             return
-        point, append = (
-            self._point(data["point"]),
-            append_record if data["type"] == "record" else append_event,
-        )
+        point, append = self._point(data["point"]), APPENDS[data["type"]]
         author = self._author(data["entered_by"], point.district)
         with recovering(Recovery(self.by, datetime.fromisoformat(data["entered_at"]), data["hash"])):
             append(author, point, data)
@@ -233,7 +246,13 @@ class Recoverer:
         entry = Entry.objects.filter(uuid=data["id"]).first()
         if entry is None:
             raise Invalid({"voids": "The entry is missing."})
-        # The feed tells neither who withdrew it nor why.
+        if void := self.voids.get(data["replaced_by"]):
+            author = self._author(void["entered_by"], entry.district)
+            write = void_switching if entry.type in SWITCHES else void_entry
+            with recovering(Recovery(self.by, datetime.fromisoformat(void["entered_at"]), void["hash"])):
+                write(by=author, id=UUID(void["id"]), entry=entry, reason=void["reason"])
+            return
+        # A copy of an earlier release's feed tells neither who withdrew it nor why.
         with translation.override(self.by.language):
             reason = _("It had been withdrawn before the database was restored")
         with recovering(Recovery(self.by)):
@@ -261,6 +280,12 @@ class Recoverer:
             defect_handling.close_defect(
                 by=self.by, defect=defect, closed_on=date.fromisoformat(data["closed_on"])
             )
+
+
+def _what(entry: Json) -> str:
+    if entry["type"] == "record":
+        return f"card {entry['card']}"
+    return f"event “{entry['kind']}”" if entry["type"] == "event" else str(entry["type"]).replace("_", "-")
 
 
 def _lacking(model: Any, batch: list[Json], field: str, key: str) -> list[Json]:

@@ -14,7 +14,10 @@ from django.db import transaction
 from maintenance.accounts.models import User
 from maintenance.checks.defect_handling import open_defect
 from maintenance.checks.models import Defect, Due, Entry, Record
+from maintenance.checks.outages import moment_of
 from maintenance.checks.register import create_point
+from maintenance.checks.switching import correct_switching, switch_point
+from maintenance.checks.voiding import void_outage
 from maintenance.planning.review import countersign
 from maintenance.registry.models import Point, Station, Transfer
 from maintenance.registry.stations import create_station
@@ -71,7 +74,7 @@ def recover(tmp_path, root):
 
 
 def evidence():
-    entries = Entry.objects.filter(type__in=("record", "event"))
+    entries = Entry.objects.filter(type__in=("record", "event", "void", "switch_off", "switch_on"))
     stated = {
         entry.uuid: (
             {key: value for key, value in entry.body.items() if key not in OWN_TO_THE_LEDGER},
@@ -112,12 +115,12 @@ def test_everything_comes_back_with_its_authors_marked_and_once(
     other = make_point("uncoded", name="Другая")
     User.objects.filter(pk=mechanic.pk).update(is_active=False, name="Уволен У. У.")
 
-    assert "Missing in all: 12." in recover("--dry-run")
+    assert "Missing in all: 13." in recover("--dry-run")
     assert Record.objects.count() == 1
     said = recover()
-    assert "Put back in all: 12." in said
+    assert "Put back in all: 13." in said
     assert said.count("countersignature: 1 in the copy") == 1
-    assert "Новая, Н1: switched_off_at is" in said
+    assert "switched_off_at" not in said
     assert "“newcomer” was lost too" in said
     assert not User.objects.filter(login__in=("newcomer", "mechanic"), is_active=True).exists()
     assert not User.objects.filter(login__in=("newcomer", "mechanic"), role="admin").exists()
@@ -165,6 +168,40 @@ def test_what_contradicts_later_entries_is_named_and_the_rest_is_put_back(
         recover()
     assert Record.objects.filter(uuid=plain.uuid).exists()
     assert point.revisions.count() == 2
+
+
+def test_switchings_come_back_in_their_order_unless_one_was_entered_since(
+    lost_but_mirrored, recover, point, make_point, supervisor, time_machine
+):
+    other = make_point(name="Ч2")
+    with lost_but_mirrored():
+        last = switching(supervisor, point, "2025-05-01T10:00", off=True)
+        said = {"by": supervisor, "reason": "Обрыв", "journal_entry": "3"}
+        at = moment_of(last)
+        correct_switching(id=uuid4(), switch=last, at=at + timedelta(hours=1), correction="Описка", **said)
+        for days in (10, 20):
+            span = {"at": at - timedelta(days), "until": at - timedelta(days - 1)}
+            earlier = switch_point(id=uuid4(), point=point, off=True, **span, **said)
+        void_outage(by=supervisor, id=uuid4(), off=earlier, reason="Не та точка")
+        expected = evidence()[0]
+        switching(supervisor, other, "2025-05-01T10:00", off=True)
+    time_machine.move_to(last.entered_at + timedelta(hours=1))
+    since = switching(supervisor, other, "2025-05-02T10:00", off=True)
+    with pytest.raises(CommandError, match="1 could not be put back"):
+        recover()
+    assert {uuid: entry for uuid, entry in evidence()[0].items() if uuid != since.uuid} == expected
+    assert fresh(point).switched_off_at == at + timedelta(hours=1)
+    assert_verified()
+
+
+def test_copy_with_no_voids_still_withdraws(lost_but_mirrored, recover, point, mechanic, root, tmp_path):
+    checked = record(mechanic, point, 5, "2025-03-01")
+    with lost_but_mirrored():
+        void(mechanic, checked)
+    with closing(sqlite3.connect(tmp_path / "copy.sqlite3")) as copy, copy:
+        copy.execute("DELETE FROM before_restore WHERE type = 'void'")
+    recover()
+    assert Entry.objects.get(replaces=checked).entered_by == root
 
 
 def test_copy_of_another_database_and_a_file_that_is_none_are_refused(
