@@ -99,13 +99,17 @@ def _cache_key(printout: Printout, origin: str) -> str:
     return digest({"address": address, "language": FORM_LANGUAGE, "design": pdf_cache.design_version()})
 
 
-def print_ahead(record_id: int) -> None:
-    """After a check, so that whoever goes to print the passport finds it in the cache."""
+def print_ahead(record_id: int, origin: str = "", signature: int | None = None) -> None:
+    """After a check, or the point's signature of this number: whoever goes to print finds it in the cache."""
     record = Entry.objects.get(pk=record_id)
-    passport = Passport(ready_to_print(Point.objects.all()).get(pk=record.point_id))
-    # A worker that is behind has more pressing work, and a later entry has made another passport.
-    if timezone.now() - record.entered_at < WORTH_PRINTING_FOR and passport.head == record:
-        printed(passport, settings.PUBLIC_URL)
+    signed = record.point.signatures.get(number=signature) if signature else None
+    with printer.turn():
+        # After the wait for the printer, in which a later entry or signature may have made another passport.
+        passport = Passport(ready_to_print(Point.objects.all()).get(pk=record.point_id))
+        is_last = passport.last_signature[0] == signature if signed else passport.head == record
+        # A worker that is behind has more pressing work.
+        if is_last and timezone.now() - (signed.at if signed else record.entered_at) < WORTH_PRINTING_FOR:
+            printed(passport, origin or settings.PUBLIC_URL)
 
 
 def _with_packed_tables(form: Mapping[str, object]) -> dict[str, object]:

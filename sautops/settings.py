@@ -90,6 +90,7 @@ MIDDLEWARE = [
     "sautops.middleware.limits.BodyLimitMiddleware",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
+    "sautops.middleware.origin.OriginMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
 ]
 
@@ -154,6 +155,8 @@ BACKUP_DIR = Path(os.environ.get("SAUTOPS_BACKUP_DIR") or DATA_DIR / "backups").
 # In UTC: one in the morning in Moscow.
 BACKUP_HOUR = environment.whole_number("SAUTOPS_BACKUP_HOUR", default=22, most=23)
 BACKUPS_KEPT = environment.whole_number("SAUTOPS_BACKUPS_KEPT", default=14, most=3650)
+
+PRINT_AHEAD = env.bool("SAUTOPS_PRINT_AHEAD", True)
 
 DIGEST_HOUR = environment.whole_number("SAUTOPS_DIGEST_HOUR", default=7, most=23)
 _mail = environment.mail_server(os.environ.get("SAUTOPS_SMTP_URL", ""))

@@ -14,6 +14,8 @@ os.environ["SAUTOPS_DATA_DIR"] = data_dir
 from sautops.settings import *  # noqa: E402, F403
 from sautops.settings import DATABASES  # noqa: E402
 
+# Or each test that saves a check and runs the jobs would lay out a passport.
+PRINT_AHEAD = False
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 
 if "sqlite" in DATABASES["default"]["ENGINE"]:

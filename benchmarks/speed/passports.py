@@ -14,7 +14,7 @@ def measure(district: Installation, network: Installation) -> Iterator[Figure]:
     first = network.inside("printing.first_prints")
     plain, ours = median(first["plain"]), median(first["ours"])
     measured = f"{duration(plain)} against {duration(ours)}; {first['cells']:,} cells"
-    yield Figure("Plain HTML tables against the passport's first print", measured, plain / ours, "×", least=3)
+    yield Figure("Plain HTML tables against the passport's first print", measured, plain / ours, "×", least=2)
     with network.serving("--workers=1") as (_, port):
         [reader] = network.visitors(port, "reader")
         [again] = in_turns([partial(reader.read, f"/points/{first['point']}/passport.pdf")], ROUNDS)

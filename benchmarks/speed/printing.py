@@ -14,8 +14,10 @@ from benchmarks.speed.figures import in_turns
 from benchmarks.speed.stack import YEARS
 from maintenance.accounts.models import User
 from maintenance.checks.events import record_events
+from maintenance.checks.models import Record
 from maintenance.checks.recording import record_checks
 from maintenance.checks.register import create_points
+from maintenance.planning.review import countersign
 from maintenance.registry.models import Point
 from maintenance.registry.nominal import spec_on
 from passports.passport import Passport
@@ -36,6 +38,9 @@ td, th { border: 0.5pt solid; text-align: center }
 def first_prints() -> dict[str, Any]:
     """Ours is all that a request does: reading the records, the cover, the diagram, the QR code and PDF/A."""
     point = Point.objects.filter(name=NAME).first() or five_group_point(User.objects.get(login="engineer"))
+    unsigned = Record.objects.filter(point=point, countersignature=None).standing()
+    if records := list(unsigned):
+        countersign(by=User.objects.get(login="supervisor"), records=records)
     forms = Passport(point).context()["forms"]
     tables = [part for form in forms for part in form.values() if isinstance(part, Table)]
     plain = f"<meta charset=utf-8><style>{PLAIN_STYLE}</style>{''.join(map(plain_table, tables))}"

@@ -9,7 +9,6 @@ from datetime import date, datetime, time
 from typing import NamedTuple
 from uuid import UUID, uuid4
 
-from django.conf import settings
 from django.db import IntegrityError, transaction
 from django.db.models import Max, OuterRef, Subquery
 from django.utils import timezone
@@ -23,6 +22,7 @@ from maintenance.base.jobs import queue
 from maintenance.checks.alarms import raise_alarm
 from maintenance.checks.models import Entry, EntryType
 from maintenance.checks.named_performers import ask_for_signatures
+from maintenance.checks.printing_ahead import print_after_entries
 from maintenance.checks.settle import settle
 from maintenance.norms.cards import CARDS
 from maintenance.norms.cards.commissioning import COMMISSIONING
@@ -230,9 +230,8 @@ class Ledgers:
         # A point's first entry is its creation, which leaves nothing to watch.
         if changed := sorted({entry.point_id for entry in self.appended if entry.number > 1}):
             queue("figures:recount_points", ids=changed)
-        # Only for a check saved by itself, not for an import. A worker needs the address for the QR code.
-        if settings.PUBLIC_URL and [entry.type for entry in self.appended] == [EntryType.RECORD]:
-            queue("passports:print_ahead", most_attempts=1, record_id=self.appended[0].pk)
+        if not (current_origin() or self._mark):
+            print_after_entries(self.appended)
 
 
 @contextmanager

@@ -15,6 +15,7 @@ from maintenance.base.feed import note_changes
 from maintenance.checks.ledger import ID_TAKEN, canonical, chained
 from maintenance.checks.locks import follow_transfers, lock_points
 from maintenance.checks.models import Entry, Meaning, Signature
+from maintenance.checks.printing_ahead import print_after_signatures
 from maintenance.registry.models import Point
 
 FORMAT = 1
@@ -66,3 +67,4 @@ def open_chains(by: User, records: Sequence[Entry]) -> Iterator[Chains]:
             # The same id, sent for two points at once.
             raise Conflict({"id": ID_TAKEN}) from None
         note_changes(("signature", one.uuid, one.record.district_id) for one in chains.appended)
+        print_after_signatures(chains.appended)

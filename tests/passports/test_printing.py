@@ -19,6 +19,7 @@ from tests.support.documents import pdf_pages, poppler
 from tests.support.examples import check_entry, record
 from tests.support.ledger import LOW_SUPPLY
 from tests.support.printouts import ORIGIN, passport_pdf, printout_now
+from tests.support.rest import API, record_body, visit_body
 
 pytestmark = pytest.mark.slow
 
@@ -91,6 +92,7 @@ def test_rows_for_the_pen_never_stand_alone_on_a_page(make_point, mechanic):
 def test_worker_prints_ahead_once_after_checks_unless_it_is_behind(
     point, mechanic, laid_out, settings, monkeypatch
 ):
+    settings.PRINT_AHEAD = True
     record(mechanic, point, 5, "2025-01-01")
     run_jobs()
     assert laid_out == []
@@ -107,3 +109,18 @@ def test_worker_prints_ahead_once_after_checks_unless_it_is_behind(
     record(mechanic, point, 5, "2025-03-01")
     run_jobs()
     assert len(laid_out) == 1
+
+
+def test_default_installation_prints_ahead_after_a_visit_and_after_a_signature(
+    point, mechanic, supervisor, api, laid_out, settings
+):
+    settings.PRINT_AHEAD = True
+    visit = visit_body(record_body(point, 4), record_body(point, 5))
+    signed = {"records": [check["id"] for check in visit["checks"]]}
+    steps = [(mechanic, "records/batch/", visit), (supervisor, "review/countersign/", signed)]
+    for prints, (person, route, body) in enumerate(steps, start=1):
+        assert api(person).post(API + route, body, format="json").status_code < 300
+        run_jobs()
+        assert len(laid_out) == prints
+        assert api(person).get(f"{API}points/{point.pk}/passport.pdf").content.startswith(b"%PDF")
+        assert len(laid_out) == prints
