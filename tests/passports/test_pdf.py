@@ -1,13 +1,16 @@
 import re
 
 import pytest
+from django.template.loader import render_to_string
 from django.utils import translation
 from weasyprint.urls import FatalURLFetchingError
 
 from maintenance.checks.ledger import latest_entry
 from maintenance.checks.recording import record_checks
+from passports import printer
 from passports.bundled import BundledFiles
 from passports.pdf import render_pdf
+from passports.tables import Cell, Table
 from tests.support.documents import pdf_pages, poppler
 from tests.support.examples import check_entry, good_readings, record
 from tests.support.printouts import passport_pdf
@@ -33,6 +36,17 @@ def test_long_passport_repeats_heads_splits_no_check_and_names_each_page(make_po
         # The date opens a check, and this value is in its last row.
         assert page.count(".03.2025") == page.count("1,09") == page.count("Примеров")
     assert sum(page.count("1,09") for page in pages) == len(entries)
+
+
+@pytest.mark.parametrize("rows", [1, 6])
+def test_first_block_that_does_not_fit_goes_to_the_next_page_with_its_head(rows):
+    lines = [f"строка{number}" for number in range(6)]
+    block = [[Cell("\n".join(lines[start::rows]))] for start in range(rows)]
+    table = render_to_string("passports/table.html", {"table": Table([""], [[Cell("Шапка")]], [block], [])})
+    above = '<link rel="stylesheet" href="/static/css/print.css">'
+    above += '<body class="paper"><p style="height: 240mm">Выше</p>'
+    pages = pdf_pages(printer.lay_out(above + table))
+    assert [("Шапка" in page, page.count("строка")) for page in pages] == [(False, 0), (True, 6)]
 
 
 @pytest.mark.parametrize("generators", [3, 8])
