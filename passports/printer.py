@@ -9,15 +9,19 @@ import os
 import signal
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from contextvars import ContextVar
 from io import BytesIO
 from multiprocessing.connection import Connection
 from typing import Any
 
+from maintenance.base.garbage_collection import gc_paused
+
 # For each server process: the document being printed, and those that wait.
 PLACES = 4
 NICENESS = 10
+# In characters of HTML. Its layout takes a few seconds.
+SHORT_DOCUMENT = 200_000
 
 # Pango and Fontconfig are not safe to share between threads.
 _one_at_a_time = threading.RLock()
@@ -112,7 +116,9 @@ def _lay_out_here(html: str, attachment: dict[str, Any] | None) -> bytes:
         about = dict(attachment)
         enclosed = Attachment(file_obj=BytesIO(about.pop("content")), relationship="Data", **about)
         options = {"pdf_variant": "pdf/a-3u", "attachments": [enclosed]}
-    pdf: bytes = HTML(string=html, base_url=BASE_URL, url_fetcher=BundledFiles()).write_pdf(**options)
+    # A layout keeps its boxes to the end, so collecting meanwhile takes a tenth of the time and frees little.
+    with gc_paused() if len(html) < SHORT_DOCUMENT else nullcontext():
+        pdf: bytes = HTML(string=html, base_url=BASE_URL, url_fetcher=BundledFiles()).write_pdf(**options)
     return pdf
 
 

@@ -13,8 +13,8 @@ from weasyprint import HTML
 from benchmarks.speed.figures import in_turns
 from benchmarks.speed.stack import YEARS
 from maintenance.accounts.models import User
+from maintenance.checks.confirming import confirm
 from maintenance.checks.events import record_events
-from maintenance.checks.models import Record
 from maintenance.checks.recording import record_checks
 from maintenance.checks.register import create_points
 from maintenance.planning.review import countersign
@@ -26,7 +26,7 @@ from passports.tables import Row, Table
 from sautops.demo.history import PointStory, station_visits
 from sautops.demo.registry import group, uncoded
 
-NAME = "Вх.НД"
+NAME = "Вх.ЧД"
 ROUNDS = 5
 PLAIN_STYLE = """
 @page { size: A4; margin: 17mm 10mm 19mm 20mm }
@@ -38,9 +38,6 @@ td, th { border: 0.5pt solid; text-align: center }
 def first_prints() -> dict[str, Any]:
     """Ours is all that a request does: reading the records, the cover, the diagram, the QR code and PDF/A."""
     point = Point.objects.filter(name=NAME).first() or five_group_point(User.objects.get(login="engineer"))
-    unsigned = Record.objects.filter(point=point, countersignature=None).standing()
-    if records := list(unsigned):
-        countersign(by=User.objects.get(login="supervisor"), records=records)
     forms = Passport(point).context()["forms"]
     tables = [part for form in forms for part in form.values() if isinstance(part, Table)]
     plain = f"<meta charset=utf-8><style>{PLAIN_STYLE}</style>{''.join(map(plain_table, tables))}"
@@ -76,9 +73,9 @@ def plain_rows(rows: Sequence[Row], tag: str) -> str:
 
 def five_group_point(engineer: User) -> Point:
     assert engineer.district
-    today, random = engineer.district.today(), Random(1)
+    today, random = engineer.district.today(), Random(2)
     first_day = today - relativedelta(years=YEARS)
-    fields = uncoded("entry", 1, serial="99999")
+    fields = uncoded("entry", 1, serial="88888")
     fields["groups"] += [
         group(4, "«Ж/Ж», -5/7", "19.6", outer=4, inner=1),
         group(5, "«Ж/Ж», -9", "31", outer=4, inner=2),
@@ -88,5 +85,9 @@ def five_group_point(engineer: User) -> Point:
     story = PointStory(0, point, spec_on(point, today), ["mechanic"], "supervisor", today, random)
     story.tell(station_visits(0, first_day, today, random))
     record_events(by=engineer, entries=story.events)
-    record_checks(by=engineer, entries=story.checks)
+    mechanic, supervisor = (User.objects.get(login=login) for login in ("mechanic", "supervisor"))
+    records = record_checks(by=mechanic, entries=story.checks)
+    together = [one for one in records if len(one.performers) > 1]
+    confirm(by=supervisor, records=together)
+    countersign(by=engineer, records=records)
     return point

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 def gc_paused() -> Iterator[None]:
     """For a few seconds' work that keeps most of its objects, which the collector would walk in vain.
 
-    It holds for the whole process, so only a command may use it: never a request or a job.
+    It holds for the whole process, so it is for a command, or for work that a process does one at a time.
     """
     gc.disable()
     try:
