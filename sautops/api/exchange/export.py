@@ -1,7 +1,7 @@
 """The whole history as a stream."""
 
 from collections.abc import Callable, Iterator
-from itertools import islice
+from itertools import islice, starmap
 from typing import Any
 from uuid import UUID
 
@@ -23,6 +23,8 @@ from sautops.web.checks.records import RECORDS
 
 NDJSON = "application/x-ndjson"
 CHUNK_ROWS = 2000
+# Few enough that their text stays in the processor's cache while it is joined, searched and encoded.
+LINES_AT_ONCE = 100
 HEADINGS = ["keys", "words"]
 # JSON allows these bare inside a note, but a reader that splits text into lines would cut the record there.
 UNICODE_LINE_BREAKS = "\x85\u2028\u2029"
@@ -32,12 +34,9 @@ def record_lines(records: QuerySet[Any], language: str | None) -> Iterator[str]:
     """Each record as `records/` gives it. The stored text of a standing pass is never parsed."""
     failed_spec = Case(When(outcome=Outcome.PASS, then=None), default=F("snapshot__text"))
     columns = ("text", "hash", "replaced_by__uuid", "replaced_by__type", failed_spec)
-    rows, line = records.values_list(*columns).iterator(CHUNK_ROWS), _line_writer()
+    rows, line = records.values_list(*columns).iterator(CHUNK_ROWS), _line_writer(language)
     with cursors_kept_open():
-        while chunk := list(islice(rows, CHUNK_ROWS)):
-            # The stream is read after the request has given back its language.
-            with translation.override(language):
-                lines = "".join(line(*row) for row in chunk)
+        while lines := "".join(starmap(line, islice(rows, LINES_AT_ONCE))):
             for line_break in UNICODE_LINE_BREAKS:
                 # `in` scans a long text many times faster than `replace` does.
                 if line_break in lines:
@@ -45,7 +44,7 @@ def record_lines(records: QuerySet[Any], language: str | None) -> Iterator[str]:
             yield lines
 
 
-def _line_writer() -> Callable[..., str]:
+def _line_writer(language: str | None) -> Callable[..., str]:
     serializer = RecordData()
     # All standing passes differ from their stored text by the same keys, and only the hash varies.
     added = canonical(serializer.to_representation(Entry(text='{"findings":[]}', hash="#")))
@@ -62,7 +61,9 @@ def _line_writer() -> Callable[..., str]:
         if failed_spec:
             record.card, record.copied = record.body["card"], record.body["copied"]
             record.snapshot = SpecSnapshot(text=failed_spec)
-        return canonical(serializer.to_representation(record)) + "\n"
+        # The stream is read after the request has given back its language.
+        with translation.override(language):
+            return canonical(serializer.to_representation(record)) + "\n"
 
     return line
 

@@ -90,7 +90,7 @@ def test_more_records_cost_no_more_queries(kind, point, mechanic, api, reader):
 
 
 def test_a_reader_that_hangs_up_leaves_no_transaction_open(transactional_db, point, mechanic, monkeypatch):
-    monkeypatch.setattr(export, "CHUNK_ROWS", 1)
+    monkeypatch.setattr(export, "LINES_AT_ONCE", 1)
     for day in ("2025-01-01", "2025-02-01"):
         record(mechanic, point, 5, day)
     lines = export.record_lines(Record.objects.order_by("pk"), "ru")
