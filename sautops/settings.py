@@ -89,6 +89,7 @@ MIDDLEWARE = [
     "sautops.middleware.limits.RateLimitMiddleware",
     "sautops.middleware.limits.BodyLimitMiddleware",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
+    "sautops.middleware.signed_in.SignedInMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "sautops.middleware.origin.OriginMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",

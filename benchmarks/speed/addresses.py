@@ -13,9 +13,9 @@ from maintenance.planning.models import Plan, PlanItem, SavedRoute, Trip
 from maintenance.registry.models import Point, Unit
 
 ARGUMENT = re.compile(r"<[^>]+>")
-# Files, and routes that only take a form.
+# Files, routes that only take a form, and the tokens of a service account, which a demo lacks.
 NOT_MEASURED = re.compile(
-    r"\.\w+$|\^|schema/|sign-|language/|/(read|countersign|comment|sign|place-printouts)/"
+    r"\.\w+$|\^|schema/|sign-|language/|>/tokens/|/(read|countersign|comment|sign|place-printouts)/"
 )
 LISTS_OF_POINTS = ("records", "events", "defects", "due", "watch-list", "review", "figures/terms")
 

@@ -6,7 +6,7 @@ from django.contrib.sessions.models import Session
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
 
-from maintenance.accounts.models import PasswordAttempt, User
+from maintenance.accounts.models import PasswordAttempt, SecondFactor, User
 from maintenance.base.clock import horizon
 
 MOST_FROM_ONE_ADDRESS, ADDRESS_WINDOW = 5, timedelta(minutes=10)
@@ -27,9 +27,17 @@ def _account_key(login: str) -> str:
     return salted_hmac(__name__, f"{login}\n{password}", algorithm="sha256").hexdigest()
 
 
-def begin_attempt(*, login: str, address: str) -> PasswordAttempt:
-    """Call it before the check, outside any transaction. The attempt counts as a failure until forgiven."""
-    attempt = PasswordAttempt(account=_account_key(login), address=address)
+def _factor_key(factor: SecondFactor) -> str:
+    # Apart from the password's count, which whoever knows the password could clear between guesses.
+    return salted_hmac(f"{__name__}.code", factor.secret, algorithm="sha256").hexdigest()
+
+
+def begin_attempt(*, login: str, address: str, factor: SecondFactor | None = None) -> PasswordAttempt:
+    """Call it before the check, outside any transaction. The attempt counts as a failure until forgiven.
+
+    With `factor`, it is an attempt at that factor's code.
+    """
+    attempt = PasswordAttempt(account=_factor_key(factor) if factor else _account_key(login), address=address)
     _refuse_if_locked(attempt)
     # Counted again once it is stored, so that guesses sent at once cannot all pass as the fifth.
     attempt.save()

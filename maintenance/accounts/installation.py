@@ -5,12 +5,12 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import connection, transaction
 
 from maintenance.accounts.models import Role, User
-from maintenance.accounts.people import LOGIN_TAKEN, Account, read_account
+from maintenance.accounts.people import LOGIN_TAKEN, NO_PASSWORD, Account, read_account
 from maintenance.accounts.saving import save_audited
 
 
 def needs_first_admin() -> bool:
-    return not User.objects.filter(role=Role.ADMIN, is_active=True).exists()
+    return not User.objects.people().filter(role=Role.ADMIN).exists()
 
 
 @transaction.atomic
@@ -23,6 +23,8 @@ def add_account(*, account: Account, password: str | None) -> User:
             validate_password(password, user)
     except ValidationError as error:
         problems["password"] = " ".join(error.messages)
+    if password is not None and account.is_service:
+        problems["password"] = NO_PASSWORD
     problems.raise_if_any()
     user.set_password(password)
     save_audited(None, user, values, LOGIN_TAKEN)

@@ -6,6 +6,7 @@ from zoneinfo import ZoneInfo
 from django.conf import settings
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.contrib.auth.validators import UnicodeUsernameValidator
+from django.contrib.sessions.models import Session
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 from django.db.models import Q
@@ -34,6 +35,9 @@ class Railway(Named):
     name = models.CharField(_("Name"), max_length=text_limits.NAME, unique=True)
     heading = models.CharField(
         _("Heading of documents"), max_length=text_limits.NAME, default=FORM_HEADING, db_default=FORM_HEADING
+    )
+    requires_second_factor = models.BooleanField(
+        _("Engineers and administrators must have a second factor"), default=False, db_default=False
     )
 
     objects = RailwayQuerySet.as_manager()
@@ -77,6 +81,10 @@ class Role(models.TextChoices):
 
 
 class UserManager(BaseUserManager["User"]):
+    def people(self) -> models.QuerySet["User"]:
+        """Those who can be given work or be written to: no closed account, and no program's."""
+        return self.filter(is_active=True, is_service=False)
+
     def visible_to(self, user: "User") -> models.QuerySet["User"]:
         """The people whose own scope lies inside the user's."""
         if user.district_id:
@@ -87,7 +95,10 @@ class UserManager(BaseUserManager["User"]):
 
 
 class User(Named, AbstractBaseUser):
-    """A person. The role holds in the district, or in the railway's districts, or with neither everywhere."""
+    """A person, or with `is_service` a program.
+
+    The role holds in the district, or in the railway's districts, or with neither everywhere.
+    """
 
     USERNAME_FIELD = "login"
 
@@ -118,6 +129,10 @@ class User(Named, AbstractBaseUser):
         db_default="",
         db_index=True,
     )
+    # Set when the account is made, and never changed.
+    is_service = models.BooleanField(_("Service account"), default=False, db_default=False)
+    # An administrator knows the present one.
+    must_change_password = models.BooleanField(default=False, db_default=False)
 
     objects: ClassVar[UserManager] = UserManager()
 
@@ -125,6 +140,11 @@ class User(Named, AbstractBaseUser):
         constraints = [
             models.CheckConstraint(condition=Q(railway=None) | Q(district=None), name="user_has_one_scope")
         ]
+
+    def set_password(self, raw_password: str | None) -> None:
+        # Here, so that Django's `changepassword` clears it too.
+        self.must_change_password = False
+        super().set_password(raw_password)
 
     @cached_property
     def district_ids(self) -> list[int] | None:
@@ -138,6 +158,9 @@ class User(Named, AbstractBaseUser):
     @property
     def time_zone(self) -> str:
         return self.district.timezone if self.district else RAILWAY_TIME
+
+    def today(self) -> date:
+        return timezone.now().astimezone(ZoneInfo(self.time_zone)).date()
 
     @cached_property
     def sees_several_zones(self) -> bool:
@@ -160,14 +183,53 @@ class Token(models.Model):
     prefix = models.CharField(max_length=16)
     created_at = models.DateTimeField(default=timezone.now)
     used_on = models.DateField(null=True)
+    # Empty if the last use was under a release that kept only its day.
+    used_at = models.DateTimeField(null=True)
     revoked_at = models.DateTimeField(null=True)
+    read_only = models.BooleanField(_("Read only"), default=False, db_default=False)
+    # The last day on which it works, by its owner's clock.
+    expires_on = models.DateField(_("Last day of use"), null=True)
 
     def __str__(self) -> str:
         return f"{self.name} ({self.prefix}…)"
 
+    @property
+    def has_expired(self) -> bool:
+        return self.expires_on is not None and self.expires_on < self.owner.today()
+
+
+class Device(models.Model):
+    """Whose a session is, and what is known of its browser. Backups leave it out. See `devices`."""
+
+    # With no constraint, so that a device's note can never hold up the end of its session.
+    session = models.OneToOneField(
+        Session, models.CASCADE, primary_key=True, db_constraint=False, related_name="device"
+    )
+    person = models.ForeignKey(User, models.CASCADE, related_name="+")
+    name = models.CharField(max_length=100, blank=True)
+    signed_in_at = models.DateTimeField()
+    seen_at = models.DateTimeField(default=timezone.now)
+
+
+class SecondFactor(models.Model):
+    """The secret that a person's authenticator app shares. See `second_factor`."""
+
+    person = models.OneToOneField(User, models.CASCADE, related_name="+")
+    secret = models.CharField(max_length=64)
+    # Of the last code that was taken. No code of this interval of time, or an earlier one, is taken again.
+    last_step = models.BigIntegerField()
+    created_at = models.DateTimeField(default=timezone.now)
+
+
+class RecoveryCode(models.Model):
+    """One that has not been used. Only its hash is stored."""
+
+    factor = models.ForeignKey(SecondFactor, models.CASCADE, related_name="recovery_codes")
+    digest = models.CharField(max_length=64)
+
 
 class PasswordAttempt(models.Model):
-    """A recent wrong password, or one that is being checked. See `attempts`."""
+    """A recent wrong password or code, or one that is being checked. See `attempts`."""
 
     account = models.CharField(max_length=64, db_index=True)
     address = models.CharField(max_length=64)

@@ -18,7 +18,7 @@ EVERY_CREW = {"crews": "all"}
 def crews_open_to(person: User) -> QuerySet[Crew]:
     """Those that may be the person's own."""
     crews = Crew.objects.visible_to(person).order_by("district__sort_key", "sort_key")
-    return crews if may(person, Role.SUPERVISOR) else crews.none()
+    return crews if may(person, Role.SUPERVISOR) and not person.is_service else crews.none()
 
 
 def own_crews(person: User) -> list[Crew]:

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 from django.conf import settings
-from django.contrib.auth import SESSION_KEY
 from django.contrib.auth.password_validation import validate_password
 from django.contrib.sessions.models import Session
 from django.core.exceptions import ValidationError
@@ -12,6 +11,7 @@ from django.utils.module_loading import import_string
 from django.utils.translation import gettext as _
 
 from maintenance.accounts.audit import audit_line
+from maintenance.accounts.devices import sessions_of
 from maintenance.accounts.external_ids import check_person
 from maintenance.accounts.models import Crew, District, Railway, Role, User
 from maintenance.accounts.rights import covers, require, require_admin_of
@@ -23,6 +23,7 @@ from maintenance.norms.problems import Invalid, Problems
 from maintenance.norms.words import phrase
 
 LOGIN_TAKEN = {"login": phrase("This login is taken.")}
+NO_PASSWORD = phrase("A service account has no password: it works by tokens.")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,17 +42,20 @@ class Account:
     in_directory: bool = False
     # None keeps the stored one.
     external_id: str | None = None
+    # Counts only for a new account.
+    is_service: bool = False
 
 
 @transaction.atomic
-def create_person(*, by: User, account: Account, password: str | None) -> User:
-    """With no password, the account serves for tokens only."""
+def create_person(*, by: User, account: Account, password: str | None, temporary: bool = False) -> User:
+    """With no password, the account serves for tokens only. A `temporary` one must be changed at sign-in."""
     require_admin_of(by, account.railway, account.district)
     person = User(login=account.login, name=account.name, email=account.email)
     if password:
-        person.in_directory = account.in_directory
+        person.in_directory, person.is_service = account.in_directory, account.is_service
         _check_password(person, password)
     person.set_password(password or None)
+    person.must_change_password = temporary and bool(password)
     return _save(by, person, account)
 
 
@@ -61,6 +65,7 @@ def change_person(*, by: User, person: User, account: Account) -> User:
     # Locked together, or two administrators could each step down while counting on the other.
     admins = list(User.objects.filter(role=Role.ADMIN, is_active=True).order_by("pk").select_for_update())
     person = User.objects.select_for_update().get(pk=person.pk)
+    admins = [admin for admin in admins if not admin.is_service]
     railway, district, was_admin = person.railway, person.district, person in admins
     require_admin_of(by, railway, district)
     # On reopening too: an earlier release left a dismissed person's secrets in place.
@@ -68,8 +73,8 @@ def change_person(*, by: User, person: User, account: Account) -> User:
         _end_access(by, person)
     if account.in_directory and not person.in_directory:
         # Ends the sessions too. A password left here would outlive the directory's account.
-        person.set_unusable_password()
-        person.save(update_fields=["password"])
+        person.set_password(None)
+        person.save(update_fields=["password", "must_change_password"])
     _save(by, person, account)
     remaining = [admin for admin in admins if admin != person and admin.has_usable_password()]
     # Someone must be able to sign in while the directory is away.
@@ -93,10 +98,7 @@ def _end_access(by: User, person: User) -> None:
 
 def _end_sessions(person: User) -> None:
     """Or a lost phone would be signed in again when the account is reopened."""
-    own = [
-        one.pk for one in Session.objects.iterator() if one.get_decoded().get(SESSION_KEY) == str(person.pk)
-    ]
-    Session.objects.filter(pk__in=own).delete()
+    Session.objects.filter(pk__in=[one.pk for one in sessions_of(person)]).delete()
 
 
 def read_account(account: Account, person: User) -> tuple[dict[str, object], Problems]:
@@ -115,6 +117,13 @@ def read_account(account: Account, person: User) -> tuple[dict[str, object], Pro
         problems["district"] = _("A role holds in a district or in a railway, not in both.")
     if account.crew and (account.district is None or account.crew.district_id != account.district.pk):
         problems["crew"] = _("The crew must be of the person's own district.")
+    if person.pk or not account.is_service:
+        del values["is_service"]
+    if person.is_service or "is_service" in values:
+        if account.crew:
+            problems["crew"] = _("A service account is in no crew.")
+        if account.in_directory:
+            problems["in_directory"] = NO_PASSWORD
     if not problems:
         check_person(problems, person, values)
     return values, problems
@@ -128,17 +137,25 @@ def _save(by: User, person: User, account: Account) -> User:
 
 
 @transaction.atomic
-def set_password(*, by: User, person: User, password: str) -> None:
-    """Ends the person's sessions. To change one's own, the caller has checked the old password."""
+def set_password(*, by: User, person: User, password: str, temporary: bool = False) -> None:
+    """Ends the person's sessions. To change one's own, the caller has checked the old password.
+
+    A `temporary` one must be changed at the next sign-in.
+    """
     if by.pk != person.pk:
         require_admin_of(by, person.railway, person.district)
     _check_password(person, password)
+    if by.pk == person.pk and person.must_change_password and person.check_password(password):
+        raise Invalid({"password": _("This is the password that you were given. Choose another.")})
     person.set_password(password)
-    person.save(update_fields=["password"])
+    person.must_change_password = temporary
+    person.save(update_fields=["password", "must_change_password"])
     audit_line(by, "password_set", person, person.district_id).save()
 
 
 def _check_password(person: User, password: str) -> None:
+    if person.is_service:
+        raise Invalid({"password": NO_PASSWORD})
     if person.in_directory:
         raise Invalid({"password": _("This account's password is set in the railway's directory.")})
     try:

@@ -19,6 +19,11 @@ def require(user: User, role: Role, district_id: int | None = None) -> None:
         raise PermissionDenied(_("This needs the role “%(role)s” or a higher one.") % {"role": role.label})
 
 
+def require_person(user: User) -> None:
+    if user.is_service:
+        raise PermissionDenied(_("Only a person can do this, and not a service account."))
+
+
 def covers(user: User, railway: Railway | None, district: District | None) -> bool:
     """Whether the user's scope holds the district, or the whole railway, or with neither everything."""
     if user.district_id:

@@ -56,7 +56,7 @@ class Closing:
 
 def possible_responsibles(district: District) -> QuerySet[User]:
     works_here = Q(district=district) | Q(railway=district.railway_id)
-    return User.objects.filter(works_here, is_active=True).exclude(role=Role.READER).order_by("sort_key")
+    return User.objects.people().filter(works_here).exclude(role=Role.READER).order_by("sort_key")
 
 
 def open_defect(

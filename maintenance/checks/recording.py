@@ -19,7 +19,7 @@ from maintenance.checks.models import Entry, EntryType, Outcome, Record
 from maintenance.checks.voiding import require_may_replace
 from maintenance.norms import text_limits, typed
 from maintenance.norms.judge import EDITION, Judgement, judge
-from maintenance.norms.problems import Invalid, Problems
+from maintenance.norms.problems import Invalid, Problems, Unreadable
 from maintenance.norms.revisions import stated
 from maintenance.norms.spec import Spec
 from maintenance.norms.words import Phrase, phrase
@@ -243,7 +243,7 @@ class Examiner:
             names = _texts(entry.performed_by, MOST_PERFORMERS)
             statement["performed_by"] = [self._performer(name, entry) for name in names]
             if not names and not entry.copied:
-                statement["performed_by"] = [self.by.signature()]
+                statement["performed_by"] = [_as_performer(self.by)]
         with problems.at("instruments"):
             statement["instruments"] = _texts(entry.instruments, MOST_INSTRUMENTS)
         with problems.at("journal_entry"):
@@ -261,7 +261,7 @@ class Examiner:
 
     def _performer(self, name: str, entry: CheckEntry) -> Mapping[str, str | None]:
         if name == self.by.login and not entry.copied:
-            return self.by.signature()
+            return _as_performer(self.by)
         district = self.points[entry.point.pk].district
         if (name, district.pk) not in self.colleagues:
             # The rides and records that came with a station name the people of its former district.
@@ -269,7 +269,13 @@ class Examiner:
             works_here = Q(district=district) | Q(railway=district.railway_id) | Q(district__in=formers)
             self.colleagues[name, district.pk] = User.objects.filter(works_here, login=name).first()
         person = None if entry.copied else self.colleagues[name, district.pk]
-        return person.signature() if person else {"login": None, "name": name, "position": ""}
+        return _as_performer(person) if person else {"login": None, "name": name, "position": ""}
+
+
+def _as_performer(person: User) -> dict[str, str]:
+    if person.is_service:
+        raise Unreadable(phrase("A service account does no checks. Name the people who did this one."))
+    return person.signature()
 
 
 def _what_changed(stages: Sequence[Stage], day: date) -> Phrase:

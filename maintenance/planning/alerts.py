@@ -30,7 +30,7 @@ def alert_overseers(entry_ids: list[int]) -> None:
             news[person].append(entry)
     # What card 3 finds wrong with the design is for those who keep the nominal data.
     for entry in filter(_concerns_the_design, entries):
-        for engineer in User.objects.filter(is_active=True, role=Role.ENGINEER, district=entry.district):
+        for engineer in User.objects.people().filter(role=Role.ENGINEER, district=entry.district):
             if entry not in news[engineer]:
                 news[engineer].append(entry)
     for person, theirs in news.items():

@@ -35,7 +35,7 @@ def digest_day(person: User) -> date:
 
 def queue_digests() -> None:
     """A job for each person who has had none for the day. An empty digest's job counts too."""
-    mechanics = User.objects.filter(is_active=True, role=Role.MECHANIC)
+    mechanics = User.objects.people().filter(role=Role.MECHANIC)
     people = (mechanics | overseers()).select_related("district")
     days = {person.pk: digest_day(person) for person in people}
     _set_aside_early_digests(days)

@@ -45,6 +45,8 @@ def line(text: str, details: Sequence[object], page: str, *arguments: object) ->
 
 def deliver(to: User, kind: MessageKind, about: object, subject: str, sections: Sequence[Section]) -> bool:
     """Writes the message unless the person has it already, and tells whether it did."""
+    if to.is_service:
+        return False
     content = {"subject": undirected(subject), "sections": list(sections)}
     scope = {"district_id": to.district_id, "railway_id": to.railway_id}
     with transaction.atomic():

@@ -12,7 +12,7 @@ from maintenance.registry.models import Point, Station
 
 def overseers() -> QuerySet[User]:
     """The supervisors. In a district with none of its own, its engineers and administrators stand in."""
-    people = User.objects.filter(is_active=True)
+    people = User.objects.people()
     supervised = Exists(people.filter(role=Role.SUPERVISOR, district=OuterRef("district")))
     stands_in = Q(~supervised, role__in=[Role.ENGINEER, Role.ADMIN], district__isnull=False)
     return people.filter(Q(role=Role.SUPERVISOR) | stands_in)

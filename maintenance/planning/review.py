@@ -10,7 +10,7 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 
 from maintenance.accounts.models import Role, User
-from maintenance.accounts.rights import may, require
+from maintenance.accounts.rights import may, require, require_person
 from maintenance.base.bulk import insert_values
 from maintenance.base.errors import Conflict
 from maintenance.base.feed import note_changes
@@ -42,6 +42,7 @@ def marks_of_waiting(records: QuerySet[Record]) -> QuerySet[Unreviewed]:
 def countersign(*, by: User, records: Sequence[Record]) -> list[Countersignature]:
     """Signs all the records or none. One that is signed already keeps its first signature."""
     require(by, Role.SUPERVISOR)
+    require_person(by)
     for district_id in {record.district_id for record in records}:
         require(by, Role.SUPERVISOR, district_id)
     ids = [record.pk for record in records]

@@ -11,7 +11,7 @@ from maintenance.planning.work_times import times_of
 
 
 def assignable_people(district_id: int) -> QuerySet[User]:
-    people = User.objects.filter(district=district_id, is_active=True)
+    people = User.objects.people().filter(district=district_id)
     return people.exclude(role=Role.READER).order_by("sort_key")
 
 

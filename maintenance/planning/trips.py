@@ -11,7 +11,7 @@ from uuid import UUID
 from django.db import transaction
 
 from maintenance.accounts.models import Role, User
-from maintenance.accounts.rights import require
+from maintenance.accounts.rights import require, require_person
 from maintenance.base.errors import Conflict
 from maintenance.base.feed import note_changes
 from maintenance.checks.ledger import ID_TAKEN, open_ledgers
@@ -187,6 +187,7 @@ def mark_trip(*, by: User, trip: Trip, ride: Ride) -> Trip:
         problems.raise_if_any()
 
         trip.made_by = trip.made_by if trip.state == TripState.RIDDEN else by
+        require_person(trip.made_by)
         trip.state = TripState.RIDDEN
         # Whether a point was switched off is read by the trip's stored day and time.
         trip.save()

@@ -8,21 +8,26 @@ from rest_framework import authentication
 from rest_framework.exceptions import AuthenticationFailed
 from rest_framework.request import Request
 
-from maintenance.accounts.models import User
-from maintenance.accounts.tokens import owner_of
+from maintenance.accounts.models import Token, User
+from maintenance.accounts.tokens import use_token
+from maintenance.norms.words import show
+from sautops.auth.duties import duty_of
 from sautops.middleware.locale import activate_locale
 
 
 class BearerAuthentication(authentication.BaseAuthentication):
-    def authenticate(self, request: Request) -> tuple[User, None] | None:
+    def authenticate(self, request: Request) -> tuple[User, Token] | None:
         scheme, _space, secret = request.headers.get("Authorization", "").partition(" ")
         if scheme.lower() != "bearer":
             return None
-        user = owner_of(secret.strip())
-        if user is None:
+        token = use_token(secret.strip())
+        if token is None:
             raise AuthenticationFailed(_("The token is unknown or revoked."))
-        activate_locale(user)
-        return user, None
+        activate_locale(token.owner)
+        if token.has_expired:
+            cause = _("The token has expired: its last day was %(day)s.")
+            raise AuthenticationFailed(cause % {"day": show(token.expires_on)})
+        return token.owner, token
 
     def authenticate_header(self, request: Request) -> str:
         return "Bearer"
@@ -36,6 +41,9 @@ class PageAuthentication(authentication.SessionAuthentication):
         expected = request.headers.get("X-Sautops-User")
         if found and expected and expected != str(found[0].pk):
             raise AuthenticationFailed(_("Another person has signed in on this device."))
+        # 401, on which a phone keeps its entries waiting. It would take 403 for their refusal.
+        if found and duty_of(request, found[0]):
+            raise AuthenticationFailed(_("Finish signing in: open the site, and do what it asks."))
         return found
 
 

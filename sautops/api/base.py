@@ -22,6 +22,7 @@ from drf_spectacular.utils import (
     inline_serializer,
 )
 from rest_framework import serializers
+from rest_framework.exceptions import PermissionDenied
 from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -45,8 +46,8 @@ DETAIL = {"type": "object", "properties": {"detail": {"type": "string"}}, "requi
 ORDINATE_HELP = "A number, or as sent an ordinate such as `127+350` or `125 км 4 ПК`."
 REFUSALS = {
     400: OpenApiResponse(CAUSES, "Invalid input, by field or sheet key."),
-    401: OpenApiResponse(DETAIL, "No token, or an unknown one."),
-    403: OpenApiResponse(DETAIL, "The role may not do this."),
+    401: OpenApiResponse(DETAIL, "No token, or an unknown or expired one."),
+    403: OpenApiResponse(DETAIL, "The role may not do this, or the token is read-only."),
     404: OpenApiResponse(DETAIL, "No such object in the caller's districts."),
     (414, "text/html"): OpenApiResponse(OpenApiTypes.STR, "The HTTP server finds the address too long."),
     429: OpenApiResponse(DETAIL, "Too many requests. Wait for `Retry-After` seconds."),
@@ -69,6 +70,8 @@ NOT_YOURS = _("Nothing of yours has this id or code.")
 class Endpoint(APIView):
     # Checked before the body is read, so that a role that may not write gets 403 whatever it sends.
     role_to_write = Role.MECHANIC
+    # Set where a POST only asks a question, which a read-only token may do too.
+    stores_nothing = False
     # Set on the view that reads one object: what to lock for it, as `form_versions.edits` takes it. Reads at
     # that address and under it then give an `ETag`, and writes there take `If-Match`.
     subject: ClassVar[Subject | None] = None
@@ -124,6 +127,8 @@ class Endpoint(APIView):
     def check_permissions(self, request: Request) -> None:
         super().check_permissions(request)
         if request.method not in SAFE_METHODS:
+            if getattr(request.auth, "read_only", False) and not self.stores_nothing:
+                raise PermissionDenied(_("This token is read-only."))
             require(self.user, self.role_to_write)
 
     def read(self, body: type["RequestSerializer"]) -> Json:

@@ -20,8 +20,11 @@ class AccountBackend(ModelBackend):
             return person if ldap.accepts(settings.DIRECTORY, person.login, password) else None
         return super().authenticate(request, username, password, **others)
 
+    def user_can_authenticate(self, user: Any) -> bool:
+        return super().user_can_authenticate(user) and not user.is_service
+
     def get_user(self, user_id: int) -> User | None:
         # With the district, whose time zone every request needs.
         with suppress(User.DoesNotExist):
-            return User.objects.select_related("district").get(pk=user_id, is_active=True)
+            return User.objects.people().select_related("district").get(pk=user_id)
         return None

@@ -18,6 +18,8 @@ THINNED_FORMAT = 2
 MANIFEST = "manifest.json"
 # Django makes these anew, and a restored installation should know no old sign-in.
 LEFT_OUT_APPS = ("auth", "contenttypes", "sessions")
+# Its rows hold the keys of sessions.
+LEFT_OUT_MODELS = ("accounts.device",)
 CHUNK = 2**20
 
 Migration = tuple[str, str]
@@ -42,6 +44,7 @@ def models_at(migrations: Iterable[Migration]) -> list[type[Model]]:
         raise BackupError(f"It comes from a later version of sautops: this one does not know {unknown[0]}.")
     models = loader.project_state(applied).apps.get_models(include_auto_created=True)
     kept = [model for model in models if not model._meta.proxy and model._meta.app_label not in LEFT_OUT_APPS]
+    kept = [model for model in kept if model._meta.label_lower not in LEFT_OUT_MODELS]
     return sorted(kept, key=lambda model: model._meta.db_table)
 
 

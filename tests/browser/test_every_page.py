@@ -37,9 +37,9 @@ RUSSIAN_WORD = re.compile(r"[А-Яа-яЁё]{3,}")
 # Capitals alone are PDF, REST and the like; jumpers are named by single letters.
 ENGLISH_WORD = re.compile(r"\b[A-Za-z][a-z]{2,}\b")
 NAMES = {"sautops", "English", "Русский", "Caps", "Lock", "Outlook", "Google", "Asia", "Yekaterinburg"}
-NAMES |= {"Chrome", "Edge", "Firefox", "Safari"}
+NAMES |= {"Chrome", "Edge", "Firefox", "Safari", "Linux"}
 KEYS = {"Tab", "Enter"}
-LATIN_DATA = {"jpg", "csv", "admin", "mechanic", "supervisor", "engineer", "reader"}
+LATIN_DATA = {"jpg", "csv", "admin", "mechanic", "supervisor", "engineer", "reader", "asu"}
 
 
 def known_russian():

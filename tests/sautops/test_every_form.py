@@ -40,7 +40,7 @@ NEW_POINT = {
 }
 TO_THE_NEIGHBOUR = {"district": lambda form: District.objects.get(code="ШЧ-0").pk, **ORDER}
 # They note that a request came, not what it said.
-BOOKKEEPING = {"Change", "Job", "PasswordAttempt", "SavedForm", "Session"}
+BOOKKEEPING = {"Change", "Job", "Device", "PasswordAttempt", "SavedForm", "Session"}
 
 
 def day(ahead):
@@ -157,6 +157,8 @@ ONCE = {
     ),
     "route-delete": Case(),
     "route-new": Case({"name": "Новый"}, {"name": "Другой"}),
+    "service-new": Case({"name": "Зеркало", "login": "mirror"}, {"login": "mirror2"}),
+    "service-tokens": Case({"name": "обмен"}, {"name": "зеркало"}),
     "speed-order": Case({"effective_on": day(0), "speed-*-0": "15", **ORDER}),
     "station-new": Case({"name": "Новая"}, {"name": "Другая"}),
     "station-transfer": Case(TO_THE_NEIGHBOUR, page=beside_a_neighbour("station-transfer")),
@@ -203,7 +205,8 @@ STALE = {
 }
 # These set a mark or a state, which a second sending only sets again.
 SETTING = """bundle-place inbox-read password-change person-password printout-place profile
-    record-countersign record-sign review signatures station-place"""
+    record-countersign record-sign review signatures station-place
+    devices person-factor-reset person-sign-out second-factor"""
 # These store nothing that a person typed.
 PASSING = "event-station passport-verify set-language sign-in sign-out"
 ROUTES = {route.name for route in urlpatterns if hasattr(route, "name")}

@@ -27,7 +27,7 @@ RANKS = ["nobody", *Role.values, "root", "owner"]
 # (who may GET, who may POST): route names. The POST is empty, so it tries the page's gate, not its form.
 PAGES = {
     ("nobody", "nobody"): """calendar-feed field field-screen health js-words manifest metrics readiness
-        service-worker session set-language setup sign-in sign-out""",
+        service-worker session set-language setup sign-in sign-in-code sign-out""",
     ("reader", "reader"): """attach attachment board bundle bundle-new bundle-place bundle-zip bundles
         cabinets calendar defects due events figure-downtimes figure-failures figure-terms figures guide
         guides home import-template inbox inbox-read passport passport-pdf password-change periods plans point
@@ -39,7 +39,8 @@ PAGES = {
         figure-overdue figure-report-pdf figure-report-xlsx issued-report issued-report-pdf
         issued-report-xlsx issued-reports station-routes transfer-act transfers
         manual manual-page search onboard reports switch-off-requests tool tools
-        figure-points figure-undated absences plan-approvals plan-approved plan-work postponements""",
+        figure-points figure-undated absences plan-approvals plan-approved plan-work postponements
+        devices second-factor""",
     ("reader", "mechanic"): "defect",
     ("reader", "supervisor"): """figure-report plan-month plan-ride plan-visit plan-year report
         switch-off-request""",
@@ -56,7 +57,8 @@ PAGES = {
         point-rejudge renewal-new renewal-step station-edit station-new speed-order
         district-transfer station-transfer""",
     ("admin", "admin"): """administration audit crew crew-new crews district districts people person
-        person-new person-password railways token-revoke""",
+        person-new person-password railways token-revoke
+        person-factor-reset person-sign-out service-new service-tokens""",
     ("root", "root"): "district-new period-new railway railway-new status",
     ("owner", "owner"): "message plan-order",
 }

@@ -50,9 +50,9 @@ FILES = {
 ACTIONS = {
     *("attach", "inbox-read", "record-comment", "record-countersign", "set-language", "sign-out"),
     *("token-revoke", "home", "administration", "plans", "point-label", "tools", "manual"),
-    *("bundle-place", "printout-place", "record-sign", "station-place"),
+    *("bundle-place", "printout-place", "record-sign", "station-place", "person-sign-out"),
 }
-BEFORE_SIGNING_IN = {"setup", "sign-in"}
+BEFORE_SIGNING_IN = {"setup", "sign-in", "sign-in-code"}
 
 
 def page_routes():
@@ -73,6 +73,7 @@ def demo_district():
     working = Point.objects.filter(switched_off_at=None, retired_on=None).earliest("pk")
     ask_to_switch_off(by=person, id=uuid4(), point=working, reason="Нет кода на шлейфе")
     issue_token(by=person, owner=person, name="обмен")
+    User.objects.create(login="asu", name="АСУ", role="reader", district=person.district, is_service=True)
     with (SAMPLES / "points-excel-1251.csv").open("rb") as file:
         about = {"district": person.district, "kind": "points", "name": "точки.csv", "mapping": {}}
         start_import(by=person, id=uuid4(), file=file, dry_run=True, **about)
@@ -139,6 +140,8 @@ def addresses_of(names, person):
         ("railway",): [[district.railway_id]],
         ("crew",): [[Crew.objects.earliest("pk").pk]],
         ("person", "person-password"): [[User.objects.get(login="reader").pk]],
+        ("person-factor-reset", "person-sign-out"): [[User.objects.get(login="reader").pk]],
+        ("service-tokens",): [[User.objects.get(login="asu").pk]],
         ("message",): [[Message.objects.visible_to(person).latest("pk").pk]],
         ("import",): [[ImportRun.objects.get(kind="points").uuid]],
         ("import-void",): [[ImportRun.objects.get(kind="units").uuid]],

@@ -103,6 +103,7 @@ class CardSheet(Endpoint):
 
 class Evaluation(Endpoint):
     role_to_write = Role.READER
+    stores_nothing = True
 
     @describe("Judge readings without storing them", {200: Verdict}, FilledSheet, name="evaluate")
     def post(self, request: Request, pk: int, card: int) -> Response:

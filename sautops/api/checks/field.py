@@ -75,7 +75,7 @@ class Clock(FieldEndpoint):
 class Profile(FieldEndpoint):
     def get(self, request: Request) -> Response:
         user = self.user
-        colleagues = User.objects.filter(district=user.district_id, is_active=True).exclude(role=Role.READER)
+        colleagues = User.objects.people().filter(district=user.district_id).exclude(role=Role.READER)
         people = colleagues.exclude(pk=user.pk).order_by("sort_key") if user.district_id else ()
         instruments = Unit.objects.filter(district=user.district_id, withdrawn=False).exclude(
             kind=UnitKind.GENERATOR

@@ -28,6 +28,7 @@ class OnboardAnswer(ResponseSerializer):
 
 class Onboard(Endpoint):
     role_to_write = Role.READER
+    stores_nothing = True
 
     @describe("What the locomotive should have done", {200: OnboardAnswer}, OnboardQuestion, name="onboard")
     def post(self, request: Request) -> Response:

@@ -79,6 +79,7 @@ def tool(
 ) -> URLPattern:
     class Tool(Endpoint):
         role_to_write = Role.READER
+        stores_nothing = True
 
         @describe(summary, {200: shape}, body, name=name.replace("-", "_"))
         def post(self, request: Request) -> Response:

@@ -181,6 +181,7 @@ class Trips(TripEndpoint):
 
 class Route(Endpoint):
     role_to_write = Role.READER
+    stores_nothing = True
 
     @describe(
         "The points along some stations, in line order", {200: PointsAlong}, TripRoute, name="trip_route"

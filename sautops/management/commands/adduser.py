@@ -47,7 +47,9 @@ class Command(BaseCommand):
         scope.add_argument("--railway", type=short_text, metavar="NAME")
         parser.add_argument("--name", type=short_text, help="surname and initials (default: the login)")
         parser.add_argument("--position", type=short_text)
-        parser.add_argument(
+        kind = parser.add_mutually_exclusive_group()
+        kind.add_argument("--service", action="store_true", help="a program's account, with no password")
+        kind.add_argument(
             "--password-stdin",
             action="store_true",
             help="read the password from standard input; otherwise a terminal is asked, if there is one",
@@ -62,13 +64,17 @@ class Command(BaseCommand):
             role=options["role"],
             district=find(District, "code", options["district"]),
             railway=find(Railway, "name", options["railway"]),
+            is_service=options.get("service", False),
         )
+        password = None if account.is_service else read_password(options["password_stdin"])
         try:
-            user = add_account(account=account, password=read_password(options["password_stdin"]))
+            user = add_account(account=account, password=password)
         except Invalid as error:
             raise CommandError(error) from error
         self.stdout.write(
             f"Created {user.login}: {user.role}, {user.district or user.railway or 'everywhere'}."
         )
-        if not user.has_usable_password():
+        if user.is_service:
+            self.stdout.write(f"It is a service account. `sautops token {user.login}` gives it a token.")
+        elif not user.has_usable_password():
             self.stdout.write(f"It has no password. `sautops changepassword {user.login}` sets one.")

@@ -32,6 +32,13 @@ ACTIONS = {
     "password_set": pgettext_lazy("audit", "Password set"),
     "issued": pgettext_lazy("audit", "Issued"),
     "revoked": pgettext_lazy("audit", "Revoked"),
+    "signed_out": pgettext_lazy("audit", "Session ended"),
+    "factor_on": pgettext_lazy("audit", "Second factor turned on"),
+    "factor_moved": pgettext_lazy("audit", "Second factor moved to another phone"),
+    "factor_off": pgettext_lazy("audit", "Second factor turned off"),
+    "factor_reset": pgettext_lazy("audit", "Second factor reset"),
+    "recovery_code_used": pgettext_lazy("audit", "Recovery code used"),
+    "recovery_codes_renewed": pgettext_lazy("audit", "Recovery codes renewed"),
 }
 SUBJECTS: dict[str, tuple[type[models.Model], object]] = {
     "point": (Point, _("Point")),
@@ -54,6 +61,7 @@ LABELS = {
     "retired_on": _("Retired on"),
     "reason": _("Reason"),
     "owner": _("Person"),
+    "device": pgettext_lazy("browser", "Device"),
     "state": _("State"),
     "closed_on": _("Mended on"),
     "norms": _("Norms of the model"),
@@ -71,7 +79,16 @@ LABELS = {
     "description": _("What happened"),
     "severity": _("How it ended"),
 }
-DAYS = ("commissioned_on", "filled_on", "effective_on", "retired_on", "deadline", "closed_on", "day")
+DAYS = (
+    "commissioned_on",
+    "filled_on",
+    "effective_on",
+    "retired_on",
+    "deadline",
+    "closed_on",
+    "day",
+    "expires_on",
+)
 # Kept for the product, and nothing to a reader.
 UNSHOWN = ("closing",)
 CHOICES: dict[str, Mapping[str, object]] = {

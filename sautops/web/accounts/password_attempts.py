@@ -1,4 +1,4 @@
-"""Puts the limits on attempts, and a line in the log, around any form that checks a password."""
+"""Puts the limits on attempts, and a line in the log, around any form that checks a password or a code."""
 
 import logging
 import math
@@ -10,7 +10,7 @@ from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext as _
 
 from maintenance.accounts import attempts
-from maintenance.accounts.models import User
+from maintenance.accounts.models import SecondFactor, User
 from sautops.auth.ldap import LdapUnavailable
 from sautops.middleware.addresses import client_address
 
@@ -20,11 +20,11 @@ STATUSES = {"locked": 429, "directory_away": 503}
 
 
 @contextmanager
-def password_attempt(request: HttpRequest, login: str) -> Iterator[None]:
-    """The block raises `ValidationError` for a wrong password."""
+def password_attempt(request: HttpRequest, login: str, factor: SecondFactor | None = None) -> Iterator[None]:
+    """The block raises `ValidationError` for a wrong password; or, with `factor`, for a wrong code."""
     address, outcome = client_address(request), "wrong"
     try:
-        attempt = attempts.begin_attempt(login=login, address=address)
+        attempt = attempts.begin_attempt(login=login, address=address, factor=factor)
         yield
         attempts.forgive(attempt)
         outcome = "right"
@@ -33,6 +33,8 @@ def password_attempt(request: HttpRequest, login: str) -> Iterator[None]:
         message = _(
             "Too many wrong passwords. Try again in %(minutes)s min, or ask your administrator for a new one."
         )
+        if factor:
+            message = _("Too many wrong codes. Try again in %(minutes)s min.")
         wait = {"minutes": math.ceil(seconds / 60), "seconds": seconds}
         raise forms.ValidationError(message, outcome, wait) from None
     except LdapUnavailable:
@@ -44,7 +46,7 @@ def password_attempt(request: HttpRequest, login: str) -> Iterator[None]:
         # What is no account's login may be a password typed into the wrong field.
         user = login if User.objects.filter(login=login).exists() else None
         facts = {"outcome": outcome, "user": user, "address": address, "path": request.path}
-        logger.info("password", extra={"facts": facts})
+        logger.info("code" if factor else "password", extra={"facts": facts})
 
 
 def with_refusal_status(response: HttpResponse, form: forms.BaseForm) -> HttpResponse:

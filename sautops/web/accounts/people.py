@@ -11,13 +11,16 @@ from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
+from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 from django.views.decorators.debug import sensitive_post_parameters
 
 from maintenance.accounts.models import District, Railway, Role, User
 from maintenance.accounts.own_crews import choose_crews, own_crews
 from maintenance.accounts.people import Account, change_person, create_person, set_password
 from maintenance.accounts.rights import covers
+from maintenance.accounts.second_factor import factor_of, is_required_of
 from maintenance.base.named import matching
 from maintenance.norms import text_limits
 from sautops.listing import Column, DistrictFilter, Filters, FlagFilter, Listing, SearchFilter, has_districts
@@ -25,10 +28,13 @@ from sautops.listing.filters import MOST_CHOICES, districts_of
 from sautops.ui.forms import PageForm, carry_version, edits, form_page, posted, problems_into, saves_once
 from sautops.ui.links import adding, link_to
 from sautops.web.accounts.administration import admin_of
+from sautops.web.accounts.devices import device_table
 from sautops.web.accounts.profile import PASSWORD_RULES, NewPasswordForm, live_tokens, password_field
 from sautops.web.registry.choices import CrewField, SupervisedCrewsField, offer_choices
 
 EVERYWHERE = "all"
+ONLY_OF_PEOPLE = ("position", "email", "crew", "supervised_crews", "in_directory")
+TEMPORARY = _("The person will have to change it at the next sign-in.")
 
 
 class NameOrLoginFilter(SearchFilter):
@@ -41,6 +47,7 @@ class PeopleFilters(Filters):
     district = DistrictFilter()
     role = django_filters.ChoiceFilter(label=_("Role"), choices=Role.choices)
     active = FlagFilter("is_active", label=_("May sign in"))
+    service = FlagFilter("is_service", label=pgettext_lazy("account", "Service"))
 
 
 PEOPLE = Listing(
@@ -56,7 +63,9 @@ PEOPLE = Listing(
             sort=["sort_key"],
         ),
         Column("login", _("Login"), sort=["login"]),
-        Column("position", _("Position")),
+        Column(
+            "position", _("Position"), lambda one: _("Service account") if one.is_service else one.position
+        ),
         Column("role", _("Role"), User.get_role_display, sort=["role", "sort_key"]),
         Column(
             "district",
@@ -71,7 +80,10 @@ PEOPLE = Listing(
     ],
     sort="name",
     empty=_("No people yet."),
-    actions=lambda user: adding(_("Add a person"), "person-new"),
+    actions=lambda user: [
+        *adding(_("Add a person"), "person-new"),
+        link_to(_("Add a service account"), "service-new", rare=True),
+    ],
     least_role=Role.ADMIN,
 )
 
@@ -129,6 +141,15 @@ class PersonForm(PageForm):
             # In a large network each supervisor ticks their own, in their profile.
             del fields["supervised_crews"]
 
+    def fit_to_a_service(self) -> None:
+        for name in ONLY_OF_PEOPLE:
+            self.fields.pop(name, None)
+        self.fields["name"].label = _("Name")
+        self.fields["name"].help_text = _("Of the program. Records and the change log show it.")
+        if is_active := self.fields.get("is_active"):
+            is_active.label = _("The account is open")
+            is_active.help_text = _("Clear this when the program is retired. Its tokens end for good.")
+
     @staticmethod
     def scope_label(railway: Railway | None, district: District | None) -> str:
         if railway:
@@ -147,7 +168,9 @@ class PersonForm(PageForm):
 
 
 class NewPersonForm(PersonForm):
-    password = password_field(_("Password"), required=False, help_text=PASSWORD_RULES)
+    password = password_field(
+        _("Password"), required=False, help_text=format_lazy("{} {}", TEMPORARY, PASSWORD_RULES)
+    )
 
 
 class ChangePersonForm(PersonForm):
@@ -168,7 +191,8 @@ def new_person(request: HttpRequest) -> HttpResponse:
     form = NewPersonForm(posted(request), admin=admin)
     if form.is_valid():
         with problems_into(form), transaction.atomic():
-            person = create_person(by=admin, account=form.account(), password=form.cleaned_data["password"])
+            password = form.cleaned_data["password"]
+            person = create_person(by=admin, account=form.account(), password=password, temporary=True)
             form.save_crews(admin, person)
             messages.success(request, _("Saved."))
             if not person.has_usable_password() and not person.in_directory:
@@ -186,6 +210,8 @@ def edit_person(request: HttpRequest, pk: int) -> HttpResponse:
     initial["scope"] = scope_key(person.railway, person.district)
     initial["supervised_crews"] = [crew.pk for crew in own_crews(person)]
     form = ChangePersonForm(posted(request), admin=admin, initial=initial)
+    if person.is_service:
+        form.fit_to_a_service()
     carry_version(form)
     if form.is_valid():
         with problems_into(form), transaction.atomic():
@@ -199,9 +225,24 @@ def edit_person(request: HttpRequest, pk: int) -> HttpResponse:
         "accounts/person.html",
         title=person.name,
         breadcrumbs=[link_to(_("People"), "people")],
-        actions=[] if person.in_directory else [link_to(_("Set a password"), "person-password", pk)],
+        person=person,
         tokens=live_tokens(person),
+        **_ways_in(request, person),
     )
+
+
+def _ways_in(request: HttpRequest, person: User) -> dict[str, Any]:
+    if person.is_service:
+        issuing = [link_to(_("Create a token"), "service-tokens", person.pk, icon="plus")]
+        return {"subtitle": _("Service account"), "actions": issuing if person.is_active else []}
+    return {
+        "actions": []
+        if person.in_directory
+        else [link_to(_("Set a password"), "person-password", person.pk)],
+        "factor": factor_of(person),
+        "factor_is_required": is_required_of(person),
+        **device_table(request, person),
+    }
 
 
 @sensitive_post_parameters()
@@ -214,8 +255,8 @@ def person_password(request: HttpRequest, pk: int) -> HttpResponse:
     form = NewPasswordForm(posted(request))
     if form.is_valid():
         with problems_into(form):
-            set_password(by=admin, person=person, password=form.cleaned_data["password"])
+            set_password(by=admin, person=person, password=form.cleaned_data["password"], temporary=True)
             messages.success(request, _("The password is set. The person's devices are signed out."))
             return redirect("person", pk)
     breadcrumbs = [link_to(_("People"), "people"), link_to(person.name, "person", pk)]
-    return form_page(request, form, title=_("Set a password"), breadcrumbs=breadcrumbs)
+    return form_page(request, form, title=_("Set a password"), breadcrumbs=breadcrumbs, intro=TEMPORARY)

@@ -25,8 +25,9 @@ from maintenance.norms import text_limits
 from maintenance.planning.overseers import unattended_crews
 from sautops.listing.filters import MOST_CHOICES
 from sautops.ui.current_user import user_of
-from sautops.ui.forms import PageForm, carry_version, form_page, issues_once, posted, problems_into
+from sautops.ui.forms import DayField, PageForm, carry_version, form_page, issues_once, posted, problems_into
 from sautops.ui.links import Link, link_to
+from sautops.web.accounts.duty_pages import bare_form_page, onward
 from sautops.web.accounts.password_attempts import password_attempt, with_refusal_status
 from sautops.web.registry.choices import SupervisedCrewsField, offer_choices
 
@@ -81,12 +82,22 @@ class TokenForm(PageForm):
     name = forms.CharField(
         label=_("Purpose"), max_length=text_limits.NAME, help_text=_("Which program will use it.")
     )
+    read_only = forms.BooleanField(
+        label=_("Read only"), required=False, help_text=_("The program will be unable to change anything.")
+    )
+    expires_on = DayField(
+        label=_("Last day of use"),
+        required=False,
+        help_text=_("If left empty, the token works until revoked."),
+    )
 
 
 def tabs() -> list[Link]:
     return [
         link_to(_("Profile"), "profile"),
         link_to(_("Password"), "password-change"),
+        link_to(_("Second factor"), "second-factor"),
+        link_to(_("Sessions"), "devices"),
         link_to(_("Calendar"), "calendar"),
         link_to(_("API tokens"), "tokens"),
     ]
@@ -128,14 +139,19 @@ def change_password(request: HttpRequest) -> HttpResponse:
     if user.in_directory:
         messages.info(request, _("This account's password is set in the railway's directory."))
         return redirect("profile")
-    form = OwnPasswordForm(posted(request), request=request)
+    form, is_duty = OwnPasswordForm(posted(request), request=request), user.must_change_password
     if form.is_valid():
         with problems_into(form):
             people.set_password(by=user, person=user, password=form.cleaned_data["password"])
             update_session_auth_hash(request, user)
             messages.success(request, _("The password is changed. Your other devices are signed out."))
-            return redirect("profile")
-    page = form_page(request, form, title=user.name, tabs=tabs(), submit=_("Change the password"))
+            return redirect(onward(request) if is_duty else "profile")
+    submit = _("Change the password")
+    if is_duty:
+        intro = _("Your present password was set by an administrator. Choose one that only you know.")
+        page = bare_form_page(request, form, title=_("Choose your own password"), intro=intro, submit=submit)
+    else:
+        page = form_page(request, form, title=user.name, tabs=tabs(), submit=submit)
     return with_refusal_status(page, form)
 
 
@@ -147,11 +163,18 @@ def live_tokens(owner: User) -> QuerySet[Token]:
 @issues_once
 def tokens(request: HttpRequest) -> HttpResponse:
     user = user_of(request)
+    return token_page(request, user, title=user.name, tabs=tabs())
+
+
+def token_page(request: HttpRequest, owner: User, **head: object) -> HttpResponse:
     form, secret = TokenForm(posted(request)), None
+    if form.is_valid() and not owner.is_active:
+        form.add_error(None, _("The account is closed, so its tokens would not work."))
     if form.is_valid():
-        # Shown in this answer, with no redirect: a message or the session would have to store it.
-        form, secret = TokenForm(), issue_token(by=user, owner=user, **form.cleaned_data)
-    context = {"title": user.name, "tabs": tabs(), "secret": secret, "tokens": live_tokens(user)}
+        with problems_into(form):
+            # Shown in this answer, with no redirect: a message or the session would have to store it.
+            form, secret = TokenForm(), issue_token(by=user_of(request), owner=owner, **form.cleaned_data)
+    context = {"owner": owner, "secret": secret, "tokens": live_tokens(owner), **head}
     return form_page(request, form, "accounts/tokens.html", **context)
 
 

@@ -5,7 +5,6 @@ from typing import Any
 
 from django import forms
 from django.conf import settings
-from django.contrib import auth
 from django.contrib.auth.decorators import login_not_required
 from django.core import signing
 from django.http import HttpRequest, HttpResponse
@@ -17,6 +16,7 @@ from django.views.decorators.cache import never_cache
 from maintenance.accounts.installation import add_first_admin, needs_first_admin
 from maintenance.accounts.models import User
 from maintenance.norms import text_limits
+from sautops.auth.duties import sign_in
 from sautops.ui.forms import form_page, posted, problems_into
 
 LINK_LIFE = timedelta(days=1)
@@ -68,7 +68,7 @@ def setup(request: HttpRequest, key: str) -> HttpResponse:
             admin = add_first_admin(
                 **{name: form.cleaned_data[name] for name in ("login", "name", "password")}
             )
-            auth.login(request, admin, settings.AUTHENTICATION_BACKENDS[-1])
+            sign_in(request, admin, settings.AUTHENTICATION_BACKENDS[-1])
             return redirect("home")
     intro = _("This account will create districts and the accounts of everyone else.")
     return form_page(

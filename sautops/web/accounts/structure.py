@@ -17,6 +17,7 @@ from django.utils.translation import gettext_lazy as _
 from maintenance.accounts import structure
 from maintenance.accounts.models import RAILWAY_TIME, Crew, District, Railway, Role, User
 from maintenance.accounts.rights import covers, require_admin_of
+from maintenance.accounts.second_factor import set_requirement
 from maintenance.checks.railways import correct_railway
 from maintenance.norms import text_limits
 from maintenance.registry.models import Point
@@ -134,6 +135,17 @@ class RailwayForm(NameForm):
     )
 
 
+class ChangeRailwayForm(RailwayForm):
+    requires_second_factor = forms.BooleanField(
+        label=_("Engineers and administrators must have a second factor"),
+        required=False,
+        help_text=_(
+            "Those who have none set it up at their next sign-in. "
+            "This also binds those whose role holds in all railways."
+        ),
+    )
+
+
 class DistrictForm(NameForm):
     code = forms.CharField(
         label=_("Code"),
@@ -196,11 +208,14 @@ def edit_railway(request: HttpRequest, pk: int) -> HttpResponse:
     admin = admin_of(request)
     railway = get_object_or_404(Railway.objects.visible_to(admin), pk=pk)
     require_admin_of(admin, railway)
-    form = RailwayForm(posted(request), initial=vars(railway))
+    form = ChangeRailwayForm(posted(request), initial=vars(railway))
     carry_version(form)
-    return saving_page(
-        request, form, partial(structure.rename_railway, railway=railway), RAILWAYS, title=railway
-    )
+
+    def write(*, by: User, requires_second_factor: bool, **values: str) -> None:
+        structure.rename_railway(by=by, railway=railway, **values)
+        set_requirement(by=by, railway=railway, required=requires_second_factor)
+
+    return saving_page(request, form, write, RAILWAYS, title=railway)
 
 
 @saves_once

@@ -58,7 +58,9 @@ class DefectFilters(PointRowFilters):
     state = django_filters.ChoiceFilter(label=_("State"), choices=DefectState.choices)
     cause = django_filters.ChoiceFilter(label=_("Cause"), choices=DefectCause.choices)
     responsible = RelatedFilter(
-        "responsible", lambda user: User.objects.visible_to(user).order_by("sort_key"), label=_("Responsible")
+        "responsible",
+        lambda user: User.objects.visible_to(user).filter(is_service=False).order_by("sort_key"),
+        label=_("Responsible"),
     )
     since = DayFilter("opened_on", "gte", label=_("From"))
     until = DayFilter("opened_on", "lte", label=_("To"))

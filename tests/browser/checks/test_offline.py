@@ -8,6 +8,8 @@ import pytest
 from django.contrib.sessions.models import Session
 from playwright.sync_api import expect
 
+from maintenance.accounts.devices import sign_ins_of, sign_out_devices
+from maintenance.accounts.people import set_password
 from maintenance.base.models import Attachment
 from maintenance.checks.models import Defect, Entry, Record
 from maintenance.exchange.runs import start_import
@@ -127,6 +129,25 @@ def test_expired_sign_in_asks_to_sign_in_and_then_goes_on(page, device, server, 
     sign_in_by_form(page, mechanic)
     outbox(page, 0)
     assert_three_arrived_once()
+
+
+def test_entry_outlasts_a_signing_out_from_afar_and_a_given_password(page, server, points, mechanic, root):
+    enter(page, points[0], 1)
+    assert sign_out_devices(by=root, person=mechanic, handles=[one.handle for one in sign_ins_of(mechanic)])
+    set_password(by=root, person=mechanic, password=PASSWORD, temporary=True)
+    server.start()
+    for _attempt in ("left half way", "finished"):
+        outbox(page, 1)
+        page.get_by_role("link", name="Войти снова").click()
+        page.locator("[name=username]").fill(mechanic.login)
+        page.locator("[name=password]").fill(PASSWORD)
+        page.get_by_role("button", name="Войти").click()
+        page.get_by_label("Текущий пароль").fill(PASSWORD)
+    for name in ("password", "repeated"):
+        page.locator(f"[name={name}]").fill("шлейф и генератор")
+    page.get_by_role("button", name="Сменить пароль").click()
+    expect(page.get_by_text("Всё, что вы сохранили, дошло до сервера")).to_be_visible()
+    assert Record.objects.count() == 1
 
 
 def test_entry_whose_point_got_another_generator_is_refused_corrected_and_arrives_once(

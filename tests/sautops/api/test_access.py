@@ -3,7 +3,7 @@ from django.db import transaction
 from rest_framework.test import APIClient
 
 from maintenance.accounts.models import Railway
-from maintenance.accounts.tokens import revoke_token
+from maintenance.accounts.tokens import issue_token, revoke_token
 from maintenance.checks.models import Entry
 from tests.support.lifecycle import LIFECYCLE_RIGHTS
 from tests.support.reports import REPORT_RIGHTS
@@ -148,6 +148,33 @@ def test_a_route_answers_each_caller_by_role_and_district(
             wanted |= {"engineer": 400, "admin": 400}
         found = {who: status_of(calls[name], client) for who, client in clients.items()}
         assert found == wanted | {"nobody": 401, "stranger": for_stranger}, name
+
+
+@pytest.mark.slow
+def test_a_read_only_token_reads_and_asks_but_stores_nothing(calls, root):
+    secret = issue_token(by=root, owner=root, name="зеркало", read_only=True)
+    client = APIClient(headers={"Authorization": f"Bearer {secret}"})
+    writes = {name: call.send(client) for name, call in calls.items() if call.method != "GET"}
+    asking = {name for name, call in calls.items() if call.path.startswith("tools/")}
+    asking |= {"evaluate", "onboard", "trip_route"}
+    assert {name: one.status_code for name, one in writes.items()} == {
+        name: 200 if name in asking else 403 for name in writes
+    }
+    assert writes["save_record"].json() == {"detail": "Этот токен — только для чтения."}
+    assert {
+        status_of(calls[name], client) for name in ("list_changes", "export_records_csv", "passport")
+    } == {200}
+
+
+@pytest.mark.slow
+def test_a_service_account_neither_performs_nor_rides_nor_countersigns(calls, api, make_user, district):
+    client, body = api(make_user("admin", district, login="asu", is_service=True)), calls["save_record"].body
+    body = {key: value for key, value in body.items() if key not in ("amends", "reason", "performed_by")}
+    for named in ([], ["asu"], ["mechanic", "asu"]):
+        assert list(client.post(f"{API}records/", body | {"performed_by": named}).json()) == ["performed_by"]
+    saved = client.post(f"{API}records/", body | {"performed_by": ["mechanic"]}).json()
+    assert (saved["performed_by"][0]["login"], saved["entered_by"]["login"]) == ("mechanic", "asu")
+    assert [calls[name].send(client).status_code for name in ("save_trip", "countersign")] == [403, 403]
 
 
 @pytest.mark.slow

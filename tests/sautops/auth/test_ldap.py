@@ -1,4 +1,5 @@
 import ldap3.core.tls
+import pyotp
 import pytest
 from django.core.exceptions import ImproperlyConfigured
 from django.test import Client
@@ -58,6 +59,18 @@ def test_directory_checks_the_password_over_tls_and_the_role_stays_local(
     assert signing_in("mechanic", "wrong", client).status_code == 200
     assert signing_in("mechanic", RIGHT, client).status_code == 302
     assert [client.get(page).status_code for page in ("/work/", "/administration/people/")] == [200, 403]
+
+
+def test_directory_account_turns_a_second_factor_on_and_is_then_asked_for_a_code(client):
+    signing_in("mechanic", RIGHT, client)
+    app = pyotp.TOTP(client.get("/profile/second-factor/").context["key"].replace(" ", ""))
+    assert client.post("/profile/second-factor/", {"password": "wrong", "code": app.now()}).status_code == 400
+    codes = client.post("/profile/second-factor/", {"password": RIGHT, "code": app.now()}).context["codes"]
+    phone = Client()
+    asked = signing_in("mechanic", RIGHT, phone)["Location"]
+    assert phone.get("/work/").status_code == 302
+    phone.post(asked, {"code": codes[0]})
+    assert phone.get("/work/").status_code == 200
 
 
 def test_only_an_active_account_marked_for_the_directory_gets_in(make_user):

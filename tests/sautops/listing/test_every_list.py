@@ -25,7 +25,7 @@ NOT_LISTS = {
     *("onboard", "password-change", "profile", "speed-order", "status", "tokens", "trip-plan", "trip-route"),
     *("api:field-day", "api:field-rides", "api:field-spares", "grid-choose", "passport-verify", "signatures"),
     *("search", "figure-report", "api:figure-report-pdf", "api:figure-report-xlsx"),
-    "district-transfer",
+    *("district-transfer", "devices", "second-factor"),
 }
 ROUTES = {
     *(

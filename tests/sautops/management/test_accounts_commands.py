@@ -32,6 +32,21 @@ def test_adduser_creates_an_audited_account_in_a_district(run):
     assert (line.by, line.district, line.changes["role"]) == (None, user.district, [None, "mechanic"])
 
 
+def test_service_account_gets_a_token_with_limits(run):
+    run("adduser asu --role reader --service")
+    secret = run("token asu --read-only --expires 2190-01-31").splitlines()[-1]
+    service = owner_of(secret)
+    assert (service.is_service, service.has_usable_password()) == (True, False)
+    assert [(one.read_only, str(one.expires_on)) for one in service.tokens.all()] == [(True, "2190-01-31")]
+    for line in (
+        "token asu --expires 2020-01-31",
+        "token asu --expires soon",
+        "adduser asu2 --role reader --service --password-stdin",
+    ):
+        with pytest.raises(CommandError):
+            run(line, "long enough 1\n")
+
+
 def test_with_no_terminal_the_account_has_no_password(run):
     run("adduser robot --role reader --railway Учебная")
     user = User.objects.get()

@@ -54,8 +54,11 @@ PRINTING = "It is a print of what the feed has."
 PLUMBING = "It serves the server, and says nothing of the railway."
 LEFT_OUT = {
     "accounts.AuditLine": "Only an administrator may read it.",
+    "accounts.Device": PERSONAL,
     "accounts.PasswordAttempt": PERSONAL,
+    "accounts.RecoveryCode": PERSONAL,
     "accounts.SavedForm": PERSONAL,
+    "accounts.SecondFactor": PERSONAL,
     "accounts.Token": PERSONAL,
     "base.Change": PLUMBING,
     "base.FeedHead": PLUMBING,
