@@ -49,8 +49,8 @@ class Site:
 
     @contextmanager
     def serving(self) -> Iterator[None]:
-        commands = [("serve", "--port", str(self.port))]
-        commands += [("worker", "--beat")] if "REDIS_URL" in self.environment else []
+        commands = [["serve", "--port", str(self.port)]]
+        commands += [["worker", "--beat"]] if "REDIS_URL" in self.environment else []
         with ExitStack() as stack:
             for command in commands:
                 service = Service(self.command(*command), self.directory / "log", env=self.environment)
@@ -65,7 +65,8 @@ class Site:
         return False
 
     def rows(self, path: str) -> list[Any]:
-        rows, address = [], f"{self.url}/api/v1/{path}"
+        rows: list[Any] = []
+        address = f"{self.url}/api/v1/{path}"
         while address:
             page = requests.get(address, headers={"Authorization": f"Bearer {self.token}"}, timeout=60)
             page.raise_for_status()

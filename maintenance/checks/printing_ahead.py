@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import Any
 
 from django.conf import settings
 
@@ -38,6 +39,6 @@ def print_after_signatures(signatures: Sequence[Signature]) -> None:
             _queue(record_id=signature.record_id, signature=signature.number)
 
 
-def _queue(**arguments: int) -> None:
+def _queue(**arguments: Any) -> None:
     if settings.PRINT_AHEAD and (origin := settings.PUBLIC_URL or _requested_at.get()()):
         queue("passports:print_ahead", most_attempts=1, origin=origin, **arguments)

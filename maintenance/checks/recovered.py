@@ -70,8 +70,8 @@ def append_switching(by: User, point: Point, data: Mapping[str, Any]) -> None:
     at = datetime.fromisoformat(data["at"])
     with open_ledgers(by, [point.pk]) as ledgers:
         _require_no_later_switching(ledgers, point.pk)
-        original = Entry.objects.filter(uuid=data.get("amends"), point=point).first()
-        if "amends" in data and original is None:
+        original = None
+        if "amends" in data and not (original := point.entries.filter(uuid=data["amends"]).first()):
             raise Invalid({"amends": "The switching that it amends is missing."})
         about: dict[str, Any] = {"uuid": UUID(data["id"]), "day": at.date(), "at": at.time()}
         ledgers.append(point.pk, EntryType(data["type"]), _stated(data), replaces=original, **about)

@@ -56,7 +56,8 @@ def record_postponements(
     by: User, items: Sequence[PlanItem], day: date, reason: str, allowed_by: str, document: str
 ) -> None:
     """Before the items take their new day. Sets each one's `postponement`, which the caller saves."""
-    shared = {"uuid": uuid4(), "entered_by": by, "allowed_by": allowed_by, "document": document}
+    id_ = uuid4()
+    shared = {"uuid": id_, "entered_by": by, "allowed_by": allowed_by, "document": document}
     for item in items:
         former = item.postponement
         if not _is_late(item, day):
@@ -76,7 +77,7 @@ def record_postponements(
                 replaces=former,
                 **shared,
             )
-    _note(Postponement.objects.filter(uuid=shared["uuid"]))
+    _note(Postponement.objects.filter(uuid=id_))
 
 
 def _note(rows: QuerySet[Postponement]) -> None:
