@@ -32,17 +32,25 @@ def attachments_of(*subjects: Model) -> QuerySet[Attachment]:
     """Of one or several subjects of one type, which the caller has found through `visible_to`."""
     keys = [subject_key(subject) for subject in subjects]
     ids = [key["subject_id"] for key in keys]
-    ids += [str(uuid) for subject in subjects if isinstance(subject, Entry) for uuid in _amended_by(subject)]
+    ids += map(str, earlier_versions(subject for subject in subjects if isinstance(subject, Entry)))
     of_type = Attachment.objects.standing().filter(subject_type=keys[0]["subject_type"])
     return of_type.filter(subject_id__in=ids).order_by("pk")
 
 
-def _amended_by(entry: Entry) -> Iterable[UUID]:
-    """Files follow an amendment, also one that arrives from a phone after it."""
-    if entry.replaces_id is None:
-        return ()
-    earlier = Entry.objects.filter(point=entry.point_id, place=entry.place, number__lt=entry.number)
-    return earlier.values_list("uuid", flat=True)
+def earlier_versions(entries: Iterable[Entry]) -> dict[UUID, Entry]:
+    """By the id of each entry that one of these amends, at any remove: the one of these that has its files.
+
+    Files follow an amendment, also those that arrive from a phone after it.
+    """
+    by_number = sorted(entries, key=lambda entry: entry.number)
+    amendments = {(entry.point_id, entry.place): entry for entry in by_number if entry.replaces_id}
+    points, places = ({key[part] for key in amendments} for part in (0, 1))
+    rows = Entry.objects.filter(point__in=points, place__in=places)
+    return {
+        uuid: amendment
+        for uuid, point_id, place, number in rows.values_list("uuid", "point", "place", "number")
+        if (amendment := amendments.get((point_id, place))) and number < amendment.number
+    }
 
 
 def attach(*, by: User, subject: Model, files: Iterable[tuple[UUID, str, IO[bytes]]]) -> list[Attachment]:

@@ -24,6 +24,8 @@ STATUSES = {
     "unknown": phrase("No date"),
     "switched_off": phrase("Switched off"),
 }
+# Of the statuses that call for work. A point shows its worst card's.
+WORST_FIRST = ("overdue", "due_soon", "unknown")
 # A failed card with no period keeps a row so that the board shows the failure, though nothing makes it due.
 SCHEDULED = ~Q(reason="failed")
 CACHED = ("due_on", "soon_from", "reason", "since", "months", "failed", "last_passed_on", "switched_off")

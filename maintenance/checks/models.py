@@ -379,6 +379,10 @@ class Defect(models.Model):
         return f"{self.point.full_name}: {_('Defect')}, {show(self.opened_on)}"
 
     @property
+    def deadline_in_words(self) -> str:
+        return _("due %(day)s") % {"day": show(self.deadline)} if self.deadline else ""
+
+    @property
     def mended_on(self) -> date | None:
         """One that ended with its point's retirement has a `closed_on` too, but was not mended."""
         return self.closed_on if self.state == DefectState.CLOSED else None

@@ -12,7 +12,8 @@ from django.utils.translation import gettext_lazy as _
 from maintenance.accounts.models import Role, User
 from maintenance.base.doubts import question
 from maintenance.base.models import Attachment
-from maintenance.checks.models import Entry, EntryType
+from maintenance.checks.attaching import earlier_versions
+from maintenance.checks.models import Entry
 from maintenance.checks.signers import Standing, signers_of
 from maintenance.norms.cards.commissioning import COMMISSIONING
 from maintenance.norms.cards.shared import UNDISTORTED
@@ -107,11 +108,9 @@ def _without_a_file(records: Sequence[Entry]) -> list[Entry]:
     """Files follow an amendment, and a trip's serve all its records."""
     if not records:
         return []
-    points, places = {one.point_id for one in records}, {one.place for one in records}
-    versions = Entry.objects.filter(point__in=points, place__in=places, type=EntryType.RECORD)
-    holders = {
-        uuid: {(point, place)} for uuid, point, place in versions.values_list("uuid", "point", "place")
-    }
+    standing_for = {one.uuid: one for one in records} | earlier_versions(records)
+    holders = {uuid: {(one.point_id, one.place)} for uuid, one in standing_for.items()}
+    versions = Entry.objects.filter(uuid__in=standing_for)
     for trip, point, place in import_string(TRIPS_OF)(versions):
         holders.setdefault(trip, set()).add((point, place))
     served = {place for uuid in _with_files(holders) for place in holders[uuid]}

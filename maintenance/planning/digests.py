@@ -124,8 +124,8 @@ def defect_sections(person: User) -> Iterator[Section]:
 
 
 def defect_line(defect: Defect) -> Line:
-    deadline = defect.deadline and _("due %(day)s") % {"day": show(defect.deadline)}
-    return line(defect.point.full_name, [defect.summary, deadline, defect.responsible], "defect", defect.uuid)
+    details = [defect.summary, defect.deadline_in_words, defect.responsible]
+    return line(defect.point.full_name, details, "defect", defect.uuid)
 
 
 def due_line(due: Due, person: User, *, dated: bool = False) -> Line:

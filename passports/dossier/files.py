@@ -11,7 +11,7 @@ from django.db.models import Model, Q
 
 from maintenance.base.attachments import EXTENSIONS, path_of
 from maintenance.base.models import Attachment
-from maintenance.checks.attaching import subject_key
+from maintenance.checks.attaching import earlier_versions, subject_key
 from maintenance.checks.models import Entry, EntryType
 from maintenance.norms.words import show
 from maintenance.planning.models import Trip
@@ -100,17 +100,10 @@ def _key_of(subject: Model) -> tuple[str, str]:
 
 
 def _add_earlier_versions(subjects: dict[tuple[str, str], Subject]) -> None:
-    """Files follow an amendment, whose original may be dated outside the period."""
-    amendments = {
-        (entry.point_id, entry.place): found
-        for found in subjects.values()
-        if isinstance(entry := found.row, Entry) and entry.replaces_id
-    }
-    points = {point_id for point_id, _place in amendments}
-    earlier = Entry.objects.filter(point__in=points, replaced_by__isnull=False)
-    for point_id, place, type_, uuid in earlier.values_list("point", "place", "type", "uuid"):
-        if found := amendments.get((point_id, place)):
-            subjects[type_, str(uuid)] = found
+    """An amendment's original may be dated outside the period."""
+    entries = [found.row for found in subjects.values() if isinstance(found.row, Entry)]
+    for uuid, entry in earlier_versions(entries).items():
+        subjects[entry.type, str(uuid)] = subjects[_key_of(entry)]
 
 
 def file_blocks(files: Sequence[File]) -> list[Block]:

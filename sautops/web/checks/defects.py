@@ -19,7 +19,6 @@ from maintenance.accounts.rights import may, require
 from maintenance.checks import defect_handling
 from maintenance.checks.models import Defect, DefectCause, DefectState, Record
 from maintenance.norms import text_limits
-from maintenance.norms.words import show
 from maintenance.registry.models import Point
 from maintenance.registry.nominal import sheets_of, spec_on
 from sautops.listing import Column, DayFilter, Listing, RelatedFilter, through
@@ -49,8 +48,7 @@ TONES = dict.fromkeys(DefectState, "unknown") | {DefectState.OPEN: "failed", Def
 
 def handling_of(defect: Defect) -> str:
     """Who mends it, and by when."""
-    deadline = defect.deadline and _("due %(day)s") % {"day": show(defect.deadline)}
-    return ", ".join(str(part) for part in (defect.responsible, deadline) if part)
+    return ", ".join(str(part) for part in (defect.responsible, defect.deadline_in_words) if part)
 
 
 class DefectFilters(PointRowFilters):

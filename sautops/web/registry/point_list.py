@@ -13,7 +13,7 @@ from django.utils.translation import pgettext_lazy
 
 from maintenance.accounts.models import Crew, Role, User
 from maintenance.accounts.rights import may
-from maintenance.checks.due import STATUSES, Calendar
+from maintenance.checks.due import STATUSES, WORST_FIRST, Calendar
 from maintenance.checks.models import Due, Outcome
 from maintenance.checks.outages import outages
 from maintenance.exchange.register_file import register_tables
@@ -48,7 +48,6 @@ SERVICE = {
     "switched_off": (STATUSES["switched_off"], Q(retired_on=None, switched_off_at__isnull=False)),
     "retired": (RETIRED, Q(retired_on__isnull=False)),
 }
-WORST_FIRST = ("overdue", "due_soon", "unknown")
 
 
 def crews_of(user: User) -> QuerySet[Crew]:

@@ -3,7 +3,7 @@
 from django.db.models import Case, Min, Value, When
 from django.utils.translation import gettext_lazy as _
 
-from maintenance.checks.due import STATUSES
+from maintenance.checks.due import STATUSES, WORST_FIRST
 from maintenance.checks.models import Due
 from maintenance.planning.attention import counted_as
 from maintenance.registry.details import parity_of
@@ -23,7 +23,7 @@ STATES = {
     "project": _("Project"),
 }
 TROUBLES = ("failed", "switched_off", "overdue")
-OF_CARDS = ("failed", "overdue", "due_soon", "unknown")
+OF_CARDS = ("failed", *WORST_FIRST)
 
 
 def stops_in(outlook: Outlook) -> list[Stop]:
