@@ -28,7 +28,7 @@ class Holder(NamedTuple):
     name: str
     # The district's id, or a person's scope.
     place: Hashable
-    # Retired, written off or closed.
+    # A retired point, or a closed account.
     is_former: bool = False
 
 
@@ -36,18 +36,18 @@ def read_external_id(value: object) -> str:
     return typed.read_text(value, text_limits.EXTERNAL_ID, required=False)
 
 
-def judge_sharing(
-    problems: Problems, external_id: str, own: Holder, others: Iterable[Holder], key: str = "external_id"
-) -> None:
+def judge_sharing(problems: Problems, external_id: str, own: Holder, others: Iterable[Holder]) -> None:
     """`others` have this id already. One of another place is not named, since the caller may not see it."""
     others = list(others)
     near = sorted((other for other in others if other.place == own.place), key=lambda one: one.is_former)
     if near and not (own.is_former or near[0].is_former):
-        problems[key] = TAKEN.given(id=external_id, other=near[0].name)
+        problems["external_id"] = TAKEN.given(id=external_id, other=near[0].name)
     elif near:
-        question(problems, key, "external_id_reused", REUSED.given(id=external_id, other=near[0].name))
+        question(
+            problems, "external_id", "external_id_reused", REUSED.given(id=external_id, other=near[0].name)
+        )
     elif others:
-        question(problems, key, "external_id_elsewhere", ELSEWHERE.given(id=external_id))
+        question(problems, "external_id", "external_id_elsewhere", ELSEWHERE.given(id=external_id))
 
 
 def person_as_holder(person: User) -> Holder:
@@ -66,12 +66,8 @@ def people_around(railway: Railway | None, district: District | None) -> Q:
 
 def check_person(problems: Problems, stored: User, values: Mapping[str, Any]) -> None:
     """An id is judged when these values give it, move it to another scope or bring it back into use."""
-    wanted = User(external_id=read_external_id(values["external_id"]))
-    wanted.railway, wanted.district, wanted.is_active = (
-        values["railway"],
-        values["district"],
-        values["is_active"],
-    )
+    standing = {field: values[field] for field in ("railway", "district", "is_active")}
+    wanted = User(external_id=read_external_id(values["external_id"]), **standing)
     own, before = person_as_holder(wanted), person_as_holder(stored)
     is_as_before = (wanted.external_id, own.place) == (stored.external_id, before.place)
     if not wanted.external_id or (is_as_before and (own.is_former or not before.is_former)):

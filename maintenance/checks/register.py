@@ -10,11 +10,13 @@ from uuid import UUID
 from django.db import IntegrityError, transaction
 
 from maintenance.accounts.audit import audit_line, differences, snapshot
+from maintenance.accounts.external_ids import read_external_id
 from maintenance.accounts.models import AuditLine, Role, User
 from maintenance.accounts.rights import require
 from maintenance.base.bulk import insert_rows
+from maintenance.base.errors import Conflict
 from maintenance.checks.batch import batch_of_one, each
-from maintenance.checks.ledger import Ledgers, canonical, open_ledgers
+from maintenance.checks.ledger import Ledgers, canonical, open_ledgers, resent
 from maintenance.checks.locks import lock_districts
 from maintenance.checks.models import Entry, EntryType
 from maintenance.checks.register_doubts import (
@@ -29,11 +31,12 @@ from maintenance.norms.spec import Spec
 from maintenance.norms.spec_input import SPEC_FIELDS, read_spec
 from maintenance.norms.words import phrase
 from maintenance.registry.details import DETAIL_FIELDS, details_of, read_details
+from maintenance.registry.external_ids import change_external_id, check_external_id
 from maintenance.registry.models import Point, Revision, Station
 from maintenance.registry.nominal import Stage, in_order, installed_on, stage_on, stages_from
 from maintenance.registry.stations import require_untransferred
 
-AUDITED = ("station", *DETAIL_FIELDS)
+AUDITED = ("station", *DETAIL_FIELDS, "external_id")
 ONLY_CODED = phrase("Only a coded point is commissioned.")
 POINTS_IN_A_BATCH = 200
 NAME_TAKEN = phrase("The station already has a point of this name.")
@@ -79,6 +82,10 @@ def save_points(
         for start in range(0, len(drafts), POINTS_IN_A_BATCH):
             batch = drafts[start : start + POINTS_IN_A_BATCH]
             created = Point.objects.bulk_create([draft.point for draft in batch])
+            problems = Problems()
+            for point in created:
+                check_external_id(problems, point, point.external_id)
+            problems.raise_if_any()
             with open_ledgers(by, [point.pk for point in created]) as ledgers:
                 insert_rows([append_revision(ledgers, point, None, "", nominal) for point, nominal in batch])
                 for point in created:
@@ -96,7 +103,7 @@ def save_points(
 
 def read_point(station: Station, data: Mapping[str, object], taken: set[tuple[int, str]]) -> NewPoint:
     """`taken` holds the station and the search key of each name in use, and gains this one."""
-    problems = typed.unknown_keys(data, DETAIL_FIELDS + SPEC_FIELDS)
+    problems = typed.unknown_keys(data, (*DETAIL_FIELDS, *SPEC_FIELDS, "external_id"))
     with problems.under():
         details = read_details({"name": None, **data}, station.district.today())
         point = Point(station=station, district=station.district, revision_count=1, **details)
@@ -106,7 +113,10 @@ def read_point(station: Station, data: Mapping[str, object], taken: set[tuple[in
         taken.add((station.pk, point.search_key))
     with problems.under():
         spec = read_spec({field: data.get(field) for field in SPEC_FIELDS})
+    with problems.at("external_id"):
+        external_id = read_external_id(data.get("external_id"))
     problems.raise_if_any()
+    point.external_id = external_id
     if point.project and not spec.is_coded:
         raise Invalid({"project": ONLY_CODED})
     doubt_details(problems, details, station.district.today())
@@ -126,9 +136,12 @@ def update_point(
     today: date | None = None,
     within: Ledgers | None = None,
 ) -> Point:
-    """Changes those `DETAIL_FIELDS` that `data` holds, and may move the point within its district."""
+    """Changes what `data` holds of `DETAIL_FIELDS` and `external_id`. It may move within its district."""
     require(by, Role.ENGINEER, point.district_id)
-    problems, today = typed.unknown_keys(data, DETAIL_FIELDS), today or point.district.today()
+    problems, today = (
+        typed.unknown_keys(data, (*DETAIL_FIELDS, "external_id")),
+        today or point.district.today(),
+    )
     with problems.under():
         details = read_details(data, today)
     if not problems and details.pop("project", point.project) != point.project:
@@ -144,6 +157,8 @@ def update_point(
             require_untransferred({station.pk: point.district_id})
         doubt_details(problems, details, today, point)
         problems.raise_if_any()
+        if "external_id" in data:
+            change_external_id(by, point, data["external_id"])
         before = snapshot(point, AUDITED)
         for field, value in {**details, "station": station or point.station}.items():
             setattr(point, field, value)
@@ -256,9 +271,18 @@ def _outline(spec: Spec) -> tuple[object, ...]:
 
 
 def retire_point(
-    *, by: User, point: Point, retired_on: date, reason: str, within: Ledgers | None = None
+    *,
+    by: User,
+    point: Point,
+    retired_on: date,
+    reason: str,
+    within: Ledgers | None = None,
+    id: UUID | None = None,
 ) -> Entry:
-    """Takes the point out of service for good. Voiding the entry undoes it."""
+    """Takes the point out of service for good. Voiding the entry undoes it.
+
+    With the `id` of an earlier request, it gives that entry, even one that has been voided since.
+    """
     require(by, Role.ENGINEER, point.district_id)
     problems = Problems()
     with problems.at("retired_on"):
@@ -268,17 +292,22 @@ def retire_point(
     problems.raise_if_any()
 
     with _ledger_of(by, point, within) as ledgers:
+        body = {"retired_on": retired_on, "reason": reason}
+        if id and (stored := resent(id, EntryType.RETIREMENT, point.pk, body)):
+            return stored
         if day := ledgers.points[point.pk].retired_on:
-            raise Invalid({"retired_on": phrase("The point was retired on %(day)s.", day=day)})
+            raise Conflict({"retired_on": phrase("The point was retired on %(day)s.", day=day)})
         doubt_retirement_day(problems, ledgers.points[point.pk], retired_on)
         problems.raise_if_any()
-        return _append_retirement(ledgers, point, retired_on, reason)
+        return _append_retirement(ledgers, point, retired_on, reason, id)
 
 
-def _append_retirement(ledgers: Ledgers, point: Point, day: date, reason: str) -> Entry:
+def _append_retirement(
+    ledgers: Ledgers, point: Point, day: date, reason: str, id_: UUID | None = None
+) -> Entry:
     body = {"retired_on": day, "reason": reason}
     audit_line(ledgers.by, "retired", point, point.district_id, differences({}, body)).save()
-    return ledgers.append(point.pk, EntryType.RETIREMENT, body, day=day)
+    return ledgers.append(point.pk, EntryType.RETIREMENT, body, uuid=id_, day=day)
 
 
 def withdraw_point(ledgers: Ledgers, point: Point, reason: str) -> AuditLine:

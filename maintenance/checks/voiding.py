@@ -25,6 +25,7 @@ from maintenance.norms.problems import Invalid, Problems
 from maintenance.norms.spec_input import read_spec
 from maintenance.norms.words import phrase
 from maintenance.registry.details import details_of
+from maintenance.registry.external_ids import require_own_ids
 from maintenance.registry.models import Condition, Point, Revision, Station
 from maintenance.registry.nominal import Stage, stage_on, stages_from
 
@@ -92,6 +93,8 @@ def void_entry(*, by: User, id: UUID, entry: Entry, reason: str) -> Entry:
             void = append_void(ledgers, entry, reason, id)
         if entry.type == EntryType.DETAILS:
             _restore_details(by, entry)
+        elif entry.type == EntryType.RETIREMENT:
+            require_own_ids(Point.objects.filter(pk=entry.point_id), "voids")
         return void
 
 

@@ -13,7 +13,7 @@ from functools import lru_cache
 from typing import Any
 
 from maintenance.base.keys import search_key
-from maintenance.norms import typed
+from maintenance.norms import esr, text_limits, typed
 from maintenance.norms.problems import Unreadable
 from maintenance.norms.words import phrase
 
@@ -58,6 +58,8 @@ SERIAL_ORIGIN = date(1899, 12, 30)
 BECAME_A_DATE = phrase(
     "The spreadsheet turned this value into a date. Format the column as text and type it again."
 )
+ROUNDED = phrase("The spreadsheet rounded this number. Format the column as text and type it again.")
+WHOLE_WITH_A_POINT = re.compile(r"^([0-9]+)[.,]00?$")
 NO_RESULT = phrase(
     "The file holds no result of this formula. Open it in a spreadsheet and save it, or type the value."
 )
@@ -113,10 +115,28 @@ def _checked_text(found: str) -> str:
 
 def serial(cell: Any) -> str:
     if re.fullmatch(r"\d[.,]\d+[eE]\+\d+", found := text(cell)):
-        raise Unreadable(
-            phrase("The spreadsheet rounded this number. Format the column as text and type it again.")
-        )
+        raise Unreadable(ROUNDED)
     return found
+
+
+def external_id(cell: Any) -> str:
+    """A spreadsheet takes a code for a number, and a program may then write 12345 as 12345.0."""
+    if isinstance(cell, int | float) and abs(cell) >= 10**SPREADSHEET_DIGITS:
+        raise Unreadable(ROUNDED)
+    return typed.read_text(WHOLE_WITH_A_POINT.sub(r"\1", serial(cell)), text_limits.EXTERNAL_ID)
+
+
+def esr_code(cell: Any) -> str:
+    """Unchecked: files had this column before it was read, and a bad code must not stop them now."""
+    found = WHOLE_WITH_A_POINT.sub(r"\1", one_line(cell).replace(" ", ""))
+    # No code begins with two zeros, so four digits can only have lost one.
+    return f"0{found}" if found.isdigit() and len(found) == esr.DIGITS - 1 else found
+
+
+def is_same_id(given: str, stored: str) -> bool:
+    """A file may give an id its leading zeros, but not take them away."""
+    stored = WHOLE_WITH_A_POINT.sub(r"\1", tidied(stored))
+    return given == stored or (stored.isdigit() and given == stored.lstrip("0"))
 
 
 def name(cell: Any) -> str:

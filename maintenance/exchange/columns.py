@@ -154,6 +154,13 @@ POINT = column(
 )
 # It also tells a retired point from a later one of its name.
 RETIRED_ON = column("retired_on", "Дата вывода", DATE)
+ID_HELP = phrase("The id in the railway's own systems. Text: leading zeros are kept.")
+EXTERNAL_ID = column(
+    "external_id",
+    "Идентификатор в системах дороги|Внешний идентификатор|Внешний ID|Id in the railway's systems",
+    cells.external_id,
+    ID_HELP,
+)
 SYSTEM = named_values(SYSTEM_NAMES, {"ЦМ": "cm", "Ц": "c", "У": "u"})
 LOOP_TYPE = cells.one_of(
     {name: name for name in LOOP_TYPES} | dict(zip("123", LOOP_TYPES, strict=True)), LOOP_TYPES
@@ -234,6 +241,19 @@ POINTS = TableKind(
         # A CSV has no further sheets, so an export packs their rows into these.
         column("routes", "Маршруты", cells.as_text),
         column("groups", "Сигнальные группы", cells.as_text),
+        EXTERNAL_ID,
+        column(
+            "esr_code",
+            "Код ЕСР|ЕСР|Код станции по ЕСР|Код ЕСР станции|ESR code",
+            cells.esr_code,
+            phrase("Of the station: 5 digits, or 6 with the check digit. Text: leading zeros are kept."),
+        ),
+        column(
+            "station_external_id",
+            "Идентификатор станции в системах дороги|Внешний идентификатор станции|Внешний ID станции",
+            cells.external_id,
+            ID_HELP,
+        ),
     ],
     carried=("station",),
 )

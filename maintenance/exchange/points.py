@@ -1,17 +1,21 @@
 """Importing the register: works out what a file's rows would create and change, then does it."""
 
+from collections import defaultdict
 from collections.abc import Callable, Mapping
 from datetime import date
 from typing import Any
 
 from django.db import transaction
 
+from maintenance.accounts.external_ids import Holder
 from maintenance.accounts.models import District, User
 from maintenance.base.doubts import noting
 from maintenance.checks.locks import lock_districts
 from maintenance.checks.models import Record
 from maintenance.checks.register import ONLY_CODED, read_point, save_points
 from maintenance.checks.register_doubts import doubt_details, doubt_retirement_day, doubt_spec
+from maintenance.exchange import cells
+from maintenance.exchange.external_ids import Given, IdPlan
 from maintenance.exchange.register.by_hand import HandEdits, edited_points, stored_details
 from maintenance.exchange.register.lookup import Register
 from maintenance.exchange.register.moves import Planned, judge_moves
@@ -28,6 +32,7 @@ from maintenance.exchange.register.stated import (
     laid_over,
     under,
 )
+from maintenance.exchange.register.station_codes import DIFFERS, note_esr_code, plan_codes
 from maintenance.exchange.register.steps import (
     STATION_FIELDS,
     Step,
@@ -38,7 +43,7 @@ from maintenance.exchange.register.steps import (
     save_stations,
 )
 from maintenance.exchange.register.undo import RegisterUndo
-from maintenance.exchange.report import Report
+from maintenance.exchange.report import Place, Report
 from maintenance.exchange.tables import Row
 from maintenance.norms import revisions, text_limits, typed
 from maintenance.norms.problems import Problems
@@ -64,6 +69,8 @@ class RegisterImport:
         self.register, self.edited = Register(district), edited_points(district)
         # By the station's key: its name as first written, and what the file says of it.
         self.station_data: dict[str, dict[str, Any]] = {}
+        self.station_places: dict[str, dict[str, Place]] = defaultdict(dict)
+        self.station_ids, self.point_ids = (IdPlan(model, district, report) for model in (Station, Point))
         self.with_records = set(
             Record.objects.filter(district=district).values_list("point", flat=True).distinct()
         )
@@ -79,6 +86,8 @@ class RegisterImport:
         judge_moves(district, self.plans, report)
         for plan in self.plans:
             self._tell(plan)
+        self.point_ids.judge()
+        plan_codes(self.station_ids, self.register.stations, self.station_data, self.station_places)
         self.steps = [plan.step for plan in self.plans if not plan.step.is_idle]
 
     def _plan(self, identity: Identity, said: Stated) -> None:
@@ -190,7 +199,8 @@ class RegisterImport:
 
     def _spares(self, plan: Planned, point: Point) -> bool:
         """A row that does not give the day of retirement does not change a retired point."""
-        if plan.step.is_idle:
+        external_id = plan.said.values.get("external_id")
+        if plan.step.is_idle and (not external_id or cells.is_same_id(external_id, point.external_id)):
             return False
         cause = phrase(
             "%(point)s was retired on %(day)s. For a new point of this name, give its date of commissioning. "
@@ -206,14 +216,26 @@ class RegisterImport:
     def _tell(self, plan: Planned) -> None:
         step, place = plan.step, plan.said.place()
         past = list(described_past(step.past, *plan.stages))
+        new_id = self._plan_id(plan)
         if plan.old is None:
-            self.report.will(
-                "created", place, plan.name, show([*(u.model for u in plan.new.generators), *past])
-            )
-        elif step.is_idle:
+            told = [*(unit.model for unit in plan.new.generators), *past, *new_id]
+            self.report.will("created", place, plan.name, show(told))
+        elif step.is_idle and not new_id:
             self.report.will("skipped", place, plan.name)
         else:
-            self.report.will("changed", place, plan.name, show([*past, *described(step, plan.old, plan.new)]))
+            self.report.will(
+                "changed", place, plan.name, show([*past, *described(step, plan.old, plan.new), *new_id])
+            )
+
+    def _plan_id(self, plan: Planned) -> list[str]:
+        step, said = plan.step, plan.said
+        if step.point and step.retired_on:
+            self.point_ids.retiring.add(step.point.pk)
+        if "external_id" not in said.values:
+            return []
+        holder = Holder(plan.name, self.district.pk, plan.ends_on is not None)
+        given = Given(step.point, holder, said.values["external_id"], said.place("external_id"))
+        return self.point_ids.give(id(step), given)
 
     def _note_station(self, key: str, said: Stated, problems: Problems) -> None:
         with problems.at("station"):
@@ -221,14 +243,19 @@ class RegisterImport:
             if station is None and key not in self.station_data:
                 self.report.new_stations.append(name)
             data = self.station_data.setdefault(key, {"name": name})
-            for field in (field for field in STATION_FIELDS if field in said.values):
+            for field in (
+                field for field in (*STATION_FIELDS, "station_external_id") if field in said.values
+            ):
+                self.station_places[key].setdefault(field, said.place(field))
                 with problems.at(field):
                     value = said.values[field]
                     value = typed.read_text(value, text_limits.NAME) if field == "line" else value
                     if station and value in self.register.replaced_at_stations.get((station.pk, field), ()):
                         self.report.warn(said.place(field), KEPT, show(value))
+                    elif field == "esr_code":
+                        note_esr_code(self.report, said.place(field), value, data)
                     elif data.setdefault(field, value) != value:
-                        problems[field] = phrase("An earlier row of this station has another value here.")
+                        problems[field] = DIFFERS
 
     def _refuse(self, said: Stated, data: Mapping[str, Any], problems: Problems) -> None:
         """A cell that could not be read has its fault already; what only follows from it is left out."""
@@ -249,7 +276,10 @@ class RegisterImport:
             drafts.append(read_point(station, step.details | step.nominal, taken=set()))
         stored = [(step.point, step) for step in self.steps if step.point]
         with transaction.atomic():
-            lock_as_planned([point for point, _step in stored])
+            named = [
+                given.stored for given in self.point_ids.given.values() if isinstance(given.stored, Point)
+            ]
+            lock_as_planned([*(point for point, _step in stored), *named])
             lock_districts([self.district.pk])
             save_stations(by, self.district, stations, self.station_data)
             # First, since a new point may take a name or a generator that these give up.
@@ -257,7 +287,9 @@ class RegisterImport:
             for step, draft in zip(new, drafts, strict=True):
                 draft.point.station, draft.point.retired_on = stations[step.station], step.retired_on
             pasts = {draft.point.uuid: step.past for step, draft in zip(new, drafts, strict=True)}
-            save_points(by, drafts, basis, pasts)
+            made = save_points(by, drafts, basis, pasts)
+            self.station_ids.apply(by, stations)
+            self.point_ids.apply(by, dict(zip(map(id, new), made, strict=True)))
 
 
 def _details(said: Stated, given: Cells, point: Point | None) -> dict[str, Any]:

@@ -84,6 +84,9 @@ def _point_row(point: Point, spec: Spec) -> dict[str, Any]:
         "section_length_m": spec.section_length_m,
         "line": point.station.line,
         "order": point.station.order,
+        "external_id": point.external_id,
+        "esr_code": point.station.esr_code,
+        "station_external_id": point.station.external_id,
     }
 
 

@@ -7,7 +7,7 @@ from maintenance.accounts.models import Role, User
 from maintenance.accounts.rights import require
 from maintenance.base.errors import Conflict
 from maintenance.checks.ledger import Ledgers, open_ledgers
-from maintenance.checks.locks import lock_districts
+from maintenance.checks.locks import lock_districts, lock_points
 from maintenance.checks.models import Entry, EntryType
 from maintenance.checks.register import append_revision
 from maintenance.checks.voiding import read_reason
@@ -18,6 +18,7 @@ from maintenance.norms.problems import Invalid, Problems
 from maintenance.norms.revisions import read_changes, with_place
 from maintenance.norms.spec import Generator, family_of, stored_spec
 from maintenance.norms.words import phrase
+from maintenance.registry.external_ids import change_external_id, inherit_external_id
 from maintenance.registry.models import Point, Revision, Unit
 from maintenance.registry.nominal import spec_for, stages_from, stages_of
 from maintenance.registry.units import note_units, refresh_dates, unit_key
@@ -58,6 +59,32 @@ def correct_unit(*, by: User, unit: Unit, model: str, serial: str, reason: str) 
     return right
 
 
+@transaction.atomic
+def change_unit(
+    *,
+    by: User,
+    unit: Unit,
+    model: str | None = None,
+    serial: str | None = None,
+    reason: str = "",
+    external_id: str | None = None,
+) -> Unit:
+    """`correct_unit`, and the unit's id, which alone needs no reason. What is None stays."""
+    lock_points(unit.placements.values_list("point", flat=True))
+    lock_districts([unit.district_id])
+    unit = Unit.objects.get(pk=unit.pk)
+    model, serial = unit.model if model is None else model, unit.serial if serial is None else serial
+    # A form sends the id back untouched, which must not replace that of a unit that this one is merged into.
+    is_new_id = external_id not in (None, unit.external_id)
+    if external_id is None or (model, serial) != (unit.model, unit.serial):
+        unit = correct_unit(by=by, unit=unit, model=model, serial=serial, reason=reason)
+    else:
+        require(by, role_to_correct(unit), unit.district_id)
+    if is_new_id:
+        change_external_id(by, unit, external_id)
+    return unit
+
+
 def _renamed(unit: Unit, model: str, serial: str) -> Unit:
     other = unit.district.units.filter(search_key=unit_key(model, serial)).exclude(pk=unit.pk).first()
     if other and other.withdrawn:
@@ -70,6 +97,7 @@ def _renamed(unit: Unit, model: str, serial: str) -> Unit:
             raise Conflict({"serial": cause.given(cause=ALREADY_HAS.given(unit=str(other)))})
         Unit.objects.filter(pk=unit.pk).update(withdrawn=True)
         note_units([unit])
+        inherit_external_id(other, unit)
         return other
     unit.model, unit.serial, unit.search_key = model, serial, unit_key(model, serial)
     unit.save()

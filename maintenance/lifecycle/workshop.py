@@ -10,7 +10,8 @@ from uuid import UUID, uuid4
 from django.db import IntegrityError, transaction
 from django.utils import timezone
 
-from maintenance.accounts.audit import audit_line
+from maintenance.accounts.audit import audit_line, differences
+from maintenance.accounts.external_ids import read_external_id
 from maintenance.accounts.models import District, Role, User
 from maintenance.accounts.rights import require
 from maintenance.base.doubts import question
@@ -33,6 +34,7 @@ from maintenance.norms.sheet import Confirmation, Field, Measurement, Sheet, ste
 from maintenance.norms.spec import Family, family_of
 from maintenance.norms.words import phrase, show, verbatim
 from maintenance.registry.details import read_name
+from maintenance.registry.external_ids import check_external_id
 from maintenance.registry.models import Condition, Unit, UnitKind
 from maintenance.registry.units import note_units, refresh_dates, unit_key, why_not_free
 
@@ -42,13 +44,17 @@ ALREADY_HAS = phrase("The district already has %(unit)s.")
 ANSWERS = {True: phrase("Yes"), False: phrase("No")}
 
 
-def add_unit(*, by: User, district: District, kind: str, model: str, serial: str) -> Unit:
+def add_unit(
+    *, by: User, district: District, kind: str, model: str, serial: str, external_id: str | None = None
+) -> Unit:
     require(by, Role.MECHANIC, district.pk)
     unit, problems = Unit(district=district), Problems()
     with problems.at("kind"):
         unit.kind = typed.read_choice(kind, UnitKind.values)
     with problems.under():
         unit.model, unit.serial = read_identity(kind, model, serial)
+    with problems.at("external_id"):
+        unit.external_id = read_external_id(external_id)
     problems.raise_if_any()
     unit.search_key = unit_key(unit.model, unit.serial)
     try:
@@ -62,7 +68,10 @@ def add_unit(*, by: User, district: District, kind: str, model: str, serial: str
                 .first()
             )
             unit.save()
-            audit_line(by, "created", unit, district.pk).save()
+            check_external_id(problems, unit, unit.external_id)
+            problems.raise_if_any()
+            stated = differences({}, {"external_id": unit.external_id})
+            audit_line(by, "created", unit, district.pk, stated).save()
             note_units([unit])
     except IntegrityError:
         raise Invalid({"serial": ALREADY_HAS.given(unit=str(unit))}) from None

@@ -19,6 +19,18 @@ from maintenance.norms.spec import KINDS, SYSTEMS, Spec, stored_spec
 from maintenance.norms.words import show
 
 
+def external_id_field() -> "models.CharField[str, str]":
+    """See `registry.external_ids`."""
+    return models.CharField(
+        _("Id in the railway's systems"),
+        max_length=text_limits.EXTERNAL_ID,
+        blank=True,
+        default="",
+        db_default="",
+        db_index=True,
+    )
+
+
 class StandingStations(models.Manager["Station"]):
     def get_queryset(self) -> ScopedQuerySet["Station"]:
         return ScopedQuerySet(self.model, using=self._db).filter(withdrawn=False)
@@ -37,6 +49,9 @@ class Station(Named):
     crew = models.ForeignKey(
         Crew, models.PROTECT, null=True, blank=True, related_name="stations", verbose_name=_("Crew")
     )
+    # See `norms.esr`.
+    esr_code = models.CharField(_("ESR code"), max_length=6, blank=True, default="", db_default="")
+    external_id = external_id_field()
     # The import that made it was undone. It is kept for the ledgers of its withdrawn points.
     withdrawn = models.BooleanField(default=False, editable=False)
 
@@ -116,6 +131,7 @@ class Point(Named):
     last_checked = models.JSONField(default=dict, blank=True)
     # Of section I of Appendix 3, from the paper passport.
     filled_on = models.DateField(_("Section I filled in on"), null=True, blank=True)
+    external_id = external_id_field()
 
     # Not in service yet: it takes only the checks of commissioning, and nothing falls due.
     project = models.BooleanField(_("Project"), default=False)
@@ -244,6 +260,7 @@ class Unit(models.Model):
     serial = models.CharField(max_length=text_limits.SERIAL)
     # See `units.unit_key`.
     search_key = models.TextField()
+    external_id = external_id_field()
 
     # These follow from the unit's own ledger and from its placements.
     condition = models.CharField(max_length=16, choices=Condition, default=Condition.STOCK)

@@ -23,6 +23,7 @@ from drf_spectacular.utils import (
 )
 from rest_framework import serializers
 from rest_framework.exceptions import PermissionDenied
+from rest_framework.fields import empty
 from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -33,6 +34,7 @@ from maintenance.accounts.rights import require
 from maintenance.base.doubts import noting
 from maintenance.norms import typed
 from maintenance.norms.problems import Invalid, Problems
+from sautops.api.unknown_parameters import name_unknown, names_read_by, reads
 from sautops.api.versions import etag_of, require_match
 from sautops.listing import Listing, rest_page
 from sautops.listing.filters import LARGEST_ID, DayFilter
@@ -97,6 +99,8 @@ class Endpoint(APIView):
             if self.doubts and request.method not in SAFE_METHODS:
                 noted = [doubt.as_json() for doubt in self.doubts]
                 response.data["warnings"] = [*response.data.get("warnings", ()), *noted]
+        if request.method in ("GET", "HEAD") and (read := getattr(self, "get", None)):
+            name_unknown(request, response, names_read_by(read))
         return super().finalize_response(request, response, *args, **kwargs)
 
     def version_of(self, data: Json) -> str:
@@ -185,9 +189,19 @@ class Text(serializers.CharField):
         super().__init__(**{"required": False, "allow_blank": True, **options})
 
 
-class ExternalId(Text):
+class ClearableText(Text):
+    # Null clears it, as an empty text does.
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**{"allow_null": True, **options})
+
+    def run_validation(self, data: Any = empty) -> Any:
+        return super().run_validation("" if data is None else data)
+
+
+class ExternalId(ClearableText):
     def __init__(self) -> None:
-        super().__init__(help_text="Its id in the railway's own systems. An empty text clears it.")
+        super().__init__(help_text="Its id in the railway's own systems.")
 
 
 class Id(serializers.UUIDField):
@@ -272,7 +286,11 @@ def describe(
 ) -> Callable[..., Any]:
     """A route in the schema, with the refusals that any route may give. `name` is its operation id."""
     responses = {**REFUSALS, **(WRITE_REFUSALS if body else {}), **answers}
-    return extend_schema(summary=summary, operation_id=name, request=body, responses=responses, **options)
+    in_schema = extend_schema(
+        summary=summary, operation_id=name, request=body, responses=responses, **options
+    )
+    query = [one.name for one in options.get("parameters", ()) if one.location == OpenApiParameter.QUERY]
+    return lambda handler: in_schema(reads(*query)(handler))
 
 
 def describe_list(

@@ -1,6 +1,7 @@
 """Puts back, from a mirror's copy, what was entered after the backup that has been restored."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from datetime import date, datetime
 from functools import cached_property, partial
 from typing import Any, NamedTuple
@@ -27,6 +28,7 @@ from maintenance.lifecycle.models import CrewReport, Renewal, UnitEntry
 from maintenance.norms.problems import Invalid
 from maintenance.planning.models import Absence, Approval, Comment, Countersignature, Postponement, Trip
 from maintenance.registry.details import DETAIL_FIELDS
+from maintenance.registry.external_ids import change_external_id
 from maintenance.registry.models import Point, Revision, Station, Transfer
 from maintenance.registry.stations import create_station
 from sautops.backup.archive import BackupError
@@ -168,7 +170,9 @@ class Recoverer:
         if station is None:
             about = self.stations.get(data["station"], {})
             place = {"line": about.get("line", ""), "order": about.get("order")}
+            place["esr_code"] = about.get("esr_code")
             station = create_station(by=self.by, district=district, name=data["station_name"], **place)
+            self._give_id(station, about)
         details = {field: data[field] for field in DETAIL_FIELDS if field in data}
         details |= {"km": data["ordinate"]} if "ordinate" in data else {}
         author = self._author(first["signed_by"], district)
@@ -176,6 +180,12 @@ class Recoverer:
             point = create_point(by=author, station=station, data=details | first["changes"])
         # Labels in the cabinet, and entries in phones, know it by this.
         Point.objects.filter(pk=point.pk).update(uuid=data["uuid"])
+        self._give_id(point, data)
+
+    def _give_id(self, row: Station | Point, data: Json) -> None:
+        # The restored data may give this id to another. The point's records must come back all the same.
+        with suppress(Invalid):
+            change_external_id(self.by, row, data.get("external_id"))
 
     def _revise(self, data: Json) -> None:
         point, at = self._point(data["point"]), datetime.fromisoformat(data["signed_at"])

@@ -27,7 +27,7 @@ With `at_stations=through("point__station")`, the page opens on the person's own
 To show a list inside another page, put `table_context(...)` in its context and include "ui/listing.html".
 """
 
-from sautops.listing.declaration import Column, Listing, has_districts
+from sautops.listing.declaration import EXTERNAL_ID, Column, Listing, has_districts
 from sautops.listing.exports import export
 from sautops.listing.filters import (
     DayFilter,
@@ -43,6 +43,7 @@ from sautops.listing.own_crews import through
 from sautops.listing.views import list_page, list_view, rest_page, table_context
 
 __all__ = [
+    "EXTERNAL_ID",
     "Column",
     "DayFilter",
     "DistrictFilter",

@@ -7,6 +7,7 @@ from typing import Any
 
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from maintenance.accounts.models import Role, User
 from maintenance.norms.problems import Invalid
@@ -43,6 +44,9 @@ class Column:
         if isinstance(value, bool):
             return _("Yes") if value else _("No")
         return value
+
+
+EXTERNAL_ID = Column("external_id", gettext_lazy("Id in the railway's systems"), export_only=True)
 
 
 @dataclass(frozen=True)

@@ -33,7 +33,7 @@ from django.utils.translation import gettext_lazy as _
 
 from maintenance.accounts.zones import whose_clock
 from maintenance.base.doubts import Doubt, asking
-from maintenance.norms import ordinates, typed
+from maintenance.norms import ordinates, text_limits, typed
 from maintenance.norms.problems import Invalid, Unreadable
 from maintenance.norms.typed import EARLIEST_DAY, LATEST_DAY
 from maintenance.norms.units import Unit, spellings_of
@@ -100,6 +100,28 @@ class OrdinateField(forms.Field):
 
     def prepare_value(self, value: Any) -> Any:
         return show(value) if isinstance(value, Decimal) else value
+
+
+class KeptTextField(forms.CharField):
+    """None if the page did not send it, as one that was opened before the field existed does not."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(required=False, **options)
+
+    def to_python(self, value: Any) -> str | None:
+        return None if value is None else super().to_python(value)
+
+
+class ExternalIdField(KeptTextField):
+    # Few people need it, so while it is empty it is folded away under this.
+    folded_under = _("Link to the railway's systems")
+
+    def __init__(self) -> None:
+        super().__init__(
+            label=_("Id in the railway's systems"),
+            max_length=text_limits.EXTERNAL_ID,
+            widget=forms.TextInput({"autocapitalize": "none", "autocomplete": "off"}),
+        )
 
 
 class LinesField(forms.CharField):

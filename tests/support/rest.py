@@ -73,6 +73,8 @@ def sound_calls(point, record):
     at, code = f"points/{point.pk}/", point.district.code
     details = {"direction": "odd", "track": "II", "km": "12.5", "span": "А – Б"}
     details |= {"name": "Ч7", "station": point.station_id, "last_checked": {"4": "2024-01-10"}}
+    details["external_id"] = "P-1"
+    retirement = {"id": str(uuid4()), "retired_on": "2025-06-02", "reason": "демонтаж"}
     new_record = record_body(
         point, performed_time="14:30", performed_by=["Иной И. И."], instruments=["В7-63"]
     )
@@ -96,6 +98,7 @@ def sound_calls(point, record):
         "create_point": Call("POST", "points/", new_point),
         "read_point": Call("GET", at),
         "change_point": Call("PATCH", at, details),
+        "retire_point": Call("POST", at + "retire/", retirement),
         "list_revisions": Call("GET", at + "nominals/"),
         "revise_point": Call("POST", at + "nominals/", nominals),
         "read_sheet": Call("GET", at + "cards/5/"),

@@ -40,6 +40,7 @@ def transfer_calls(point):
     done, at = take_over_a_station(point.district), f"stations/{point.station_id}/"
     order = {"id": str(uuid4()), "district": "ШЧ-0", "effective_on": "2025-06-02", "basis": "Пр. 1"}
     fields = {"district": point.district.code, "name": "Иная", "line": "Ход", "order": 3, "crew": None}
+    fields |= {"esr_code": "060073", "external_id": "S-1"}
     return {
         "change_station": Call("PATCH", at, fields),
         "transfer_station": Call("POST", at + "transfer/", order | {"crew": None}),

@@ -2,7 +2,7 @@
 
 from maintenance.accounts.models import Role
 from maintenance.exchange import cells
-from maintenance.exchange.columns import TableKind, column, named_values
+from maintenance.exchange.columns import EXTERNAL_ID, TableKind, column, named_values
 from maintenance.norms.words import phrase
 
 ROLE_NAMES = {
@@ -44,6 +44,7 @@ PEOPLE = TableKind(
         CREW,
         column("email", "Эл. почта|Электронная почта|Почта|E-mail", cells.text),
         column("stations", "Станции бригады", cells.names, SERVED_HELP),
+        EXTERNAL_ID,
     ],
     carried=(),
     naming=("login",),

@@ -1,17 +1,21 @@
 """Works out what a file of people and crews would create and change, then does it."""
 
 import re
+from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
 from django.db import transaction
 from django.db.models import Model
 
+from maintenance.accounts.external_ids import Holder, people_around, person_as_holder
 from maintenance.accounts.models import Crew, District, Role, User
 from maintenance.accounts.people import Account, change_person, create_person
 from maintenance.accounts.saving import field_problems
 from maintenance.accounts.structure import create_crew
 from maintenance.base.keys import search_key
+from maintenance.exchange import cells
+from maintenance.exchange.external_ids import report_sharing
 from maintenance.exchange.origin import note_made
 from maintenance.exchange.people.trail import CHANGE, Trail, account_of, last_line, lock_staff
 from maintenance.exchange.people.undo import PeopleUndo, set_crew
@@ -23,6 +27,7 @@ from maintenance.registry.models import Station
 
 # An account's field by its column.
 FIELDS = {"person": "name", "position": "position", "email": "email", "crew": "crew", "role": "role"}
+FIELDS |= {"external_id": "external_id"}
 COLUMNS = {field: column for column, field in FIELDS.items()}
 PASSWORD = re.compile("парол|passw", re.IGNORECASE)
 KEPT = phrase("%(what)s: “%(stored)s” was entered by hand, and is kept. The file has “%(given)s”.")
@@ -56,6 +61,10 @@ class PeopleImport:
         self.crews |= {crew.search_key: crew for crew in crews.values()}
         self.people: list[tuple[User | None, dict[str, Any]]] = []
         self.served: list[tuple[Station, Crew]] = []
+        # By id: who has it on the railway, and who will get it from the rows so far.
+        self.holders: dict[str, dict[str, Holder]] = defaultdict(dict)
+        for person in User.objects.filter(people_around(None, self.district)).exclude(external_id=""):
+            self.holders[person.external_id][person.login] = person_as_holder(person)
         self._plan_people()
         self._plan_stations()
 
@@ -118,6 +127,8 @@ class PeopleImport:
             self.report.warn(row.place("login"), cause.given(name=namesake.name, login=namesake.login))
         if "crew" in given:
             self._use(given["crew"], row)
+        if "external_id" in given:
+            self._plan_id(row, User(district=self.district, login=given["login"], name=given["name"]))
         self.people.append((None, given))
         detail = [Role(given["role"]).label, *filter(None, [given.get("crew")])]
         self.report.will("created", row.place(), f"{given['name']} ({given['login']})", show(detail))
@@ -136,6 +147,8 @@ class PeopleImport:
         for field, value in given.items():
             if (stored := getattr(person, field)) == value:
                 continue
+            if field == "external_id" and cells.is_same_id(value, stored):
+                continue
             if trail.is_open(person, field):
                 changes[field] = value
                 told.append(f"{stored or '—'} → {value}")
@@ -145,9 +158,19 @@ class PeopleImport:
                 )
         if "crew" in changes:
             self._use(changes["crew"], row)
+        if "external_id" in changes:
+            self._plan_id(row, person)
         if changes:
             self.people.append((person, changes))
         self.report.will("changed" if changes else "skipped", row.place(), what, show(told))
+
+    def _plan_id(self, row: Row, person: User) -> None:
+        """People are saved in the order of their rows, so an id is free once a row above has given it up."""
+        external_id, own = row.values["external_id"], person_as_holder(person)
+        self.holders[person.external_id].pop(person.login, None)
+        others = self.holders[external_id]
+        report_sharing(self.report, row.place("external_id"), external_id, own, list(others.values()))
+        others[person.login] = own
 
     def _plan_stations(self) -> None:
         stations = {station.search_key: station for station in self.district.stations.select_related("crew")}

@@ -23,7 +23,7 @@ from maintenance.registry.nominal import Stage
 from maintenance.registry.stations import create_station, update_station
 
 POINTS_IN_A_BATCH = 200
-STATION_FIELDS = ("line", "order")
+STATION_FIELDS = ("line", "order", "esr_code")
 GENERATOR_PARTS = ("model", "serial", "code", "type_no", "number")
 
 

@@ -23,6 +23,7 @@ from maintenance.checks.models import (
 )
 from maintenance.checks.register import append_past, check_later_stages, update_point, withdraw_point
 from maintenance.checks.voiding import append_void
+from maintenance.exchange.external_ids import imports_over_ids, restore_ids
 from maintenance.exchange.later_imports import later_imports
 from maintenance.exchange.models import ImportItem, ImportRun
 from maintenance.exchange.origin import (
@@ -43,6 +44,7 @@ from maintenance.norms.cards import sheet_for
 from maintenance.norms.problems import Invalid
 from maintenance.norms.spec_input import read_spec
 from maintenance.registry.details import DETAIL_FIELDS
+from maintenance.registry.external_ids import require_own_ids
 from maintenance.registry.models import Placement, Point, Revision, Station
 from maintenance.registry.nominal import Stage, stage_on, stages_from, stages_of, with_replacements
 from maintenance.registry.stations import update_station
@@ -82,7 +84,8 @@ class RegisterUndo:
                     station=point.station_id, search_key=point.search_key, retired_on=None
                 )
                 later += others.filter(point__in=namesakes, number=1)
-        return [*as_dependents([*later, *self._taking_units(others)]), *self._beside_the_ledger()]
+        found = [*as_dependents([*later, *self._taking_units(others)]), *imports_over_ids(self.run)]
+        return [*{one.uuid: one for one in found}.values(), *self._beside_the_ledger()]
 
     def _taking_units(self, others: QuerySet[Entry]) -> Iterator[Entry]:
         """What has put elsewhere a generator that would come back to its point."""
@@ -136,6 +139,9 @@ class RegisterUndo:
                 if entry.type == EntryType.DETAILS:
                     point = ledgers.points[entry.point_id]
                     update_point(by=by, point=point, data=_as_before(entry), within=ledgers)
+        restore_ids(by, self.run)
+        reinstated = [entry.point_id for entry in own if entry.type == EntryType.RETIREMENT]
+        require_own_ids(Point.objects.filter(pk__in=reinstated), "voids")
         self._restore_stations(by, reason)
 
     def _restore_stations(self, by: User, reason: str) -> None:
@@ -148,7 +154,7 @@ class RegisterUndo:
                 note_changes([("station", station.pk, station.district_id)])
             elif station:
                 fields: dict[str, Any] = {
-                    key: getattr(station, key) for key in ("name", "line", "order", "crew")
+                    key: getattr(station, key) for key in ("name", "line", "order", "crew", "esr_code")
                 }
                 fields |= {key: old for key, (old, new) in item["changes"].items() if fields[key] == new}
                 update_station(by=by, station=station, **fields)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import date, timedelta
+from itertools import islice
 from uuid import UUID, uuid5
 
 from django.conf import settings
@@ -20,6 +21,7 @@ from maintenance.checks.models import EntryType
 from maintenance.exchange.transfer import news, open_work, rows, trips
 from maintenance.exchange.transfer.inventory import inventory_of
 from maintenance.exchange.transfer.move import Move
+from maintenance.exchange.transfer.shared_ids import shared_ids
 from maintenance.exchange.transfer.units import UnitMoves
 from maintenance.norms import text_limits, typed
 from maintenance.norms.problems import Invalid, Problems, Unreadable
@@ -29,6 +31,7 @@ from maintenance.registry.models import Point, Station, Transfer
 from maintenance.registry.stations import TRANSFERRED
 
 LONG_AGO = timedelta(days=90)
+MOST_NAMED = 20
 
 
 @transaction.atomic
@@ -131,6 +134,11 @@ def _check(move: Move, effective_on: date, units: UnitMoves) -> None:
             "one unit, with that district's workshop entries. If a number is mistyped, correct it first."
         )
         question(problems, "district", "same_serial", cause.given(units=tuple(map(str, units.clashes))))
+    if shared := tuple(islice(shared_ids(move, units.arriving - {u.pk for u in units.clashes}), MOST_NAMED)):
+        cause = phrase(
+            "These ids are already in use there, so the railway's systems may confuse them: %(ids)s."
+        )
+        question(problems, "district", "same_external_id", cause.given(ids=shared))
     problems.raise_if_any()
 
 

@@ -15,6 +15,7 @@ from maintenance.exchange.transfer.move import Move
 from maintenance.lifecycle.models import BenchNorm, UnitEntry
 from maintenance.lifecycle.repairs import FOLLOWS
 from maintenance.lifecycle.workshop import of_models
+from maintenance.registry.external_ids import inherit_external_id
 from maintenance.registry.models import Condition, Placement, Unit
 from maintenance.registry.units import note_units, refresh_dates
 
@@ -76,6 +77,8 @@ class UnitMoves:
             Unit.objects.filter(pk=twin.pk).update(search_key=f"{twin.search_key} | {twin.pk}")
         Unit.objects.filter(pk=unit.pk).update(district=self.move.district)
         if twin:
+            if not twin.withdrawn:
+                inherit_external_id(unit, twin)
             twin.district, twin.withdrawn, twin.away = self.move.former, True, True
             twin.save()
         elif unit.pk in self.needed_behind:
@@ -88,6 +91,7 @@ class UnitMoves:
         twin = twin or _away(unit, self.move.district.pk)
         if unit.pk in self.arriving:
             Unit.objects.filter(pk=twin.pk).update(withdrawn=False, away=False)
+            inherit_external_id(twin, unit)
         if unit.pk in self.leaving:
             Unit.objects.filter(pk=unit.pk).update(withdrawn=True, away=True)
         self._part_places(old=unit, new=twin)

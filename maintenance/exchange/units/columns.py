@@ -3,7 +3,7 @@
 from typing import Any
 
 from maintenance.exchange import cells
-from maintenance.exchange.columns import DATE, Column, TableKind, column
+from maintenance.exchange.columns import DATE, EXTERNAL_ID, Column, TableKind, column
 from maintenance.norms.spec import family_of
 from maintenance.norms.words import phrase
 
@@ -50,6 +50,7 @@ UNITS = TableKind(
         ),
         column("at_station", "Станция", cells.name, WHERE),
         column("at_point", "Точка|Точка САУТ", cells.name, WHERE),
+        EXTERNAL_ID,
     ],
     carried=(),
     naming=("model", "serial"),

@@ -7,9 +7,11 @@ from uuid import uuid4
 
 from django.db import transaction
 
+from maintenance.accounts.external_ids import Holder
 from maintenance.accounts.models import AuditLine, District, User
 from maintenance.base.keys import search_key
 from maintenance.checks.locks import lock_districts
+from maintenance.exchange.external_ids import Given, IdPlan
 from maintenance.exchange.origin import IMPORT, note_made
 from maintenance.exchange.points import Progress
 from maintenance.exchange.report import Report
@@ -57,6 +59,7 @@ class UnitsImport:
     def _plan(self) -> None:
         self.report.become(self._as_read)
         self.plans: list[UnitPlan] = []
+        self.ids = IdPlan(Unit, self.district, self.report)
         related = ("entries__replaced_by", "placements__point__station")
         units = self.district.units.filter(withdrawn=False).prefetch_related(*related)
         known, first = {unit.search_key: unit for unit in units}, dict[str, Row]()
@@ -73,6 +76,7 @@ class UnitsImport:
                 self._plan_unit(row, known.get(key, stated))
             else:
                 self._plan_repeat(row, earlier, stated)
+        self.ids.judge()
 
     def _read(self, row: Row) -> Unit | None:
         kind = kind_of(row.values["model"])
@@ -89,7 +93,8 @@ class UnitsImport:
         return Unit(kind=kind, model=model, serial=serial, search_key=unit_key(model, serial))
 
     def _plan_repeat(self, row: Row, earlier: Row, unit: Unit) -> None:
-        differing = [key for key in TYPES if key in row.values and row.values[key] != earlier.values.get(key)]
+        keys = (*TYPES, "external_id")
+        differing = [key for key in keys if key in row.values and row.values[key] != earlier.values.get(key)]
         for key in differing:
             cause = phrase("Row %(row)s has the same unit and another value here.", row=earlier.number)
             self.report.refuse(row.place(key), cause, show(row.values[key]))
@@ -106,6 +111,11 @@ class UnitsImport:
         told += [
             phrase("withdrawn: %(date)s", date=TOLD[old.type].given(day=old.day)) for old in plan.replaced
         ]
+        if external_id := row.values.get("external_id"):
+            holder, place = Holder(str(unit), self.district.pk), row.place("external_id")
+            told += self.ids.give(
+                unit.search_key, Given(unit if unit.pk else None, holder, external_id, place)
+            )
         if told:
             self.plans.append(plan)
         action = "created" if not unit.pk else "changed" if told else "skipped"
@@ -149,8 +159,11 @@ class UnitsImport:
         if name := row.values.get("at_point"):
             station = search_key(row.values.get("at_station", ""))
             points = [place.point for place in places if place.until is None]
+            # The workshop's own list names a point together with its station.
             if not any(
-                p.search_key == search_key(name) and station in ("", p.station.search_key) for p in points
+                search_key(name) in (p.search_key, search_key(p.full_name))
+                and station in ("", p.station.search_key)
+                for p in points
             ):
                 cause = phrase("The register does not have %(unit)s on this point, and is left as it is.")
                 self._warn(row, "at_point", cause.given(unit=str(unit)))
@@ -162,18 +175,20 @@ class UnitsImport:
         self._plan()
         if self.report.faults:
             return
-        made, dates = [], []
+        made, dates, units = [], [], {}
         for plan in self.plans:
             unit = plan.unit
             if unit.pk is None:
                 unit = add_unit(
                     by=by, district=self.district, kind=unit.kind, model=unit.model, serial=unit.serial
                 )
+            units[unit.search_key] = unit
             for entry in plan.replaced:
                 void_unit_entry(by=by, id=uuid4(), entry=entry, reason=basis)
             dates += [(unit, type_, day) for type_, day in plan.days.items()]
             made.append({"id": unit.pk, "is_new": plan.unit.pk is None})
         enter_dates(by=by, district=self.district, dates=dates, note=basis)
+        self.ids.apply(by, units)
         note_made(UNIT, made)
 
 

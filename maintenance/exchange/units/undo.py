@@ -8,6 +8,7 @@ from maintenance.accounts.models import Role, User
 from maintenance.accounts.rights import require
 from maintenance.base.errors import Blocked
 from maintenance.checks.locks import lock_districts
+from maintenance.exchange.external_ids import imports_over_ids, restore_ids
 from maintenance.exchange.later_imports import later_imports
 from maintenance.exchange.models import ImportRun
 from maintenance.exchange.origin import IMPORT, Dependent, importing_as, made_by
@@ -46,6 +47,7 @@ class UnitsUndo:
                     imports.add(entry.body[IMPORT])
                 else:
                     found.append(Dependent(entry.uuid, entry.caption, entry))
+        imports |= {later.uuid for later in imports_over_ids(self.run)}
         return [*later_imports(imports), *found]
 
     def _places(self) -> Iterator[Dependent]:
@@ -70,6 +72,7 @@ class UnitsUndo:
         for old in (entry.replaces for entry in own if entry.replaces and not self._is_own(entry.replaces)):
             with importing_as(UUID(old.body[IMPORT])):
                 move_unit(by=by, id=uuid4(), unit=old.unit, type=old.type, day=old.day, note=old.body["note"])
+        restore_ids(by, self.run)
         new = Unit.objects.filter(pk__in=self.new_ids)
         for unit in new:
             audit_line(by, "withdrawn", unit, unit.district_id, {"reason": [None, reason]}).save()

@@ -149,9 +149,9 @@ class People(Endpoint):
         """With neither `district` nor `railway`, the role holds where the caller's does."""
         data = self.read(NewPerson)
         crews = data.pop("supervised_crews", [])
-        is_placed = data.get("district") or data.get("railway")
-        scope = {} if is_placed else {"district": self.user.district, "railway": self.user.railway}
-        account = Account(**data | scope)
+        account = Account(**data)
+        if not (account.district or account.railway):
+            account = replace(account, district=self.user.district, railway=self.user.railway)
         check_account(account, data)
         with transaction.atomic():
             person = create_person(by=self.user, account=account, password=None)

@@ -26,6 +26,7 @@ from maintenance.registry.stations import at_own_stations
 from maintenance.registry.units import warnings_for, worded
 from sautops.api.base import Endpoint
 from sautops.api.checks.packs import packs_of, points_to_pack
+from sautops.api.unknown_parameters import reads
 from sautops.web.checks.guides import guides_for
 from sautops.web.home.frame import frame_html
 
@@ -49,6 +50,7 @@ class FieldEndpoint(Endpoint):
 class Clock(FieldEndpoint):
     """The phone's first word at each contact. `sent` lists ids that the server once confirmed to it."""
 
+    @reads("sent")
     def get(self, request: Request) -> Response:
         # Sets the CSRF cookie, which the entries that follow will need.
         get_token(request)

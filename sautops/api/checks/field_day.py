@@ -14,6 +14,7 @@ from maintenance.registry.models import Point
 from sautops.api.base import Json
 from sautops.api.checks.field import MOST_STATIONS, FieldEndpoint, stations_to_take
 from sautops.api.checks.packs import points_to_version, version_of
+from sautops.api.unknown_parameters import reads
 from sautops.listing.filters import LARGEST_ID
 from sautops.web.home.my_work import AHEAD, BEHIND, my_defects
 from sautops.web.planning.signatures import waiting_lines
@@ -52,6 +53,7 @@ def planned_check(work: Work) -> Json:
 class Day(FieldEndpoint):
     """`also` lists points that the phone holds outside the person's stations."""
 
+    @reads("also")
     def get(self, request: Request) -> Response:
         user = self.user
         work = planned_work(user)

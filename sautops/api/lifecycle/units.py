@@ -10,7 +10,7 @@ from rest_framework.response import Response
 from maintenance.accounts.models import District, Role
 from maintenance.lifecycle import workshop
 from maintenance.lifecycle.models import UnitEntry
-from maintenance.lifecycle.unit_identity import correct_unit
+from maintenance.lifecycle.unit_identity import change_unit
 from maintenance.registry.models import Placement, Unit, UnitKind
 from maintenance.registry.unit_lists import STATES
 from sautops.api.answers import BatchSerializer, ObjectSerializer
@@ -18,6 +18,7 @@ from sautops.api.base import (
     PDF,
     CodeReference,
     Endpoint,
+    ExternalId,
     Json,
     Number,
     RequestSerializer,
@@ -41,12 +42,14 @@ class NewUnit(RequestSerializer):
     serial = serializers.CharField()
     verified_on = serializers.DateField(required=False, help_text="An instrument's last verification.")
     valid_until = serializers.DateField(required=False, help_text=VALID_UNTIL)
+    external_id = ExternalId()
 
 
 class UnitCorrection(RequestSerializer):
     model = serializers.CharField(required=False)
     serial = serializers.CharField(required=False)
-    reason = serializers.CharField()
+    reason = serializers.CharField(required=False, help_text="Needed unless only `external_id` changes.")
+    external_id = ExternalId()
 
 
 class UnitDay(RequestSerializer):
@@ -81,6 +84,7 @@ class UnitData(ObjectSerializer):
     kind = serializers.ChoiceField(UnitKind.values)
     model = serializers.CharField()
     serial = serializers.CharField()
+    external_id = serializers.CharField()
     state = serializers.ChoiceField(list(STATES))
     doubled = serializers.BooleanField(help_text="It is listed in two places at once.")
     made_on = serializers.DateField(allow_null=True)
@@ -162,7 +166,7 @@ class OneUnit(UnitEndpoint):
         return self.history_of(id)
 
     @describe(
-        "Correct a unit's model or serial number, on its points too",
+        "Correct a unit's model or serial number, on its points too, or change its external id",
         {200: UnitHistory},
         UnitCorrection,
         name="correct_unit",
@@ -170,8 +174,7 @@ class OneUnit(UnitEndpoint):
     def patch(self, request: Request, id: int) -> Response:
         """If the slip had made a double of another unit, the answer is that unit."""
         unit = unit_or_404(self.user, id)
-        data: Json = {"model": unit.model, "serial": unit.serial} | self.read(UnitCorrection)
-        return self.history_of(correct_unit(by=self.user, unit=unit, **data).pk)
+        return self.history_of(change_unit(by=self.user, unit=unit, **self.read(UnitCorrection)).pk)
 
 
 class UnitNorms(UnitEndpoint):

@@ -9,7 +9,7 @@ from maintenance.norms.spec import CONTROLS, KINDS, LOOP_TYPES, SYSTEMS
 from maintenance.registry.models import Point, Revision
 from maintenance.registry.nominal import installed_on
 from sautops.api.answers import ObjectSerializer, VerbatimSerializer, field_names
-from sautops.api.base import ORDINATE_HELP, Json, Number, ResponseSerializer, Text
+from sautops.api.base import ORDINATE_HELP, ExternalId, Json, Number, ResponseSerializer, Text
 
 
 class GeneratorData(ResponseSerializer):
@@ -68,6 +68,7 @@ class PointDetails(ResponseSerializer):
     filled_on = serializers.DateField(
         required=False, allow_null=True, help_text="«Дата заполнения раздела» of the paper passport."
     )
+    external_id = ExternalId()
 
 
 class NewPoint(PointDetails, NominalData):
@@ -82,6 +83,7 @@ class NewPoint(PointDetails, NominalData):
 class PointData(ObjectSerializer, NewPoint):
     id = serializers.IntegerField()
     uuid = serializers.UUIDField()
+    external_id = serializers.CharField()  # type: ignore[assignment]
     district = serializers.CharField(source="district.code")
     station_name = serializers.CharField(source="station.name")
     cards = serializers.ListField(child=serializers.IntegerField())

@@ -13,14 +13,19 @@ from maintenance.registry.models import Station
 from maintenance.registry.stations import AUDITED, create_station, update_station
 from sautops.api.answers import ObjectSerializer
 from sautops.api.base import (
+    ClearableText,
     CodeReference,
     Endpoint,
+    ExternalId,
     RequestSerializer,
     Text,
     describe,
     describe_list,
 )
-from sautops.web.registry.stations import STATIONS
+from sautops.ui.form_versions import lock
+from sautops.web.registry.stations import STATIONS, lock_station
+
+ESR_HELP = "The code in the ЕСР, as text: 5 digits, or 6 with the check digit."
 
 
 @extend_schema_field({"oneOf": [{"type": "integer"}, {"type": "string"}]})
@@ -34,6 +39,8 @@ class NewStation(RequestSerializer):
     line = Text()
     order = serializers.IntegerField(required=False, help_text="Rises along the line, in the even direction.")
     crew = IdOrName(required=False, help_text="The id or the name of a crew of the district.")
+    esr_code = ClearableText(help_text=ESR_HELP)
+    external_id = ExternalId()
 
 
 class StationChanges(RequestSerializer):
@@ -42,6 +49,8 @@ class StationChanges(RequestSerializer):
     line = Text()
     order = serializers.IntegerField(required=False, allow_null=True)
     crew = IdOrName(required=False, allow_null=True, help_text="As in a new station; null for none.")
+    esr_code = ClearableText(help_text=ESR_HELP)
+    external_id = ExternalId()
 
 
 class StationData(ObjectSerializer):
@@ -52,6 +61,8 @@ class StationData(ObjectSerializer):
     order = serializers.IntegerField(allow_null=True)
     crew = serializers.IntegerField(source="crew_id", allow_null=True)
     crew_name = serializers.CharField(source="crew.name", allow_null=True)
+    esr_code = serializers.CharField()
+    external_id = serializers.CharField()
 
 
 def crew_of(district: District, given: object) -> Crew:
@@ -78,7 +89,7 @@ class Stations(Endpoint):
 
 
 class OneStation(Endpoint):
-    subject = Station
+    subject = lock_station
     role_to_write = Role.ENGINEER
 
     @describe("Read a station", {200: StationData}, name="read_station")
@@ -92,7 +103,8 @@ class OneStation(Endpoint):
         data = self.read(StationChanges)
         with transaction.atomic():
             # So that the fields that were not sent keep what a colleague has just given them.
-            station = get_object_or_404(stations.select_for_update(no_key=True), pk=pk)
+            lock(lock_station, {"pk": pk})
+            station = get_object_or_404(stations, pk=pk)
             if data.pop("district", station.district) != station.district:
                 raise Invalid(
                     {"district": _("A station changes district by a transfer, with a date and a basis.")}

@@ -47,6 +47,7 @@ class Command(BaseCommand):
         scope.add_argument("--railway", type=short_text, metavar="NAME")
         parser.add_argument("--name", type=short_text, help="surname and initials (default: the login)")
         parser.add_argument("--position", type=short_text)
+        parser.add_argument("--external-id", type=short_text, help="the id in the railway's own systems")
         kind = parser.add_mutually_exclusive_group()
         kind.add_argument("--service", action="store_true", help="a program's account, with no password")
         kind.add_argument(
@@ -61,6 +62,7 @@ class Command(BaseCommand):
             login=login,
             name=options["name"] or login,
             position=options["position"] or "",
+            external_id=options["external_id"],
             role=options["role"],
             district=find(District, "code", options["district"]),
             railway=find(Railway, "name", options["railway"]),

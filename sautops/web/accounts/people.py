@@ -23,9 +23,27 @@ from maintenance.accounts.rights import covers
 from maintenance.accounts.second_factor import factor_of, is_required_of
 from maintenance.base.named import matching
 from maintenance.norms import text_limits
-from sautops.listing import Column, DistrictFilter, Filters, FlagFilter, Listing, SearchFilter, has_districts
+from sautops.listing import (
+    EXTERNAL_ID,
+    Column,
+    DistrictFilter,
+    Filters,
+    FlagFilter,
+    Listing,
+    SearchFilter,
+    has_districts,
+)
 from sautops.listing.filters import MOST_CHOICES, districts_of
-from sautops.ui.forms import PageForm, carry_version, edits, form_page, posted, problems_into, saves_once
+from sautops.ui.forms import (
+    ExternalIdField,
+    PageForm,
+    carry_version,
+    edits,
+    form_page,
+    posted,
+    problems_into,
+    saves_once,
+)
 from sautops.ui.links import adding, link_to
 from sautops.web.accounts.administration import admin_of
 from sautops.web.accounts.devices import device_table
@@ -77,6 +95,7 @@ PEOPLE = Listing(
         Column("crew", _("Crew"), sort=["crew__sort_key", "sort_key"]),
         Column("active", _("May sign in"), "is_active", badge=lambda one: None if one.is_active else "off"),
         Column("last_login", _("Last signed in"), sort=["last_login"]),
+        EXTERNAL_ID,
     ],
     sort="name",
     empty=_("No people yet."),
@@ -122,6 +141,7 @@ class PersonForm(PageForm):
         required=False,
         help_text=_("The login must be the same as in the railway's directory. No password is kept here."),
     )
+    external_id = ExternalIdField()
 
     def __init__(self, *args: Any, admin: User, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from maintenance.accounts.models import AuditLine, District, Role
 from maintenance.accounts.rights import may, require
 from maintenance.lifecycle import workshop
-from maintenance.lifecycle.unit_identity import correct_unit, role_to_correct
+from maintenance.lifecycle.unit_identity import change_unit, role_to_correct
 from maintenance.lifecycle.withdrawing import may_withdraw
 from maintenance.norms import text_limits
 from maintenance.registry.models import Placement, Point, Unit, UnitKind
@@ -22,6 +22,7 @@ from sautops.ui.form_versions import lock
 from sautops.ui.forms import (
     DayField,
     EntryIdField,
+    ExternalIdField,
     NumberField,
     PageForm,
     carry_version,
@@ -165,7 +166,9 @@ def unit_page(request: HttpRequest, pk: int) -> HttpResponse:
         form,
         "lifecycle/unit.html",
         title=str(unit),
-        subtitle=f"{unit.get_kind_display()} · {state_of(unit)}",
+        subtitle=" · ".join(
+            str(part) for part in (unit.get_kind_display(), state_of(unit), unit.external_id) if part
+        ),
         breadcrumbs=crumbs(unit)[:1],
         actions=actions,
         unit=unit,
@@ -233,7 +236,13 @@ def norms(request: HttpRequest, pk: int) -> HttpResponse:
 class IdentityForm(PageForm):
     model = forms.CharField(label=_("Model"), max_length=text_limits.MODEL)
     serial = forms.CharField(label=_("Serial number"), max_length=text_limits.SERIAL)
-    reason = forms.CharField(label=_("Reason for the correction"), max_length=text_limits.BASIS)
+    reason = forms.CharField(
+        label=_("Reason for the correction"), max_length=text_limits.BASIS, required=False
+    )
+    external_id = ExternalIdField()
+
+    # The reason is needed, unless only the id changes.
+    marks_optional = False
 
 
 def lock_unit(pk: int) -> QuerySet[District]:
@@ -247,16 +256,15 @@ def correct(request: HttpRequest, pk: int) -> HttpResponse:
     user = user_of(request)
     unit = unit_or_404(user, pk)
     require(user, role_to_correct(unit), unit.district_id)
-    form = IdentityForm(posted(request), initial={"model": unit.model, "serial": unit.serial})
+    form = IdentityForm(posted(request), initial=vars(unit))
     carry_version(form)
-    if form.is_valid() and (form.cleaned_data["model"], form.cleaned_data["serial"]) == (
-        unit.model,
-        unit.serial,
+    if form.is_valid() and all(
+        form.cleaned_data[name] in (None, getattr(unit, name)) for name in ("model", "serial", "external_id")
     ):
         form.add_error(None, _("The model and the number are the same as before, so nothing was saved."))
     if form.is_valid():
         with problems_into(form):
-            right = correct_unit(by=user, unit=unit, **form.cleaned_data)
+            right = change_unit(by=user, unit=unit, **form.cleaned_data)
             messages.success(request, _("Saved."))
             return redirect("unit", right.pk)
     points = sorted({place.point.full_name for place in unit.placements.select_related("point__station")})

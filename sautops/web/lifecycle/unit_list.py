@@ -22,8 +22,10 @@ from maintenance.registry.unit_lists import STATES, units_of
 from maintenance.registry.units import unit_key
 from passports.journal import journal_pdf
 from sautops.listing import (
+    EXTERNAL_ID,
     Column,
     DistrictFilter,
+    ExternalIdFilter,
     Filters,
     FlagFilter,
     Listing,
@@ -31,7 +33,7 @@ from sautops.listing import (
     has_districts,
 )
 from sautops.ui.current_user import user_of
-from sautops.ui.forms import DayField, PageForm, form_page, posted, problems_into, saves_once
+from sautops.ui.forms import DayField, ExternalIdField, PageForm, form_page, posted, problems_into, saves_once
 from sautops.ui.links import Link, adding, link_to
 from sautops.ui.pdf_response import pdf_response
 from sautops.web.registry.choices import DistrictField, offer_choices
@@ -51,6 +53,7 @@ class UnitFilters(Filters):
     state = django_filters.ChoiceFilter(label=_("State"), choices=list(STATES.items()))
     late = FlagFilter(label=_("Past a deadline"))
     doubled = FlagFilter(label=_("Stands in two places"))
+    external_id = ExternalIdFilter()
 
 
 def deadline(key: str, label: object) -> Column:
@@ -98,6 +101,10 @@ UNITS = Listing(
         deadline("bench_due_on", _("Bench check or verification by")),
         deadline("life_ends_on", _("Service life ends")),
         deadline("rewrite_due_on", _("Code to be written by")),
+        # With these the file can be imported again.
+        Column("model", _("Model"), export_only=True),
+        Column("serial", _("Serial number"), export_only=True),
+        EXTERNAL_ID,
     ],
     sort="unit",
     empty=_("No units yet. A generator appears here as soon as a point names its serial number."),
@@ -119,6 +126,7 @@ class UnitForm(PageForm):
         label=_("Date of verification"), required=False, help_text=_("For a measuring instrument.")
     )
     valid_until = valid_until_field()
+    external_id = ExternalIdField()
 
 
 @saves_once

@@ -123,6 +123,7 @@ def facts_of(point: Point, spec: Spec) -> list[tuple[object, object]]:
         (_("Loop type"), spec.loop_type),
         (_("Delay relays"), spec.delay_relays),
         (_("Features"), [label for label, holds in flags.items() if holds]),
+        (_("Id in the railway's systems"), point.external_id),
     ]
     return [(label, value) for label, value in facts if value]
 

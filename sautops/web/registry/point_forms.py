@@ -13,7 +13,7 @@ from maintenance.norms.schedule import PERIOD_MONTHS
 from maintenance.norms.spec import Spec, stored_spec
 from maintenance.registry.details import DETAIL_FIELDS, DIRECTIONS
 from maintenance.registry.models import Point, Station
-from sautops.ui.forms import DayField, OrdinateField, PageForm
+from sautops.ui.forms import DayField, ExternalIdField, OrdinateField, PageForm
 from sautops.web.registry.choices import StationField
 
 SHOWN_SALT = "nominal data shown"
@@ -36,6 +36,7 @@ class DetailsForm(PageForm):
         required=False,
         help_text=_("As in the paper passport of a SAUT-C or SAUT-U point."),
     )
+    external_id = ExternalIdField()
 
     def __init__(
         self, data: Any, *, stations: QuerySet[Station], initial: dict[str, Any], with_district: bool = False
@@ -58,12 +59,13 @@ class DetailsForm(PageForm):
 
     @staticmethod
     def initial_of(point: Point) -> dict[str, Any]:
-        stored = {field: getattr(point, field) for field in DETAIL_FIELDS}
+        stored = {field: getattr(point, field) for field in (*DETAIL_FIELDS, "external_id")}
         days = {f"last_checked.{card}": day for card, day in point.last_checked_on.items()}
         return stored | days | {"station": point.station_id, "km": point.ordinate}
 
     def place_fields(self) -> list[forms.BoundField]:
-        return [field for field in self if "." not in field.name]
+        fields = [field for field in self if "." not in field.name]
+        return sorted(fields, key=lambda field: field.name == "external_id")
 
     def paper_fields(self) -> list[forms.BoundField]:
         return [field for field in self if "." in field.name]
@@ -71,7 +73,8 @@ class DetailsForm(PageForm):
     def details(self) -> dict[str, Any]:
         values = self.cleaned_data
         days = {field.name.partition(".")[2]: values[field.name] for field in self.paper_fields()}
-        return {field: values[field] for field in DETAIL_FIELDS if field in values} | {"last_checked": days}
+        given = {field: values[field] for field in DETAIL_FIELDS if field in values} | {"last_checked": days}
+        return given if values["external_id"] is None else given | {"external_id": values["external_id"]}
 
 
 class CorrectionForm(PageForm):

@@ -22,8 +22,10 @@ from maintenance.registry.details import DIRECTIONS, parity_of
 from maintenance.registry.models import Point
 from maintenance.registry.nominal import spec_on
 from sautops.listing import (
+    EXTERNAL_ID,
     Column,
     DistrictFilter,
+    ExternalIdFilter,
     Filters,
     Listing,
     RelatedFilter,
@@ -66,6 +68,7 @@ class PointFilters(Filters):
         choices=[(key, label) for key, (label, _q) in SERVICE.items()],
         method="in_service",
     )
+    external_id = ExternalIdFilter()
 
     def in_service(self, points: QuerySet[Point], name: str, value: str) -> QuerySet[Point]:
         return points.filter(SERVICE[value][1])
@@ -153,6 +156,7 @@ POINTS = Listing(
         Column("generators", _("Generators"), generator_models),
         Column("km", _("Kilometre"), "ordinate", sort=["km_order", *BY_STATION], numeric=True),
         *OF_AN_OUTAGE,
+        EXTERNAL_ID,
     ],
     sort="station",
     empty=_("No points yet. An engineer adds a station, and then its points."),

@@ -1,9 +1,11 @@
 """Stations: the list, a station with its points, and its form."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
+import django_filters
 from django import forms
 from django.contrib import messages
 from django.db.models import Count, Q, QuerySet
@@ -14,12 +16,16 @@ from django.utils.translation import gettext_lazy as _
 
 from maintenance.accounts.models import Role, User
 from maintenance.accounts.rights import may, require
-from maintenance.norms import text_limits
+from maintenance.base.named import matching
+from maintenance.checks.locks import lock_districts
+from maintenance.norms import esr, text_limits
 from maintenance.registry.models import Station
 from maintenance.registry.stations import create_station, update_station
 from sautops.listing import (
+    EXTERNAL_ID,
     Column,
     DistrictFilter,
+    ExternalIdFilter,
     Filters,
     Listing,
     RelatedFilter,
@@ -28,17 +34,45 @@ from sautops.listing import (
     through,
 )
 from sautops.ui.current_user import user_of
-from sautops.ui.forms import PageForm, carry_version, edits, form_page, posted, problems_into, saves_once
+from sautops.ui.forms import (
+    ExternalIdField,
+    KeptTextField,
+    PageForm,
+    carry_version,
+    edits,
+    form_page,
+    posted,
+    problems_into,
+    saves_once,
+)
 from sautops.ui.links import Link, adding, link_to
 from sautops.web.home.diagram.schematic import schematic_of
 from sautops.web.registry.choices import CrewField, DistrictField, offer_choices
 from sautops.web.registry.point_list import POINTS, PointFilters, crews_of, points_of, points_page
 
 
+class NameOrCodeFilter(SearchFilter):
+    def filter(self, qs: QuerySet[Any], value: str) -> QuerySet[Any]:
+        return qs.filter(matching(value, "search_key") | with_code(value)) if value else qs
+
+
+def with_code(code: str) -> Q:
+    """With or without its check digit, a code is the same station's."""
+    if len(code) == esr.DIGITS:
+        return Q(esr_code__startswith=code)
+    has_check_digit = re.fullmatch("[0-9]{6}", code) and esr.is_sound(code)
+    return Q(esr_code__in=[code, code[: esr.DIGITS]] if has_check_digit else [code])
+
+
 class StationFilters(Filters):
-    search = SearchFilter("search_key")
+    search = NameOrCodeFilter()
     district = DistrictFilter()
     crew = RelatedFilter("crew", crews_of, label=_("Crew"))
+    esr_code = django_filters.CharFilter(method="by_code", widget=forms.HiddenInput)
+    external_id = ExternalIdFilter()
+
+    def by_code(self, stations: QuerySet[Station], name: str, value: str) -> QuerySet[Station]:
+        return stations.filter(with_code(value))
 
 
 class StationPointFilters(PointFilters):
@@ -62,6 +96,8 @@ STATIONS = Listing(
         Column("order", _("Order along the line"), numeric=True),
         Column("crew", _("Crew"), sort=["crew__sort_key", "sort_key"]),
         Column("points", _("Points"), "point_count", sort=["point_count", "sort_key"], numeric=True),
+        Column("esr_code", _("ESR code"), sort=["esr_code", "sort_key"]),
+        EXTERNAL_ID,
     ],
     sort="name",
     empty=_("No stations yet. An engineer adds a station, and then its points."),
@@ -75,6 +111,11 @@ STATIONS = Listing(
 
 class StationForm(PageForm):
     name = forms.CharField(label=_("Name"), max_length=text_limits.NAME)
+    esr_code = KeptTextField(
+        label=_("ESR code"),
+        widget=forms.TextInput({"inputmode": "numeric", "autocomplete": "off"}),
+        help_text=_("5 digits, or 6 with the check digit."),
+    )
     line = forms.CharField(
         label=_("Line"),
         max_length=text_limits.NAME,
@@ -88,6 +129,7 @@ class StationForm(PageForm):
         help_text=_("Number them 10, 20, 30, to leave room for a new station."),
     )
     crew = CrewField(help_text=_("Its members see this station in “My work”."))
+    external_id = ExternalIdField()
 
     def __init__(self, *args: Any, user: User, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -137,13 +179,16 @@ def station_page(request: HttpRequest, pk: int) -> HttpResponseBase:
             link_to(_("Transfer to another district"), "station-transfer", pk, icon="next", rare=True)
         )
         actions += [link_to(_("Edit"), "station-edit", pk, icon="edit", rare=True), add_point]
+    code = station.esr_code and _("ESR %(code)s") % {"code": station.esr_code}
     return points_page(
         request,
         points,
         "registry/station.html",
         schematic=None if request.GET.get("export") else schematic_of(user, station),
         title=station.name,
-        subtitle=" · ".join(str(part) for part in (station.district, station.line, station.crew) if part),
+        subtitle=" · ".join(
+            str(part) for part in (code, station.district, station.line, station.crew) if part
+        ),
         breadcrumbs=[link_to(_("Stations"), "stations")],
         actions=actions,
     )
@@ -163,7 +208,13 @@ def new_station(request: HttpRequest) -> HttpResponse:
     return form_page(request, form, title=_("New station"), breadcrumbs=breadcrumbs, known=known_lines(user))
 
 
-@edits(Station)
+def lock_station(pk: int) -> QuerySet[Station]:
+    """Its district first, as an import and a transfer take them: a new id is checked under that lock."""
+    lock_districts(Station.objects.filter(pk=pk).values_list("district", flat=True))
+    return Station.objects.filter(pk=pk)
+
+
+@edits(lock_station)
 def edit_station(request: HttpRequest, pk: int) -> HttpResponse:
     user = user_of(request)
     station = get_object_or_404(Station.objects.visible_to(user), pk=pk)

@@ -26,6 +26,7 @@ RIGHTS = {
     "create_point": ("engineer", 201, 400),
     "read_point": ("reader", 200, 404),
     "change_point": ("engineer", 200, 404),
+    "retire_point": ("engineer", 201, 404),
     "list_revisions": ("reader", 200, 404),
     "revise_point": ("engineer", 201, 404),
     "read_sheet": ("reader", 200, 404),
