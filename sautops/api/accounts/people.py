@@ -79,6 +79,7 @@ class PersonChanges(RequestSerializer):
         required=False, help_text="False closes the account, and ends its tokens and sessions for good."
     )
     in_directory = serializers.BooleanField(required=False, help_text="Signs in through LDAP.")
+    is_service = serializers.BooleanField(required=False, help_text="A program's account. It never changes.")
 
 
 class NewPerson(PersonChanges):
@@ -105,6 +106,7 @@ class PersonData(BatchSerializer):
     supervised_crews = serializers.ListField(child=serializers.IntegerField())
     is_active = serializers.BooleanField()
     in_directory = serializers.BooleanField()
+    is_service = serializers.BooleanField()
 
     def load(self, rows: Iterable[User]) -> list[User]:
         rows = list(rows)
@@ -131,6 +133,8 @@ def check_account(account: Account, sent: Json, stored: User | None = None) -> N
     problems = Problems()
     if account.in_directory and not settings.DIRECTORY and not (stored and stored.in_directory):
         raise Invalid({"in_directory": _("This server is not connected to a directory.")})
+    if stored and account.is_service != stored.is_service:
+        raise Invalid({"is_service": _("The kind of an account cannot be changed. Create another one.")})
     is_named = account.district or (account.railway and sent.get("railway"))
     if not is_named and (not stored or (stored.railway, stored.district) != (account.railway, None)):
         cause = _("No district is given, so the role holds in: %(scope)s.")

@@ -92,6 +92,15 @@ def test_two_people_of_a_district_share_an_id_only_if_one_has_left(api, post, ad
     assert len(all_rows(api(admin), "people/", external_id="7")) == 2
 
 
+def test_a_programs_account_is_told_from_a_persons_and_stays_one(api, post, admin):
+    made = post(admin, "people/", **NEW, is_service=True).json()
+    assert all_rows(api(admin), "people/", service="true") == [made]
+    assert made["is_service"]
+    assert list(api(admin).patch(f"{API}people/{made['id']}/", {"is_service": False}).json()) == [
+        "is_service"
+    ]
+
+
 def test_a_crew_is_renamed_but_stays_in_its_district(api, post, root, reader, district, other_district):
     made = post(root, "crews/", district=district.code, name="Первая").json()
     at = f"{API}crews/{made['id']}/"

@@ -10,6 +10,7 @@ from maintenance.lifecycle.workshop import add_unit
 from maintenance.norms import esr
 from maintenance.registry.stations import create_station
 from tests.support.examples import EXAMPLES
+from tests.support.printouts import put_in_cabinet
 from tests.support.rest import API, all_rows
 from tests.support.transfers import verify
 
@@ -93,6 +94,15 @@ def test_a_points_id_leaves_its_ledger_alone_and_reaches_the_feed(api, engineer,
     changes = client.get(f"{API}changes/", {"after": cursor}).json()["results"]
     assert [one["data"]["external_id"] for one in changes if one["type"] == "point"] == ["7"]
     verify()
+
+
+@pytest.mark.slow
+def test_ids_put_no_printed_passport_out_of_date(api, engineer, point):
+    client = api(engineer)
+    put_in_cabinet(engineer, point)
+    client.patch(f"{API}points/{point.pk}/", {"external_id": "7"})
+    client.patch(f"{API}stations/{point.station_id}/", {"external_id": "7", "esr_code": "060073"})
+    assert [row["state"] for row in all_rows(client, "cabinets/")] == ["current"]
 
 
 def test_a_successor_takes_a_retired_points_id_and_then_bars_its_return(api, post, engineer, make_point):
