@@ -114,16 +114,16 @@ def _checked_text(found: str) -> str:
 
 
 def serial(cell: Any) -> str:
+    """A spreadsheet takes it for a number, and a program may then write 12345 as 12345.0."""
     if re.fullmatch(r"\d[.,]\d+[eE]\+\d+", found := text(cell)):
         raise Unreadable(ROUNDED)
-    return found
+    return WHOLE_WITH_A_POINT.sub(r"\1", found)
 
 
 def external_id(cell: Any) -> str:
-    """A spreadsheet takes a code for a number, and a program may then write 12345 as 12345.0."""
     if isinstance(cell, int | float) and abs(cell) >= 10**SPREADSHEET_DIGITS:
         raise Unreadable(ROUNDED)
-    return typed.read_text(WHOLE_WITH_A_POINT.sub(r"\1", serial(cell)), text_limits.EXTERNAL_ID)
+    return typed.read_text(serial(cell), text_limits.EXTERNAL_ID)
 
 
 def esr_code(cell: Any) -> str:

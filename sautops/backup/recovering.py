@@ -101,6 +101,8 @@ class Recoverer:
                 for field in ("switched_off_at", "retired_on", "project"):
                     if bool(getattr(point, field)) != bool(data[field]):
                         yield f"{self._name(id_)}: {field} is {data[field]} in the copy"
+                if data.get("external_id") and data["external_id"] != point.external_id:
+                    yield f"{self._name(id_)}: external_id is {data['external_id']} in the copy"
 
     def _name(self, point_id: int) -> str:
         point = self.points.get(point_id)

@@ -56,6 +56,15 @@ def test_fault_names_its_cell_and_saves_nothing(send, row, column):
     assert not Unit.objects.exists()
 
 
+def test_serial_that_a_program_wrote_as_a_fraction_is_the_same_unit(send):
+    assert [send(f"ГПШ-31/27;{serial};2009").report["created"] for serial in ("15.0", "15", "15,00")] == [
+        1,
+        0,
+        0,
+    ]
+    assert Unit.objects.get().serial == "15"
+
+
 def test_unlikely_date_and_another_place_are_warnings(send):
     run = send("ГПШ-31/27;7;2020;01.03.2019;Вх.Н")
     assert [warning["column"] for warning in run.report["warnings"]] == ["D", "E"]

@@ -19,6 +19,7 @@ from maintenance.checks.register import create_point
 from maintenance.checks.switching import correct_switching, switch_point
 from maintenance.checks.voiding import void_outage
 from maintenance.planning.review import countersign
+from maintenance.registry.external_ids import change_external_id
 from maintenance.registry.models import Point, Station, Transfer
 from maintenance.registry.stations import create_station
 from tests.support.examples import EXAMPLES, good_readings, record
@@ -192,6 +193,20 @@ def test_switchings_come_back_in_their_order_unless_one_was_entered_since(
     assert {uuid: entry for uuid, entry in evidence()[0].items() if uuid != since.uuid} == expected
     assert fresh(point).switched_off_at == at + timedelta(hours=1)
     assert_verified()
+
+
+def test_railways_id_comes_back_or_is_named_if_another_point_has_it(
+    lost_but_mirrored, recover, point, make_point, engineer
+):
+    with lost_but_mirrored():
+        for name in ("Ч2", "Ч4"):
+            change_external_id(engineer, make_point(name=name), f"id-{name}")
+    change_external_id(engineer, point, "id-Ч4")
+    assert "Ч4: external_id is id-Ч4 in the copy" in recover()
+    assert dict(Point.objects.exclude(pk=point.pk).values_list("name", "external_id")) == {
+        "Ч2": "id-Ч2",
+        "Ч4": "",
+    }
 
 
 def test_copy_with_no_voids_still_withdraws(lost_but_mirrored, recover, point, mechanic, root, tmp_path):
