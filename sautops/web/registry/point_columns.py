@@ -40,7 +40,7 @@ def card_filter(field: str = "card") -> django_filters.ChoiceFilter:
 def point_columns() -> Sequence[Column]:
     by_place = ["point__station__sort_key", "point__sort_key"]
     return [
-        Column("point", _("Point"), "point.name", link=point_url, sort=["point__sort_key"]),
+        Column("point", _("Point"), "point.name", link=_point_page, sort=["point__sort_key"]),
         Column("station", _("Station"), "point.station.name", sort=by_place),
         Column("district", _("District"), "district.name", shown=has_districts),
     ]
@@ -50,5 +50,12 @@ def point_url(row: Any) -> str:
     return reverse("point", args=[row.point_id])
 
 
+def _point_page(row: Any) -> str | None:
+    """A point whose import was undone has no page, though what was voided on it is still listed."""
+    return None if row.point.withdrawn else point_url(row)
+
+
 def point_crumbs(point: Point) -> list[Link]:
+    if point.withdrawn:
+        return [link_to(_("Points"), "points")]
     return [link_to(point.station.name, "station", point.station_id), link_to(point.name, "point", point.pk)]

@@ -7,8 +7,10 @@ import pytest
 from maintenance.checks.attaching import attach
 from maintenance.registry.models import Point
 from tests.sautops.web.exchange.test_imports import send
+from tests.support.examples import record
 from tests.support.files import upload
-from tests.support.ledger import event
+from tests.support.ledger import event, void
+from tests.support.links import broken_links
 
 
 @pytest.fixture
@@ -46,3 +48,18 @@ def test_rest_lists_what_rests_on_it_and_the_feed_tells_what_is_gone(api, url, e
     changes = rest.get("/api/v1/changes/", {"after": cursor}).json()["results"]
     gone = [change["type"] for change in changes if change["data"] is None]
     assert (gone.count("point"), gone.count("station")) == (8, 2)
+
+
+def test_what_was_voided_on_an_undone_point_links_to_no_missing_page(client, url, engineer, mechanic):
+    point = Point.objects.first()
+    point.example = "coded"
+    saved = record(mechanic, point, 2, "2025-06-01", readings={"reception_ok": False})
+    for entry in saved, event(mechanic, point, "rail", "2025-06-01"):
+        void(mechanic, entry)
+    client.force_login(engineer)
+    client.post(f"{url}void/", {"id": uuid4(), "reason": "не та дистанция"})
+    defect = f"/defects/{point.defects.get().uuid}/"
+    for address in "/records/", "/events/", "/defects/", f"/records/{saved.uuid}/", defect:
+        page = client.get(address).text
+        assert point.name in page
+        assert broken_links(client, page) == []
