@@ -7,6 +7,7 @@ from django.contrib.sessions.models import Session
 from playwright.sync_api import expect
 
 from maintenance.registry.models import Station
+from tests.support.ledger import event
 
 
 @pytest.fixture
@@ -69,3 +70,11 @@ def test_the_keyboard_skips_the_menu_and_reaches_folded_actions(desktop, sign_in
     desktop.keyboard.press("Escape")
     expect(labels).to_be_hidden()
     expect(more).to_be_focused()
+
+
+def test_a_long_word_in_a_history_does_not_widen_the_page(phone, sign_in, mechanic, point):
+    event(mechanic, point, "rail", "2025-06-01", note="Ш" * 200)
+    sign_in(phone, mechanic)
+    phone.goto(f"/points/{point.pk}/history/")
+    expect(phone.locator(".history")).to_contain_text("Ш" * 200)
+    assert phone.evaluate("document.documentElement.scrollWidth") == 360
