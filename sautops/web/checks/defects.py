@@ -98,7 +98,9 @@ DEFECTS = Listing(
 
 
 class AssignmentForm(PageForm):
-    responsible: forms.Field = forms.ModelChoiceField(None, label=_("Responsible"), required=False)
+    responsible: forms.Field = forms.ModelChoiceField(
+        None, label=_("Responsible"), required=False, empty_label="—"
+    )
     deadline = DayField(label=_("Deadline"), required=False)
     incident_no = forms.CharField(
         label=_("Incident number"),

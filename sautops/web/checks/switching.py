@@ -94,6 +94,11 @@ def switch(request: HttpRequest, pk: int, off: bool) -> HttpResponse:
             if owed := entry.body.get("owed_cards"):
                 text = _("The point is switched on. These cards are still owed: %(cards)s.")
                 messages.warning(request, text % {"cards": ", ".join(map(str, owed))})
+            elif not off:
+                messages.success(request, _("The point is switched on."))
+            elif form.cleaned_data.get("until_day"):
+                # An outage that has ended changes nothing at the top of the point's page.
+                messages.success(request, _("The switching off and on are entered in the point's history."))
             return redirect("point", pk)
     title = _("Switch the point off") if off else _("Switch the point on")
     return form_page(

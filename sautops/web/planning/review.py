@@ -99,7 +99,9 @@ WITH_TICK_BOXES = replace(REVIEW, columns=[Column("tick", _("Choose"), tick_box)
 
 
 def records_named(user: User, ids: list[str]) -> list[Record]:
-    if not 1 <= len(ids) <= MOST_SIGNED_AT_ONCE:
+    if not ids:
+        raise Invalid({"records": _("Tick at least one record.")})
+    if len(ids) > MOST_SIGNED_AT_ONCE:
         raise Invalid({"records": _("Choose from 1 to %(most)s records.") % {"most": MOST_SIGNED_AT_ONCE}})
     unknown = Invalid({"records": _("Nothing of yours has this id or code.")})
     try:
@@ -126,7 +128,13 @@ def sign(request: HttpRequest, ids: list[str], returned: Sequence[str] = ()) -> 
     except Invalid as error:
         messages.error(request, str(error.problems["records"]))
     else:
-        messages.success(request, _("Records countersigned: %(count)s.") % {"count": len(signed)})
+        # A record keeps its first countersignature, and a colleague may have been quicker.
+        own = sum(one.by_id == user.pk for one in signed)
+        if own:
+            messages.success(request, _("Records countersigned: %(count)s.") % {"count": own})
+        if others := len(signed) - own:
+            text = _("Records that a colleague has already countersigned: %(count)s. That signature stays.")
+            messages.warning(request, text % {"count": others})
 
 
 def review(request: HttpRequest) -> HttpResponseBase:

@@ -217,7 +217,7 @@ export class RideForm extends EntryForm {
     const unnamed = Object.entries(this.labels)
       .filter(([name]) => !details[name]?.trim())
       .map(([, label]) => label.toLowerCase());
-    const lacking = gettext("Not named: %(what)s. The act needs it: add it here or later on the site.");
+    const lacking = gettext("Not named: %(what)s. The act needs it; it can be added later on the site.");
     const off = gettext("%(point)s is listed as switched off, so its reception may not count.");
     return [
       ...(unnamed.length > 0 ? [say(lacking, { what: unnamed.join(", ") })] : []),

@@ -74,13 +74,14 @@ ABSENCES = Listing(
 
 class AbsenceForm(PageForm):
     id = EntryIdField()
-    person = forms.ModelChoiceField(User.objects.none(), label=_("Who is away"))
+    person = forms.ModelChoiceField(User.objects.none(), label=_("Who is away"), empty_label="—")
     since = DayField(label=_("First day"))
     until = DayField(label=_("Last day"))
     stand_in = forms.ModelChoiceField(
         User.objects.none(),
         label=_("Stand-in"),
         required=False,
+        empty_label="—",
         help_text=_("With no stand-in the work goes back to the crew, or to days when someone is at work."),
     )
 

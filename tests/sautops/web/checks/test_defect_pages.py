@@ -58,3 +58,11 @@ def test_switching_on_shows_the_checks_still_owed(client, supervisor, point, def
     page = client.get(f"/points/{point.pk}/switch-on/")
     assert [due.card for due in page.context["owed"]] == [1, 2, 4, 5]
     assert list(page.context["defects"]) == [defect]
+
+
+def test_an_outage_that_is_already_over_is_said_to_be_saved(client, supervisor, point):
+    client.force_login(supervisor)
+    form = {"id": uuid4(), "day": "2025-03-03", "time": "10:00", "journal_entry": "14", "reason": "Обрыв"}
+    end = {"until_day": "2025-03-04", "until_time": "09:00"}
+    asked = client.post(address := f"/points/{point.pk}/switch-off/", form | end)
+    assert "внесены в историю точки" in client.post(address, form_on(asked).confirming(), follow=True).text

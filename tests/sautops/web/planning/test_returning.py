@@ -84,7 +84,7 @@ def test_a_visit_is_confirmed_at_once_and_the_rest_declined(point, mechanic, sup
             reverse("signatures"), {"records": [row.uuid for row in chosen], **more}, follow=True
         ).text
 
-    assert "Отметьте от 1" in answer([])
+    assert "Отметьте хотя бы одну" in answer([])
     assert all("Подписано записей: 2" in answer(rows[:2]) for _twice in range(2))
     assert "Почему не подтверждаете: " in answer(rows[2:], decline="1", reason="")
     assert "ничто не ждёт" in answer(rows[2:], decline="1", reason="Ушёл раньше")

@@ -142,3 +142,11 @@ def test_queries_do_not_grow_with_the_rows(path, client, supervisor, engineer, m
 
     client.force_login(supervisor)
     assert queries_with_more("1") == queries_with_more("234")
+
+
+def test_the_page_does_not_count_what_a_colleague_signed_first(records, api, client, supervisor, engineer):
+    sign(api(engineer), [records[0].uuid])
+    client.force_login(supervisor)
+    page = client.post("/review/", {"records": [saved.uuid for saved in records]}, follow=True).text
+    assert "Завизировано записей: 1." in page
+    assert "уже завизированных коллегой: 1." in page
