@@ -75,6 +75,7 @@ INSTALLED_APPS = [
 
 MIDDLEWARE = [
     "sautops.middleware.request_log.RequestLogMiddleware",
+    "sautops.middleware.redirects.KeepMethodMiddleware",
     "django.middleware.security.SecurityMiddleware",
     "sautops.middleware.compression.CompressionMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
