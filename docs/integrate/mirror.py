@@ -78,11 +78,21 @@ def catch_up(server: str, token: str, copy: sqlite3.Connection) -> None:
             return
 
 
+def cause_of(refusal: HTTPError) -> str:
+    """The server's own words, such as that the token has expired."""
+    is_json = refusal.headers.get_content_type() == "application/json"
+    return json.load(refusal).get("detail", "") if is_json else ""
+
+
 if __name__ == "__main__":
-    if len(sys.argv) != 3 or "SAUTOPS_TOKEN" not in os.environ:
+    if len(sys.argv) != 3 or "://" not in sys.argv[1] or "SAUTOPS_TOKEN" not in os.environ:
         sys.exit(__doc__)
     with closing(sqlite3.connect(sys.argv[2])) as database:
         try:
             catch_up(sys.argv[1], os.environ["SAUTOPS_TOKEN"], database)
+        except HTTPError as refusal:
+            if refusal.code < HTTPStatus.INTERNAL_SERVER_ERROR and "Retry-After" not in refusal.headers:
+                sys.exit(f"{refusal}. Check the address and the token. {cause_of(refusal)}")
+            sys.exit(f"{refusal}. Run it again to go on from where it stopped.")
         except OSError as error:
             sys.exit(f"{error}. Run it again to go on from where it stopped.")

@@ -309,6 +309,12 @@ def test_followers_get_each_record_once_while_many_write(make_point, mechanic, a
     assert_mirrors(followers[0].copy, followers[0].client)
 
 
+def test_the_documented_client_tells_why_its_token_is_refused(live_server, tmp_path):
+    command = [sys.executable, "-I", ROOT / "docs/integrate/mirror.py", live_server.url, tmp_path / "copy"]
+    run = subprocess.run(command, env=os.environ | {"SAUTOPS_TOKEN": "x"}, capture_output=True, check=False)
+    assert run.returncode == 1 and b"Check the address and the token" in run.stderr
+
+
 def test_the_documented_client_mirrors_a_railway(live_server, follower, make_user, root, api, tmp_path):
     district, file = District.objects.get(code="ШЧ-1"), tmp_path / "copy.sqlite3"
     person = make_user("reader", railway=district.railway)
