@@ -161,13 +161,14 @@ def unit_page(request: HttpRequest, pk: int) -> HttpResponse:
         .order_by("-day", "-number")
     ]
     trail = AuditLine.objects.filter(subject_type="unit", subject_id=str(pk), changes__has_key="reason")
+    known_as = unit.external_id and _("id %(id)s") % {"id": unit.external_id}
     return form_page(
         request,
         form,
         "lifecycle/unit.html",
         title=str(unit),
         subtitle=" · ".join(
-            str(part) for part in (unit.get_kind_display(), state_of(unit), unit.external_id) if part
+            str(part) for part in (unit.get_kind_display(), state_of(unit), known_as) if part
         ),
         breadcrumbs=crumbs(unit)[:1],
         actions=actions,

@@ -180,6 +180,7 @@ def station_page(request: HttpRequest, pk: int) -> HttpResponseBase:
         )
         actions += [link_to(_("Edit"), "station-edit", pk, icon="edit", rare=True), add_point]
     code = station.esr_code and _("ESR %(code)s") % {"code": station.esr_code}
+    known_as = station.external_id and _("id %(id)s") % {"id": station.external_id}
     return points_page(
         request,
         points,
@@ -187,7 +188,7 @@ def station_page(request: HttpRequest, pk: int) -> HttpResponseBase:
         schematic=None if request.GET.get("export") else schematic_of(user, station),
         title=station.name,
         subtitle=" · ".join(
-            str(part) for part in (code, station.district, station.line, station.crew) if part
+            str(part) for part in (code, station.district, station.line, station.crew, known_as) if part
         ),
         breadcrumbs=[link_to(_("Stations"), "stations")],
         actions=actions,

@@ -154,3 +154,9 @@ def test_a_page_that_sends_no_id_keeps_it_and_an_emptied_field_clears_it(client,
             assert client.post(reverse(page, args=[row.pk]), typed | sent).status_code == 302
             row.refresh_from_db()
             assert row.external_id == stored, page
+
+
+def test_a_reader_sees_a_stations_id_on_its_page(client, api, engineer, reader, station):
+    api(engineer).patch(f"{API}stations/{station.pk}/", {"external_id": "С-1"})
+    client.force_login(reader)
+    assert "идентификатор С-1" in client.get(reverse("station", args=[station.pk])).text
