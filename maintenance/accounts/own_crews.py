@@ -38,6 +38,8 @@ def choose_crews(*, by: User, person: User, crews: Collection[Crew]) -> None:
         require_admin_of(by, person.railway, person.district)
     person = User.objects.select_for_update().get(pk=person.pk)
     chosen = list(crews_open_to(person).filter(pk__in=[crew.pk for crew in crews]))
+    if crews and person.is_service:
+        raise Invalid({"supervised_crews": phrase("A service account answers for no crew.")})
     if crews and not may(person, Role.SUPERVISOR):
         raise Invalid({"supervised_crews": phrase("A reader or an electromechanic answers for no crew.")})
     if len(chosen) < len(set(crews)):

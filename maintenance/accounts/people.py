@@ -24,6 +24,11 @@ from maintenance.norms.words import phrase
 
 LOGIN_TAKEN = {"login": phrase("This login is taken.")}
 NO_PASSWORD = phrase("A service account has no password: it works by tokens.")
+# By the validator's code. Django's own Russian for these is ungrammatical.
+WEAK_PASSWORD: dict[str | None, object] = {
+    "password_too_similar": phrase("The password is too like the name, the login or the e-mail."),
+    "password_too_short": phrase("The password is shorter than 8 characters."),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -161,7 +166,8 @@ def _check_password(person: User, password: str) -> None:
     try:
         validate_password(password, person)
     except ValidationError as error:
-        raise Invalid({"password": " ".join(error.messages)}) from None
+        causes = (WEAK_PASSWORD.get(one.code) or " ".join(one.messages) for one in error.error_list)
+        raise Invalid({"password": " ".join(map(str, causes))}) from None
 
 
 def choose_language(*, by: User, language: str) -> None:

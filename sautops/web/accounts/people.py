@@ -160,6 +160,8 @@ class PersonForm(PageForm):
         if not 0 < fields["supervised_crews"].queryset.count() <= MOST_CHOICES:
             # In a large network each supervisor ticks their own, in their profile.
             del fields["supervised_crews"]
+        # Last, or the fields after it would seem to stand under its heading.
+        fields["external_id"] = fields.pop("external_id")
 
     def fit_to_a_service(self) -> None:
         for name in ONLY_OF_PEOPLE:
@@ -191,6 +193,8 @@ class NewPersonForm(PersonForm):
     password = password_field(
         _("Password"), required=False, help_text=format_lazy("{} {}", TEMPORARY, PASSWORD_RULES)
     )
+    # It is optional, so a form that came back with a fault or a question would be sent again without it.
+    password.widget.render_value = True
 
 
 class ChangePersonForm(PersonForm):
@@ -277,6 +281,8 @@ def person_password(request: HttpRequest, pk: int) -> HttpResponse:
         with problems_into(form):
             set_password(by=admin, person=person, password=form.cleaned_data["password"], temporary=True)
             messages.success(request, _("The password is set. The person's devices are signed out."))
+            if not person.is_active:
+                messages.warning(request, _("The person still cannot sign in: tick “May sign in”."))
             return redirect("person", pk)
     breadcrumbs = [link_to(_("People"), "people"), link_to(person.name, "person", pk)]
     return form_page(request, form, title=_("Set a password"), breadcrumbs=breadcrumbs, intro=TEMPORARY)

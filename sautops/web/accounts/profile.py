@@ -6,12 +6,10 @@ from django import forms
 from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth import update_session_auth_hash
-from django.contrib.auth.password_validation import password_validators_help_texts
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils import translation
-from django.utils.functional import lazy
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.debug import sensitive_post_parameters
@@ -31,7 +29,8 @@ from sautops.web.accounts.duty_pages import bare_form_page, onward
 from sautops.web.accounts.password_attempts import password_attempt, with_refusal_status
 from sautops.web.registry.choices import SupervisedCrewsField, offer_choices
 
-PASSWORD_RULES = lazy(lambda: " ".join(password_validators_help_texts()), str)()
+# Django's own text says “your”, which is wrong where an administrator sets another's password.
+PASSWORD_RULES = _("At least 8 characters. Not digits alone, not a common one, and unlike the name or login.")
 
 
 def password_field(label: Any, autocomplete: str = "new-password", **options: Any) -> forms.CharField:

@@ -142,8 +142,10 @@ def reset_factor(request: HttpRequest, pk: int) -> HttpResponse:
     carry_version(form, {_("Second factor"): factor and show(factor.created_at)})
     if form.is_valid():
         with problems_into(form):
-            second_factor.reset(by=admin, person=person)
-            messages.success(request, _("The second factor is reset."))
+            if second_factor.reset(by=admin, person=person):
+                messages.success(request, _("The second factor is reset."))
+            else:
+                messages.info(request, _("Nothing was changed: this account has no second factor."))
             return redirect("person", pk)
     return form_page(
         request,

@@ -18,6 +18,7 @@ from maintenance.accounts.models import User
 from maintenance.norms import text_limits
 from sautops.auth.duties import sign_in
 from sautops.ui.forms import form_page, posted, problems_into
+from sautops.web.accounts.profile import PASSWORD_RULES
 
 LINK_LIFE = timedelta(days=1)
 SALT = "sautops.setup"
@@ -47,7 +48,7 @@ def password_field(label: Any, **options: Any) -> forms.CharField:
 class FirstAdminForm(forms.Form):
     login = forms.CharField(label=_("Login"), max_length=text_limits.LOGIN, initial="admin")
     name = forms.CharField(label=_("Surname and initials"), max_length=text_limits.NAME)
-    password = password_field(_("Password"), help_text=_("At least 8 characters, and not digits alone."))
+    password = password_field(_("Password"), help_text=PASSWORD_RULES)
     again = password_field(_("The password once more"))
 
     def clean_again(self) -> None:

@@ -4,6 +4,7 @@ from django.urls import reverse
 
 from maintenance.accounts.models import User
 from maintenance.accounts.people import set_password
+from tests.support.forms import form_on
 
 GIVEN, OWN = "выданный пароль", "шлейф и генератор"
 
@@ -69,3 +70,19 @@ def test_directory_account_is_not_asked(given, client):
     User.objects.filter(pk=given.pk).update(in_directory=True)
     client.force_login(given)
     assert client.get("/profile/").status_code == 200
+
+
+def test_new_persons_password_survives_a_refusal_of_another_field(client, root, mechanic):
+    client.force_login(root)
+    form = form_on(client.get(reverse("person-new")))
+    refused = client.post(form.action, form.having(name="Котов К. К.", login="mechanic", password=GIVEN))
+    client.post(form.action, form_on(refused).having(login="kotov"))
+    assert User.objects.get(login="kotov").check_password(GIVEN)
+
+
+def test_administrator_is_told_of_a_weak_password_and_of_a_closed_account(client, root, mechanic):
+    User.objects.filter(pk=mechanic.pk).update(is_active=False)
+    client.force_login(root)
+    page = reverse("person-password", args=[mechanic.pk])
+    for password, told in (("mechanic1", "похож на фамилию, логин"), (GIVEN, "пока не сможет")):
+        assert told in client.post(page, {"password": password, "repeated": password}, follow=True).text

@@ -227,3 +227,9 @@ def test_administrator_resets_anothers_factor_once_and_never_their_own(app, clie
     assert client.post(form.action, form).status_code == 400
     assert client.post(reverse("person-factor-reset", args=[root.pk])).status_code == 400
     assert SecondFactor.objects.count() == 2
+
+
+def test_reset_of_no_factor_says_that_nothing_changed(client, root, mechanic):
+    client.force_login(root)
+    page = client.post(reverse("person-factor-reset", args=[mechanic.pk]), follow=True)
+    assert "нет второго фактора" in page.text and "сброшен" not in page.text

@@ -110,3 +110,9 @@ def test_token_works_through_its_last_day_in_its_district_and_shows_its_last_use
         page = client.get(reverse("person", args=[service.pk])).text
         assert "Истёк" in page and "15.03.2030 21:58" in page
         assert "Действует по: 15.03.2030" in client.get(reverse("audit")).text
+
+
+def test_service_account_is_told_why_it_answers_for_no_crew(api, root, service, district):
+    crew = Crew.objects.create(district=district, name="Первая")
+    answer = api(root).patch(f"/api/v1/people/{service.pk}/", {"supervised_crews": [crew.pk]})
+    assert answer.status_code == 400 and "Служебная" in answer.json()["supervised_crews"][0]
