@@ -100,6 +100,8 @@ class PeopleImport:
                 problems |= {f: phrase("Needed for a new person.") for f in lacking if f not in given}
             elif person.pk not in own:
                 problems["login"] = phrase("This login belongs to someone outside the district.")
+            elif person.is_service:
+                problems["login"] = phrase("This login belongs to a service account, and not to a person.")
             for field, cause in problems.items():
                 column = COLUMNS.get(field, field)
                 self.report.refuse(row.place(column), cause, row.values.get(column, ""))

@@ -10,6 +10,7 @@ from django.db.models import Q, QuerySet
 from maintenance.accounts.audit import audit_line
 from maintenance.accounts.models import User
 from maintenance.base.bulk import insert_rows
+from maintenance.base.doubts import noting
 from maintenance.base.feed import note_changes
 from maintenance.base.models import Attachment
 from maintenance.checks.ledger import Ledgers, open_ledgers
@@ -157,7 +158,9 @@ class RegisterUndo:
                     key: getattr(station, key) for key in ("name", "line", "order", "crew", "esr_code")
                 }
                 fields |= {key: old for key, (old, new) in item["changes"].items() if fields[key] == new}
-                update_station(by=by, station=station, **fields)
+                # Whatever is doubtful in the old values was answered when they were entered.
+                with noting():
+                    update_station(by=by, station=station, **fields)
 
 
 def _enter_again(ledgers: Ledgers, old: Entry) -> None:

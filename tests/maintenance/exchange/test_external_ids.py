@@ -4,6 +4,7 @@ import pytest
 from django.urls import reverse
 
 from maintenance.accounts.models import User
+from maintenance.base.doubts import asking
 from maintenance.base.errors import Blocked, Conflict
 from maintenance.checks.register import update_point
 from maintenance.exchange import cells
@@ -54,6 +55,14 @@ def test_an_id_that_a_spreadsheet_rounded_is_refused(cell):
 def test_a_doubtful_esr_code_is_a_warning_at_its_cell(load, cell, stored, warned):
     run = load(f"{NEW_POINTS};Код ЕСР", f"{new_point('А')};{cell}")
     assert (station_codes()[0], cells_of(run.report["warnings"])) == (stored, ["J2"] * warned)
+
+
+def test_undoing_asks_nothing_about_the_doubtful_code_that_it_gives_back(first, load, root):
+    Station.objects.update(esr_code="060074")
+    run = load("Станция;Точка;ЕСР", "Озёрная;А;194013")
+    with asking():
+        undo(run, root)
+    assert station_codes()[0] == "060074"
 
 
 def test_zeros_that_a_spreadsheet_dropped_change_nothing(first, load):

@@ -31,6 +31,12 @@ def by_hand(root, **changes):
     change_person(by=root, person=novikov(), account=account_of(novikov(), **changes))
 
 
+def test_row_that_names_a_service_account_is_refused_at_its_login(send, make_user, district):
+    make_user("reader", district, login="novikov", is_service=True)
+    [fault] = send(ONE, dry_run=True).report["faults"]
+    assert (fault["heading"], fault["value"]) == ("Логин", "novikov")
+
+
 def test_file_makes_people_crews_and_their_stations_once(send, station, district):
     assert counts(send(ONE, TWO, dry_run=True)) == (3, 1, 0)
     assert not Crew.objects.exists()
