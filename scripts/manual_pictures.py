@@ -14,7 +14,7 @@ from tests.support.installation import ROOT, Installation
 # The guide's page: who is signed in, the address, and the screen's width and height.
 PICTURES = {
     "first-day": ("engineer", "/imports/new/", 1100, 700),
-    "mechanic": ("mechanic", "/points/1/cards/5/", 360, 700),
+    "mechanic": ("mechanic", "/points/10/cards/5/", 360, 700),
     "supervisor": ("supervisor", "/board/?crews=all", 1280, 800),
     "engineer": ("engineer", "/points/2/", 1280, 800),
     "reader": ("reader", "/points/2/passport/", 1280, 800),
