@@ -21,6 +21,7 @@ from sautops.middleware.limits import MOST_MEGABYTES, most_bytes
 MOST_CONNECTIONS = 400
 SILENT_SECONDS = 120
 FINISH_SECONDS = 10
+MOST_KEPT_BYTES = 4 * 2**20
 LOOPBACK = ("127.0.0.1", "::1")
 LONGEST_ADDRESS = 4094
 # What a phone asks in order to deliver an entry. These have threads of their own.
@@ -67,7 +68,7 @@ class Parser(HTTPRequestParser):
 
 
 class Channel(HTTPChannel):
-    """Throws away the rest of a body that was refused."""
+    """Throws away the rest of a body that was refused, and what has been sent of an answer."""
 
     latest: Parser | None = None
 
@@ -80,6 +81,13 @@ class Channel(HTTPChannel):
             self.latest.unread -= dropped
             data = data[dropped:]
         return bool(super().received(data))
+
+    def write_soon(self, data: Any) -> int:
+        # A buffer in memory keeps what it has sent, and waitress starts another only at its high watermark.
+        with self.outbuf_lock:
+            if self.current_outbuf_count > MOST_KEPT_BYTES and not self.outbufs[-1].overflowed:
+                self.current_outbuf_count = self.adj.outbuf_high_watermark
+        return int(super().write_soon(data))
 
 
 class Lanes:

@@ -1,5 +1,6 @@
 import socket
 import threading
+import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -41,6 +42,27 @@ def test_saves_are_answered_while_exports_hold_every_other_thread(crowded):
         assert requests.request(method, f"{crowded}{path}?a=1", timeout=60).status_code == 200
     with pytest.raises(requests.Timeout):
         requests.get(f"{crowded}/api/v1/records/", timeout=0.2)
+
+
+def test_stream_that_is_read_at_once_does_not_pile_up_in_memory():
+    piece, pieces, read, stopped = bytes(2**16), 500, threading.Semaphore(1), threading.Event()
+
+    def application(environ, start_response):
+        start_response("200 OK", [("Content-Length", str(len(piece) * pieces))])
+        return (piece for _piece in range(pieces) if read.acquire(timeout=60))
+
+    with socket.create_server(("127.0.0.1", 0)) as listener, ThreadPoolExecutor(1) as pool:
+        pool.submit(buffering.serve, application, listener, 1, lambda: not stopped.is_set())
+        tracemalloc.start()
+        try:
+            answer = requests.get(f"http://127.0.0.1:{listener.getsockname()[1]}", stream=True, timeout=60)
+            for _piece in answer.iter_content(len(piece)):
+                read.release()
+            peak = tracemalloc.get_traced_memory()[1]
+        finally:
+            tracemalloc.stop()
+            stopped.set()
+    assert peak < len(piece) * pieces / 3
 
 
 def test_each_save_is_a_route():
