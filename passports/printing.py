@@ -10,6 +10,7 @@ from django.conf import settings
 from django.db.models import QuerySet
 from django.utils import timezone
 
+from maintenance.base.models import Job
 from maintenance.checks.models import Entry, Record
 from maintenance.registry.models import Point
 from passports import pdf_cache, printer
@@ -22,6 +23,8 @@ from passports.tables import Table
 
 RECORDS_FILE, RECORDS_FORMAT = "records.json", 1
 WORTH_PRINTING_FOR = timedelta(minutes=2)
+# Someone waits for these, so printing ahead gives way to them.
+ORDERED_PRINTS = ("passports:print_bundle", "passports:print_dossier", "passports:print_plan")
 
 
 def ready_to_print(points: QuerySet[Point]) -> QuerySet[Point]:
@@ -101,6 +104,9 @@ def _cache_key(printout: Printout, origin: str) -> str:
 
 def print_ahead(record_id: int, origin: str = "", signature: int | None = None) -> None:
     """After a check, or the point's signature of this number: whoever goes to print finds it in the cache."""
+    recent = Job.objects.filter(finished_at=None, queued_at__gt=timezone.now() - WORTH_PRINTING_FOR)
+    if recent.filter(function__in=ORDERED_PRINTS).exists():
+        return
     record = Entry.objects.get(pk=record_id)
     signed = record.point.signatures.get(number=signature) if signature else None
     with printer.turn():

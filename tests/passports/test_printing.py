@@ -13,6 +13,7 @@ from PIL import Image
 
 from maintenance.checks.recording import record_checks
 from passports import pdf_cache, printing
+from passports.bulk import ask_for_bundle
 from passports.span import Span
 from tests.support.background import run_jobs
 from tests.support.documents import pdf_pages, poppler
@@ -109,6 +110,12 @@ def test_worker_prints_ahead_once_after_checks_unless_it_is_behind(
     record(mechanic, point, 5, "2025-03-01")
     run_jobs()
     assert len(laid_out) == 1
+
+
+def test_printing_ahead_gives_way_to_what_someone_has_ordered(point, mechanic, laid_out):
+    ask_for_bundle(by=mechanic, district=point.district, origin=ORIGIN)
+    printing.print_ahead(record(mechanic, point, 5, "2025-01-01").pk, ORIGIN)
+    assert laid_out == []
 
 
 def test_default_installation_prints_ahead_after_a_visit_and_after_a_signature(
