@@ -71,6 +71,7 @@ class Channel(HTTPChannel):
     """Throws away the rest of a body that was refused, and what has been sent of an answer."""
 
     latest: Parser | None = None
+    current_outbuf_count: int
 
     def parser_class(self, adjustments: Any) -> Parser:
         self.latest = Parser(adjustments)
