@@ -11,7 +11,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from maintenance.base.models import Job
-from maintenance.checks.models import Entry, Record
+from maintenance.checks.models import Entry, Record, Signature
 from maintenance.registry.models import Point
 from passports import pdf_cache, printer
 from passports.models import Printout
@@ -104,18 +104,25 @@ def _cache_key(printout: Printout, origin: str) -> str:
 
 def print_ahead(record_id: int, origin: str = "", signature: int | None = None) -> None:
     """After a check, or the point's signature of this number: whoever goes to print finds it in the cache."""
-    recent = Job.objects.filter(finished_at=None, queued_at__gt=timezone.now() - WORTH_PRINTING_FOR)
-    if recent.filter(function__in=ORDERED_PRINTS).exists():
-        return
-    record = Entry.objects.get(pk=record_id)
-    signed = record.point.signatures.get(number=signature) if signature else None
-    with printer.turn():
-        # After the wait for the printer, in which a later entry or signature may have made another passport.
-        passport = Passport(ready_to_print(Point.objects.all()).get(pk=record.point_id))
-        is_last = passport.last_signature[0] == signature if signed else passport.head == record
-        # A worker that is behind has more pressing work.
-        if is_last and timezone.now() - (signed.at if signed else record.entered_at) < WORTH_PRINTING_FOR:
-            printed(passport, origin or settings.PUBLIC_URL)
+    # Asked before the wait for the printer too, or a backlog of stale jobs would hold the worker's threads.
+    if _is_worth_printing(record_id, signature):
+        with printer.turn():
+            if _is_worth_printing(record_id, signature):
+                point = ready_to_print(Point.objects.all()).get(entries=record_id)
+                printed(Passport(point), origin or settings.PUBLIC_URL)
+
+
+def _is_worth_printing(record_id: int, signature: int | None) -> bool:
+    """Not if the point has changed again, or the worker is behind, or someone waits for another print."""
+    record, lately = Entry.objects.get(pk=record_id), timezone.now() - WORTH_PRINTING_FOR
+    if signature:
+        last = Signature.objects.filter(point=record.point_id).latest("number")
+        is_fresh = last.number == signature and last.at > lately
+    else:
+        later = Entry.objects.filter(point=record.point_id, number__gt=record.number)
+        is_fresh = record.entered_at > lately and not later.exists()
+    ordered = Job.objects.filter(finished_at=None, queued_at__gt=lately, function__in=ORDERED_PRINTS)
+    return is_fresh and not ordered.exists()
 
 
 def _with_packed_tables(form: Mapping[str, object]) -> dict[str, object]:
