@@ -41,4 +41,5 @@ def print_after_signatures(signatures: Sequence[Signature]) -> None:
 
 def _queue(**arguments: Any) -> None:
     if settings.PRINT_AHEAD and (origin := settings.PUBLIC_URL or _requested_at.get()()):
-        queue("passports:print_ahead", most_attempts=1, origin=origin, **arguments)
+        # More than one, or a worker's restart would leave a failed job for an administrator to look into.
+        queue("passports:print_ahead", most_attempts=3, origin=origin, **arguments)
