@@ -115,7 +115,7 @@ class Installation:
 
     @contextmanager
     def serving(self, *arguments: str) -> Iterator[tuple[Service, int]]:
-        """`sautops serve`, and its port. No worker runs, so that jobs only queue."""
+        """`sautops serve`, and its port. With Redis no worker runs, so that jobs only queue."""
         port = free_port()
         with self.running("serve", f"--port={port}", *arguments) as server:
             wait_until(lambda: Client(port, "").call("districts/")[0] != NO_ANSWER, "the server")

@@ -17,6 +17,8 @@ WORKER = [sys.executable, "-P", "-c", "from sautops.cli import main; main()", "w
 RESTART_AFTER_SECONDS = 3
 # A job that is cut short is taken up again when its lease ends.
 GRACE_SECONDS = 10
+# People's requests go first.
+NICENESS = 10
 
 
 @contextmanager
@@ -27,8 +29,9 @@ def supervised_worker(environment: Mapping[str, str]) -> Iterator[None]:
         stdin=subprocess.PIPE,
         stdout=subprocess.DEVNULL,
         env={**os.environ, **environment},
-        # Out of reach of the terminal's Ctrl+C: the server stops it, in order.
-        start_new_session=True,
+        # Out of reach of the terminal's Ctrl+C: the server stops it, in order. Not a session of its own,
+        # since Linux may share the cores between sessions whatever their priority.
+        process_group=0,
     )
     try:
         yield
@@ -39,6 +42,8 @@ def supervised_worker(environment: Mapping[str, str]) -> Iterator[None]:
 
 
 def supervise() -> None:
+    if hasattr(os, "nice"):
+        os.nice(NICENESS)
     stopping = threading.Event()
 
     def wait_for_the_server_to_end() -> None:

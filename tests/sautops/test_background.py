@@ -181,6 +181,8 @@ def test_serve_restarts_a_dead_worker_and_takes_it_along_however_it_ends(sautops
             [first] = wait_until(lambda: children_of(supervisor))
             os.kill(first, signal.SIGKILL)
             [second] = wait_until(lambda: children_of(supervisor).keys() - {first})
+            assert os.getpriority(os.PRIO_PROCESS, second) > os.getpriority(os.PRIO_PROCESS, server.pid)
+            assert os.getpgid(second) != os.getpgid(server.pid)
         finally:
             server.send_signal(ending)
     wait_until(lambda: not is_running(supervisor) and not is_running(second))
