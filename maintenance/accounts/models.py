@@ -24,6 +24,18 @@ RAILWAY_TIME = "Europe/Moscow"
 FORM_HEADING = "МПС РФ"
 
 
+def external_id_field() -> "models.CharField[str, str]":
+    """See `accounts.external_ids`."""
+    return models.CharField(
+        _("Id in the railway's systems"),
+        max_length=text_limits.EXTERNAL_ID,
+        blank=True,
+        default="",
+        db_default="",
+        db_index=True,
+    )
+
+
 class RailwayQuerySet(models.QuerySet["Railway"]):
     def visible_to(self, user: "User") -> Self:
         if user.district:
@@ -121,14 +133,7 @@ class User(Named, AbstractBaseUser):
     language = models.CharField(_("Language"), max_length=8, choices=settings.LANGUAGES, default="ru")
     is_active = models.BooleanField(_("May sign in"), default=True)
     in_directory = models.BooleanField(_("Signs in with the directory's password"), default=False)
-    external_id = models.CharField(
-        _("Id in the railway's systems"),
-        max_length=text_limits.EXTERNAL_ID,
-        blank=True,
-        default="",
-        db_default="",
-        db_index=True,
-    )
+    external_id = external_id_field()
     # Set when the account is made, and never changed.
     is_service = models.BooleanField(_("Service account"), default=False, db_default=False)
     # An administrator knows the present one.

@@ -53,6 +53,14 @@ def note_railway_change(
     Change.objects.create(type=type_, object_id=str(object_id), district_id=readers, railway_id=railway_id)
 
 
+def note_in_scope(type_: str, object_id: object, district_id: int | None, railway_id: int | None) -> None:
+    """For an object of a district, or else of a railway's own readers."""
+    if district_id:
+        note_changes([(type_, object_id, district_id)])
+    else:
+        note_railway_change(type_, object_id, railway_id, readers=RAILWAY_ONLY)
+
+
 def note_new_name(subject: models.Model) -> None:
     """The objects that quote this one's name, code or login have changed with it.
 

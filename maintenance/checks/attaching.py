@@ -12,7 +12,7 @@ from maintenance.accounts.models import Role, User
 from maintenance.accounts.rights import require
 from maintenance.base.attachments import EXTENSIONS, keep, read_content
 from maintenance.base.errors import Conflict
-from maintenance.base.feed import note_changes
+from maintenance.base.feed import note_each
 from maintenance.base.models import Attachment
 from maintenance.checks.ledger import ID_TAKEN
 from maintenance.checks.models import Entry
@@ -85,5 +85,5 @@ def attach(*, by: User, subject: Model, files: Iterable[tuple[UUID, str, IO[byte
                 raise Conflict({"id": ID_TAKEN})
             attachment.is_new = is_new
             attached.append(attachment)
-        note_changes(("attachment", new.uuid, new.district_id) for new in attached if new.is_new)
+        note_each("attachment", *(new for new in attached if new.is_new))
     return attached

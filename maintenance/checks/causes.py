@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date, time
 
-from maintenance.base.feed import note_changes
+from maintenance.base.feed import note_each
 from maintenance.checks.models import UNCOUNTED_STATES, CauseSource, Defect, DefectCause, Entry
 
 
@@ -28,7 +28,7 @@ def follow_causes(point_ids: Sequence[int]) -> bool:
                 defect.cause = defect.cause_from = ""
                 changed.append(defect)
     Defect.objects.bulk_update(changed, ["cause", "cause_from"])
-    note_changes(("defect", defect.uuid, defect.district_id) for defect in changed)
+    note_each("defect", *changed)
     return bool(changed)
 
 

@@ -15,7 +15,7 @@ from maintenance.accounts.models import AuditLine, District, Role, User
 from maintenance.accounts.rights import require
 from maintenance.base.doubts import object_to
 from maintenance.base.errors import Blocked, Conflict
-from maintenance.base.feed import note_changes, note_new_name
+from maintenance.base.feed import note_each, note_new_name
 from maintenance.checks.alarms import raise_defect_alarm
 from maintenance.checks.causes import follow_causes
 from maintenance.checks.defects import leave_unmended
@@ -186,7 +186,7 @@ def _follow_causes(defect: Defect) -> None:
 
 def _note(by: User, action: str, defect: Defect, changes: Mapping[str, object]) -> None:
     audit_line(by, action, defect, defect.district_id, changes).save()
-    note_changes([("defect", defect.uuid, defect.district_id)])
+    note_each("defect", defect)
 
 
 def _apply(by: User, defect: Defect, details: Mapping[str, Any]) -> None:

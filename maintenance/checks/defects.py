@@ -10,7 +10,7 @@ from datetime import date
 
 from django.db.models import F
 
-from maintenance.base.feed import note_changes
+from maintenance.base.feed import note_each
 from maintenance.checks.history import PointHistory, StandingCheck
 from maintenance.checks.models import Defect, DefectState, Entry, Recheck
 from maintenance.norms.cards import CARDS
@@ -130,7 +130,7 @@ def follow_ledger(histories: Sequence[PointHistory]) -> None:
     Recheck.objects.bulk_create(new)
     changed += [recheck.defect for recheck in new]
     changed += [defect for _run, defect in runs if defect.pk in stale.values()]
-    note_changes(("defect", defect.uuid, defect.district_id) for defect in changed)
+    note_each("defect", *changed)
 
 
 def _take(stored: dict[int, Defect], run: Run) -> list[tuple[StandingCheck, Defect]]:
@@ -174,7 +174,7 @@ def follow_retirement(points: Sequence[Point]) -> None:
         if leave_unmended(defect, retired_on[defect.point_id])
     ]
     Defect.objects.bulk_update(changed, ["state", "closed_on"])
-    note_changes(("defect", defect.uuid, defect.district_id) for defect in changed)
+    note_each("defect", *changed)
 
 
 def leave_unmended(defect: Defect, retired_on: date | None) -> bool:

@@ -6,7 +6,7 @@ from typing import Any
 from django.db.models.signals import m2m_changed, post_save, pre_delete, pre_save
 
 from maintenance.accounts.models import Crew, User
-from maintenance.base.feed import RAILWAY_ONLY, note_changes, note_railway_change
+from maintenance.base.feed import note_changes, note_in_scope
 from maintenance.base.feed_kinds import kinds
 
 # What the feed gives of a person. A sign-in or a new password changes none of it.
@@ -48,12 +48,8 @@ def _before_saving(instance: User, update_fields: Collection[str] | None, **_sig
 
 
 def _note_person(instance: User, update_fields: Collection[str] | None = None, **_signal: Any) -> None:
-    if not _is_told(update_fields):
-        return
-    if instance.district_id:
-        note_changes([("person", instance.pk, instance.district_id)])
-    else:
-        note_railway_change("person", instance.pk, instance.railway_id, readers=RAILWAY_ONLY)
+    if _is_told(update_fields):
+        note_in_scope("person", instance.pk, instance.district_id, instance.railway_id)
 
 
 def _after_choosing_crews(instance: User | Crew, action: str, **_signal: Any) -> None:

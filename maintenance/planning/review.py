@@ -13,7 +13,7 @@ from maintenance.accounts.models import Role, User
 from maintenance.accounts.rights import may, require, require_person
 from maintenance.base.bulk import insert_values
 from maintenance.base.errors import Conflict
-from maintenance.base.feed import note_changes
+from maintenance.base.feed import note_each
 from maintenance.checks.confirming import require_standing
 from maintenance.checks.locks import follow_transfers, lock_points
 from maintenance.checks.models import Entry, Meaning, Record, Unreviewed
@@ -64,7 +64,7 @@ def append_countersignatures(chains: Chains, records: Sequence[Record]) -> None:
     fields = list(map(Countersignature._meta.get_field, columns))
     insert_values(Countersignature, fields, list(columns.values()))
     Unreviewed.objects.filter(pk__in=[one.pk for one in records]).delete()
-    note_changes(("countersignature", record.uuid, record.district_id) for record in records)
+    note_each("countersignature", *records)
 
 
 def is_returned() -> Exists:
@@ -134,7 +134,7 @@ def comment_on(
         if is_new and returns:
             _require_waiting(by, record)
         if is_new:
-            note_changes([("comment", comment.uuid, comment.district_id)])
+            note_each("comment", comment)
             _tell_the_others(comment)
     return comment, is_new
 

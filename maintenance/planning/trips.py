@@ -13,7 +13,7 @@ from django.db import transaction
 from maintenance.accounts.models import Role, User
 from maintenance.accounts.rights import require, require_person
 from maintenance.base.errors import Conflict
-from maintenance.base.feed import note_changes
+from maintenance.base.feed import note_each
 from maintenance.checks.ledger import ID_TAKEN, open_ledgers
 from maintenance.checks.models import Entry, EntryType
 from maintenance.norms import text_limits, typed
@@ -144,7 +144,7 @@ def _changing(by: User, trip: Trip, role: Role, *states: TripState) -> Iterator[
         TripRow.objects.bulk_update(rows, ["mark", "note", "record", "plan"])
         if trip.card == LABORATORY_CAR:
             follow_cars(trip.district, [row.point_id for row in rows])
-        note_changes([("trip", trip.uuid, trip.district_id)])
+        note_each("trip", trip)
 
 
 def move_trip(*, by: User, trip: Trip, day: date) -> Trip:

@@ -10,25 +10,13 @@ from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from maintenance.accounts.models import Crew, District, User
+from maintenance.accounts.models import Crew, District, User, external_id_field
 from maintenance.base.models import AppendOnly, is_withdrawn
 from maintenance.base.named import Named
 from maintenance.base.scope import ScopedQuerySet, Viewer
 from maintenance.norms import ordinates, text_limits
 from maintenance.norms.spec import KINDS, SYSTEMS, Spec, stored_spec
 from maintenance.norms.words import show
-
-
-def external_id_field() -> "models.CharField[str, str]":
-    """See `registry.external_ids`."""
-    return models.CharField(
-        _("Id in the railway's systems"),
-        max_length=text_limits.EXTERNAL_ID,
-        blank=True,
-        default="",
-        db_default="",
-        db_index=True,
-    )
 
 
 class StandingStations(models.Manager["Station"]):

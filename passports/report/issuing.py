@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from maintenance.accounts.models import Role, User
 from maintenance.accounts.rights import require
 from maintenance.base.errors import Conflict
-from maintenance.base.feed import RAILWAY_ONLY, note_each, note_railway_change
+from maintenance.base.feed import note_in_scope
 from passports.models import IssuedReport
 from passports.report.changes import changes_between
 from passports.report.content import as_text
@@ -60,10 +60,7 @@ def issue_report(*, by: User, scope: Scope) -> tuple[IssuedReport, bool]:
         try:
             with transaction.atomic():
                 issued.save()
-                if issued.district_id:
-                    note_each("issued_report", issued)
-                else:
-                    note_railway_change("issued_report", issued.uuid, issued.railway_id, readers=RAILWAY_ONLY)
+                note_in_scope("issued_report", issued.uuid, issued.district_id, issued.railway_id)
         except IntegrityError:
             continue
         return issued, True

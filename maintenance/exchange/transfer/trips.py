@@ -8,7 +8,7 @@ from django.db import transaction
 from django.db.models import Exists, OuterRef
 
 from maintenance.accounts.models import User
-from maintenance.base.feed import note_changes
+from maintenance.base.feed import note_each
 from maintenance.checks.attaching import attachments_of
 from maintenance.exchange.transfer.move import Move
 from maintenance.exchange.transfer.rows import move_files, note_for_both
@@ -33,7 +33,7 @@ def move_trips(move: Move) -> None:
         part = _part_of(trip, move.district.pk)
         rows.filter(trip=trip).update(trip=part)
         _share_files(trip, part)
-        note_changes(("trip", one.uuid, one.district_id) for one in (trip, part))
+        note_each("trip", trip, part)
     Trip.objects.filter(uuid__in=whole).update(district=move.district)
     move_files(move, "trip", whole)
     note_for_both(move, "trip", whole)
@@ -56,7 +56,7 @@ def _share_files(trip: Trip, part: Trip) -> None:
         twin = copy(file)
         vars(twin).update(id=None, uuid=uuid4(), district_id=part.district_id, subject_id=str(part.uuid))
         twin.save(force_insert=True)
-        note_changes([("attachment", twin.uuid, twin.district_id)])
+        note_each("attachment", twin)
 
 
 def move_routes(move: Move) -> None:
