@@ -22,7 +22,7 @@ OF_THE_MECHANIC = (
 WATCHED = ("/api/v1/field/day/", "/api/v1/field/stations/ID/", "/api/v1/records/?point=ID")
 # These count or sort something of each point of the district.
 WHOLE_DISTRICT = (
-    *("/board/", "/figures/", "/api/v1/figures/", "/review/", "/defects/"),
+    *("/board/", "/figures/", "/figures/report/", "/api/v1/figures/", "/review/", "/defects/"),
     *("/plans/ID/ID/", "/plans/ID/ID/ID/", "/api/v1/plans/ID/"),
 )
 

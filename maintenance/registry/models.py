@@ -2,7 +2,7 @@ import json
 import uuid
 from datetime import date
 from decimal import Decimal
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, Self
 
 from django.db import models
@@ -191,7 +191,13 @@ class Point(Named):
 
 class StandingRevisions(models.Manager["Revision"]):
     def get_queryset(self) -> models.QuerySet["Revision"]:
-        return super().get_queryset().filter(~is_withdrawn())
+        return _standing_revisions().all()
+
+
+@cache
+def _standing_revisions() -> models.QuerySet["Revision"]:
+    """Built once: a prefetch asks for it for each point, which would cost more than reading the rows."""
+    return Revision.with_withdrawn.filter(~is_withdrawn())
 
 
 class Revision(AppendOnly):
