@@ -14,7 +14,8 @@ from django.urls import reverse
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext_lazy as _
 
-from maintenance.accounts.models import District
+from maintenance.accounts.models import District, Role
+from maintenance.accounts.rights import may
 from maintenance.checks.due import STATUSES, Calendar
 from maintenance.checks.models import Defect, DefectState, Due
 from maintenance.norms.cards import CARDS
@@ -168,6 +169,9 @@ def board(request: HttpRequest) -> HttpResponse:
         "breadcrumbs": [link_to(_("All districts"), "board")] if code and not user.district_id else [],
         "crew_scope": scope,
         "is_empty": is_empty,
+        "first_step": link_to(_("Add a district"), "district-new")
+        if not districts and may(user, Role.ADMIN)
+        else link_to(_("Stations"), "stations"),
         "verdict": _verdict(overdue, failed, off, unknown),
         "tiles": [overdue, failed, off, soon, *_other_figures(outlook)],
         "lines": lines_of(stops),

@@ -6,6 +6,7 @@ from uuid import uuid4
 
 import pytest
 
+from maintenance.accounts.models import District, Railway
 from maintenance.checks.defect_handling import open_defect
 from maintenance.checks.models import Defect
 from maintenance.planning.plans import make_plan
@@ -175,3 +176,10 @@ def test_names_stay_text_in_the_drawings(client, checked, engineer, district, su
         text = client.get(address).text
         assert "&lt;b&gt;" in text
         assert "<b>" not in text
+
+
+def test_an_empty_board_leads_to_the_first_thing_that_is_missing(client, django_user_model):
+    client.force_login(django_user_model.objects.create(login="first", name="First", role="admin"))
+    assert client.get("/board/").context["first_step"].url == "/administration/districts/new/"
+    District.objects.create(railway=Railway.objects.create(name="R"), code="D", name="D")
+    assert client.get("/board/").context["first_step"].url == "/stations/"
