@@ -152,7 +152,7 @@ def point_head(point: Point) -> dict[str, object]:
     }
 
 
-def register_actions(user: User, point: Point) -> list[Link]:
+def register_actions(user: User, point: Point, *, has_case: bool = False) -> list[Link]:
     if not may(user, Role.ENGINEER):
         return []
     actions = [
@@ -160,7 +160,7 @@ def register_actions(user: User, point: Point) -> list[Link]:
         link_to(_("Name and place"), "point-edit", point.pk),
         link_to(_("Copy"), "point-copy", point.pk, icon="copy"),
     ]
-    if point.family != Family.CODED.value and not point.retired_on:
+    if point.family != Family.CODED.value and not point.retired_on and not has_case:
         actions.append(link_to(_("Open a renewal case"), "renewal-new", point.pk))
     return actions if point.retired_on else [*actions, link_to(_("Retire"), "point-retire", point.pk)]
 
@@ -195,10 +195,11 @@ def point_page(request: HttpRequest, pk: int) -> HttpResponse:
     user = user_of(request)
     point = point_or_404(user, pk)
     spec = installed_on(point, point.district.today())
+    case = open_case(point)
     context = {
         **point_head(point),
         "actions": field_actions(user, point),
-        "register_actions": register_actions(user, point),
+        "register_actions": register_actions(user, point, has_case=case is not None),
         "may_enter": may(user, Role.MECHANIC) and not point.retired_on,
         "may_retype": may(user, Role.SUPERVISOR) and not point.project,
         "spec": spec,
@@ -206,7 +207,7 @@ def point_page(request: HttpRequest, pk: int) -> HttpResponse:
         "switch_off_requests": waiting_requests(user).filter(point=point),
         "misjudged": misjudged(point),
         "owed": owed_before_acceptance(point) if point.project else None,
-        "renewal": open_case(point),
+        "renewal": case,
         "cards": card_lines(point, spec),
         "defects": point.defects.filter(state=DefectState.OPEN)
         .select_related("record__snapshot")
