@@ -9,7 +9,7 @@ from uuid import UUID
 import django_filters
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
@@ -131,9 +131,18 @@ def reading_steps(record: Record) -> Iterator[tuple[object, list[dict[str, objec
             yield step.title, rows
 
 
+def last_version(record: Entry) -> Entry:
+    """The end of its chain of amendments, which may be voided."""
+    while record.successor and record.state == "amended":
+        record = record.successor
+    return record
+
+
 def record_page(request: HttpRequest, uuid: UUID) -> HttpResponse:
     user = user_of(request)
     record, actions = record_or_404(user, uuid), []
+    if "current" in request.GET:
+        return redirect(record_url(last_version(record)))
     if may_replace(user, record):
         actions = [
             link_to(_("Correct"), "record-amend", uuid, icon="edit"),

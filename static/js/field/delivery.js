@@ -72,6 +72,16 @@ function deleteButton(entry) {
 const correctButton = (entry, kind = "") =>
   linkButton(gettext("Correct"), urls.correction(entry.id), "edit", kind);
 
+/** A correction of a record that was amended or voided meanwhile: no change to it can help. @param {any} entry */
+const isOvertaken = ({ refusal }) => refusal.status === 409 && "amends" in refusal.causes;
+
+/** @param {any} entry */
+function aboutOvertaken(entry) {
+  const url = urls.currentRecord(entry.body.amends);
+  const current = linkButton(gettext("Open the current version"), url, null, "primary");
+  return [el("p", {}, refusalText(entry)), el("div", { class: "actions" }, current, deleteButton(entry))];
+}
+
 /** @param {any} entry @param {any[]} packs */
 function aboutRefused(entry, packs) {
   const { photo, causes } = entry.refusal;
@@ -105,7 +115,7 @@ export function deliveryNotice(entry, packs, isHeld) {
     sent: () => [" ", el("a", { href: KINDS[entry.kind].page(entry) }, gettext("Open it on the site"))],
     waiting: () => [" ", link.stoppedBy && safe],
     held: () => aboutHeld(entry),
-    refused: () => aboutRefused(entry, packs),
+    refused: () => (isOvertaken(entry) ? aboutOvertaken(entry) : aboutRefused(entry, packs)),
   };
   const element = notice(tone, el("strong", {}, `${word}.`), ...more[state]());
   element.dataset.delivery = state;

@@ -155,7 +155,7 @@ async function deliver(entry, serverNow) {
     if (REFUSED.includes(answer.status) && (answer.data || answer.status === 413)) {
       await update(entry.id, () => ({ isUnsure: false }));
       if (entry.body.point_uuid && lacksPoint(causesOf(answer)) && (await followPoint(entry))) return "";
-      await update(entry.id, () => ({ refusal: { photo: isPhoto && step.id, causes: causesOf(answer) } }));
+      await update(entry.id, () => ({ refusal: { photo: isPhoto && step.id, status: answer.status, causes: causesOf(answer) } }));
       return "";
     }
     // Only the server's own answer names the id. A Wi-Fi portal answers 200 too.

@@ -20,6 +20,7 @@ export const urls = {
   guide: (card) => `/field/cards/${card}/`,
   entry: (id) => `/field/entries/${id}/`,
   correction: (id) => `/field/entries/${id}/correct/`,
+  currentRecord: (id) => `/records/${id}/?current`,
   signIn: () => `/sign-in/?next=${encodeURIComponent(location.pathname)}`,
 };
 

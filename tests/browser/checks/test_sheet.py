@@ -96,6 +96,18 @@ def test_correction_needs_a_reason_and_replaces_the_record(sheet, point, mechani
     assert (correction.day, correction.readings["g1.standby.current_v"]) == (date(2025, 3, 3), "1.01")
 
 
+def test_correction_that_came_second_leads_to_the_current_version(sheet, point, mechanic):
+    original = record(mechanic, point, 5, "2025-03-03")
+    sheet.goto(f"/records/{original.uuid}/correct/")
+    sheet.locator("#reason").fill("Описка")
+    first = record(mechanic, point, 5, "2025-03-03", amends=original.uuid, reason="Описка")
+    press_save(sheet)
+    refusal = sheet.locator("[data-delivery=refused]")
+    expect(refusal.locator(".button")).to_have_text(["Открыть последнюю версию", "Удалить"])
+    refusal.get_by_role("link").click()
+    sheet.wait_for_url(f"**/records/{first.uuid}/")
+
+
 def test_enter_moves_to_the_next_field(sheet):
     reading(sheet, "supply_v").locator("input").press("Enter")
     expect(reading(sheet, "g1.standby.current_v").locator("input")).to_be_focused()

@@ -15,6 +15,7 @@ from maintenance.registry.models import Station
 from maintenance.registry.stations import create_station
 from sautops.web.home.my_work import open_work, visits
 from tests.support.examples import record
+from tests.support.ledger import void
 
 PAPER = {"1": "2024-01-10", "2": "2025-03-25", "4": "2025-01-10", "5": "2025-01-10"}
 
@@ -156,3 +157,13 @@ def test_users_text_stays_text(client, mechanic, make_point):
         page = get(client, mechanic, url).text
         assert "&lt;img src=x&gt;" in page
         assert markup not in page
+
+
+def test_current_version_of_a_record_is_its_last_amendment_even_if_voided(client, mechanic, point):
+    first = last = record(mechanic, point, 5, "2025-03-03")
+    for _ in range(2):
+        last = record(mechanic, point, 5, "2025-03-03", amends=last.uuid, reason="Описка")
+    url = f"/records/{first.uuid}/?current"
+    assert get(client, mechanic, url).url == f"/records/{last.uuid}/"
+    void(mechanic, last)
+    assert get(client, mechanic, url).url == f"/records/{last.uuid}/"
