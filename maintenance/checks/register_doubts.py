@@ -74,6 +74,16 @@ def doubt_revision_day(problems: Problems, point: Point, day: date) -> None:
         question(problems, "effective_on", "after_retirement", cause.given(retired=point.retired_on, **about))
     elif not point.project:
         _doubt_early(problems, "effective_on", point, day)
+        if day >= (point.commissioned_on or date.min):
+            _doubt_long_ago(problems, point, day)
+
+
+def _doubt_long_ago(problems: Problems, point: Point, day: date) -> None:
+    """A slip in the year would put years of checks under other norms."""
+    later = Entry.objects.filter(point=point, type=EntryType.RECORD, day__gt=day + FAR_AHEAD).standing()
+    if last := later.order_by("-day").values_list("day", flat=True).first():
+        cause = phrase("%(point)s: the change is dated %(day)s, over a year before the check of %(last)s.")
+        question(problems, "effective_on", "far_back", cause.given(point=point.full_name, day=day, last=last))
 
 
 def doubt_retirement_day(problems: Problems, point: Point, day: date) -> None:

@@ -44,6 +44,7 @@ def said(page):
         ("point-edit", {"last_checked.4": "2019-05-01"}),
         ("point-copy", {"name": "Ч2", "commissioned_on": "2062-01-15"}),
         ("point-revise", LOOP | {"effective_on": "2019-01-01"}),
+        ("point-revise", LOOP | {"effective_on": "2024-02-20"}),
         ("point-revise", LOOP | {"effective_on": "2062-01-01"}),
         ("point-retire", {"retired_on": "2019-01-01", "reason": "Демонтаж"}),
         ("point-retire", {"retired_on": "2025-03-02", "reason": "Демонтаж"}),
