@@ -266,7 +266,7 @@ def _rewired(
             named = {"model": generator.model, "serial": str(generator.serial)}
             unit = Unit.objects.filter(district=case.district_id, search_key=unit_key(**named)).first()
             if unit and (cause := why_not_free(unit)):
-                raise Unreadable(cause)
+                raise Unreadable(phrase("%(unit)s. %(cause)s", unit=str(unit), cause=cause))
             if unit and unit.condition == Condition.WRITTEN_OFF:
                 raise Unreadable(WARNINGS[unit.condition].given(unit=str(unit)))
             warnings += warnings_for(unit or Unit(**named), day)

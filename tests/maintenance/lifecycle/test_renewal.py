@@ -12,6 +12,7 @@ from maintenance.norms.problems import Invalid
 from maintenance.registry.models import Point
 from maintenance.registry.nominal import spec_on
 from tests.support.examples import example_spec, record
+from tests.support.ledger import generators
 from tests.support.lifecycle import DAY, DESIGN, approved_case, check, switch
 
 
@@ -55,6 +56,14 @@ def test_a_written_off_generator_is_refused_at_the_rewiring(old, engineer, distr
     step = {"by": engineer, "case": approved_case(engineer, old), "day": DAY}
     switch(engineer, old, off=True, hour=3)
     assert refused(take_step, step="installed", serials=["1"], **step) == ["serials"]
+
+
+def test_the_rewiring_names_a_generator_that_stands_on_another_point(old, engineer, make_point):
+    make_point(name="Ч", generators=generators(model="ГПУ-САУТ-ЦМ-Ш1", serial="77"))
+    step = {"by": engineer, "case": approved_case(engineer, old), "day": DAY}
+    switch(engineer, old, off=True, hour=3)
+    with pytest.raises(Invalid, match=r"77\. Прибор стоит на точке Озёрная, Ч"):
+        take_step(step="installed", serials=["77"], **step)
 
 
 def test_it_completes_only_switched_off_and_past_section_2(old, engineer):
