@@ -6,7 +6,7 @@ centred in its column by spaces of known widths, and the rules between them are 
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, lru_cache
 from itertools import accumulate, groupby
 from typing import NamedTuple
 from urllib.parse import quote
@@ -20,6 +20,8 @@ MM = 72 / 25.4
 FONT, FONT_SIZE = "static/fonts/LiberationSerif-Regular.ttf", 10
 RULE, PADDING = 0.5, 0.5 * MM
 ROW_HEIGHT = 1.2 * FONT_SIZE + 0.8 * MM + RULE
+# An empty row has a height of its own, which includes the rule over its block.
+BLANK_ROW_HEIGHT, RULE_OVER_BLOCK = 7.4 * MM, 0.4
 UPRIGHT_WIDTH, LANDSCAPE_WIDTH = 180 * MM - RULE, 277 * MM - RULE
 # Table 1.2 has other columns and lower rows, and stays as it is.
 COLUMN_MM = {"date": 19, "signature": 38, "serial": 7, "group": 12, "sockets": 13.5, "word": 21}
@@ -35,7 +37,7 @@ class Column(NamedTuple):
 
 
 def packed(table: Table) -> Table:
-    """Only the filled blocks are packed, and of them only what is sure to look the same."""
+    """Only what is sure to look the same is packed."""
     if not set(table.columns) <= {"", *COLUMN_MM}:
         return table
     fixed = sum(COLUMN_MM.get(kind, 0) * MM for kind in table.columns)
@@ -43,10 +45,22 @@ def packed(table: Table) -> Table:
         table.columns.count(""), 1
     )
     widths = [COLUMN_MM[kind] * MM if kind else shared for kind in table.columns]
-    return replace(table, blocks=[_packed_block(block, widths) for block in table.blocks])
+    return replace(
+        table,
+        blocks=[_packed_block(block, widths, ROW_HEIGHT) for block in table.blocks],
+        blanks=[_packed_blank(block, widths) for block in table.blanks],
+    )
 
 
-def _packed_block(block: Block, widths: Sequence[float]) -> Block:
+def _packed_blank(block: Block, widths: Sequence[float]) -> Block:
+    # Table 3.2, whose empty rows name the loops in prose, has lower ones.
+    if any(cell.kind for row in block for cell in row):
+        return block
+    rows = len(block)
+    return _packed_block(block, widths, BLANK_ROW_HEIGHT - (RULE_OVER_BLOCK / rows if rows > 1 else 0))
+
+
+def _packed_block(block: Block, widths: Sequence[float], row_height: float) -> Block:
     rows = len(block)
     if any(cell.columns > 1 or cell.rows not in (1, rows) for row in block for cell in row):
         return block
@@ -59,9 +73,8 @@ def _packed_block(block: Block, widths: Sequence[float]) -> Block:
     for fits, neighbours in groupby(columns, key=lambda column: _fits_in_lines(column, rows)):
         run = list(neighbours)
         if fits:
-            packed_row.append(
-                Cell(_lines(run, rows), columns=len(run), kind="lines", style=_style(run, rows))
-            )
+            style = _style(run, rows, row_height)
+            packed_row.append(Cell(_lines(run, rows), columns=len(run), kind="lines", style=style))
         elif all(len(column.cells) == 1 for column in run):
             packed_row += [replace(column.cells[0], rows=1) for column in run]
         else:
@@ -95,18 +108,19 @@ def _lines(columns: Sequence[Column], rows: int) -> str:
     return "\n".join(lines)
 
 
-def _style(columns: Sequence[Column], rows: int) -> str:
+def _style(columns: Sequence[Column], rows: int, row_height: float) -> str:
     # The last row's rule is the cell's own border.
-    return f"line-height: {ROW_HEIGHT - RULE / rows:.3f}pt; background-image: url({_rules(columns, rows)})"
+    rules = _rules(columns, rows, row_height)
+    return f"line-height: {row_height - RULE / rows:.3f}pt; background-image: url({rules})"
 
 
-def _rules(columns: Sequence[Column], rows: int) -> str:
+def _rules(columns: Sequence[Column], rows: int, row_height: float) -> str:
     """The address of a picture of the cell's inner rules. It is as tall as a page, and the cell clips it."""
     path = [f"M{left - RULE / 2:.2f} 0V{PAGE_HEIGHT:.0f}" for left, _ in _from_the_left(columns) if left]
     for is_divided, run in groupby(_from_the_left(columns), key=lambda pair: len(pair[1].cells) > 1):
         lefts, own = zip(*run, strict=True)
         across = sum(column.width for column in own)
-        heights = (row * ROW_HEIGHT - RULE / 2 for row in range(1, rows) if is_divided)
+        heights = (row * row_height - RULE / 2 for row in range(1, rows) if is_divided)
         path += [f"M{lefts[0]:.2f} {height:.2f}h{across:.2f}" for height in heights]
     width = sum(column.width for column in columns)
     size = f'width="{width:.2f}pt" height="{PAGE_HEIGHT:.0f}pt" viewBox="0 0 {width:.2f} {PAGE_HEIGHT:.0f}"'
@@ -127,6 +141,7 @@ def _spaces(width: float) -> str:
     return spaces
 
 
+@lru_cache(maxsize=4096)
 def _width(text: str) -> float:
     """Endless for a line break, or for a letter that the font lacks."""
     advances = _advances()

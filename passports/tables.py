@@ -40,13 +40,18 @@ class Table:
     @property
     def blanks_follow_last_block(self) -> bool:
         """Whether the empty rows move to a new page only with the last check, and so never stand alone."""
-        rows = sum(map(len, [*self.blocks[-1:], *self.blanks]))
+        rows = sum(map(_rows_in, [*self.blocks[-1:], *self.blanks]))
         return bool(self.blocks) and rows <= MOST_ROWS_TOGETHER // (2 if self.landscape else 1)
 
     def texts(self) -> list[list[list[str]]]:
         """What it says, however it is laid out and however many empty blocks it ends with."""
         blocks = [self.head, *self.blocks, *self.blanks[:1]]
         return [[[cell.text for cell in row] for row in block] for block in blocks]
+
+
+def _rows_in(block: Block) -> int:
+    """A packed cell has a line for each row that it stands for."""
+    return max([len(block), *(cell.text.count("\n") + 1 for cell in block[0] if cell.style)])
 
 
 def cells(*texts: object, rows: int = 1) -> list[Cell]:

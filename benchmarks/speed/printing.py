@@ -27,7 +27,7 @@ from sautops.demo.history import PointStory, station_visits
 from sautops.demo.registry import group, uncoded
 
 NAME = "Вх.ЧД"
-ROUNDS = 5
+ROUNDS = 15
 PLAIN_STYLE = """
 @page { size: A4; margin: 17mm 10mm 19mm 20mm }
 table { width: 100%; border-collapse: collapse; font: 10pt serif }

@@ -46,6 +46,8 @@ def test_every_word_and_rule_stands_where_a_plain_table_has_it(example, make_poi
     def noting(table):
         result = packed(table)
         kinds.update(cell.kind for block in result.blocks for cell in block[0])
+        kinds.update(f"blank {cell.kind}" for block in result.blanks for cell in block[0])
+        assert result.blanks_follow_last_block == table.blanks_follow_last_block
         return result
 
     monkeypatch.setattr(printing, "packed", noting)
@@ -53,7 +55,7 @@ def test_every_word_and_rule_stands_where_a_plain_table_has_it(example, make_poi
     monkeypatch.setattr(printing, "packed", lambda table: table)
     plain = passport_pdf(point)
 
-    assert "lines several" in kinds
+    assert {"lines several", "blank lines"} <= kinds
     for number, (ours, theirs) in enumerate(zip(words_of(quick), words_of(plain), strict=True), start=1):
         assert sorted(word for word, *_ in ours) == sorted(word for word, *_ in theirs)
         for word, x, y in theirs:
