@@ -107,9 +107,10 @@ def lay_out(html: str, attachment: dict[str, Any] | None = None) -> bytes:
 
 def _lay_out_here(html: str, attachment: dict[str, Any] | None) -> bytes:
     # WeasyPrint takes most of a second to import, and needs Pango: only printing should depend on it.
-    from weasyprint import HTML, Attachment
+    from weasyprint import Attachment
 
     from passports.bundled import BASE_URL, BundledFiles
+    from passports.table_ends import MendedHTML
 
     options = {}
     if attachment:
@@ -118,7 +119,8 @@ def _lay_out_here(html: str, attachment: dict[str, Any] | None) -> bytes:
         options = {"pdf_variant": "pdf/a-3u", "attachments": [enclosed]}
     # A layout keeps its boxes to the end, so collecting meanwhile takes a tenth of the time and frees little.
     with gc_paused() if len(html) < SHORT_DOCUMENT else nullcontext():
-        pdf: bytes = HTML(string=html, base_url=BASE_URL, url_fetcher=BundledFiles()).write_pdf(**options)
+        document = MendedHTML(string=html, base_url=BASE_URL, url_fetcher=BundledFiles())
+        pdf: bytes = document.write_pdf(**options)
     return pdf
 
 
