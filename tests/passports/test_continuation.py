@@ -75,6 +75,7 @@ def test_a_refusal_outdates_the_paper_that_still_awaits_ink(point, mechanic, sup
     assert [change.kind for change in differences(printout)] == ["signature"]
 
 
+@pytest.mark.slow
 def test_sheets_hold_only_the_new_rows_and_follow_one_another(make_point, mechanic, client):
     point = make_point("uncoded")
     record(mechanic, point, 5, "2025-01-10")
@@ -134,6 +135,7 @@ def test_a_sheet_needs_the_passport_that_it_continues(point, mechanic):
         place(mechanic, sheet)
 
 
+@pytest.mark.slow
 def test_a_station_prints_and_confirms_its_sheets_at_once(make_point, station, mechanic, supervisor, client):
     points = [make_point("coded", name=name) for name in ("Ч1", "Ч2", "Ч3")]
     client.force_login(mechanic)

@@ -83,6 +83,7 @@ def test_a_card_with_no_due_date_shows_so_and_its_first_check_shows_too(make_poi
     assert row[4:6] == ["срок не известен", "без срока / 01.04.2025 | далее: 01.07.2025"]
 
 
+@pytest.mark.slow
 def test_a_tall_matrix_row_is_cut_by_year_and_loses_no_line(spring, reader, station, monkeypatch):
     for day in ("2026-01-10", "2026-02-10"):
         record(spring.by, spring.point, 5, day)
@@ -94,6 +95,7 @@ def test_a_tall_matrix_row_is_cut_by_year_and_loses_no_line(spring, reader, stat
     assert " | ".join(row[5] for row in rows) == whole[5]
 
 
+@pytest.mark.slow
 def test_it_lists_the_periods_own_records_defects_switch_offs_rides_and_bench_checks(spring, reader, station):
     evidence = contents_of(reader, station).evidence
     failed, incomplete, withdrawn, _events = map(said, record_blocks(evidence))
@@ -121,6 +123,7 @@ def test_it_lists_the_periods_own_records_defects_switch_offs_rides_and_bench_ch
     assert "Частота: 19601" in check[3]
 
 
+@pytest.mark.slow
 def test_a_project_has_no_passport_and_a_retired_point_has_one_for_its_own_time(spring, reader, station):
     def passports(span):
         return [part.path for part in contents_of(reader, station, span).parts if part.path]
@@ -132,6 +135,7 @@ def test_a_project_has_no_passport_and_a_retired_point_has_one_for_its_own_time(
     assert (points[-1][1], points[-1][-1]) == ("Н3", "Проектируемая: паспорта нет")
 
 
+@pytest.mark.slow
 def test_files_follow_amendments_keep_apart_and_leave_when_withdrawn(spring, reader, station):
     withdraw(by=spring.by, id=uuid4(), subject=attached(spring.by, spring.trip, "чужая.jpg"), reason="не та")
     attached(spring.by, spring.neighbour, "сосед.jpg")
@@ -147,6 +151,7 @@ def test_files_follow_amendments_keep_apart_and_leave_when_withdrawn(spring, rea
     assert said(*file_blocks(files))[1][2].startswith("утеряно.jpg: файла нет на сервере")
 
 
+@pytest.mark.slow
 def test_whatever_it_prints_outdates_it_and_nothing_else_does(spring, reader, station):
     by, as_of = spring.by, timezone.now()
     changes = {
@@ -182,6 +187,7 @@ def test_a_point_that_stays_off_does_not_outdate_it_by_the_minute(point, root, s
     assert (later.sources, dict(later.title_page["numbers"])["Простой точек, ч"]) == (before, "2,0")
 
 
+@pytest.mark.slow
 def test_long_tables_go_on_in_further_parts_with_every_row_once(spring, reader, station, monkeypatch):
     def rows_and_sections():
         printed = []

@@ -99,6 +99,7 @@ def test_a_file_of_another_kind_is_refused_with_the_cause(reader, client):
         assert (response.status_code, cause in response.text) == (400, True), cause
 
 
+@pytest.mark.slow
 def test_a_passport_printed_during_a_renewal_still_matches_after_it(make_point, engineer):
     point = make_point("uncoded")
     step = {"by": engineer, "case": approved_case(engineer, point), "day": DAY}

@@ -33,6 +33,7 @@ def test_database_that_does_not_answer_is_named(tmp_path):
     assert "Cannot use the database (DATABASE_URL)" in refusal(sautops.run("token", "robot"))
 
 
+@pytest.mark.slow
 def test_damaged_database_file_is_named(tmp_path):
     (tmp_path / "sautops.sqlite3").write_text("not a database" * 100)
     assert "sautops.sqlite3" in refusal(Installation(tmp_path).run("token", "robot"))

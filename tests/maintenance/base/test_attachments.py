@@ -30,6 +30,7 @@ def test_whole_image_is_accepted(kind, options, tail):
     assert read_content(BytesIO(picture(kind, options) + tail)).media_type == f"image/{kind.lower()}"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "options"), KINDS)
 @pytest.mark.parametrize("share", [0.001, 0.5, 0.99])
 def test_image_that_was_cut_short_is_refused(kind, options, share):

@@ -39,6 +39,7 @@ def huge_progressive_jpeg():
     return file.getvalue().replace(struct.pack(">BHH", 8, 8, 8), struct.pack(">BHH", 8, HEIGHT, WIDTH))
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="Only Linux caps the reader's memory")
 @pytest.mark.parametrize(
     "data",

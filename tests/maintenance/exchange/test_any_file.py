@@ -80,6 +80,7 @@ def merge_equal_neighbours(sheet, column, first, last):
 @pytest.mark.parametrize("importer", COLUMNS)
 @seed(2003)
 # Each workbook is read by a new process, so shrinking a failure would take minutes.
+@pytest.mark.slow
 @settings(
     phases=[Phase.generate],
     report_multiple_bugs=False,

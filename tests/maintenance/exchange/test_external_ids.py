@@ -124,6 +124,7 @@ def test_people_take_ids_and_give_them_back(load, root, mechanic):
     assert not given.exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["csv", "xlsx"])
 def test_exports_carry_the_ids_into_another_district(
     first, load, client, root, other_district, tmp_path, kind

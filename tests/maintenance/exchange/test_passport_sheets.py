@@ -124,6 +124,7 @@ def points(make_point):
     return [make_point("uncoded"), make_point("coded_two")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", FORMATS)
 def test_coded_passport_gives_cards_1_4_and_5(run, tmp_path, points, form):
     report = run(write(tmp_path, form, coded()), "history")
@@ -146,6 +147,7 @@ def test_coded_passport_gives_cards_1_4_and_5(run, tmp_path, points, form):
     assert [readings()[5][f"g2.{key}"] for key in keys] == ["1.02", "0.92", "12.2", "11.2"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", FORMATS)
 def test_uncoded_passport_gives_its_four_cards_and_names_what_is_left(run, tmp_path, points, form):
     report = run(write(tmp_path, form, uncoded()), "history")
@@ -212,6 +214,7 @@ def test_coded_passport_is_no_file_of_points(run, tmp_path, points):
     assert run(write(tmp_path, "csv", coded()))["looks_like"] == "history"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "titles", "point"),
     [

@@ -82,6 +82,7 @@ def test_uncoded_years_print_as_a_closed_appendix_3(run, table, bring):
     assert_verified()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("past", "cell"),
     [
@@ -156,6 +157,7 @@ def test_right_workbook_after_a_wrong_file_wins(run, table, workbook):
     assert length_of(named()) == "10.00"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("year", ["2014", "2016"])
 def test_day_of_a_refit_can_be_corrected_and_prints_on_the_closed_form(run, table, bring, year):
     bring(REFITTED)
@@ -163,6 +165,7 @@ def test_day_of_a_refit_can_be_corrected_and_prints_on_the_closed_form(run, tabl
     assert f"до переоборудования точки 01.09.{year} (Проект 15" in passport_html(named())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("row", [";;10.05.2014;Приказ 2;10", ";;10.05.2001;Приказ 2;8"])
 def test_row_that_changes_nothing_or_precedes_commissioning_is_named(bring, row):
     assert cells_of(bring([*LONGER, row])["warnings"]) == ["C4"]

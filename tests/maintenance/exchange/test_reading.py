@@ -25,6 +25,7 @@ def the_point():
 CLEAN = ("Озёрная, Вх.Н", "cm", "entry", "10.00", "ГПУ-САУТ-ЦМ-Н1", "00411")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("encoding", ["cp1251", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be"])
 @pytest.mark.parametrize("delimiter", [";", "\t", ","])
 def test_encoding_and_delimiter_make_no_difference(run, table, encoding, delimiter):

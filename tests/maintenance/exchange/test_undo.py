@@ -73,6 +73,7 @@ def test_new_points_and_stations_go_and_the_file_imports_again(bring, undo, regi
     assert len(state(engineer)[0]) == 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("checked", [False, True])
 def test_changed_points_are_as_they_were(bring, undo, table, register, engineer, checked):
     if checked:

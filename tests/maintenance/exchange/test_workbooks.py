@@ -92,6 +92,7 @@ def strict(xml):
     return xml
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "change",
     [

@@ -151,6 +151,7 @@ def test_a_page_refuses_or_questions_an_unsound_approval(planned, approve, wrong
     assert list(refusal.value.problems) == list(wrong)
 
 
+@pytest.mark.slow
 def test_the_report_and_the_lists_hold_what_the_tiles_count(
     planned, approve, put_off, supervisor, client, go_to
 ):

@@ -2,12 +2,15 @@
 
 from datetime import UTC, date, datetime
 
+import pytest
+
 from maintenance.checks.register import retire_point
 from tests.support.examples import record
 from tests.support.ledger import LOW_SUPPLY, event, switching
 from tests.support.rest import API, all_rows
 
 
+@pytest.mark.slow
 def test_every_days_overdue_cards_are_known_afterwards(make_point, root, api, time_machine):
     def go_to(day):
         time_machine.move_to(datetime.fromisoformat(day).replace(hour=15, tzinfo=UTC), tick=False)

@@ -267,6 +267,7 @@ def test_a_mail_server_that_is_down_for_days_loses_nothing(smtp, time_machine):
     assert len(smtp.letters) == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("refusal", "state"),
     [

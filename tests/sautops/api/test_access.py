@@ -207,6 +207,7 @@ def test_lists_and_the_export_hold_nothing_of_another_district(calls, api, stran
     assert (len(exported(api(reader))), exported(api(stranger))) == (4, [])
 
 
+@pytest.mark.slow
 def test_a_railways_role_holds_in_its_own_districts_only(calls, api, make_user, railway):
     ours = make_user("reader", railway=railway)
     theirs = make_user("reader", railway=Railway.objects.create(name="Другая"))
@@ -214,6 +215,7 @@ def test_a_railways_role_holds_in_its_own_districts_only(calls, api, make_user, 
     assert all_rows(api(theirs), "due/") == []
 
 
+@pytest.mark.slow
 def test_a_strangers_object_is_refused_in_the_words_of_a_missing_one(calls, api, stranger, point):
     client, body = api(stranger), calls["save_record"].body
     for ask in (
@@ -245,6 +247,7 @@ def test_a_session_writes_only_with_its_csrf_token(calls, mechanic):
     assert [calls[name].send(client).status_code for name in ("list_records", "save_record")] == [200, 403]
 
 
+@pytest.mark.slow
 def test_a_page_opened_for_one_person_does_not_save_as_the_next(calls, mechanic, supervisor):
     client = APIClient(headers={"X-Sautops-User": str(mechanic.pk)})
     client.force_login(supervisor)

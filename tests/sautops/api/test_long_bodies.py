@@ -38,6 +38,7 @@ def test_a_list_of_the_greatest_length_is_accepted(api, root, point):
     assert api(root).post(f"{API}events/batch/", body).status_code == 201
 
 
+@pytest.mark.slow
 def test_only_the_first_few_unknown_keys_are_named(api, root, point):
     client, new_point = api(root), EXAMPLES["coded"]["point"] | {"station": point.station_id, "name": "Ч"}
     record, generator = record_body(point), new_point["generators"][0]

@@ -140,6 +140,7 @@ def test_work_leaves_its_people_and_finds_them_again_on_coming_back(
     verify()
 
 
+@pytest.mark.slow
 def test_another_railway_gives_its_periods_and_every_mirror_is_told(
     point, root, mechanic, railway, make_user, api
 ):

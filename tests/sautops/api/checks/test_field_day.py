@@ -39,6 +39,7 @@ def day_of(client, also=""):
     return client.get(f"{API}field/day/?also={also}").json()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("change", CHANGES)
 def test_any_change_gives_the_point_another_version_and_leaves_its_neighbour(
     api, root, mechanic, point, make_point, change

@@ -119,6 +119,7 @@ def unbound(monkeypatch):
     return printed
 
 
+@pytest.mark.slow
 def test_a_change_while_it_prints_is_taken_in_and_only_its_part_is_printed_again(
     ask, point, root, unbound, monkeypatch
 ):
@@ -181,6 +182,7 @@ def test_bad_dates_name_their_field_and_queue_nothing(ask):
     assert not JOBS.exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("limit", ["MOST_RECORDS", "MOST_TRIPS", "MOST_PICTURES"])
 def test_too_much_is_refused_and_a_shorter_period_is_not(ask, point, root, monkeypatch, limit):
     record(root, point, 5, "2025-03-12")

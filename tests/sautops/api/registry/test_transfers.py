@@ -98,6 +98,7 @@ def test_a_phone_delivers_what_was_done_before_the_transfer_and_nothing_else(
     verify()
 
 
+@pytest.mark.slow
 def test_a_ride_from_a_phone_is_saved_in_both_districts(on_phone, stretch, root, supervisor, stranger):
     today = stranger.district.today()
     ahead = Ride(day=today + timedelta(1), points=list(map(Passing, stretch)))

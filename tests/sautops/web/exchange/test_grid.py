@@ -35,6 +35,7 @@ def faults(page):
     return [(fault["check"], fault["key"]) for fault in page.context["data"]["faults"]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("example", "card"),
     [(name, int(card)) for name, own in EXAMPLES.items() for card in own["good"] if card in "1456"],
@@ -55,6 +56,7 @@ def test_every_table_of_every_kind_of_point_saves_what_was_typed(send, make_poin
     assert [shown for shown, _lines in page.context["stored"]] == [record]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("row", "key"),
     [

@@ -50,6 +50,7 @@ def test_rest_lists_what_rests_on_it_and_the_feed_tells_what_is_gone(api, url, e
     assert (gone.count("point"), gone.count("station")) == (8, 2)
 
 
+@pytest.mark.slow
 def test_what_was_voided_on_an_undone_point_links_to_no_missing_page(client, url, engineer, mechanic):
     point = Point.objects.first()
     point.example = "coded"

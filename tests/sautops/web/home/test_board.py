@@ -99,6 +99,7 @@ def test_the_diagram_marks_each_point_and_says_the_same_in_words(client, supervi
     assert page.context["verdict"][0] == "failed"
 
 
+@pytest.mark.slow
 def test_needs_come_worst_first_with_value_age_and_an_action_that_opens(client, supervisor, reader, troubled):
     client.force_login(supervisor)
     needs = needs_on(client)

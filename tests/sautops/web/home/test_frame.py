@@ -75,6 +75,7 @@ def test_write_that_waits_too_long_for_a_lock_answers_try_again(client, root, di
     assert client.post(url, {"name": "Вторая"}).status_code == 302
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("role", Role.values)
 def test_the_menu_has_at_most_eight_entries_and_leads_to_every_page(client, make_user, district, role):
     person = make_user(role, district)

@@ -43,6 +43,7 @@ def rows_on(page):
     return named_in(page.text.partition("<tbody>")[2])
 
 
+@pytest.mark.slow
 def test_lists_and_their_exports_open_on_own_crews_and_rest_does_not(client, api, supervisor, line):
     for address in ("/due/", "/records/", "/review/", "/defects/", "/points/", "/stations/", "/passports/"):
         page = client.get(address)
@@ -66,6 +67,7 @@ def test_another_crews_place_opens_when_it_is_asked_for(client, line):
     assert 'name="crews" value="all"' in client.get("/records/?crews=all").text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("query", "stations"), [("", ["Своя", "Ничья"]), ("?crews=all", list(STATIONS))])
 def test_the_board_counts_what_its_lists_hold(client, line, query, stations):
     page = client.get(f"/board/{query}")
@@ -93,6 +95,7 @@ def test_reminders_keep_to_own_crews(line, supervisor, make_user, district):
     assert told(colleague) == [["Чужая", "Ничья"]] * 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("has_stand_in", [True, False])
 def test_an_absent_supervisors_crews_go_to_the_stand_in_or_to_all(
     line, supervisor, make_user, district, has_stand_in

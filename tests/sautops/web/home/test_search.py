@@ -1,5 +1,7 @@
 """The search in the top bar."""
 
+import pytest
+
 from sautops.web.home.search import every_page
 from tests.support.ledger import generators
 
@@ -35,6 +37,7 @@ def test_it_finds_the_pages_that_the_person_may_open(client, reader, root):
     assert found(client, "замеч маш") == {"Страницы": ["Замечания машинистов"]}
 
 
+@pytest.mark.slow
 def test_every_page_that_it_offers_opens(client, make_user, district):
     for role in ("reader", "admin"):
         client.force_login(person := make_user(role, district))

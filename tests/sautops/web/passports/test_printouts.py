@@ -4,6 +4,7 @@ from django.urls import reverse
 from sautops.web.passports import printouts
 
 
+@pytest.mark.slow
 def test_printouts_and_labels_open_only_in_their_own_district(client, point, mechanic, reader, stranger):
     answers = {
         reverse("station-labels", args=[point.station_id]): 200,

@@ -80,6 +80,7 @@ def test_doing_nothing_is_worse_than_owing_more(add_point, root, figures):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("until", "age"),
     [
@@ -97,6 +98,7 @@ def test_overdue_work_is_counted_by_its_age(add_point, figures, api, root, until
     assert len(all_rows(api(root), "figures/overdue/", until=f"2026-{until}", age=age)) == 1
 
 
+@pytest.mark.slow
 def test_the_networks_sums_are_what_each_district_counts_from_its_rows(network, figures, root):
     def assert_same():
         for since, until in [("01-01", "12-31"), ("05-09", "06-11"), ("04-15", "05-31"), ("05-08", "05-08")]:

@@ -49,6 +49,7 @@ def switch(by, point, off, at):
     switch_point(by=by, id=uuid4(), point=point, off=off, at=moment, reason="Ремонт", journal_entry="1")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("done_on", "counted"),
     [
@@ -163,6 +164,7 @@ def test_each_bar_links_to_just_the_rows_that_it_counts(year, client, reader):
     assert not re.search(r'="\d+,\d+%?"', page.text), "A decimal comma would break the drawing."
 
 
+@pytest.mark.slow
 def test_a_railways_engineer_sees_districts_side_by_side_and_a_stranger_nothing(
     year, figures, make_user, railway, stranger, api, client
 ):
