@@ -174,10 +174,20 @@ def test_a_second_tap_on_save_does_not_leave_the_verdict(set_out, points):
     page.clock.install()
     page.clock.pause_at(datetime.now().astimezone() + timedelta(seconds=30))
     page.locator("#save").click()
-    page.get_by_role("link", name="Заменить генератор").tap(force=True)
-    assert "/field/entries/" in page.url
-    page.clock.resume()
-    page.get_by_role("link", name="Заменить генератор").tap()
+    # The attempt to send redraws the screen, so the finger aims at a place and not at an element.
+    expect(page.locator("[data-delivery=waiting]")).to_be_visible()
+    place = page.evaluate(
+        """() => {
+            const link = document.querySelector("a[href$='/replace/']");
+            link.scrollIntoView({ block: "center", behavior: "instant" });
+            const { x, y, width, height } = link.getBoundingClientRect();
+            return [x + width / 2, y + height / 2];
+        }"""
+    )
+    page.touchscreen.tap(*place)
+    assert "/field/entries/" in page.evaluate("location.pathname")
+    page.clock.run_for(500)
+    page.touchscreen.tap(*place)
     page.wait_for_url("**/replace/")
 
 
