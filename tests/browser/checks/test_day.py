@@ -186,8 +186,8 @@ def test_a_second_tap_on_save_does_not_leave_the_verdict(set_out, points):
     )
     page.touchscreen.tap(*place)
     assert "/field/entries/" in page.evaluate("location.pathname")
-    page.clock.run_for(500)
-    page.touchscreen.tap(*place)
+    page.clock.resume()
+    page.get_by_role("link", name="Заменить генератор").tap()
     page.wait_for_url("**/replace/")
 
 
