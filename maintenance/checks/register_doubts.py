@@ -1,6 +1,6 @@
 """What is unlikely or impossible in the register. See `base.doubts` for what follows from each."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from datetime import date, timedelta
 from typing import Any
 
@@ -80,18 +80,21 @@ def doubt_revision_day(problems: Problems, point: Point, day: date) -> None:
 
 def _doubt_long_ago(problems: Problems, point: Point, day: date) -> None:
     """A slip in the year would put years of checks under other norms."""
-    later = Entry.objects.filter(point=point, type=EntryType.RECORD, day__gt=day + FAR_AHEAD).standing()
-    if last := later.order_by("-day").values_list("day", flat=True).first():
+    if last := _last_day_after(day + FAR_AHEAD, point, [EntryType.RECORD]):
         cause = phrase("%(point)s: the change is dated %(day)s, over a year before the check of %(last)s.")
         question(problems, "effective_on", "far_back", cause.given(point=point.full_name, day=day, last=last))
 
 
 def doubt_retirement_day(problems: Problems, point: Point, day: date) -> None:
     _doubt_early(problems, "retired_on", point, day)
-    later = Entry.objects.filter(point=point, type__in=WORK, day__gt=day).standing()
-    if last := later.order_by("-day").values_list("day", flat=True).first():
+    if last := _last_day_after(day, point, WORK):
         cause = phrase("The retirement is dated %(day)s, but the point has an entry of %(last)s.")
         question(problems, "retired_on", "before_entries", cause.given(day=day, last=last))
+
+
+def _last_day_after(day: date, point: Point, types: Collection[str]) -> date | None:
+    later = Entry.objects.filter(point=point, type__in=types, day__gt=day).standing()
+    return later.order_by("-day").values_list("day", flat=True).first()
 
 
 def _doubt_early(problems: Problems, key: str, point: Point, day: date) -> None:
